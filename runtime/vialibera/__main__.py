@@ -1,0 +1,4 @@
+from vialibera.cli._main import main
+
+if __name__ == "__main__":
+    main()
