@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,7 +12,7 @@ from vialibera.station.spec import Position, StationSpec
 
 @dataclass(frozen=True)
 class Move:
-    """One way through one piece; `position` is what a point must lie in for it."""
+    """One way through one piece; `position` is the leg of a point that it runs over."""
 
     piece: str
     enter: str
@@ -43,13 +44,17 @@ class Layout:
     def __init__(self, spec: StationSpec) -> None:
         self.pieces: dict[str, Piece] = {}
         for name, track in spec.tracks.items():
-            self.pieces[name] = Piece(name, "track", track.section or name, track.length, track.ends)
+            self.pieces[name] = Piece(
+                name, "track", track.section or name, track.length, track.ends
+            )
         for name, point in spec.points.items():
             joints = (point.tip, point.normal, point.reverse)
             self.pieces[name] = Piece(name, "point", point.section or name, point.length, joints)
         for name, diamond in spec.diamonds.items():
             section = diamond.section or name
-            self.pieces[name] = Piece(name, "diamond", section, diamond.length, diamond.a + diamond.b)
+            self.pieces[name] = Piece(
+                name, "diamond", section, diamond.length, diamond.a + diamond.b
+            )
 
         pieces_at: dict[str, list[str]] = defaultdict(list)
         sections: dict[str, list[str]] = defaultdict(list)
@@ -61,6 +66,7 @@ class Layout:
         self.sections = dict(sections)
         self._signals = {(signal.at, signal.into): name for name, signal in spec.signals.items()}
         self._groups = {point: group for group in spec.coupled for point in group}
+        self._points = spec.points
 
     def beyond(self, piece: str, joint: str) -> Piece | None:
         """The piece on the other side of `joint`, or None at an end."""
@@ -75,3 +81,22 @@ class Layout:
     def group_of(self, point: str) -> tuple[str, ...]:
         """The point and those coupled with it."""
         return self._groups.get(point, (point,))
+
+    def signal_into(self, piece: str, joint: str) -> str | None:
+        """The signal that faces a train entering `piece` at `joint`."""
+        return self._signals.get((joint, piece))
+
+    def can_reverse(self, point: str) -> bool:
+        """Whether the interlocking can throw it; hand and spring points stay normal (PNT-4)."""
+        return all(self._points[member].has_motor for member in self.group_of(point))
+
+    def position_for(self, move: Move) -> Position | None:
+        """How a point must be detected for `move`. A spring point is trailed as it lies."""
+        if move.position is None:
+            return None
+        point = self._points[move.piece]
+        return "normal" if point.drive == "spring" and move.leave == point.tip else move.position
+
+    def sections_of(self, moves: Iterable[Move]) -> tuple[str, ...]:
+        """In running order, each once."""
+        return tuple(dict.fromkeys(self.pieces[move.piece].section for move in moves))

@@ -24,7 +24,8 @@ class Route:
     moves: tuple[Move, ...]
     # In running order, each once.
     sections: tuple[str, ...]
-    # The points run over, in running order.
+    # The points run over, in running order, each with the leg taken. A spring point trailed from
+    # its reverse leg is `reverse` here and `normal` in the needs.
     points: Mapping[str, Position]
     exit_zone: tuple[str, ...]
     # The union of `path_needs` and `exit_needs`, which may overlap and then agree.

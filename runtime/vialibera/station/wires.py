@@ -139,7 +139,9 @@ def _signals(spec: StationSpec) -> Iterator[Wire]:
             continue
         yield from _outputs("signal", name, *_ASPECT_WIRES)
         if spec.lamp_proving:
-            yield from _inputs("signal", name, {"red_ok": True, "yellow_ok": True, "green_ok": True})
+            yield from _inputs(
+                "signal", name, {"red_ok": True, "yellow_ok": True, "green_ok": True}
+            )
 
 
 def _zones_and_lines(spec: StationSpec) -> Iterator[Wire]:
