@@ -43,12 +43,12 @@ class Findings:
         self._comparisons += len(known)
         if self._comparisons > _MOST_NAME_COMPARISONS:
             return None
-        return did_you_mean(name, known, cutoff)
+        return did_you_mean(name, sorted(other for other in known if other != name), cutoff)
 
     def exists(self, path: KeyPath, kind: str, name: str, known: Collection[str]) -> bool:
         """Whether `name` is known; if not, that is a fault."""
         if name not in known and name not in self.excused:
-            place = ".".join(key for key in path if isinstance(key, str))
+            place = ".".join(key for key in path if isinstance(key, str) and key != name)
             self.fault(path, f"{place}: there is no {kind} {name}", self.nearest(name, known))
         return name in known
 

@@ -100,3 +100,21 @@ class Layout:
     def sections_of(self, moves: Iterable[Move]) -> tuple[str, ...]:
         """In running order, each once."""
         return tuple(dict.fromkeys(self.pieces[move.piece].section for move in moves))
+
+    def connected_parts(self, pieces: Iterable[str]) -> list[list[str]]:
+        """`pieces` in groups that are joined without passing over any other piece."""
+        wanted = list(pieces)
+        left = set(wanted)
+        parts = []
+        for first in wanted:
+            if first not in left:
+                continue
+            left.remove(first)
+            part = [first]
+            for name in part:
+                for joint in self.pieces[name].joints:
+                    joined = [other for other in self.pieces_at[joint] if other in left]
+                    left.difference_update(joined)
+                    part += joined
+            parts.append(part)
+        return parts

@@ -1,0 +1,1 @@
+"""What a station file must satisfy beyond the types of its keys."""
