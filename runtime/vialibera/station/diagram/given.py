@@ -1,0 +1,188 @@
+"""The shape of every piece where the file's `drawing` places some joints, or all of them.
+
+The drawing's unit is the author's own, so each axis is scaled until names and signals fit.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+from statistics import fmean, median, pstdev
+
+from vialibera.station.diagram import sizes
+from vialibera.station.diagram.automatic import automatic_shapes
+from vialibera.station.diagram.geometry import XY, Line, between, intersection, length, tidy
+from vialibera.station.diagram.model import Shapes
+from vialibera.station.layout import Layout, Piece
+from vialibera.station.spec import StationSpec
+
+_SLOPE = sizes.SLANT / sizes.ROW
+_SMOOTHING_PASSES = 200
+# One very short piece, or two tracks very close, must not blow the whole picture up.
+_MOST_STRETCH = 2.5
+_MOST_PIXELS_A_PIECE = 600
+
+_Neighbours = dict[str, list[str]]
+
+
+def drawn_shapes(spec: StationSpec, layout: Layout) -> Shapes:
+    given = {joint: place for joint, place in spec.drawing.items() if joint in layout.pieces_at}
+    if len(given) == len(layout.pieces_at):
+        joints = _scaled(spec, layout, given)
+        return Shapes(joints, {n: _legs(piece, joints) for n, piece in layout.pieces.items()}, {})
+    shapes = automatic_shapes(spec, layout, given)
+    return _pinned(layout, shapes, given) if len(given) > 1 else shapes
+
+
+def _scaled(spec: StationSpec, layout: Layout, given: Mapping[str, XY]) -> dict[str, XY]:
+    wanted, levels = [], set()
+    for piece in layout.pieces.values():
+        (x0, y0), (x1, y1) = given[piece.joints[0]], given[piece.joints[1]]
+        if y0 == y1:
+            levels.add(y0)
+        if x0 != x1:
+            wanted.append(_width_wanted(spec, layout, piece) / abs(x1 - x0))
+    x_scale = min(max(wanted), _MOST_STRETCH * median(wanted)) if wanted else 1
+    ys = sorted(levels if len(levels) > 1 else {y for _, y in given.values()})
+    steps = [lower - upper for upper, lower in pairwise(ys)] or [1]
+    y_scale = sizes.ROW / max(min(steps), median(steps) / _MOST_STRETCH)
+
+    xs, ys = ([place[axis] for place in given.values()] for axis in (0, 1))
+    most = _MOST_PIXELS_A_PIECE * len(layout.pieces)
+    x_scale = min(x_scale, most / (max(xs) - min(xs) or 1))
+    y_scale = min(y_scale, most / (max(ys) - min(ys) or 1))
+    left, top = min(xs), min(ys)
+    return {j: ((x - left) * x_scale, (y - top) * y_scale) for j, (x, y) in given.items()}
+
+
+def _width_wanted(spec: StationSpec, layout: Layout, piece: Piece) -> float:
+    names = (layout.signal_ahead(piece.name, joint) for joint in piece.joints)
+    signals = sum(sizes.signal_plate_width(name) + 8 for name in names if name)
+    if piece.kind == "point":
+        return sizes.point_plate_width(spec, piece.name) + 16
+    return max(signals, sizes.text_width(piece.section) + 16)
+
+
+def _dog_leg(start: XY, end: XY, share: float) -> Line:
+    """Level, diagonal, level, with `share` of the level part first; straight if too steep."""
+    across = end[0] - start[0]
+    spare = abs(across) - _SLOPE * abs(end[1] - start[1])
+    if spare <= 0:
+        return start, end
+    spare = math.copysign(spare, across)
+    first, second = (start[0] + spare * share, start[1]), (end[0] - spare * (1 - share), end[1])
+    return tidy([start, first, second, end])
+
+
+def _legs(piece: Piece, joints: Mapping[str, XY]) -> tuple[Line, ...]:
+    places = [joints[joint] for joint in piece.joints]
+    if piece.kind == "track":
+        return (_dog_leg(places[0], places[1], 0.5),)
+    if piece.kind == "diamond":
+        middle = fmean(x for x, _ in places), fmean(y for _, y in places)
+        centre = intersection((places[0], places[1]), (places[2], places[3])) or middle
+        return tuple((centre, place) for place in places)
+    tip, straight, branch = places
+    if abs(straight[1] - tip[1]) > abs(branch[1] - tip[1]):
+        straight, branch = branch, straight
+    if straight[1] != tip[1] and (straight[1] - tip[1]) * (branch[1] - tip[1]) > 0:
+        # A point on a ladder: its tip is on the diagonal, and one leg leaves it level.
+        centre = between(tip, branch, (straight[1] - tip[1]) / (branch[1] - tip[1]))
+        if branch[1] != straight[1] and (straight[0] - centre[0]) * (straight[0] - tip[0]) > 0:
+            return tuple((centre, place) for place in places)
+    across = straight[0] - tip[0]
+    room = abs(branch[0] - tip[0]) - _SLOPE * abs(branch[1] - tip[1])
+    share = min(max(room / abs(across), 0.2), 0.5) if across else 0.5
+    centre = tip[0] + across * share, tip[1]
+    return tuple(_dog_leg(centre, place, 0) for place in places)
+
+
+def _pinned(layout: Layout, shapes: Shapes, given: Mapping[str, XY]) -> Shapes:
+    """Move the given joints of an automatic layout to their places, and the others with them."""
+    shapes, pins = _fitted(shapes, given)
+    neighbours: _Neighbours = defaultdict(list)
+    for piece in layout.pieces.values():
+        for joint in piece.joints:
+            neighbours[joint] += [other for other in piece.joints if other != joint]
+    across = {joint: x - shapes.joints[joint][0] for joint, (x, _) in pins.items()}
+    down = {joint: y - shapes.joints[joint][1] for joint, (_, y) in pins.items()}
+    across = _smoothed(shapes.joints, neighbours, across)
+    down = _carried_level(shapes.joints, neighbours, down)
+    moves = {joint: (across.get(joint, 0), down.get(joint, 0)) for joint in shapes.joints}
+    joints = {
+        joint: (round(x + moves[joint][0], 3), round(y + moves[joint][1], 3))
+        for joint, (x, y) in shapes.joints.items()
+    }
+    legs = {}
+    for name, piece in layout.pieces.items():
+        line = shapes.legs[name][0]
+        if piece.kind == "track" and any(a[0] == b[0] for a, b in pairwise(line)):
+            legs[name] = (_moved_turn(line, *(moves[joint] for joint in piece.joints)),)
+        else:
+            legs[name] = _legs(piece, joints)
+    return Shapes(joints, legs, {})
+
+
+def _moved_turn(line: Line, first: XY, last: XY) -> Line:
+    """A U-turn keeps its shape: each half goes with its own joint."""
+    moved = []
+    for index, (x, y) in enumerate(line):
+        move = first if length(line[: index + 1]) < length(line) / 2 or index < 2 else last
+        moved.append((x + move[0], y + (last if index >= len(line) - 2 else move)[1]))
+    return (*moved[:-1], (line[-1][0] + last[0], line[-1][1] + last[1]))
+
+
+def _fitted(shapes: Shapes, given: Mapping[str, XY]) -> tuple[Shapes, dict[str, XY]]:
+    """The layout, mirrored if the drawing runs the other way, and the given places in its unit."""
+    mean_x = fmean(x for x, _ in given.values())
+    if sum((x - mean_x) * shapes.joints[joint][0] for joint, (x, _) in given.items()) < -1e-6:
+        shapes = shapes.mirrored()
+    axes = []
+    for axis in (0, 1):
+        theirs = [place[axis] for place in given.values()]
+        ours = [shapes.joints[joint][axis] for joint in given]
+        spread = pstdev(theirs)
+        scale = max(pstdev(ours), sizes.ROW / 2) / spread if spread else 0
+        mean, middle = fmean(theirs), fmean(ours)
+        axes.append([middle + (value - mean) * scale for value in theirs])
+    return shapes, dict(zip(given, zip(*axes, strict=True), strict=True))
+
+
+def _carried_level(
+    joints: Mapping[str, XY], neighbours: _Neighbours, pinned: Mapping[str, float]
+) -> dict[str, float]:
+    """Each joint moves as the nearest pinned one, and level track goes as a whole."""
+    moves: dict[str, float] = {}
+    waiting = [(0, 0, joint, move) for joint, move in pinned.items()]
+    heapq.heapify(waiting)
+    while waiting:
+        rows, order, joint, move = heapq.heappop(waiting)
+        if joint in moves:
+            continue
+        moves[joint] = move
+        for other in neighbours[joint]:
+            if joints[other][1] != joints[joint][1]:
+                heapq.heappush(waiting, (rows + 1, len(moves), other, move))
+            else:
+                heapq.heappush(waiting, (rows, order + 1 if rows == 0 else -1, other, move))
+    return moves
+
+
+def _smoothed(
+    joints: Mapping[str, XY], neighbours: _Neighbours, pinned: Mapping[str, float]
+) -> dict[str, float]:
+    """Between pinned joints, the longer pieces take up more of the difference."""
+    moves = _carried_level(joints, neighbours, pinned)
+    free = {
+        joint: [(other, 1 / (abs(joints[other][0] - joints[joint][0]) + 8)) for other in others]
+        for joint, others in neighbours.items()
+        if joint in moves and joint not in pinned
+    }
+    for _ in range(_SMOOTHING_PASSES):
+        for joint, ties in free.items():
+            pull = sum(moves[other] * stiffness for other, stiffness in ties)
+            moves[joint] = pull / sum(stiffness for _, stiffness in ties)
+    return moves
