@@ -1,0 +1,187 @@
+"""What a scenario or an instructor can do to the plant: the words after `field`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from vialibera.sim.phrases import Misfit, Names, Phrasebook, Slot, quote
+from vialibera.sim.plant import Consist, Impossible, Plant, Train
+from vialibera.station import Station
+from vialibera.station.spec import Position
+
+FIELD_STEPS: Phrasebook[None] = Phrasebook()
+_step = FIELD_STEPS.add
+
+_CONSIST = "[length METRES] [speed KMH] [runaway]"
+
+
+def field_slots(station: Station) -> dict[str, Slot]:
+    spec = station.spec
+    lines = {name: end for name, end in spec.ends.items() if end.kind == "line"}
+    signals = dict.fromkeys(name for name, signal in spec.signals.items() if signal.into)
+    hydraulic = [name for name, point in spec.points.items() if point.drive == "hydraulic"]
+    has_boards = spec.signalling == "etcs-l2"
+    return {
+        "SECTION": Names("section", station.layout.sections),
+        "POINT": Names("point", spec.points),
+        "HYDRAULIC": Names("hydraulic point", hydraulic),
+        "KEY": Names("key", {**spec.points, **spec.shunting_zones, **spec.maintenance_zones}),
+        "CROSSING": Names("level crossing", spec.level_crossings),
+        "LINE": Names("line", lines),
+        "ENTRY": Names(
+            "line that trains come from",
+            [name for name, end in lines.items() if end.direction != "out"],
+        ),
+        "SIGNAL": Names("signal", signals),
+        "PROVED": Names(
+            "signal with proved lamps",
+            signals if spec.lamp_proving and not has_boards else (),
+            "lamps fail only at a lineside station with lamp_proving",
+        ),
+        "BOARD": Names(
+            "marker board", signals if has_boards else (), "only an ETCS L2 station has the radio"
+        ),
+        "DESTINATION": Names("signal or end", {**spec.signals, **spec.ends}),
+        "WIRE": Names("wire", station.wires),
+        "TRAIN": _train_name,
+        "METRES": _number("length in metres", 5, 2000),
+        "KMH": _number("speed in km/h", 1, 400),
+        "POSITIONS": lambda text, _: _positions(text, Names("point", spec.points)),
+    }
+
+
+def _train_name(word: str, _earlier: Sequence[Any]) -> str:
+    if not re.fullmatch(r"[\w.-]{1,24}", word):
+        raise Misfit(f"{quote(word)} is not a train's name", "use up to 24 letters and digits")
+    return word
+
+
+def _number(noun: str, least: int, most: int) -> Slot:
+    def read(word: str, _earlier: Sequence[Any]) -> int:
+        if not re.fullmatch(r"[0-9]{1,6}", word) or not least <= int(word) <= most:
+            raise Misfit(f"{quote(word)} is not a {noun}", f"give a number from {least} to {most}")
+        return int(word)
+
+    return read
+
+
+def _positions(text: str, points: Names) -> dict[str, str]:
+    words = text.split()
+    if len(words) % 2:
+        raise Misfit(f"{quote(text)} is not a list of points", "give each with normal or reverse")
+    position = Names("position", ("normal", "reverse"))
+    return {points(words[i]): position(words[i + 1]) for i in range(0, len(words), 2)}
+
+
+@_step("occupy|vacate SECTION")
+def _occupy(plant: Plant, verb: str, section: str) -> None:
+    plant.set_occupied(section, verb == "occupy")
+
+
+@_step("take|return|tl KEY")
+def _move_key(plant: Plant, verb: str, name: str) -> None:
+    key = plant.keys[name]
+    {"take": key.take, "return": key.put_back, "tl": key.use_tl}[verb]()
+
+
+@_step("turn|unturn HYDRAULIC")
+def _turn_key(plant: Plant, verb: str, name: str) -> None:
+    key = plant.keys[name]
+    (key.turn if verb == "turn" else key.unturn)()
+
+
+@_step("crank POINT normal|reverse")
+def _crank(plant: Plant, point: str, position: Position) -> None:
+    plant.points[point].crank(position)
+
+
+@_step("handle HYDRAULIC normal|reverse")
+def _handle(plant: Plant, point: str, position: Position) -> None:
+    plant.points[point].work_handle(position)
+
+
+def _fault(kind: str) -> Callable[..., None]:
+    def set_failed(plant: Plant, verb: str, *name: str) -> None:
+        plant.set_failed(kind, " ".join(name), verb == "fail")
+
+    return set_failed
+
+
+for _kind, _slot in {
+    "section": "SECTION",
+    "point": "POINT",
+    "key": "KEY",
+    "crossing": "CROSSING",
+    "line": "LINE",
+    "lamp": "PROVED red|yellow|green",
+    "radio": "BOARD",
+    "balise": "SIGNAL",
+    "track-balise": "SECTION",
+}.items():
+    _step(f"fail|repair {_kind} {_slot}")(_fault(_kind))
+
+
+@_step("repair all")
+def _repair_all(plant: Plant) -> None:
+    plant.repair_all()
+
+
+@_step("force WIRE on|off")
+def _force(plant: Plant, wire: str, value: str) -> None:
+    plant.force(wire, value == "on")
+
+
+@_step("unforce WIRE")
+def _unforce(plant: Plant, wire: str) -> None:
+    plant.force(wire, None)
+
+
+def _consist(length_m: int | None, speed_kmh: int | None, runaway: str | None) -> Consist:
+    usual = Consist()
+    return Consist(length_m or usual.length_m, speed_kmh or usual.speed_kmh, bool(runaway))
+
+
+@_step(f"train TRAIN from ENTRY {_CONSIST}")
+def _send_train(plant: Plant, name: str, line: str, *consist: Any) -> None:
+    plant.send_train(name, line, _consist(*consist))
+
+
+@_step(f"train TRAIN at SIGNAL {_CONSIST}")
+def _place_train(plant: Plant, name: str, signal: str, *consist: Any) -> None:
+    plant.place_train(name, signal, _consist(*consist))
+
+
+def _crewed(plant: Plant, name: str) -> Train:
+    train = plant.find_train(name)
+    if train.gone or train.wrecked or not train.spans:
+        raise Impossible(f"train {name} is {plant.describe_train(name)['words'][0]}")
+    return train
+
+
+@_step("train TRAIN order DESTINATION [POSITIONS...]")
+def _order(plant: Plant, name: str, destination: str, told: dict[str, Position] | None) -> None:
+    train = _crewed(plant, name)
+    train.driver.take_order(destination, told or {})
+    train.timer.start(0)
+
+
+@_step("train TRAIN stop|go|pass|reverse")
+def _tell_driver(plant: Plant, name: str, verb: str) -> None:
+    train = _crewed(plant, name)
+    driver = train.driver
+    {"stop": driver.hold, "go": driver.go, "pass": driver.pass_at_stop, "reverse": train.reverse}[
+        verb
+    ]()
+    train.timer.start(0)
+
+
+@_step("train TRAIN scmt on|off")
+def _switch_scmt(plant: Plant, name: str, value: str) -> None:
+    plant.find_train(name).driver.scmt.enabled = value == "on"
+
+
+@_step("train TRAIN remove")
+def _remove_train(plant: Plant, name: str) -> None:
+    plant.find_train(name).remove()

@@ -1,0 +1,95 @@
+"""The block between the station and its neighbour, and the trains the neighbour has to send."""
+
+from __future__ import annotations
+
+from collections import deque
+from functools import cached_property
+
+from vialibera.sim.plant.motion import braking_distance_m
+from vialibera.sim.plant.track import Track
+from vialibera.sim.plant.train import Train
+from vialibera.sim.plant.world import Timer
+
+# While a train waits, comes in or leaves, the block is looked at this often.
+_REVIEW_MS = 1_000
+
+
+class Block:
+    def __init__(self, track: Track, line: str) -> None:
+        self._track = track
+        self._world = world = track.world
+        self._line = line
+        self._waiting: deque[Train] = deque()
+        self._incoming: Train | None = None
+        self._leaving: list[Train] = []
+        self._running_out = Timer(world, self._review)
+        self._answer = Timer(world, self._grant)
+        self._outbound = False
+        self._next_review = Timer(world, self._review)
+        world.listen(f"line.{line}.request", self._review)
+        world.listen(f"line.{line}", self._review)
+
+    @cached_property
+    def _approach(self) -> set[str]:
+        return self._track.pieces_up_to_signal(self._line)
+
+    def offer(self, train: Train) -> None:
+        train.line = self._line
+        self._waiting.append(train)
+        self._review()
+
+    def receive(self, train: Train) -> None:
+        self._leaving.append(train)
+        self._review()
+
+    def _review(self) -> None:
+        world, line = self._world, self._line
+        if any(train.gone for train in self._leaving):
+            self._leaving = [train for train in self._leaving if not train.gone]
+            self._running_out.start(world.timing.block_run_ms)
+        if self._incoming and not self._is_on_approach(self._incoming):
+            self._incoming = None
+        self._waiting = deque(train for train in self._waiting if not train.gone)
+
+        asked = world.is_on(f"line.{line}.request")
+        busy = bool(self._incoming or self._leaving or self._running_out.running)
+        failed = world.has_failed("line", line)
+        if self._waiting and not (asked or busy or failed) and self._approach_is_free():
+            self._incoming = self._waiting.popleft()
+            self._incoming.come_from(line)
+            busy = True
+        if not asked or self._incoming:
+            self._outbound = False
+            self._answer.cancel()
+        elif not self._outbound and not self._answer.running:
+            self._answer.start(world.timing.block_answer_ms)
+
+        world.set_input(f"line.{line}.outbound", self._outbound)
+        world.set_input(f"line.{line}.clear", not busy and not failed)
+        if self._waiting or self._incoming or self._leaving:
+            self._next_review.start(_REVIEW_MS)
+
+    def _grant(self) -> None:
+        self._outbound = True
+        self._review()
+
+    def _is_on_approach(self, train: Train) -> bool:
+        return any(
+            span.piece.name in self._approach if span.piece else span.leave == self._line
+            for span in train.spans
+        )
+
+    def _approach_is_free(self) -> bool:
+        return not any(
+            self._is_on_approach(train) or self._is_bound_here(train)
+            for train in self._track.trains.values()
+        )
+
+    def _is_bound_here(self, train: Train) -> bool:
+        reach_m = braking_distance_m(train.now()[1])
+        for distance_m, gate in train.gates():
+            if gate.signal and not gate.signal.aspect and distance_m > reach_m:
+                return False
+            if gate.joint == self._line or (gate.piece and gate.piece.name in self._approach):
+                return True
+        return False

@@ -1,0 +1,59 @@
+"""Key units, and the Tch/Mm lock beside a hydraulic point."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from vialibera.sim.plant.world import Impossible, World
+
+
+class Key:
+    def __init__(self, world: World, name: str) -> None:
+        self._world = world
+        self.name = name
+        self.place: Literal["in", "out", "turned"] = "in"
+        world.listen(f"key.{name}", self._show)
+
+    @property
+    def can_be_taken(self) -> bool:
+        return self.place == "in" and self._world.is_on(f"key.{self.name}.release")
+
+    def take(self) -> None:
+        self.require("in")
+        if not self.can_be_taken:
+            raise Impossible(f"key {self.name} is not freed")
+        self._move("out")
+
+    def use_tl(self) -> None:
+        """The sealed button gives the key up unfreed, from its unit or from the Tch/Mm lock."""
+        if self.place == "out":
+            raise Impossible(f"key {self.name} is already out")
+        self._move("out")
+
+    def put_back(self) -> None:
+        self.require("out")
+        self._move("in")
+
+    def turn(self) -> None:
+        self.require("out")
+        self._move("turned")
+
+    def unturn(self) -> None:
+        self.require("turned")
+        if not self._world.is_on(f"key.{self.name}.lock_release"):
+            raise Impossible(f"key {self.name} is not freed from the Tch/Mm lock")
+        self._move("out")
+
+    def require(self, place: str) -> None:
+        if self.place != place:
+            where = {"in": "in its unit", "out": "out", "turned": "turned in the Tch/Mm lock"}
+            raise Impossible(f"key {self.name} is {where[self.place]}, not {where[place]}")
+
+    def _move(self, place: Literal["in", "out", "turned"]) -> None:
+        self.place = place
+        self._world.announce(f"key.{self.name}")
+
+    def _show(self) -> None:
+        world, name = self._world, self.name
+        world.set_input(f"key.{name}.in", self.place == "in" and not world.has_failed("key", name))
+        world.set_input(f"key.{name}.turned", self.place == "turned")

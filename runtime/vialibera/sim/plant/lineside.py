@@ -1,0 +1,109 @@
+"""Signals as a driver sees them, and level crossings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from vialibera.sim.plant.world import Timer, World
+from vialibera.station.wires import aspect_of
+
+LAMPS = ("red", "yellow", "green")
+
+_OUTPUTS = (
+    *("proceed", "steady", "flashing"),
+    *("direct", "next_clear", "next_60", "next_100", "next_direct"),
+)
+_LAMP_OF = {"R": "red", "G": "yellow", "V": "green"}
+_REVOCATION_RETRY_MS = 500
+
+
+class Signal:
+    def __init__(self, world: World, name: str, is_relied_on: Callable[[str], bool]) -> None:
+        self._world = world
+        self.name = name
+        self.kind = world.spec.signals[name].kind
+        self.is_board = world.spec.signalling == "etcs-l2"
+        # None is stop. A marker board has no aspect: its consent shows as "MA".
+        self.aspect: str | None = None
+        self.steady = self.flashing = False
+        self._is_relied_on = is_relied_on
+        self._revocation = Timer(world, self._confirm_revocation)
+        for role in _OUTPUTS:
+            world.listen(f"signal.{name}.{role}", self._show)
+        for lamp in LAMPS:
+            world.listen(f"lamp.{name} {lamp}", self._show)
+        world.listen(f"signal.{name}.revoke", self._revoke)
+        world.listen(f"radio.{name}", self._revoke)
+
+    @property
+    def radio_works(self) -> bool:
+        return not self._world.has_failed("radio", self.name)
+
+    def _is_on(self, role: str) -> bool:
+        return self._world.is_on(f"signal.{self.name}.{role}")
+
+    def _show(self) -> None:
+        world = self._world
+        dark = {lamp for lamp in LAMPS if world.has_failed("lamp", f"{self.name} {lamp}")}
+        for lamp in LAMPS:
+            world.set_input(f"signal.{self.name}.{lamp}_ok", lamp not in dark)
+        self.steady, self.flashing = self._is_on("steady"), self._is_on("flashing")
+        if self.is_board:
+            self.aspect = "MA" if self._is_on("proceed") else None
+        else:
+            self.aspect = _as_seen(aspect_of(self._is_on), dark)
+        world.announce(f"signal.{self.name}")
+
+    def _revoke(self) -> None:
+        self._world.announce(f"signal.{self.name}")
+        if self._is_on("revoke") and self.radio_works:
+            self._revocation.start(self._world.timing.revoke_ms)
+        else:
+            self._revocation.cancel()
+            self._world.set_input(f"signal.{self.name}.revoked", False)
+
+    def _confirm_revocation(self) -> None:
+        if self._is_relied_on(self.name):
+            self._revocation.start(_REVOCATION_RETRY_MS)
+        else:
+            self._world.set_input(f"signal.{self.name}.revoked", True)
+
+
+def _as_seen(aspect: str | None, dark: set[str]) -> str | None:
+    """What is left of an aspect without its dark lamps: RG without its red reads as G."""
+    if aspect is None or not dark:
+        return aspect
+    letters = aspect.rstrip("0123456789")
+    lit = "".join(letter for letter in letters if _LAMP_OF[letter] not in dark)
+    if lit == letters:
+        return aspect
+    return lit if lit in ("G", "V") else None
+
+
+class Crossing:
+    def __init__(self, world: World, name: str) -> None:
+        self._world = world
+        self.name = name
+        self._down = False
+        self._closing = Timer(world, self._close)
+        world.listen(f"crossing.{name}.open", self._obey)
+        world.listen(f"crossing.{name}", self._obey)
+        self._obey()
+
+    @property
+    def is_open(self) -> bool:
+        return not self._down
+
+    def _obey(self) -> None:
+        world = self._world
+        if world.is_on(f"crossing.{self.name}.open"):
+            self._down = False
+            self._closing.cancel()
+        elif not self._down and not self._closing.running:
+            self._closing.start(world.timing.crossing_ms)
+        proved = self._down and not world.has_failed("crossing", self.name)
+        world.set_input(f"crossing.{self.name}.closed", proved)
+
+    def _close(self) -> None:
+        self._down = True
+        self._obey()

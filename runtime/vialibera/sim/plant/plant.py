@@ -1,0 +1,169 @@
+"""Everything outside the relay room, behind the station's wires."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from vialibera.sim.plant.block import Block
+from vialibera.sim.plant.motion import KMH
+from vialibera.sim.plant.track import Track
+from vialibera.sim.plant.train import Consist, Train
+from vialibera.sim.plant.world import Impossible, Incident, Timing, World
+from vialibera.station.model import Station
+
+MAX_TRAINS = 1000
+TRAIN_WORDS = (
+    *("waiting", "running", "standing", "wrecked", "gone"),
+    *("on_sight", "held", "trip", "code_37", "code_39"),
+)
+
+_GONE_TRAINS_KEPT = 100
+
+
+class Plant:
+    """Give it the time and the outputs; take the inputs that changed. It starts at rest."""
+
+    def __init__(self, station: Station, timing: Timing | None = None, now_ms: int = 0) -> None:
+        self._world = world = World(station, timing or Timing(), now_ms)
+        self._track = Track(world)
+        self.keys = self._track.keys
+        self.points = self._track.points
+        self.trains: Mapping[str, Train] = self._track.trains
+        self.inputs: Mapping[str, bool] = world.inputs
+        self.outputs: Mapping[str, bool] = world.outputs
+        self.incidents: Sequence[Incident] = world.incidents
+        self._blocks = {
+            name: Block(self._track, name)
+            for name, end in station.spec.ends.items()
+            if end.kind == "line"
+        }
+        self._gone: dict[str, Train] = {}
+        world.listen("trains", self._forget_gone_trains)
+
+    @property
+    def now_ms(self) -> int:
+        return self._world.now_ms
+
+    @property
+    def incident_count(self) -> int:
+        """How many there have been; `incidents` keeps only the latest."""
+        return self._world.incident_count
+
+    def advance(self, now_ms: int) -> None:
+        self._world.advance(now_ms)
+
+    def next_event_ms(self) -> int | None:
+        """Until then nothing changes by itself."""
+        return self._world.next_event_ms()
+
+    def set_outputs(self, changes: Mapping[str, bool]) -> None:
+        world = self._world
+        changed = [wire for wire, value in changes.items() if world.outputs[wire] != value]
+        world.outputs.update(changes)
+        for wire in changed:
+            world.announce(wire)
+
+    def take_changes(self) -> dict[str, bool]:
+        """The inputs that changed since the last call."""
+        world = self._world
+        world.advance(world.now_ms)
+        changes, world.changes = world.changes, {}
+        return changes
+
+    def set_occupied(self, section: str, occupied: bool) -> None:
+        """Put a vehicle in a section or take it away. Simulated trains do not meet it."""
+        if occupied:
+            self._track.occupied[section] = None
+        else:
+            self._track.occupied.pop(section, None)
+        self._world.announce(f"section.{section}")
+
+    def set_failed(self, kind: str, name: str, failed: bool) -> None:
+        if failed:
+            self._world.faults[kind, name] = None
+        else:
+            self._world.faults.pop((kind, name), None)
+        self._world.announce(f"{kind}.{name}")
+
+    def force(self, wire: str, value: bool | None) -> None:
+        """Hold a wire on or off, whatever drives it; None lets it go."""
+        self._world.force(wire, value)
+
+    def repair_all(self) -> None:
+        for kind, name in list(self._world.faults):
+            self.set_failed(kind, name, False)
+        for wire in list(self._world.forced):
+            self.force(wire, None)
+
+    def send_train(self, name: str, line: str, consist: Consist | None = None) -> None:
+        """The neighbour sends it as soon as the block and the track up to the signal are free."""
+        train = self._track.trains[name] = self._new_train(name, consist)
+        self._blocks[line].offer(train)
+        self._world.announce("trains")
+
+    def place_train(self, name: str, signal: str, consist: Consist | None = None) -> None:
+        train = self._new_train(name, consist)
+        train.stand_at(signal)
+        self._track.trains[name] = train
+        self._world.announce("trains")
+
+    def find_train(self, name: str) -> Train:
+        """A train that is here, or has left lately."""
+        train = self.trains.get(name) or self._gone.get(name)
+        if train is None:
+            raise Impossible(f"there is no train {name}")
+        return train
+
+    def describe_train(self, name: str) -> dict[str, Any]:
+        train = self.find_train(name)
+        driver, speed_mps = train.driver, train.now()[1]
+        if train.gone or train.wrecked:
+            words = ["gone" if train.gone else "wrecked"]
+        else:
+            words = ["running" if speed_mps else "standing" if train.spans else "waiting"]
+            words += ["on_sight"] if driver.authority.on_sight else []
+            words += [driver.stopped_by] if driver.stopped_by else []
+        ahead = driver.next_signal()
+        return {
+            "name": name,
+            "words": words,
+            "line": train.line,
+            "sections": train.sections(),
+            "speed_kmh": round(speed_mps / KMH, 1),
+            "length_m": train.consist.length_m,
+            "next_signal": ahead.name if ahead else None,
+            "at": driver.standing_at,
+            "doing": driver.doing,
+        }
+
+    def describe(self) -> dict[str, Any]:
+        world = self._world
+        return {
+            "trains": [self.describe_train(name) for name in self.trains],
+            "keys": {name: key.place for name, key in self.keys.items()},
+            "points": {name: point.lie for name, point in self.points.items()},
+            "faults": [{"kind": kind, "name": name} for kind, name in world.faults],
+            "occupied": list(self._track.occupied),
+            "forced": dict(world.forced),
+            "incidents": [asdict(incident) for incident in world.incidents],
+        }
+
+    def _new_train(self, name: str, consist: Consist | None) -> Train:
+        if name in self.trains:
+            raise Impossible(f"there is a train {name} already")
+        if len(self.trains) >= MAX_TRAINS:
+            raise Impossible(f"the plant holds no more than {MAX_TRAINS} trains")
+        return Train(self._track, name, consist or Consist(), self._train_leaves)
+
+    def _train_leaves(self, train: Train, end: str) -> None:
+        if end in self._blocks:
+            self._blocks[end].receive(train)
+
+    def _forget_gone_trains(self) -> None:
+        for name in [name for name, train in self.trains.items() if train.gone]:
+            self._gone.pop(name, None)
+            self._gone[name] = self._track.trains.pop(name)
+        while len(self._gone) > _GONE_TRAINS_KEPT:
+            del self._gone[next(iter(self._gone))]

@@ -1,0 +1,170 @@
+"""The rails: where they lead as the points lie now, and which train is on which piece."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from vialibera.sim.plant.keys import Key
+from vialibera.sim.plant.lineside import Crossing, Signal
+from vialibera.sim.plant.points import Point
+from vialibera.sim.plant.world import World
+from vialibera.station.layout import Move, Piece
+from vialibera.station.spec import Position
+
+if TYPE_CHECKING:
+    from vialibera.sim.plant.train import Train
+
+# A ring of track without a signal has no end to find.
+_FURTHEST_PIECES = 500
+
+
+class Gate(NamedTuple):
+    """A joint, as a train meets it."""
+
+    joint: str
+    signal: Signal | None
+    # The piece beyond; None at an end of the layout.
+    piece: Piece | None
+    # The way through that piece; None at an end, and at a point that would derail the train.
+    move: Move | None
+
+
+class Track:
+    def __init__(self, world: World) -> None:
+        self.world = world
+        spec = world.spec
+        keyed = (*spec.points, *spec.shunting_zones, *spec.maintenance_zones)
+        self.keys = {name: Key(world, name) for name in keyed}
+        self.points = {
+            name: Point(world, name, self.keys[name], self._blades_move) for name in spec.points
+        }
+        self.signals = {
+            name: Signal(world, name, self._is_relied_on)
+            for name, signal in spec.signals.items()
+            if signal.into is not None
+        }
+        self.crossings_in: dict[str, list[Crossing]] = defaultdict(list)
+        for name, crossing in spec.level_crossings.items():
+            barriers = Crossing(world, name)
+            for section in crossing.sections:
+                self.crossings_in[section].append(barriers)
+        self.trains: dict[str, Train] = {}
+        self.trains_on: dict[str, list[Train]] = {name: [] for name in world.layout.pieces}
+        # Sections that hold a vehicle which is not a simulated train.
+        self.occupied: dict[str, None] = {}
+        self._facing = {(signal.at, signal.into): name for name, signal in spec.signals.items()}
+        for section in world.layout.sections:
+            world.listen(f"section.{section}", partial(self._show, section))
+
+    def gate(self, piece: Piece | None, joint: str) -> Gate:
+        """What a train meets on leaving `piece` at `joint`; None comes from outside the layout."""
+        beyond = self._beyond(piece, joint)
+        if beyond is None:
+            return Gate(joint, None, None, None)
+        signal = self.signals.get(self._facing.get((joint, beyond.name), ""))
+        return Gate(joint, signal, beyond, self._move_through(beyond, joint))
+
+    def gates(self, piece: Piece | None, joint: str) -> Iterator[Gate]:
+        """That gate and those after it, up to an end or a point that does not lie for the train."""
+        for _ in range(_FURTHEST_PIECES):
+            gate = self.gate(piece, joint)
+            yield gate
+            if gate.move is None:
+                return
+            piece, joint = gate.piece, gate.move.leave
+
+    def way_to(
+        self, piece: Piece, joint: str, destination: str, told: Mapping[str, Position]
+    ) -> dict[str, Position] | None:
+        """How the points must lie to enter `piece` at `joint` and reach the next signal or end.
+
+        Of several ways it is the one with the fewest reversed points, then the shortest.
+        """
+        order = itertools.count()
+        frontier: list[tuple[int, float, int, Piece, str, dict[str, Position]]]
+        frontier = [(0, 0.0, next(order), piece, joint, {})]
+        seen = set()
+        while frontier:
+            reversed_count, length_m, _, piece, joint, lies = heapq.heappop(frontier)
+            if (piece.name, joint) in seen:
+                continue
+            seen.add((piece.name, joint))
+            for move in piece.moves_from(joint):
+                if move.position and not self._may_lie(piece, move, told):
+                    continue
+                onward = {**lies, piece.name: move.position} if move.position else lies
+                beyond = self._beyond(piece, move.leave)
+                signal = self._facing.get((move.leave, beyond.name if beyond else None))
+                if destination == signal or (beyond is None and destination == move.leave):
+                    return onward
+                if beyond and not signal:
+                    cost = reversed_count + (move.position == "reverse"), length_m + piece.length_m
+                    heapq.heappush(frontier, (*cost, next(order), beyond, move.leave, onward))
+        return None
+
+    def pieces_up_to_signal(self, end: str) -> set[str]:
+        """The track between an end of the layout and the signals that face trains from it."""
+        found: set[str] = set()
+        pending = [self.gate(None, end)]
+        while pending:
+            joint, signal, piece, _ = pending.pop()
+            if piece and not signal and piece.name not in found:
+                found.add(piece.name)
+                pending += (self.gate(piece, move.leave) for move in piece.moves_from(joint))
+        return found
+
+    def enter(self, train: Train, piece: Piece) -> None:
+        self.trains_on[piece.name].append(train)
+        self._show(piece.section)
+
+    def leave(self, train: Train, piece: Piece) -> None:
+        self.trains_on[piece.name].remove(train)
+        if piece.kind == "point":
+            self.points[piece.name].end_trailing()
+        self._show(piece.section)
+
+    def _beyond(self, piece: Piece | None, joint: str) -> Piece | None:
+        layout = self.world.layout
+        if piece is None:
+            return layout.pieces[layout.pieces_at[joint][0]]
+        return layout.beyond(piece.name, joint)
+
+    def _move_through(self, piece: Piece, joint: str) -> Move | None:
+        moves = piece.moves_from(joint)
+        if piece.kind != "point":
+            return moves[0]
+        point = self.points[piece.name]
+        if len(moves) == 1 and point.spec.drive == "spring" and point.lie == "normal":
+            return moves[0]
+        return next((move for move in moves if move.position == point.lie), None)
+
+    def _may_lie(self, piece: Piece, move: Move, told: Mapping[str, Position]) -> bool:
+        if piece.name in told:
+            return move.position == told[piece.name]
+        spec = self.points[piece.name].spec
+        trails_spring = spec.drive == "spring" and move.enter != spec.tip
+        return move.position == "normal" or spec.has_motor or trails_spring
+
+    def _show(self, section: str) -> None:
+        world = self.world
+        has_train = any(self.trains_on[piece] for piece in world.layout.sections[section])
+        shunted = has_train or section in self.occupied or world.has_failed("section", section)
+        world.set_input(f"section.{section}.clear", not shunted)
+
+    def _blades_move(self, point: str, by_interlocking: bool) -> None:
+        trains = self.trains_on[point]
+        for train in trains:
+            self.world.report("point-moved", point, f"point {point} moved under train {train.name}")
+            train.wreck()
+        section = self.world.layout.pieces[point].section
+        if by_interlocking and not trains and section in self.occupied:
+            text = f"point {point} was driven with a vehicle in section {section}"
+            self.world.report("point-moved", point, text)
+
+    def _is_relied_on(self, signal: str) -> bool:
+        return any(train.driver.relies_on(signal) for train in self.trains.values())

@@ -1,0 +1,247 @@
+"""A train's body: it runs as its driver wants, along the rails as they lie, into what is there."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from vialibera.sim.plant.driver import STOP_SHORT_M, Driver
+from vialibera.sim.plant.motion import KMH, Phase, highest_speed_mps, next_phase
+from vialibera.sim.plant.track import Gate, Track
+from vialibera.sim.plant.world import Impossible, IncidentKind, Timer
+from vialibera.station.layout import Piece
+
+_AT_JOINT_M = 1e-6
+# Two trains on one piece are tested for contact this often.
+_CONTACT_TEST_MS = 200
+_DERAILING_OVERSPEED = 1.5
+
+
+@dataclass(frozen=True, slots=True)
+class Consist:
+    length_m: float = 150
+    speed_kmh: float = 100
+    # Neither its driver nor SCMT stops it.
+    runaway: bool = False
+
+
+@dataclass(slots=True)
+class Span:
+    """A piece under the train, or with no piece the world beyond an end, along the odometer."""
+
+    piece: Piece | None
+    enter: str
+    leave: str
+    start_m: float
+    end_m: float
+    limit_mps: float = math.inf
+
+
+class Train:
+    def __init__(
+        self, track: Track, name: str, consist: Consist, on_exit: Callable[[Train, str], None]
+    ) -> None:
+        """`on_exit(train, end)` is called as the head leaves the layout."""
+        self.track = track
+        self.name = name
+        self.consist = consist
+        # The line it came, or is to come, from.
+        self.line: str | None = None
+        # Tail first.
+        self.spans: deque[Span] = deque()
+        self.head_m = 0.0
+        self.speed_mps = 0.0
+        self.wrecked = self.gone = False
+        self.timer = Timer(track.world, self._run)
+        self.driver = Driver(self)
+        self._on_exit = on_exit
+        self._phase: Phase | None = None
+        self._since_ms = 0
+
+    def come_from(self, line: str) -> None:
+        self.spans.append(Span(None, line, line, -math.inf, STOP_SHORT_M))
+        if not self.track.gate(None, line).signal:
+            outlook = self.driver.look_ahead()
+            self.speed_mps = highest_speed_mps(outlook.ceiling_mps, outlook.targets)
+        self.timer.start(0)
+
+    def stand_at(self, signal: str) -> None:
+        spec, layout = self.track.world.spec, self.track.world.layout
+        joint, into = spec.signals[signal].at, spec.signals[signal].into
+        spans: deque[Span] = deque()
+        end_m = 0.0
+        for gate in self.track.gates(layout.pieces[into] if into else None, joint):
+            if gate.piece is None and spec.ends[gate.joint].kind != "buffer":
+                spans.appendleft(Span(None, gate.joint, gate.joint, -math.inf, end_m))
+            elif gate.piece is None or gate.move is None:
+                raise Impossible(f"the train does not fit behind signal {signal}")
+            elif others := self.track.trains_on[gate.piece.name]:
+                raise Impossible(f"train {others[0].name} is on {gate.piece.name}")
+            else:
+                start_m = end_m - gate.piece.length_m
+                spans.appendleft(Span(gate.piece, gate.move.leave, gate.joint, start_m, end_m))
+            end_m = spans[0].start_m
+            self.head_m = -min(STOP_SHORT_M, -spans[-1].start_m / 2)
+            if end_m <= self.head_m - self.consist.length_m:
+                break
+        self.spans = spans
+        for piece in self.pieces():
+            self.track.enter(self, piece)
+        self.timer.start(0)
+
+    def reverse(self) -> None:
+        if self.now()[1] or self.spans[0].piece is None or self.spans[-1].piece is None:
+            raise Impossible(f"train {self.name} must stand inside the station to reverse")
+        self.head_m = self.consist.length_m - self.head_m
+        self.spans = deque(
+            Span(span.piece, span.leave, span.enter, -span.end_m, -span.start_m, span.limit_mps)
+            for span in reversed(self.spans)
+        )
+        self._phase = None
+        self.driver.leave_cab()
+        self.driver = Driver(self)
+        self.timer.start(0)
+
+    def wreck(self) -> None:
+        self.head_m = self.now()[0]
+        self.speed_mps, self._phase, self.wrecked = 0.0, None, True
+        self.driver.leave_cab()
+        self.timer.cancel()
+
+    def remove(self) -> None:
+        self.speed_mps, self._phase, self.gone = 0.0, None, True
+        self.driver.leave_cab()
+        self.timer.cancel()
+        for piece in self.pieces():
+            self.track.leave(self, piece)
+        self.spans.clear()
+        self.track.world.announce("trains")
+
+    def now(self) -> tuple[float, float]:
+        """The head's place on the odometer, and the speed, at this instant."""
+        if self._phase is None:
+            return self.head_m, self.speed_mps
+        run_m, speed_mps = self._phase.after((self.track.world.now_ms - self._since_ms) / 1000)
+        return self.head_m + run_m, speed_mps
+
+    def pieces(self) -> list[Piece]:
+        return [span.piece for span in self.spans if span.piece]
+
+    def sections(self) -> list[str]:
+        return list(dict.fromkeys(piece.section for piece in self.pieces()))
+
+    def gates(self) -> Iterator[tuple[float, Gate]]:
+        """The joints ahead with their distances, as the points lie now."""
+        if not self.spans or (front := self.spans[-1]).end_m == math.inf:
+            return
+        distance_m = front.end_m - self.now()[0]
+        for gate in self.track.gates(front.piece, front.leave):
+            yield distance_m, gate
+            distance_m += gate.piece.length_m if gate.piece else 0
+
+    def extent_on(self, piece: Piece, joint: str) -> tuple[float, float, bool]:
+        """Its nearer and further end on a plain track seen from `joint`, and if it faces that way."""
+        span = next(span for span in self.spans if span.piece is piece)
+        head_m = self.now()[0]
+        near_m = max(0.0, head_m - self.consist.length_m - span.start_m)
+        far_m = min(piece.length_m, head_m - span.start_m)
+        if span.enter == joint:
+            return near_m, far_m, False
+        return piece.length_m - far_m, piece.length_m - near_m, True
+
+    def _run(self) -> None:
+        self.head_m, self.speed_mps = self.now()
+        self._phase = None
+        self._cross_joints()
+        shares_track = not self.wrecked and not self.gone and self._test_contact()
+        if self.wrecked or self.gone:
+            return
+        outlook = self.driver.look_ahead()
+        tail_m = self.head_m - self.consist.length_m
+        to_joint_m = min(self.spans[-1].end_m - self.head_m, self.spans[0].end_m - tail_m)
+        self._phase = next_phase(
+            self.speed_mps, outlook.ceiling_mps, outlook.targets, max(to_joint_m, _AT_JOINT_M)
+        )
+        self.speed_mps = self._phase.start_mps if self._phase else 0.0
+        self._since_ms = self.track.world.now_ms
+        wake_ms = outlook.look_again_ms
+        if self._phase:
+            wake_ms = min(wake_ms, max(1, math.ceil(self._phase.duration_s * 1000)))
+            wake_ms = min(wake_ms, _CONTACT_TEST_MS) if shares_track else wake_ms
+        if wake_ms < math.inf:
+            self.timer.start(int(wake_ms))
+        self.driver.attend(None if self._phase else outlook)
+
+    def _cross_joints(self) -> None:
+        while self.speed_mps and self.head_m >= self.spans[-1].end_m - _AT_JOINT_M:
+            self._pass(self.track.gate(self.spans[-1].piece, self.spans[-1].leave))
+        tail_m = self.head_m - self.consist.length_m
+        while len(self.spans) > 1 and tail_m >= self.spans[0].end_m - _AT_JOINT_M:
+            if piece := self.spans.popleft().piece:
+                self.track.leave(self, piece)
+        if self.spans[0].end_m == math.inf:
+            self.remove()
+
+    def _pass(self, gate: Gate) -> None:
+        world, start_m = self.track.world, self.spans[-1].end_m
+        joint, _, piece, move = gate
+        if piece is None:
+            if world.spec.ends[joint].kind == "buffer":
+                self._suffer("collision", joint, f"ran into buffer {joint}")
+                return
+            self.spans.append(Span(None, joint, joint, start_m, math.inf))
+            self._on_exit(self, joint)
+            return
+
+        new_section = piece.section not in self.sections()[-1:]
+        limit_mps = self.driver.pass_gate(gate, new_section)
+        leave = (move or piece.moves_from(joint)[0]).leave
+        self.spans.append(Span(piece, joint, leave, start_m, start_m + piece.length_m, limit_mps))
+        others = [other for other in self.track.trains_on[piece.name] if other is not self]
+        self.track.enter(self, piece)
+        if new_section and self.driver.trusts_crossings:
+            for crossing in self.track.crossings_in.get(piece.section, ()):
+                if crossing.is_open:
+                    text = f"train {self.name} ran over crossing {crossing.name} while it was open"
+                    world.report("open-crossing", crossing.name, text)
+        if others and piece.kind != "track":
+            self._collide(others[0], piece)
+        elif piece.kind == "point":
+            self._run_over_point(gate, piece.name)
+
+    def _run_over_point(self, gate: Gate, name: str) -> None:
+        point = self.track.points[name]
+        if gate.move is None:
+            how = f"lay {point.lie}" if point.lie else "lay neither way"
+            self._suffer("derailment", name, f"derailed on point {name}, which {how}")
+        elif gate.move.position != point.lie:
+            point.begin_trailing()
+        elif point.lie == "reverse" and self.speed_mps > (
+            point.spec.speed * KMH * _DERAILING_OVERSPEED
+        ):
+            speeds = f"{self.speed_mps / KMH:.0f} km/h where {point.spec.speed} is allowed"
+            self._suffer("derailment", name, f"derailed on point {name} at {speeds}")
+
+    def _test_contact(self) -> bool:
+        """Collide with a train it touches; say whether one is on the same piece as its head."""
+        front = self.spans[-1]
+        if front.piece is None or front.piece.kind != "track":
+            return False
+        others = [other for other in self.track.trains_on[front.piece.name] if other is not self]
+        for other in others:
+            near_m, far_m, _ = self.extent_on(front.piece, front.enter)
+            other_near_m, other_far_m, _ = other.extent_on(front.piece, front.enter)
+            if other_near_m <= far_m and near_m <= other_far_m:
+                self._collide(other, front.piece)
+                break
+        return bool(others)
+
+    def _collide(self, other: Train, piece: Piece) -> None:
+        other.wreck()
+        self._suffer("collision", piece.name, f"ran into train {other.name} on {piece.name}")
+
+    def _suffer(self, kind: IncidentKind, place: str, what: str) -> None:
+        self.track.world.report(kind, place, f"train {self.name} {what}")
+        self.wreck()
