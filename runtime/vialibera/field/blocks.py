@@ -1,0 +1,116 @@
+"""Packs a device's wires into the fewest requests."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vialibera.field.addresses import Area, Word
+from vialibera.field.model import Device, Terminal
+
+# By the bits in a cell. The S7 figures fit the smallest PDU, 240 bytes, so that the library never
+# splits a transfer and each block is one snapshot.
+_MOST_CELLS_READ = {1: 2000, 16: 125, 8: 222}
+_MOST_CELLS_WRITTEN = {1: 1968, 16: 123, 8: 204}
+# On a serial line a gap longer than this takes more time than another request would.
+_LONGEST_SERIAL_GAP_BYTES = 24
+# A request, the frame of its reply, and the pauses after both.
+_SERIAL_OVERHEAD_BYTES = 24
+
+
+class Span(NamedTuple):
+    area: Area
+    start: int
+    cells: int
+
+    @property
+    def end(self) -> int:
+        return self.start + self.cells
+
+    @property
+    def size_bytes(self) -> int:
+        return self.area.bytes_for(self.cells)
+
+
+@dataclass(frozen=True)
+class Block:
+    """One request. Bits are numbered as in `Address.offset_from`."""
+
+    span: Span
+    # The stretches of `span` that the map names; a read may bridge the gaps between them.
+    runs: tuple[Span, ...]
+    wires: Mapping[int, tuple[str, ...]]
+    # The byte at which the heartbeat's word starts, if this block carries it.
+    heartbeat_at: int | None
+
+    @property
+    def mask(self) -> int:
+        return sum(1 << bit for bit in self.wires)
+
+
+def plan_reads(device: Device, terminals: Iterable[Terminal]) -> list[Block]:
+    inputs = [terminal for terminal in terminals if terminal.wire.direction == "in"]
+    gap_bytes = _LONGEST_SERIAL_GAP_BYTES if device.serial else 256
+    blocks = _plan(inputs, device.watchdog.echo, _MOST_CELLS_READ, gap_bytes)
+    # The echo vouches only for what is read with it or after it.
+    return sorted(blocks, key=lambda block: block.heartbeat_at is None)
+
+
+def plan_writes(device: Device, terminals: Iterable[Terminal]) -> list[Block]:
+    """A write never bridges a gap: those cells may be absent, or somebody else's outputs."""
+    outputs = [terminal for terminal in terminals if terminal.wire.direction == "out"]
+    most_bits = device.watchdog.profile.most_bits_per_write
+    blocks = _plan(outputs, device.watchdog.send, {**_MOST_CELLS_WRITTEN, 1: most_bits}, 0)
+    # The heartbeat vouches only for what is written with it or before it.
+    return sorted(blocks, key=lambda block: block.heartbeat_at is not None)
+
+
+def serial_time_s(device: Device, blocks: Iterable[Block]) -> float:
+    """The least time that these requests and their replies occupy the device's serial line."""
+    size_bytes = sum(block.span.size_bytes + _SERIAL_OVERHEAD_BYTES for block in blocks)
+    return size_bytes * device.character_s
+
+
+def _plan(
+    terminals: Sequence[Terminal], word: Word | None, most_cells: Mapping[int, int], gap_bytes: int
+) -> Iterator[Block]:
+    by_cell: dict[Span, list[Terminal]] = {Span(word.area, word.index, 2): []} if word else {}
+    for terminal in terminals:
+        cell = Span(terminal.address.area, terminal.address.index, 1)
+        by_cell.setdefault(cell, []).append(terminal)
+    for cells in _groups(sorted(by_cell), most_cells, gap_bytes):
+        span = _spanning(cells)
+        wires: dict[int, tuple[str, ...]] = {}
+        for terminal in (terminal for cell in cells for terminal in by_cell[cell]):
+            bit = terminal.address.offset_from(span.start)
+            wires[bit] = (*wires.get(bit, ()), terminal.wire.name)
+        runs = tuple(map(_spanning, _groups(cells, most_cells, 0)))
+        heartbeat_at = next((cell.start - span.start for cell in cells if cell.cells == 2), None)
+        yield Block(span, runs, wires, heartbeat_at)
+
+
+def _groups(cells: list[Span], most_cells: Mapping[int, int], gap_bytes: int) -> list[list[Span]]:
+    groups: list[list[Span]] = []
+    for cell in cells:
+        if (
+            groups
+            and cell.area == groups[-1][0].area
+            and cell.end - groups[-1][0].start <= most_cells[cell.area.cell_bits]
+            and cell.area.bytes_for(cell.start - groups[-1][-1].end) <= gap_bytes
+        ):
+            groups[-1].append(cell)
+        else:
+            groups.append([cell])
+    return groups
+
+
+def _spanning(cells: list[Span]) -> Span:
+    return Span(cells[0].area, cells[0].start, cells[-1].end - cells[0].start)
+
+
+def set_bits(value: int) -> Iterator[int]:
+    while value:
+        lowest = value & -value
+        yield lowest.bit_length() - 1
+        value ^= lowest

@@ -1,0 +1,166 @@
+"""Every device of a map, as the scan sees them: images and their age, never a wait."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from vialibera.field.images import Changes, OutputImage
+from vialibera.field.links import make_links
+from vialibera.field.model import IoMap
+from vialibera.field.poller import Poller
+
+CLOSE_TIMEOUT_S = 3.0
+
+_MOST_EVENTS_KEPT = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceHealth:
+    up: bool
+    # Since its data was last known to be good; None if it never was.
+    age_s: float | None
+    # Why it is down; empty while it is up.
+    cause: str
+    faults: int
+    requests: int
+
+
+@dataclass(frozen=True, slots=True)
+class LinkEvent:
+    """A device came up or went down, or stays down for a new reason."""
+
+    device: str
+    up: bool
+    cause: str
+
+
+class Field:
+    """Each scan calls `take_changes`, `set_outputs` and `end_scan`, in that order.
+
+    Times are seconds of `time.monotonic()`.
+    """
+
+    def __init__(self, io_map: IoMap) -> None:
+        self._links = make_links(io_map)
+        self._pollers = {
+            name: Poller(self._links[name], terminals, io_map.scan_ms / 1000)
+            for name, terminals in io_map.terminals_by_device.items()
+        }
+        self._outputs: dict[str, tuple[Poller, OutputImage, int]] = {
+            wires[0]: (poller, image, bit)
+            for poller in self._pollers.values()
+            for image in poller.outputs
+            for bit, wires in image.block.wires.items()
+        }
+        self._link_inputs = _link_inputs(io_map)
+        self._tasks: list[asyncio.Task[None]] = []
+        self._written: set[Poller] = set()
+        self._events: deque[LinkEvent] = deque(maxlen=_MOST_EVENTS_KEPT)
+        self._announced = {name: poller.cause for name, poller in self._pollers.items()}
+
+    def start(self) -> None:
+        self._tasks = [
+            asyncio.create_task(poller.run(), name=f"device {name}")
+            for name, poller in self._pollers.items()
+        ]
+
+    def take_changes(self, now: float) -> Changes:
+        """Inputs, read-backs and `link.*` inputs that changed since the last call; None is stale.
+
+        Every wire starts as None. The logic must step once on each result.
+        """
+        changes: Changes = {}
+        for name, poller in self._pollers.items():
+            was_up = poller.up
+            poller.take_changes(now, changes)
+            if poller.up != was_up:
+                for devices, wires in self._link_inputs[name].items():
+                    all_up = all(self._pollers[device].up for device in devices)
+                    changes.update(dict.fromkeys(wires, all_up or None))
+            if poller.cause != self._announced[name]:
+                self._announced[name] = poller.cause
+                self._events.append(LinkEvent(name, poller.up, poller.cause))
+        return changes
+
+    def set_outputs(self, changes: Mapping[str, bool]) -> None:
+        """The requests leave as soon as the caller next awaits, even `asyncio.sleep(0)`."""
+        touched = set()
+        for wire, on in changes.items():
+            poller, image, bit = self._outputs[wire]
+            if image.wanted >> bit & 1 != on:
+                image.set(bit, on)
+                touched.add(poller)
+        for poller in touched:
+            poller.send_outputs()
+        self._written |= touched
+
+    def end_scan(self, next_step_at: float) -> None:
+        """Feed the watchdogs, and time the reads to arrive just before the next step."""
+        for poller in self._pollers.values():
+            poller.end_scan(next_step_at, poller in self._written)
+        self._written.clear()
+
+    @property
+    def all_fresh(self) -> bool:
+        return all(poller.up for poller in self._pollers.values())
+
+    def health(self, now: float) -> dict[str, DeviceHealth]:
+        return {
+            name: DeviceHealth(
+                poller.up,
+                max(now - poller.data_at, 0.0) if math.isfinite(poller.data_at) else None,
+                poller.cause,
+                poller.faults,
+                poller.requests,
+            )
+            for name, poller in self._pollers.items()
+        }
+
+    def take_link_events(self) -> list[LinkEvent]:
+        events = list(self._events)
+        self._events.clear()
+        return events
+
+    def take_round_trips(self) -> dict[str, list[float]]:
+        """Seconds from request to reply, since the last call."""
+        samples = {name: list(poller.round_trips_s) for name, poller in self._pollers.items()}
+        for poller in self._pollers.values():
+            poller.round_trips_s.clear()
+        return samples
+
+    async def close(self) -> list[str]:
+        """Write the safe image; return the devices that did not confirm it."""
+        tasks, self._tasks = self._tasks, []
+        for poller in self._pollers.values():
+            poller.stop()
+        try:
+            if tasks:
+                await asyncio.wait(tasks, timeout=CLOSE_TIMEOUT_S)
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+            for link in self._links.values():
+                link.release()
+        return [name for name, poller in self._pollers.items() if not poller.confirmed_safe]
+
+
+def _link_inputs(io_map: IoMap) -> dict[str, dict[frozenset[str], list[str]]]:
+    """For each device, the `link.*` inputs that depend on it, by all that they depend on.
+
+    A signal needs every device that carries one of its authorities: proceed, steady or flashing.
+    """
+    carriers: dict[str, set[str]] = {}
+    for terminal in io_map.terminals.values():
+        if terminal.wire.read_back:
+            carriers.setdefault(terminal.wire.element, set()).add(terminal.device)
+    by_device: dict[str, dict[frozenset[str], list[str]]] = {name: {} for name in io_map.devices}
+    for signal, devices in carriers.items():
+        for device in devices:
+            wires = by_device[device].setdefault(frozenset(devices), [])
+            wires.append(f"link.signal.{signal}.proceed")
+    return by_device

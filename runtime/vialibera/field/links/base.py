@@ -1,0 +1,109 @@
+"""What a driver must offer."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import os
+import socket
+import struct
+from abc import ABC, abstractmethod
+from contextlib import suppress
+
+from vialibera.field.blocks import Span
+from vialibera.field.model import Device, IoMap
+
+CONNECT_TIMEOUT_S = 1.0
+
+
+class LinkError(Exception):
+    """The device did not answer as it must."""
+
+
+class RefusedError(LinkError):
+    """The device answered properly, and said no."""
+
+    def __init__(self, cause: str, *, bad_address: bool = False) -> None:
+        super().__init__(cause)
+        self.bad_address = bad_address
+
+
+class Link(ABC):
+    """One request at a time. After a `LinkError` other than a refusal, close and open it again."""
+
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self.timeout_s = device.fresh_for_s
+
+    @abstractmethod
+    async def open(self) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    async def read(self, span: Span) -> bytes:
+        """Exactly `span.size_bytes` bytes, as they travel."""
+
+    @abstractmethod
+    async def write(self, span: Span, data: bytes) -> None:
+        """Returns once the device has confirmed it."""
+
+    async def write_setting(self, span: Span, value: int) -> None:
+        await self.write(span, value.to_bytes(span.size_bytes))
+
+    def release(self) -> None:
+        """Close for good, with whatever is shared with other links."""
+        self.close()
+
+    def _no_reply(self) -> LinkError:
+        return LinkError(f"no valid reply within {self.timeout_s * 1000:.0f}ms")
+
+    def _cannot_connect(self, error: BaseException) -> LinkError:
+        return LinkError(f"cannot connect to {self.device.endpoint}: {describe(error)}")
+
+
+def describe(error: BaseException) -> str:
+    """The system's words for the failure at the bottom of a library's exception."""
+    cause: BaseException | None = error
+    while cause is not None:
+        if isinstance(cause, TimeoutError):
+            return "no answer"
+        if isinstance(cause, OSError) and cause.errno and cause.errno > 0:
+            return os.strerror(cause.errno).lower()
+        cause = cause.__cause__ or cause.__context__
+    return str(error)[:200] or type(error).__name__
+
+
+def reset(transport: asyncio.BaseTransport | None) -> None:
+    """Close at once. After a polite close the system would go on delivering an old write."""
+    if isinstance(transport, asyncio.WriteTransport):
+        with suppress(OSError):
+            no_linger = struct.pack("ii", 1, 0)
+            transport.get_extra_info("socket").setsockopt(
+                socket.SOL_SOCKET, socket.SO_LINGER, no_linger
+            )
+        transport.abort()
+
+
+def make_links(io_map: IoMap) -> dict[str, Link]:
+    """A link for each device; only the libraries that the map needs are imported."""
+    # One of their error records can be 11 KB of hex. Changes of state are reported by `Field`.
+    for library in ("pymodbus", "snap7"):
+        logging.getLogger(library).setLevel(logging.CRITICAL + 1)
+    links: dict[str, Link] = {}
+    for devices in io_map.devices_by_endpoint.values():
+        if devices[0].protocol == "s7":
+            from vialibera.field.links.s7 import S7Link
+
+            links |= {device.name: S7Link(device) for device in devices}
+        elif devices[0].protocol == "modbus-tcp":
+            from vialibera.field.links.modbus_tcp import ModbusTcpLink
+
+            links |= {device.name: ModbusTcpLink(device) for device in devices}
+        else:
+            from vialibera.field.links.modbus_rtu import ModbusRtuLink, SerialLine
+
+            line = SerialLine(devices)
+            links |= {device.name: ModbusRtuLink(device, line) for device in devices}
+    return links

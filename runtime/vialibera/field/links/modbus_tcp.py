@@ -1,0 +1,96 @@
+"""Modbus TCP on pymodbus's asynchronous client, with its retries and reconnects off."""
+
+from __future__ import annotations
+
+import asyncio
+from typing import cast
+
+from pymodbus.client import AsyncModbusTcpClient
+from pymodbus.pdu import DecodePDU, ModbusPDU
+
+from vialibera.field.links.base import CONNECT_TIMEOUT_S, LinkError, reset
+from vialibera.field.links.modbus import ModbusLink, Request
+from vialibera.field.model import Device
+
+_CLOSED = "the device closed the connection"
+
+
+class _Verbatim(ModbusPDU):
+    """A message that the library frames and matches, but does not interpret."""
+
+    def __init__(self, pdu: bytes, unit: int = 0) -> None:
+        super().__init__(dev_id=unit)
+        self.function_code = pdu[0]
+        self.pdu = pdu
+
+    def x_encode(self) -> bytes:
+        return self.pdu[1:]
+
+    def x_decode(self, data: bytes) -> None:
+        self.pdu = self.pdu[:1] + data
+
+    @classmethod
+    def x_calculateRtuFrameSize(cls, data: bytes) -> int:  # noqa: N802 - the library's name
+        return len(data)
+
+
+class _VerbatimDecoder(DecodePDU):
+    def decode(self, frame: bytes) -> ModbusPDU:
+        return _Verbatim(frame)
+
+
+class ModbusTcpLink(ModbusLink):
+    """Units behind one gateway each have their own connection, so none waits for another."""
+
+    def __init__(self, device: Device) -> None:
+        super().__init__(device)
+        self._client: AsyncModbusTcpClient | None = None
+        self._awaiting_reply = False
+
+    async def open(self) -> None:
+        self._client = client = AsyncModbusTcpClient(
+            self.device.host,
+            port=self.device.port,
+            retries=0,
+            reconnect_delay=0,
+            # The deadline is ours. The library's own, on Python 3.11, can swallow a cancellation.
+            timeout=cast(float, None),
+            trace_connect=self._on_connection,
+        )
+        client.ctx.framer.decoder = _VerbatimDecoder(is_server=False)
+        try:
+            async with asyncio.timeout(CONNECT_TIMEOUT_S):
+                # `client.connect` does the same, but keeps the reason for a failure to itself.
+                await client.ctx.call_create()
+        except (OSError, UnicodeError) as error:
+            raise self._cannot_connect(error) from error
+
+    def close(self) -> None:
+        client, self._client = self._client, None
+        if client is not None:
+            reset(client.ctx.transport)
+            client.close()
+
+    def _on_connection(self, connected: bool) -> None:
+        # The library would leave the request waiting on a connection that it knows is gone.
+        if not connected and self._awaiting_reply and self._client is not None:
+            reply = self._client.ctx.response_future
+            if not reply.done():
+                reply.set_exception(LinkError(_CLOSED))
+
+    async def _exchange(self, request: Request) -> bytes:
+        if self._client is None or not self._client.connected:
+            raise LinkError(_CLOSED)
+        message = _Verbatim(request.pdu, self.device.unit)
+        self._awaiting_reply = True
+        try:
+            async with asyncio.timeout(self.timeout_s):
+                reply = await self._client.execute(False, message)
+        except TimeoutError:
+            raise self._no_reply() from None
+        finally:
+            self._awaiting_reply = False
+        # The library takes transaction 0 as the answer to anything, and any unit's for unit 0.
+        if (reply.transaction_id, reply.dev_id) != (message.transaction_id, message.dev_id):
+            raise LinkError("a reply belongs to another request")
+        return cast(_Verbatim, reply).pdu

@@ -1,0 +1,110 @@
+"""A checked I/O map."""
+
+from __future__ import annotations
+
+import ipaddress
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from vialibera.field.addresses import Address, Family, Word
+from vialibera.field.profiles import Profile
+from vialibera.field.spec import Parity, Protocol
+from vialibera.reading import Problem
+from vialibera.station.wires import Wire
+
+
+def family_of(protocol: str) -> Family:
+    return "s7" if protocol == "s7" else "modbus"
+
+
+@dataclass(frozen=True)
+class Watchdog:
+    # A shipped profile's name, or the absolute path of the user's own.
+    name: str
+    profile: Profile
+    time_ms: int | None = None
+    send: Word | None = None
+    echo: Word | None = None
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    protocol: Protocol
+    stale_after_ms: int
+    watchdog: Watchdog
+    host: str = ""
+    port: int = 0
+    unit: int = 1
+    rack: int = 0
+    slot: int = 1
+    serial: str = ""
+    baud: int = 19200
+    parity: Parity = "even"
+    stop_bits: int = 1
+    # Where the map file describes it.
+    line: int | None = None
+
+    @property
+    def family(self) -> Family:
+        return family_of(self.protocol)
+
+    @property
+    def endpoint(self) -> str:
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return self.serial or f"{host}:{self.port}"
+
+    @property
+    def bus_address(self) -> int:
+        """What tells it from other devices at the same endpoint."""
+        return self.rack << 5 | self.slot if self.protocol == "s7" else self.unit
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
+    @property
+    def fresh_for_s(self) -> float:
+        """A silence as long as the watchdog's drops the outputs, whatever `stale_after` is."""
+        return min(self.stale_after_ms, self.watchdog.time_ms or self.stale_after_ms) / 1000
+
+    @property
+    def character_s(self) -> float:
+        """How long one byte takes on its serial line."""
+        return (9 + (self.parity != "none") + self.stop_bits) / self.baud
+
+
+@dataclass(frozen=True, slots=True)
+class Terminal:
+    wire: Wire
+    device: str
+    address: Address
+    shared: bool = False
+
+
+@dataclass(frozen=True)
+class IoMap:
+    scan_ms: int
+    devices: Mapping[str, Device]
+    # By wire name, in the station's order.
+    terminals: Mapping[str, Terminal]
+    file: str = ""
+    warnings: tuple[Problem, ...] = ()
+
+    @cached_property
+    def terminals_by_device(self) -> Mapping[str, list[Terminal]]:
+        grouped: dict[str, list[Terminal]] = {name: [] for name in self.devices}
+        for terminal in self.terminals.values():
+            grouped[terminal.device].append(terminal)
+        return grouped
+
+    @cached_property
+    def devices_by_endpoint(self) -> Mapping[str, list[Device]]:
+        grouped: dict[str, list[Device]] = {}
+        for device in self.devices.values():
+            grouped.setdefault(device.endpoint, []).append(device)
+        return grouped
