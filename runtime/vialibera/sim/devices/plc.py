@@ -1,0 +1,166 @@
+"""An emulated S7 CPU: read and write requests, and the heartbeat program of deploy/s7."""
+
+from __future__ import annotations
+
+import struct
+
+from vialibera.field.addresses import S7_INPUTS, S7_MARKERS, S7_OUTPUTS, Word, data_block
+from vialibera.field.blocks import Span
+from vialibera.field.watchdogs import RESTART_FLAG
+from vialibera.sim.devices.units import Unit
+
+# As on an S7-1200, the smallest in use.
+PDU_BYTES = 240
+
+_PROTOCOL_ID, _JOB, _REPLY = 0x32, 1, 3
+_HEADER = struct.Struct(">BBHHHH")
+_ITEM = struct.Struct(">3sBHHB3s")
+_ITEM_START = b"\x12\x0a\x10"
+_READ, _WRITE, _SET_UP = 0x04, 0x05, 0xF0
+_AREAS = {0x81: S7_INPUTS, 0x82: S7_OUTPUTS, 0x83: S7_MARKERS}
+_DATA_BLOCKS = 0x84
+_BIT = 1
+_ELEMENT_BYTES = {_BIT: 1, 2: 1, 3: 1, 4: 2, 5: 2, 6: 4, 7: 4, 8: 4}
+# The kinds of data whose length is given in bits.
+_BYTE_DATA, _INTEGER_DATA, _BIT_DATA = 4, 5, 3
+_GOOD, _OUT_OF_RANGE, _UNSUPPORTED_TYPE, _WRONG_SIZE, _NO_SUCH_OBJECT = 0xFF, 5, 6, 7, 0x0A
+_NOT_IMPLEMENTED, _TOO_LONG = 0x8104, 0x8500
+
+
+class _ItemError(Exception):
+    def __init__(self, code: int) -> None:
+        self.code = code
+
+
+def _span_of(word: Word) -> Span:
+    return Span(word.area, word.index, 2)
+
+
+class Plc(Unit):
+    _last_beat = 0
+
+    def set_fault(self, fault: str | None) -> None:
+        if (fault == "stop") != (self.fault == "stop"):
+            # In STOP the outputs go off, and all the memory can still be read and written.
+            self.memory.freeze_inputs(fault == "stop")
+            self.stop_watchdog()
+            if fault != "stop":
+                self.power_cycle()
+            self.memory.enable_outputs(fault != "stop")
+        super().set_fault(fault)
+
+    def power_cycle(self) -> None:
+        super().power_cycle()
+        if self.device.watchdog.send is not None:
+            self._last_beat = self._beat(self.device.watchdog.send)
+            self.tripped = True
+
+    def answer(self, request: bytes) -> bytes:
+        """Raises `ValueError` or `struct.error` for what is not an S7 request."""
+        protocol, kind, _, reference, parameter_bytes, _ = _HEADER.unpack_from(request)
+        if protocol != _PROTOCOL_ID or parameter_bytes < 2:
+            raise ValueError("not an S7 request")
+        parameters = request[_HEADER.size : _HEADER.size + parameter_bytes]
+        function, item_count = struct.unpack_from(">BB", parameters)
+        self._run_program()
+        if kind != _JOB or function not in (_READ, _WRITE, _SET_UP):
+            return _reply(reference, error=_NOT_IMPLEMENTED)
+        if function == _SET_UP:
+            pdu_bytes = min(int.from_bytes(parameters[6:8]), PDU_BYTES)
+            return _reply(reference, struct.pack(">BBHHH", _SET_UP, 0, 1, 1, pdu_bytes))
+        if len(request) > PDU_BYTES:
+            return _reply(reference, error=_TOO_LONG)
+        items = [parameters[2 + _ITEM.size * at :][: _ITEM.size] for at in range(item_count)]
+        if function == _READ:
+            data = self._read(items)
+        else:
+            data = self._write(items, request[_HEADER.size + parameter_bytes :])
+        reply = _reply(reference, parameters[:2], data)
+        return reply if len(reply) <= PDU_BYTES else _reply(reference, error=_TOO_LONG)
+
+    def _locate(self, item: bytes) -> tuple[Span, int | None]:
+        """The bytes that an item names, and its bit if it names only one."""
+        start, element, count, block, area_code, address = _ITEM.unpack(item)
+        if (
+            start != _ITEM_START
+            or element not in _ELEMENT_BYTES
+            or (element == _BIT and count != 1)
+        ):
+            raise _ItemError(_UNSUPPORTED_TYPE)
+        area = data_block(block) if area_code == _DATA_BLOCKS else _AREAS.get(area_code)
+        if area is None or not self.memory.has_area(area):
+            raise _ItemError(_NO_SUCH_OBJECT)
+        byte, bit = divmod(int.from_bytes(address), 8)
+        span = Span(area, byte, count * _ELEMENT_BYTES[element])
+        if not self.memory.has(span):
+            raise _ItemError(_OUT_OF_RANGE)
+        return span, bit if element == _BIT else None
+
+    def _read(self, items: list[bytes]) -> bytes:
+        reply = b""
+        for item in items:
+            reply += b"\x00" * (len(reply) % 2)
+            try:
+                span, bit = self._locate(item)
+            except _ItemError as error:
+                reply += struct.pack(">BBH", error.code, 0, 0)
+                continue
+            data = self.memory.read(span)[:PDU_BYTES]
+            if bit is None:
+                reply += struct.pack(">BBH", _GOOD, _BYTE_DATA, 8 * len(data)) + data
+            else:
+                reply += struct.pack(">BBHB", _GOOD, _BIT_DATA, 1, data[0] >> bit & 1)
+        return reply
+
+    def _write(self, items: list[bytes], values: bytes) -> bytes:
+        codes = bytearray()
+        for item in items:
+            _, kind, length = struct.unpack_from(">BBH", values)
+            size = length // 8 if kind in (_BYTE_DATA, _INTEGER_DATA) else length
+            data, values = values[4 : 4 + size], values[4 + size + size % 2 :]
+            try:
+                span, bit = self._locate(item)
+                if len(data) != span.cells:
+                    raise _ItemError(_WRONG_SIZE)
+            except _ItemError as error:
+                codes.append(error.code)
+                continue
+            if bit is not None:
+                data = bytes([self.memory.read(span)[0] & ~(1 << bit) | (data[0] & 1) << bit])
+            self.memory.write(span, data)
+            codes.append(_GOOD)
+        if self.fault != "stop" and (self.device.watchdog.send is None or not self.watchdog_runs):
+            self._on_write_without_heartbeat()
+        self._run_program()
+        return bytes(codes)
+
+    def _on_write_without_heartbeat(self) -> None:
+        if self.device.watchdog.send is None:
+            self._feed_by_cyclic_writes()
+        elif not self.tripped:
+            # A real CPU would have tripped long ago; the emulator waits for its first client.
+            self._feed(self._time_s)
+
+    def _beat(self, send: Word) -> int:
+        return int.from_bytes(self.memory.read(_span_of(send)))
+
+    def _run_program(self) -> None:
+        if self.fault == "stop":
+            return
+        self._check_watchdog()
+        send, echo = self.device.watchdog.send, self.device.watchdog.echo
+        if send is not None and echo is not None:
+            beat = self._beat(send)
+            if beat != self._last_beat and (beat & RESTART_FLAG or not self.tripped):
+                self.tripped = False
+                self._feed(self._time_s)
+            self._last_beat = beat
+            self.memory.write(_span_of(echo), (0 if self.tripped else beat).to_bytes(2))
+            if self.tripped:
+                self.memory.clear_outputs()
+        self.memory.drive_outputs()
+
+
+def _reply(reference: int, parameters: bytes = b"", data: bytes = b"", error: int = 0) -> bytes:
+    header = _HEADER.pack(_PROTOCOL_ID, _REPLY, 0, reference, len(parameters), len(data))
+    return header + error.to_bytes(2) + parameters + data
