@@ -1,0 +1,1 @@
+"""The web process: API, users, metrics and panel, and the journal's thread beside them."""

@@ -1,0 +1,136 @@
+"""`journal`: list, export and verify what a runtime recorded."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vialibera.cli._moments import format_moment, parse_moment_ms
+from vialibera.journal.database import DamageError
+from vialibera.journal.reader import Filter, read_journal
+from vialibera.journal.records import RECORD_TYPES, Json, Record
+from vialibera.reading import BadInput, Problem, did_you_mean
+from vialibera.reading.tables import write_csv
+
+_FOR_REPLAY_ONLY = ("step", "checkpoint")
+_COLUMNS = ("id", "time", "run", "scan", "type", "subject", "value", "user", "role", "text")
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The runtime's data folder.")],
+    types: Annotated[
+        list[str] | None,
+        typer.Option("--type", metavar="TYPE", help=f"Repeatable: {', '.join(RECORD_TYPES)}."),
+    ] = None,
+    subject: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="Part of the wire, element or command; * is any text."),
+    ] = None,
+    user: Annotated[str | None, typer.Option(metavar="NAME", help="Only this user's.")] = None,
+    run: Annotated[int | None, typer.Option(min=1, max=2**31, help="Only this run's.")] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="TIME", help="As 2026-12-21T08:30 (UTC), 2h or 7d.")
+    ] = None,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="Likewise.")] = None,
+    last: Annotated[int | None, typer.Option(min=1, max=2**31, help="Only the last few.")] = None,
+    csv_file: Annotated[
+        Path | None, typer.Option("--csv", metavar="FILE", help="Export CSV; - is the terminal.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite the CSV file.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
+    verify: Annotated[bool, typer.Option(help="Check the whole hash chain afterwards.")] = True,
+) -> None:
+    """List the journal, also while the runtime runs. Exit 1 if it was edited or is damaged."""
+    if csv_file and as_json:
+        raise BadInput(Problem("--csv", None, "cannot go with --json"))
+    since_ms, until_ms = parse_moment_ms(since, "--since"), parse_moment_ms(until, "--until")
+    wanted = Filter(_checked_types(types or []), subject, user, run, since_ms, until_ms)
+    try:
+        with read_journal(folder) as reader, _until_the_reader_leaves():
+            after = reader.id_before_last(last, wanted) if last else 0
+            rows = map(_row, reader.records(wanted, after))
+            if csv_file:
+                _export(rows, csv_file, force)
+            else:
+                (_print_json if as_json else _print_lines)(rows)
+            sys.stdout.flush()
+            if verify and (newest := reader.verify()):
+                verdict = f"the hash chain is intact up to record {newest.id}: {newest.hash.hex()}"
+                print(verdict, file=sys.stderr)
+    except DamageError as damage:
+        print(f"{folder}: the journal is damaged: {damage}", file=sys.stderr)
+        raise typer.Exit(1) from damage
+
+
+def _checked_types(given: list[str]) -> list[str]:
+    types = [word.strip().lower() for item in given for word in item.split(",")]
+    if unknown := [word for word in types if word not in RECORD_TYPES]:
+        known = f"use {', '.join(RECORD_TYPES)}"
+        raise BadInput(
+            Problem("--type", None, f"{word} is no type", did_you_mean(word, RECORD_TYPES) or known)
+            for word in unknown
+        )
+    return types or [word for word in RECORD_TYPES if word not in _FOR_REPLAY_ONLY]
+
+
+@contextmanager
+def _until_the_reader_leaves() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        # `| head` is no error, but Python would flush the closed pipe again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _row(record: Record) -> Json:
+    try:
+        details = record.details
+        cited = [*details.get("reasons", ()), *details.get("notes", ())]
+        text = "; ".join(f"{reason['rule']}: {reason['text']}" for reason in cited)
+    except (ValueError, TypeError, KeyError, AttributeError):
+        # An edited record is still listed, and then named by the hash chain.
+        details, text = {}, str(record.detail)
+    row = record._asdict() | {
+        "time": format_moment(record.time_ms),
+        "role": details.get("role", ""),
+        "text": text or (f"vialibera {details['version']}" if "version" in details else ""),
+    }
+    return {column: row[column] for column in _COLUMNS}
+
+
+def _print_lines(rows: Iterable[Json]) -> None:
+    for row in rows:
+        place = f"{row['run']}:{row['scan']}"
+        by = f"by {row['user']}" if row["user"] else ""
+        parts = (row["subject"], row["value"], by, row["role"] and f"({row['role']})", row["text"])
+        what = "  ".join(str(part) for part in parts if part)
+        line = f"{row['time']}  {place:>10}  {row['type']!s:11} {what}"
+        print(line if line.isprintable() else ascii(line)[1:-1])
+
+
+def _print_json(rows: Iterable[Json]) -> None:
+    print("[", end="")
+    try:
+        for index, row in enumerate(rows):
+            print("," if index else "", json.dumps(row, default=repr), sep="\n", end="")
+    finally:
+        print("\n]")
+
+
+def _export(rows: Iterable[Json], path: Path, force: bool) -> None:
+    cells = (list(row.values()) for row in rows)
+    if str(path) == "-":
+        write_csv(sys.stdout, _COLUMNS, cells)
+        return
+    if path.exists() and not force:
+        raise BadInput(Problem(str(path), None, "exists already", "give --force to overwrite it"))
+    # With the mark, a spreadsheet reads accents as UTF-8.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        write_csv(file, _COLUMNS, cells)

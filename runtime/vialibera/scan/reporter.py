@@ -1,0 +1,169 @@
+"""What the scan tells the web process and the journal. It is all done in a cycle's spare time."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping
+
+from vialibera.field import Field
+from vialibera.journal.records import Entry, Json, alarm_json, reason_json, wall_clock_ms
+from vialibera.logic import Interlocking
+from vialibera.logic.records import Alarm, Inputs, Reason, StepRecord
+from vialibera.scan import messages
+from vialibera.scan.link import WebLink
+from vialibera.scan.logs import log
+from vialibera.scan.messages import Order
+
+_DEVICE_STALE = "device {device} is stale: {cause}"
+_WEB_LOST = "the web process {cause}, and is being restarted"
+
+
+class Reporter:
+    def __init__(
+        self, interlocking: Interlocking, field: Field, link: WebLink, notices: tuple[Alarm, ...]
+    ) -> None:
+        self._interlocking = interlocking
+        self._field = field
+        self._link = link
+        # Alarms about the start, which last as long as its hold.
+        self._notices = notices
+        self._alarms = {_key(alarm): alarm for alarm in notices}
+        self._inputs: dict[str, bool | None] = {}
+        # Kept apart from the interlocking's, which may include a step that a halt discarded.
+        self._memory = interlocking.memory()
+        # Entry 0, the start, is on disk before the first scan.
+        self._last_entry = 0
+        self._last_checkpoint = 0
+        self._durations_s: list[float] = []
+        self._lateness_s: list[float] = []
+        self._steps = 0
+        self.scan = 0
+
+    def record(self, body: Json) -> None:
+        self._last_entry += 1
+        self._link.record(Entry(self._last_entry, self.scan, wall_clock_ms(), body))
+
+    def step(self, clock_ms: int, inputs: Inputs, order: Order | None, step: StepRecord) -> None:
+        body: Json = {"clock_ms": clock_ms, "inputs": dict(inputs), **_effects(step)}
+        if order and step.answer:
+            body["command"] = {
+                "ticket": order.ticket,
+                "command": order.text,
+                "user": order.user,
+                "role": order.role,
+                "accepted": step.answer.accepted,
+                "reasons": [reason_json(reason) for reason in step.answer.reasons],
+                "notes": [reason_json(note) for note in step.answer.notes],
+            }
+        self._steps += 1
+        self._inputs.update(inputs)
+        self._memory.update(step.memory)
+        self.record(body)
+
+    def halt(self, step: StepRecord) -> None:
+        self.record(_effects(step))
+        self._link.send(messages.SYNC, self.whole_state())
+
+    def timed(self, lateness_s: float, duration_s: float) -> None:
+        self._lateness_s.append(lateness_s)
+        self._durations_s.append(duration_s)
+
+    def device_changes(self) -> bool:
+        """Raise and clear the devices' alarms; says whether any device came or went."""
+        events = self._field.take_link_events()
+        for event in events:
+            if event.up:
+                log(logging.INFO, "device_up", device=event.device)
+                self._clear(("device", event.device, "link"))
+            else:
+                log(logging.WARNING, "device_down", device=event.device, cause=event.cause)
+                reason = _reason("SAF-1", _DEVICE_STALE, device=event.device, cause=event.cause)
+                self._raise(Alarm("device", event.device, "link", reason))
+        return bool(events)
+
+    def answer(self, now_s: float) -> None:
+        """Answer one question at most, which bounds what callers can cost a scan."""
+        if question := self._link.take_question(now_s):
+            _, ticket, kind, name = question
+            try:
+                why = self._interlocking.why(name) if kind == "signal" else []
+                reply = {**self._interlocking.inspect(kind, name), "why": [*map(reason_json, why)]}
+                self._link.send(messages.REPLY, ticket, reply)
+            except Exception as error:
+                # Looking changes nothing, so its failure is no ground to drop every signal.
+                self._link.send(messages.REPLY, ticket, {"error": f"internal error: {error!r}"})
+        elif self._link.wants_checkpoint and self._link.last_stored >= self._last_checkpoint:
+            state = {"memory": self._memory, "snapshot": self._interlocking.snapshot()}
+            self.record({"checkpoint": state})
+            self._last_checkpoint = self._last_entry
+
+    def beat(self, now_s: float, clock_ms: int, overruns: int) -> None:
+        self._tend_alarms()
+        timers = self._interlocking.timers(clock_ms)
+        beat = {
+            "at_s": now_s,
+            "time_ms": wall_clock_ms(),
+            "scan": self.scan,
+            "steps": self._steps,
+            "overruns": overruns,
+            "web_restarts": self._link.restarts,
+            "durations_s": self._durations_s,
+            "lateness_s": self._lateness_s,
+            "round_trips_s": dict(self._field.take_round_trips()),
+            "timers": [(t.kind, t.name, t.timer, t.remaining_ms) for t in timers],
+            "devices": {
+                name: (health.up, health.age_s, health.cause, health.faults, health.requests)
+                for name, health in self._field.health(now_s).items()
+            },
+        }
+        self._link.send(messages.BEAT, beat)
+        self._durations_s, self._lateness_s = [], []
+
+    def whole_state(self) -> Json:
+        alarms = (*self._interlocking.alarms(), *self._alarms.values())
+        return {
+            "elements": self._interlocking.states(),
+            "wires": {**self._inputs, **self._interlocking.outputs},
+            "alarms": [alarm_json(alarm) for alarm in alarms],
+            "halted": self._interlocking.halted,
+        }
+
+    def _tend_alarms(self) -> None:
+        web_key = ("station", "web", "process")
+        if not self._link.fault:
+            self._clear(web_key)
+        elif web_key not in self._alarms:
+            log(logging.ERROR, "web_process_lost", cause=self._link.fault)
+            self._raise(Alarm(*web_key, _reason("SAF-3", _WEB_LOST, cause=self._link.fault)))
+        if self._notices and "running" in self._interlocking.words("station", "runtime"):
+            for notice in self._notices:
+                self._clear(_key(notice))
+            self._notices = ()
+
+    def _raise(self, alarm: Alarm) -> None:
+        self._alarms[_key(alarm)] = alarm
+        self.record({"alarms": [alarm_json(alarm)]})
+
+    def _clear(self, key: tuple[str, str, str]) -> None:
+        if alarm := self._alarms.pop(key, None):
+            self.record({"alarms": [{**alarm_json(alarm), "active": False}]})
+
+
+def _key(alarm: Alarm) -> tuple[str, str, str]:
+    return alarm.kind, alarm.name, alarm.alarm
+
+
+def _reason(rule: str, template: str, **names: object) -> Reason:
+    texts: Mapping[str, str] = {name: str(value) for name, value in names.items()}
+    return Reason(rule, template.format_map(texts), template, texts)
+
+
+def _effects(step: StepRecord) -> Json:
+    effects = {
+        "halted": step.halted,
+        "states": step.states,
+        "outputs": step.outputs,
+        "memory": step.memory,
+        "alarms": [alarm_json(alarm) for alarm in step.alarms],
+    }
+    return {name: effect for name, effect in effects.items() if effect}

@@ -1,0 +1,156 @@
+"""From checked input to a running station, and back to a closed journal."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import os
+import signal
+import sqlite3
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import asdict, dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+
+from vialibera.field import Field, IoMap
+from vialibera.journal import lock_data_folder, lock_journal
+from vialibera.journal.database import DATABASE
+from vialibera.journal.folder import sync_folder
+from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
+from vialibera.journal.recovery import Start, recover
+from vialibera.journal.setup import describe_setup
+from vialibera.journal.writer import Retention, Writer
+from vialibera.logic import Charts, Interlocking, Logic
+from vialibera.reading import BadInput, Problem
+from vialibera.scan.cycle import Scan
+from vialibera.scan.link import WebLink
+from vialibera.scan.listening import Address, listen
+from vialibera.scan.logs import LogFormat, log, structured_logs
+from vialibera.scan.notify import Notifier
+from vialibera.scan.timing import precise_loop
+from vialibera.station import Station
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
+
+
+@dataclass(frozen=True)
+class Options:
+    data: Path
+    listen: Address
+    # The command line of the web process, which is in a layer that this one may not import.
+    web_command: Sequence[str]
+    retention: Retention = Retention()  # noqa: RUF009 - it is frozen
+    hold: bool = True
+    # The certificate and its key.
+    tls: tuple[str, str] | None = None
+    instructor: Address | None = None
+    log_format: LogFormat = "text"
+    # About the input; they are logged once it is certain that the station starts.
+    warnings: Sequence[Problem] = ()
+
+
+def run_station(station: Station, io_map: IoMap, charts: Charts, options: Options) -> None:
+    """Run until a stop signal. `BadInput` is raised only before any output is driven."""
+    with ExitStack() as held:
+        held.enter_context(lock_data_folder(options.data))
+        journal_lock = held.enter_context(lock_journal(options.data))
+        listener = held.enter_context(listen(options.listen))
+        logic, setup = Logic(station, charts), describe_setup(station, charts.texts)
+        held.enter_context(structured_logs(options.log_format))
+        start = recover(options.data, logic, setup)
+        start = replace(start, hold=start.hold and options.hold)
+        for alarm in start.alarms:
+            log(logging.WARNING, f"{alarm.name}_{alarm.alarm}", text=alarm.reason.text)
+        interlocking = Interlocking(logic, start.memory, start.hold)
+        _record_start(station, setup, start, interlocking, options)
+
+        for warning in options.warnings:
+            log(logging.WARNING, "input_warning", text=warning)
+        settings = _web_settings(io_map, setup, start.run, options)
+        link = WebLink(options.web_command, listener.fileno(), journal_lock, settings)
+        notifier = held.enter_context(closing(Notifier()))
+        field = Field(io_map)
+        scan = Scan(logic, interlocking, field, link, notifier, io_map.scan_ms, start.alarms)
+        address = replace(options.listen, port=listener.getsockname()[1])
+        log(
+            logging.INFO,
+            "started",
+            station=station.spec.name,
+            url=f"{'https' if options.tls else 'http'}://{address}/",
+            run=start.run,
+            scan_ms=io_map.scan_ms,
+            hold=start.hold,
+            pid=os.getpid(),
+        )
+        try:
+            _scan_until_signalled(scan)
+        finally:
+            _record_rest(link, setup, start.run, options)
+
+
+def _scan_until_signalled(scan: Scan) -> None:
+    # These handlers stay: a second Ctrl-C must not cut short the safe image or the journal.
+    for number in _STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda got, _: scan.stop(signal.Signals(got).name))
+    with asyncio.Runner(loop_factory=precise_loop) as runner:
+        runner.run(scan.run())
+
+
+def _store(entries: Iterable[Entry], setup: Json, run: int, options: Options) -> None:
+    with closing(Writer(options.data, run, setup, options.retention)) as writer:
+        writer.append(entries)
+
+
+def _record_start(
+    station: Station, setup: Json, start: Start, interlocking: Interlocking, options: Options
+) -> None:
+    """The last run's clean stop must be outdated on disk before this run can hold anything."""
+    body = {
+        "start": {
+            "station": station.spec.name,
+            "version": version("vialibera"),
+            "hold": start.hold,
+        },
+        "alarms": [alarm_json(alarm) for alarm in start.alarms],
+        "checkpoint": {"memory": interlocking.memory(), "hold": start.hold},
+    }
+    try:
+        _store([Entry(0, 0, wall_clock_ms(), body)], setup, start.run, options)
+    except sqlite3.Error as error:
+        fix = "check the disk's free space and the folder's owner"
+        problem = Problem(str(options.data / DATABASE), None, f"cannot be written: {error}", fix)
+        raise BadInput(problem) from error
+    sync_folder(options.data)
+
+
+def _record_rest(link: WebLink, setup: Json, run: int, options: Options) -> None:
+    """The scan is over, so this process may store what the web process did not."""
+    try:
+        _store(link.unstored(), setup, run, options)
+    except sqlite3.Error as error:
+        log(logging.ERROR, "stop_not_journalled", cause=error)
+
+
+def _web_settings(io_map: IoMap, setup: Json, run: int, options: Options) -> Json:
+    return {
+        "data": str(options.data),
+        "setup": setup,
+        "run": run,
+        "scan_pid": os.getpid(),
+        "started_ms": wall_clock_ms(),
+        "scan_ms": io_map.scan_ms,
+        "retention": asdict(options.retention),
+        "tls": options.tls,
+        "instructor": options.instructor and (options.instructor.host, options.instructor.port),
+        "log_format": options.log_format,
+        "devices": {
+            name: {"protocol": device.protocol, "stale_after_ms": device.stale_after_ms}
+            for name, device in io_map.devices.items()
+        },
+        "terminals": {
+            wire: (terminal.device, str(terminal.address))
+            for wire, terminal in io_map.terminals.items()
+        },
+    }

@@ -1,0 +1,65 @@
+"""Sending one command to a running runtime."""
+
+from __future__ import annotations
+
+import http.client
+import json
+import ssl
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from vialibera.journal.records import Json
+from vialibera.reading import BadInput, Problem
+from vialibera.scan.listening import DEFAULT_LISTEN
+
+DEFAULT_URL = f"http://{DEFAULT_LISTEN}"
+
+# Longer than the runtime can take, so that its own verdict arrives.
+_ANSWER_S = 30.0
+_ANSWER_BYTES = 4 * 2**20
+
+
+def send_command(url: str, token: str, text: str, ca: Path | None = None) -> tuple[int, Json]:
+    """The answer's status and body. No proxy is used and no redirection followed."""
+    if not (token.isascii() and token.isprintable()):
+        raise BadInput(Problem("--token", None, "is not a token", "copy it from `user add`"))
+    connection, prefix = _connection(url, ca)
+    with closing(connection):
+        try:
+            connection.connect()
+        except ssl.SSLCertVerificationError as error:
+            cause = f"its certificate is not trusted: {error.verify_message}"
+            raise BadInput(Problem(url, None, cause, "name it with --ca")) from error
+        except (OSError, UnicodeError) as error:
+            cause = f"no runtime answers: {getattr(error, 'strerror', None) or error}"
+            raise BadInput(Problem(url, None, cause, "start it, or give --url")) from error
+        headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+        try:
+            body = json.dumps({"command": text}).encode()
+            connection.request("POST", f"{prefix}/api/v1/commands", body, headers)
+            response = connection.getresponse()
+            answer = json.loads(response.read(_ANSWER_BYTES))
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            cause = f"gave no usable answer ({error})"
+            fix = "check the address, and read the state before you repeat the command"
+            raise BadInput(Problem(url, None, cause, fix)) from error
+    if not isinstance(answer, dict) or not answer.keys() & {"accepted", "error"}:
+        raise BadInput(Problem(url, None, "is not a vialibera runtime"))
+    return response.status, answer
+
+
+def _connection(url: str, ca: Path | None) -> tuple[http.client.HTTPConnection, str]:
+    try:
+        parts = urlsplit(url if "://" in url else f"http://{url}")
+        host, port, prefix = parts.hostname, parts.port, parts.path.rstrip("/")
+        if host and parts.scheme == "http":
+            return http.client.HTTPConnection(host, port, _ANSWER_S), prefix
+        if host and parts.scheme == "https":
+            trust = ssl.create_default_context(cafile=ca)
+            return http.client.HTTPSConnection(host, port, timeout=_ANSWER_S, context=trust), prefix
+    except (ValueError, http.client.InvalidURL):
+        pass
+    except OSError as error:
+        raise BadInput(Problem(str(ca), None, "cannot be read as a PEM certificate")) from error
+    raise BadInput(Problem("--url", None, f"{url!r} is not an address", f"write {DEFAULT_URL}"))

@@ -1,0 +1,85 @@
+"""A command's way from the request to the scan, the disk and the answer."""
+
+from __future__ import annotations
+
+import asyncio
+
+from starlette.exceptions import HTTPException
+
+from vialibera.journal.records import Json, reason_json
+from vialibera.logic.records import Command, NotACommand
+from vialibera.web import limits
+from vialibera.web.hub import Hub, storage_reason
+from vialibera.web.scan_client import NotTakenError, OutcomeUnknownError
+from vialibera.web.users import User
+
+_DISK_S = 5.0
+# Enough for a hang-up that is already in the socket to reach the request's task.
+_TURNS_TO_NOTICE_A_HANG_UP = 10
+
+
+async def carry_out(hub: Hub, text: str, user: User, hung_up: asyncio.Future[None]) -> Json:
+    """The interlocking's answer; `HTTPException` where there is none."""
+    command = _parsed(hub, text, user)
+    must_store = hub.logic.must_store(command)
+    if must_store and (fault := await _store(hub, reserve=True)):
+        return _refuse_for_storage(hub, command, user, fault)
+    lost_before = hub.recorder.lost_entries
+    answer = await _ask_scan(hub, command, user, hung_up)
+    if must_store and answer["accepted"]:
+        fault = await _store(hub)
+        if fault or hub.recorder.lost_entries != lost_before:
+            cause = fault or "the disk is too slow"
+            text = f"the command is in force, but was not stored ({cause}): a restart may lose it"
+            raise HTTPException(507, text)
+    elif not hub.health.fault:
+        await _store(hub)
+    detail = "notes" if answer["accepted"] else "reasons"
+    return {key: answer[key] for key in ("accepted", "command", "scan", detail)}
+
+
+def _parsed(hub: Hub, text: str, user: User) -> Command:
+    text = " ".join(text.split())
+    try:
+        if len(text) > limits.COMMAND_CHARACTERS:
+            raise NotACommand(f"a command has at most {limits.COMMAND_CHARACTERS} characters")
+        if not text.isprintable():
+            raise NotACommand("a command holds only printable characters")
+        return hub.logic.parse(text, user.role)
+    except NotACommand as error:
+        hub.metrics.count_command("none", "invalid")
+        raise HTTPException(400, str(error)) from error
+
+
+async def _ask_scan(hub: Hub, command: Command, user: User, hung_up: asyncio.Future[None]) -> Json:
+    # A request may have lain in the kernel, while this process was stopped or being replaced,
+    # for longer than its sender waited.
+    for _ in range(_TURNS_TO_NOTICE_A_HANG_UP):
+        await asyncio.sleep(0)
+    try:
+        if not hub.view.is_live:
+            raise NotTakenError("the scan is not running")
+        return await hub.scan.command(command.text, user, hung_up)
+    except NotTakenError as error:
+        hub.metrics.count_command(command.verb, "dropped")
+        raise HTTPException(503, f"the command was not executed: {error}") from error
+    except OutcomeUnknownError as error:
+        hub.metrics.count_command(command.verb, "unknown")
+        text = "the scan took the command and did not answer; read the state before you repeat it"
+        raise HTTPException(504, text) from error
+
+
+async def _store(hub: Hub, *, reserve: bool = False) -> str | None:
+    try:
+        return await asyncio.wait_for(
+            asyncio.wrap_future(hub.recorder.flush(reserve=reserve)), _DISK_S
+        )
+    except TimeoutError:
+        return f"the disk did not answer in {_DISK_S:g} s"
+
+
+def _refuse_for_storage(hub: Hub, command: Command, user: User, fault: str) -> Json:
+    reasons = [reason_json(storage_reason(fault))]
+    refusal = {"accepted": False, "command": command.text, "reasons": reasons}
+    hub.record({"command": {**refusal, "user": user.name, "role": user.role, "notes": []}})
+    return {**refusal, "scan": None}

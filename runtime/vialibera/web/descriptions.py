@@ -1,0 +1,66 @@
+"""The parts of the station that never change while it runs, as the API shows them."""
+
+from __future__ import annotations
+
+from importlib.metadata import version
+
+from vialibera.journal.records import Json
+from vialibera.station import Route
+from vialibera.station.spec import StationSpec
+from vialibera.web.hub import Hub
+
+
+def describe_station(hub: Hub) -> Json:
+    spec, settings = hub.station.spec, hub.settings
+    return {
+        "name": spec.name,
+        "version": version("vialibera"),
+        "control": spec.control,
+        "signalling": spec.signalling,
+        "v422": spec.v422.model_dump(),
+        "screen_names": {word: spec.screen_name(word) for word in ("DCO", "SP")},
+        "scan_ms": settings["scan_ms"],
+        "instructor": settings["instructor"] is not None,
+        "routes": {name: _route(route) for name, route in hub.station.routes.items()},
+        "zones": _zones(spec),
+        "wires": {name: _wire(hub, name) for name in hub.station.wires},
+        "devices": settings["devices"],
+        "grammar": hub.logic.grammar(),
+    }
+
+
+def describe_live_wire(hub: Hub, name: str) -> Json:
+    wire = _wire(hub, name)
+    return {
+        "name": name,
+        **wire,
+        "meaning": hub.station.wires[name].meaning,
+        "value": hub.view.wires.get(name),
+        "age_ms": hub.view.devices().get(wire["device"], {}).get("age_ms"),
+    }
+
+
+def _wire(hub: Hub, name: str) -> Json:
+    device, address = hub.settings["terminals"][name]
+    return {"direction": hub.station.wires[name].direction, "device": device, "address": address}
+
+
+def _route(route: Route) -> Json:
+    return {
+        "origin": route.origin,
+        "destination": route.destination,
+        "ends_at": route.ends_at,
+        "sections": route.sections,
+        "points": dict(route.points),
+        "exit_zone": route.exit_zone,
+        "needs": dict(route.needs),
+    }
+
+
+def _zones(spec: StationSpec) -> Json:
+    kinds = {"shunting": spec.shunting_zones, "maintenance": spec.maintenance_zones}
+    return {
+        name: {"kind": kind, "access": [], **zone.model_dump()}
+        for kind, zones in kinds.items()
+        for name, zone in zones.items()
+    }

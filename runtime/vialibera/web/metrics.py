@@ -1,0 +1,257 @@
+"""Prometheus metrics. A label's values come from the station file or from a fixed list."""
+
+from __future__ import annotations
+
+import collections
+import hashlib
+import platform
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from contextlib import suppress
+from importlib.metadata import version
+
+import psutil
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Info, Metric
+from prometheus_client import disable_created_metrics as _without_created_series
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from vialibera.journal.recorder import Health
+from vialibera.journal.records import Json
+from vialibera.station import Station
+from vialibera.web.view import View
+
+_PREFIX = "vialibera"
+_DISAGREEMENT = "the channels disagree"
+_FAST_BUCKETS_S = (1e-4, 25e-5, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1)
+_THROW_BUCKETS_S = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30)
+_REGIMES = ("J", "P", "TP/J", "TP/EDCO", "J-DL", "SP", "SPT", "EDCO")
+# Metric -> the kind of element, and its states that are counted.
+_CENSUS = {
+    "routes": ("route", ("idle", "registered", "locked", "occupied", "releasing")),
+    "signals": ("signal", ("stop", "proceed")),
+    "points": ("point", ("normal", "reverse", "moving", "lost")),
+    "sections": ("section", ("clear", "occupied")),
+    "keys": ("key", ("held", "released", "out", "faulty", "unknown")),
+}
+
+
+class Metrics(Collector):
+    """Events are counted as they come; states are read from the view at each scrape."""
+
+    def __init__(
+        self, station: Station, settings: Json, verbs: Iterable[str], view: View, streams: Sized
+    ) -> None:
+        _without_created_series()  # type: ignore[no-untyped-call]
+        self.registry = CollectorRegistry()
+        self._settings, self._view, self._streams = settings, view, streams
+        self._health, self._lost_entries = Health(), 0
+        self._moving_since_ms: dict[str, int] = {}
+        self._processes = {"web": psutil.Process()}
+        with suppress(psutil.Error):
+            self._processes["scan"] = psutil.Process(settings["scan_pid"])
+
+        timed, counted = self._histogram, self._counter
+        self._duration = timed("scan_duration", "From a scan's start to its output image.")
+        self._lateness = timed("scan_lateness", "From a scan's deadline to its start.")
+        self._round_trip = timed("device_round_trip", "From a request to its reply.", ["device"])
+        self._commit = timed("journal_commit", "Time taken to store a batch of records.")
+        self._throw = timed("point_throw", "From drive to detection.", buckets=_THROW_BUCKETS_S)
+        self._commands = counted("commands", "Commands by their outcome.", "verb", "result")
+        self._refusals = counted("refusals", "Refusals that cite the rule.", "rule")
+        self._releases = counted("artificial_releases", "Accepted artificial releases.")
+        self._routes_set = counted("routes_set", "Routes registered.")
+        self._responses = counted("http_responses", "HTTP answers by status.", "status")
+        self._last_throw = Gauge(
+            f"{_PREFIX}_point_last_throw_seconds",
+            "How long the point's last complete throw took.",
+            ["point"],
+            registry=self.registry,
+        )
+        for verb in verbs:
+            self._commands.labels(verb, "accepted")
+            self._commands.labels(verb, "refused")
+        for device in settings["devices"]:
+            self._round_trip.labels(device)
+        self._identify(station)
+        self.registry.register(self)
+
+    def count_command(self, verb: str, result: str) -> None:
+        self._commands.labels(verb, result).inc()
+
+    def count_status(self, status: int) -> None:
+        self._responses.labels(status).inc()
+
+    def take_beat(self, beat: Json) -> None:
+        for duration_s in beat["durations_s"]:
+            self._duration.observe(duration_s)
+        for lateness_s in beat["lateness_s"]:
+            self._lateness.observe(lateness_s)
+        for device, trips_s in beat["round_trips_s"].items():
+            histogram = self._round_trip.labels(device)
+            for trip_s in trips_s:
+                histogram.observe(trip_s)
+
+    def take_health(self, health: Health, lost_entries: int) -> None:
+        self._health, self._lost_entries = health, lost_entries
+        if health.commit_s is not None:
+            self._commit.observe(health.commit_s)
+
+    def take_entry(self, body: Json) -> None:
+        """Call this before the view takes the entry."""
+        if command := body.get("command"):
+            verb = command["command"].split()[0]
+            self.count_command(verb, "accepted" if command["accepted"] else "refused")
+            self._releases.inc(verb == "release" and command["accepted"])
+            for rule in {reason["rule"] for reason in command["reasons"]}:
+                self._refusals.labels(rule).inc()
+        for (kind, name), words in body.get("states", {}).items():
+            if kind == "route":
+                self._routes_set.inc("idle" in self._view.words(kind, name) and "idle" not in words)
+            elif kind == "point" and "clock_ms" in body:
+                self._time_throw(name, words, body["clock_ms"])
+
+    def collect(self) -> Iterator[Metric]:
+        yield from self._scan()
+        yield from self._devices()
+        yield from self._station()
+        yield from self._journal()
+        yield from self._resources()
+
+    def _time_throw(self, point: str, words: list[str], clock_ms: int) -> None:
+        if "moving" in words:
+            self._moving_since_ms.setdefault(point, clock_ms)
+        elif (since_ms := self._moving_since_ms.pop(point, None)) is not None and (
+            "lost" not in words
+        ):
+            self._throw.observe((clock_ms - since_ms) / 1000)
+            self._last_throw.labels(point).set((clock_ms - since_ms) / 1000)
+
+    def _scan(self) -> Iterator[Metric]:
+        view, beat = self._view, self._view.beat
+        yield _total("scans", "Scans run.", beat.get("scan", 0))
+        yield _total("scan_overruns", "Deadlines missed and skipped.", beat.get("overruns", 0))
+        yield _total("steps", "Steps on which the channels were compared.", beat.get("steps", 0))
+        yield _gauge("scan_period_seconds", "The scan period.", self._settings["scan_ms"] / 1000)
+        yield _gauge("scan_silence_seconds", "Time since the scan's heartbeat.", view.silence_s)
+        agree = not (view.halted or "").startswith(_DISAGREEMENT)
+        yield _gauge("channels_agree", "0 once the two channels have disagreed.", agree)
+        yield _gauge("halted", "1 once every output is off until a restart.", bool(view.halted))
+        yield _gauge("ready", "1 while /readyz answers 200.", not view.why_not_ready())
+        yield self._one_of("runtime_state", "state", "runtime", ("starting", "running", "halted"))
+
+    def _devices(self) -> Iterator[Metric]:
+        view, label = self._view, "device"
+        devices = view.devices()
+        # Inputs never read are as old as the run, and all go on ageing while the scan is silent.
+        run_ms = view.time_ms - self._settings["started_ms"]
+        silence_s = 0 if view.is_live else view.silence_s
+        up = {name: view.is_live and device["up"] for name, device in devices.items()}
+        ages_s = {
+            name: (run_ms if device["age_ms"] is None else device["age_ms"]) / 1000 + silence_s
+            for name, device in devices.items()
+        }
+        limits_s = {n: d["stale_after_ms"] / 1000 for n, d in self._settings["devices"].items()}
+        yield _gauge("device_up", "1 while the device's inputs are fresh.", up, label)
+        yield _gauge("input_age_seconds", "The age of the device's inputs.", ages_s, label)
+        yield _gauge("device_stale_after_seconds", "The age at which they expire.", limits_s, label)
+        errors = {name: device["errors"] for name, device in devices.items()}
+        yield _total("device_errors", "Failed exchanges and connections.", errors, label)
+        requests = {name: device["requests"] for name, device in devices.items()}
+        yield _total("device_requests", "Requests sent.", requests, label)
+
+    def _station(self) -> Iterator[Metric]:
+        view = self._view
+        for metric, (kind, states) in _CENSUS.items():
+            counts = self._census(kind)
+            by_state = {state: counts[state] for state in states}
+            yield _gauge(metric, f"How many {metric} are in the state.", by_state, "state")
+        keys = self._census("key")
+        yield _gauge("keys_under_work", "Keys freed for work.", keys["work"])
+        yield _gauge("keys_wanted", "Keys asked back.", keys["wanted"])
+        yield self._one_of("key_circuit", "state", "keys", ("proved", "md", "proving"))
+        yield self._one_of("regime", "regime", "regime", _REGIMES)
+        zones = {name: "excluded" in words for name, words in view.elements.get("zone", {}).items()}
+        yield _gauge("zone_excluded", "1 while the zone is excluded.", zones, "zone")
+        active = collections.Counter(a["alarm"] for a in view.alarms.values() if a["active"])
+        yield _gauge("alarms_active", "Active alarms of the sort.", active, "alarm")
+        waiting = sum(not alarm["acknowledged_by"] for alarm in view.alarms.values())
+        yield _gauge("alarms_unacknowledged", "Alarms that nobody has acknowledged.", waiting)
+
+    def _journal(self) -> Iterator[Metric]:
+        health = self._health
+        yield _gauge("journal_writable", "1 while commands can be stored.", not health.fault)
+        yield _total("journal_records", "Records stored.", health.records)
+        yield _total("journal_errors", "Failed writes.", health.errors)
+        yield _total("journal_lost_entries", "Entries dropped unstored.", self._lost_entries)
+        yield _gauge("journal_waiting_entries", "Entries not yet stored.", health.waiting_entries)
+        if health.size_bytes:
+            yield _gauge("journal_size_bytes", "Space that records take.", health.size_bytes)
+            yield _gauge("journal_free_bytes", "Space left on its disk.", health.free_bytes)
+
+    def _resources(self) -> Iterator[Metric]:
+        memory, cpu_s = {}, {}
+        for name, process in self._processes.items():
+            with suppress(psutil.Error):
+                memory[name] = process.memory_info().rss
+                cpu_s[name] = sum(process.cpu_times()[:2])
+        yield _gauge("process_resident_memory_bytes", "Resident memory.", memory, "process")
+        yield _total("process_cpu_seconds", "Processor time used.", cpu_s, "process")
+        started_s = self._settings["started_ms"] / 1000
+        yield _gauge("start_time_seconds", "When the runtime started, since 1970.", started_s)
+        restarts = self._view.beat.get("web_restarts", 0)
+        yield _total("web_restarts", "Times the web process was replaced.", restarts)
+        yield _gauge("event_streams", "Open event streams.", len(self._streams))
+
+    def _census(self, kind: str) -> collections.Counter[str]:
+        elements = self._view.elements.get(kind, {}).values()
+        return collections.Counter(word for words in elements for word in words)
+
+    def _one_of(self, metric: str, label: str, element: str, states: Sequence[str]) -> Metric:
+        words = self._view.words("station", element)
+        present = {state: state in words for state in states}
+        return _gauge(metric, f"1 for the station's present {label}.", present, label)
+
+    def _identify(self, station: Station) -> None:
+        build = {"version": version("vialibera"), "python": platform.python_version()}
+        Info(f"{_PREFIX}_build", "The release.", registry=self.registry).info(build)
+        identity = {
+            # Not `station`, which a scrape config gives every series of this target.
+            "name": station.spec.name,
+            "scheme": station.spec.v422.scheme,
+            "circuit": station.spec.v422.circuit,
+            "digest": hashlib.sha256(station.text.encode()).hexdigest()[:12],
+        }
+        Info(f"{_PREFIX}_station", "The station file.", registry=self.registry).info(identity)
+
+    def _histogram(
+        self,
+        name: str,
+        text: str,
+        labels: Sequence[str] = (),
+        buckets: Sequence[float] = _FAST_BUCKETS_S,
+    ) -> Histogram:
+        name = f"{_PREFIX}_{name}_seconds"
+        return Histogram(name, text, labels, buckets=buckets, registry=self.registry)
+
+    def _counter(self, name: str, text: str, *labels: str) -> Counter:
+        return Counter(f"{_PREFIX}_{name}", text, labels, registry=self.registry)
+
+
+_Values = float | Mapping[str, float]
+
+
+def _gauge(name: str, text: str, values: _Values, *label: str) -> Metric:
+    return _filled(GaugeMetricFamily(f"{_PREFIX}_{name}", text, labels=label), values)
+
+
+def _total(name: str, text: str, values: _Values, *label: str) -> Metric:
+    return _filled(CounterMetricFamily(f"{_PREFIX}_{name}", text, labels=label), values)
+
+
+def _filled(family: GaugeMetricFamily | CounterMetricFamily, values: _Values) -> Metric:
+    if isinstance(values, Mapping):
+        for label, value in values.items():
+            family.add_metric([label], float(value))
+    else:
+        family.add_metric([], float(values))
+    return family

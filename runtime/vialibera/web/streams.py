@@ -1,0 +1,98 @@
+"""Server-sent events. Each is encoded once, and a client that falls behind is dropped."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+from collections.abc import Callable
+
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
+
+from vialibera.journal.records import Json
+from vialibera.web import limits
+from vialibera.web.users import User
+
+_HEADERS = [(b"content-type", b"text/event-stream; charset=utf-8"), (b"x-accel-buffering", b"no")]
+
+
+def _encoded(event: str, data: Json) -> bytes:
+    return f"event: {event}\ndata: {json.dumps(data, separators=(',', ':'))}\n\n".encode()
+
+
+async def until_hung_up(receive: Receive) -> None:
+    while (await receive())["type"] != "http.disconnect":
+        pass
+
+
+class _Client:
+    def __init__(self, user: User) -> None:
+        self.user = user
+        self.backlog = bytearray()
+        self.has_news = asyncio.Event()
+        self.is_over = False
+
+    def add(self, event: bytes) -> None:
+        if len(self.backlog) > limits.STREAM_BACKLOG_BYTES:
+            self.end()
+        elif not self.is_over:
+            self.backlog += event
+            self.has_news.set()
+
+    def end(self) -> None:
+        self.is_over = True
+        self.backlog.clear()
+        self.has_news.set()
+
+
+class Streams:
+    def __init__(self) -> None:
+        self._clients: set[_Client] = set()
+
+    def __len__(self) -> int:
+        return len(self._clients)
+
+    def publish(self, event: str, data: Callable[[], Json]) -> None:
+        if self._clients:
+            encoded = _encoded(event, data())
+            for client in self._clients:
+                client.add(encoded)
+
+    def end_unless(self, may_stay: Callable[[User], bool]) -> None:
+        for client in self._clients:
+            if not may_stay(client.user):
+                client.end()
+
+    async def serve(self, user: User, state: Json, receive: Receive, send: Send) -> None:
+        own = sum(client.user == user for client in self._clients)
+        if len(self._clients) >= limits.STREAMS or own >= limits.STREAMS_PER_USER:
+            limit = f"{limits.STREAMS} event streams, and {limits.STREAMS_PER_USER} for one user"
+            raise HTTPException(429, f"the limit is {limit}; close one", {"Retry-After": "5"})
+        client = _Client(user)
+        client.add(_encoded("state", state))
+        self._clients.add(client)
+        hung_up = asyncio.create_task(until_hung_up(receive))
+        hung_up.add_done_callback(lambda _: client.end())
+        try:
+            await send({"type": "http.response.start", "status": 200, "headers": _HEADERS})
+            while not client.is_over:
+                await client.has_news.wait()
+                client.has_news.clear()
+                body, client.backlog = bytes(client.backlog), bytearray()
+                await send({"type": "http.response.body", "body": body, "more_body": True})
+            await send({"type": "http.response.body"})
+        finally:
+            hung_up.cancel()
+            self._clients.discard(client)
+
+
+class EventStream(Response):
+    """Takes the state and joins the stream in one go, so that no change falls in between."""
+
+    def __init__(self, streams: Streams, user: User, state: Callable[[], Json]) -> None:
+        super().__init__()
+        self._streams, self._user, self._state = streams, user, state
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._streams.serve(self._user, self._state(), receive, send)

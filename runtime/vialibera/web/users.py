@@ -1,0 +1,154 @@
+"""Users and their tokens. Only a token's SHA-256 is stored: at 256 random bits it needs no salt."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+
+from vialibera.journal.folder import give_to_folder_owner, hold_lock, sync_folder
+from vialibera.journal.records import wall_clock_ms
+from vialibera.logic.records import ROLES
+from vialibera.reading import BadInput, Problem, did_you_mean, read_text
+from vialibera.scan.logs import log
+
+FORMAT = 1
+USERS = "users.json"
+
+_NAME = re.compile(r"\w(?:[\w .@'-]{0,62}[\w.])?")
+_MOST_USERS = 1000
+_LOCK_WAIT_S = 15.0
+
+
+@dataclass(frozen=True)
+class User:
+    name: str
+    role: str
+    token_sha256: str
+    created_ms: int
+
+
+def add_user(data_dir: Path, name: str, role: str) -> str:
+    """Gives the new user's token, which is stored nowhere."""
+    problems = []
+    if not _NAME.fullmatch(name):
+        fix = "use up to 64 letters, digits, spaces and . @ ' - _, starting with a letter or digit"
+        problems.append(Problem("", None, f"{name!r} cannot be a user's name", fix))
+    if role not in ROLES:
+        cause = f"the role must be {', '.join(ROLES[:-1])} or {ROLES[-1]}, not {role}"
+        problems.append(Problem("--role", None, cause, did_you_mean(role, ROLES)))
+    if problems:
+        raise BadInput(problems)
+    token = f"vl_{secrets.token_urlsafe(32)}"
+    with _editing(data_dir) as users:
+        if any(user.name.casefold() == name.casefold() for user in users):
+            fix = "for a new token, revoke the user first"
+            raise BadInput(Problem(str(data_dir / USERS), None, f"{name} is already a user", fix))
+        if len(users) >= _MOST_USERS:
+            cause = f"holds the limit of {_MOST_USERS} users"
+            raise BadInput(Problem(str(data_dir / USERS), None, cause, "revoke some"))
+        users.append(User(name, role, _digest(token), wall_clock_ms()))
+    return token
+
+
+def revoke_user(data_dir: Path, name: str) -> None:
+    list_users(data_dir)
+    with _editing(data_dir) as users:
+        names = [user.name for user in users]
+        if name not in names:
+            fix = did_you_mean(name, names)
+            raise BadInput(Problem(str(data_dir / USERS), None, f"has no user {name}", fix))
+        del users[names.index(name)]
+
+
+def list_users(data_dir: Path) -> list[User]:
+    if not data_dir.is_dir():
+        raise BadInput(Problem(str(data_dir), None, "is not a data folder"))
+    return read_users(data_dir)
+
+
+def read_users(data_dir: Path) -> list[User]:
+    path = data_dir / USERS
+    if not path.exists():
+        return []
+    fix = "restore it, or move it away and add the users again"
+    try:
+        content = json.loads(read_text(path))
+        if content["format"] > FORMAT:
+            cause = f"has format {content['format']}, and this release reads up to format {FORMAT}"
+            raise BadInput(Problem(str(path), None, cause, "upgrade vialibera"))
+        return [_user_of(item) for item in content["users"]]
+    except json.JSONDecodeError as error:
+        raise BadInput(Problem(str(path), error.lineno, f"is damaged: {error.msg}", fix)) from error
+    except (KeyError, TypeError, ValueError, RecursionError) as error:
+        raise BadInput(Problem(str(path), None, "is not a list of users", fix)) from error
+
+
+def _user_of(item: dict[str, object]) -> User:
+    match [item[field.name] for field in fields(User)]:
+        case [str(name), str(role), str(digest), int(created_ms)] if role in ROLES:
+            return User(name, role, digest, created_ms)
+    raise ValueError(item)
+
+
+def _digest(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+@contextmanager
+def _editing(data_dir: Path) -> Iterator[list[User]]:
+    refusal = "another command is changing the users"
+    with hold_lock(data_dir, "users.lock", _LOCK_WAIT_S, refusal, "try again"):
+        users = read_users(data_dir)
+        yield users
+        content = {"format": FORMAT, "users": [asdict(user) for user in users]}
+        draft = data_dir / f"{USERS}.new"
+        draft.unlink(missing_ok=True)
+        with open(draft, "x", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+            give_to_folder_owner(file.fileno(), data_dir)
+            file.write(json.dumps(content, indent=2) + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(data_dir / USERS)
+        sync_folder(data_dir)
+
+
+class Tokens:
+    """Follows the file, so that a change counts from the next request. Damage admits nobody."""
+
+    def __init__(self, data_dir: Path) -> None:
+        self._data_dir = data_dir
+        self._stamp: object = None
+        self._users: dict[str, User] = {}
+
+    def user_of(self, token: str) -> User | None:
+        self._refresh()
+        return self._users.get(_digest(token))
+
+    def is_current(self, user: User) -> bool:
+        self._refresh()
+        return self._users.get(user.token_sha256) == user
+
+    def _refresh(self) -> None:
+        try:
+            status = (self._data_dir / USERS).stat()
+            stamp: object = (status.st_ino, status.st_ctime_ns, status.st_size)
+        except OSError as error:
+            stamp = error.errno
+        if stamp == self._stamp:
+            return
+        self._stamp, self._users = stamp, {}
+        try:
+            self._users = {user.token_sha256: user for user in read_users(self._data_dir)}
+        except (BadInput, OSError) as error:
+            # A failure to read, unlike damage, may pass without a change to the file.
+            if isinstance(error.__cause__ or error, OSError):
+                self._stamp = None
+            log(logging.ERROR, "users_unreadable", cause=error)
