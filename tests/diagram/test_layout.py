@@ -66,7 +66,7 @@ def assert_connected(station, diagram):
 def assert_legible(station, diagram):
     def extent(item):
         return (
-            (item.box.left, item.box.right) if hasattr(item, "box") else sorted(x for x, _ in item)
+            [item.box.left, item.box.right] if hasattr(item, "box") else sorted(x for x, _ in item)
         )
 
     for pair in neighbours([*diagram.plates, *segments(diagram)], extent):

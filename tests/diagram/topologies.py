@@ -48,7 +48,7 @@ def station_data(text, name="Test"):
     for line in text.replace(";", "\n").splitlines():
         kind, piece, *rest = line.split()
         if kind == "t":
-            data["tracks"][piece] = {"ends": rest[:2], "length": int((rest + [100])[2])}
+            data["tracks"][piece] = {"ends": rest[:2], "length": int([*rest, 100][2])}
         elif kind == "p":
             keys = ("tip", "normal", "reverse", "section")
             data["points"][piece] = dict(zip(keys, rest, strict=False))

@@ -49,7 +49,10 @@ class _Tracer:
 
     def trace_crossover(self, run: Run) -> None:
         west, east = self._columns.place(run.west.node), self._columns.place(run.east.node)
-        joints = [between(west, east, share) for share in _CROSSOVER_SHARES[len(run.joints)]]
+        # The joints keep between two rows, clear of any track that the crossover passes.
+        rows = round(abs(east[1] - west[1]) / sizes.ROW)
+        shares = _CROSSOVER_SHARES[len(run.joints)]
+        joints = [between(west, east, ((rows - 1) // 2 + share) / rows) for share in shares]
         self._cut(run, [(west, False), *((joint, True) for joint in joints), (east, False)])
 
     def trace_level(self, run: Run) -> None:

@@ -133,9 +133,8 @@ class Columns:
             if west.rung != east.rung:
                 yield Gap(west.rung, east.rung, least + west.offset - east.offset, weight)
 
-        for west, east in pairwise(touches):
-            yield from gap(west, east, west.east_room + east.west_room)
         stops = [index for index, touch in enumerate(touches) if not touch.passes]
+        rooms = [west.east_room + east.west_room for west, east in pairwise(touches)]
         for start, end in pairwise(stops):
             west, east = touches[start], touches[end]
             if (run := west.run) is None:
@@ -144,10 +143,14 @@ class Columns:
             weight = _TRACK_WEIGHT if run.track_stretches(self._spec) else _LEG_WEIGHT
             least = _DOUBLE_SLIP if self._is_double_slip(run) else sum(widths)
             yield from gap(west, east, 0 if self._runs_on_aslant(run) else least, weight)
-            if end > start + 1:
+            if end == start + 2 and self._is_one_diagonal(run):
+                rooms[start] = rooms[start + 1] = 0
+            elif end > start + 1:
                 stretch = self.crossed[run] = self._stretch_to_cross(run, touches[start + 1].rung)
-                yield from gap(west, touches[start + 1], sum(widths[: stretch + 1]) + _PASSING)
-                yield from gap(touches[end - 1], east, sum(widths[stretch:]) + _PASSING)
+                rooms[start] = sum(widths[: stretch + 1]) + _PASSING
+                rooms[end - 1] = sum(widths[stretch:]) + _PASSING
+        for (west, east), room in zip(pairwise(touches), rooms, strict=True):
+            yield from gap(west, east, room)
 
     def _stretch_to_cross(self, run: Run, rung: int) -> int:
         x = self._rows.rough_x
@@ -167,10 +170,19 @@ class Columns:
         is_signalled = self._room.has_signal(run.joints[0])
         return len(sections) == 1 and one * other < 0 and not is_signalled
 
+    def _is_one_diagonal(self, run: Run) -> bool:
+        """A bare crossover that has a row only because another crosses it there."""
+        ports = run.west, run.east
+        is_bare = len(run.joints) == 1 and any(self._room.joints_on_diagonals(run))
+        slants = all(self._strands.slants(port) and port.node.kind != "turn" for port in ports)
+        return is_bare and slants and self._rise(run.west) * self._rise(run.east) < 0
+
     def _runs_on_aslant(self, run: Run) -> bool:
         """Whether a diagonal goes straight on through the next node: a ladder, or scissors."""
         if len(run.joints) != 1 or not any(self._room.joints_on_diagonals(run)):
             return False
+        if self._is_one_diagonal(run):
+            return True
         start, end = (
             (run.west, run.east) if self._strands.slants(run.west) else (run.east, run.west)
         )

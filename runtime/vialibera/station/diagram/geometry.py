@@ -90,7 +90,7 @@ def length(line: Line) -> float:
 def along(line: Line, distance: float) -> XY:
     for start, end in pairwise(line):
         step = math.dist(start, end)
-        if distance < step:
+        if step and distance < step:
             return between(start, end, max(distance, 0) / step)
         distance -= step
     return line[-1]

@@ -6,7 +6,6 @@ The drawing's unit is the author's own, so each axis is scaled until names and s
 from __future__ import annotations
 
 import heapq
-import math
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
@@ -14,12 +13,12 @@ from statistics import fmean, median, pstdev
 
 from vialibera.station.diagram import sizes
 from vialibera.station.diagram.automatic import automatic_shapes
-from vialibera.station.diagram.geometry import XY, Line, between, intersection, length, tidy
+from vialibera.station.diagram.geometry import XY, Line
+from vialibera.station.diagram.joining import join_up
 from vialibera.station.diagram.model import Shapes
 from vialibera.station.layout import Layout, Piece
 from vialibera.station.spec import StationSpec
 
-_SLOPE = sizes.SLANT / sizes.ROW
 _SMOOTHING_PASSES = 200
 # One very short piece, or two tracks very close, must not blow the whole picture up.
 _MOST_STRETCH = 2.5
@@ -32,7 +31,7 @@ def drawn_shapes(spec: StationSpec, layout: Layout) -> Shapes:
     given = {joint: place for joint, place in spec.drawing.items() if joint in layout.pieces_at}
     if len(given) == len(layout.pieces_at):
         joints = _scaled(spec, layout, given)
-        return Shapes(joints, {n: _legs(piece, joints) for n, piece in layout.pieces.items()}, {})
+        return Shapes(joints, join_up(layout, joints), {})
     shapes = automatic_shapes(spec, layout, given)
     return _pinned(layout, shapes, given) if len(given) > 1 else shapes
 
@@ -66,40 +65,6 @@ def _width_wanted(spec: StationSpec, layout: Layout, piece: Piece) -> float:
     return max(signals, sizes.text_width(piece.section) + 16)
 
 
-def _dog_leg(start: XY, end: XY, share: float) -> Line:
-    """Level, diagonal, level, with `share` of the level part first; straight if too steep."""
-    across = end[0] - start[0]
-    spare = abs(across) - _SLOPE * abs(end[1] - start[1])
-    if spare <= 0:
-        return start, end
-    spare = math.copysign(spare, across)
-    first, second = (start[0] + spare * share, start[1]), (end[0] - spare * (1 - share), end[1])
-    return tidy([start, first, second, end])
-
-
-def _legs(piece: Piece, joints: Mapping[str, XY]) -> tuple[Line, ...]:
-    places = [joints[joint] for joint in piece.joints]
-    if piece.kind == "track":
-        return (_dog_leg(places[0], places[1], 0.5),)
-    if piece.kind == "diamond":
-        middle = fmean(x for x, _ in places), fmean(y for _, y in places)
-        centre = intersection((places[0], places[1]), (places[2], places[3])) or middle
-        return tuple((centre, place) for place in places)
-    tip, straight, branch = places
-    if abs(straight[1] - tip[1]) > abs(branch[1] - tip[1]):
-        straight, branch = branch, straight
-    if straight[1] != tip[1] and (straight[1] - tip[1]) * (branch[1] - tip[1]) > 0:
-        # A point on a ladder: its tip is on the diagonal, and one leg leaves it level.
-        centre = between(tip, branch, (straight[1] - tip[1]) / (branch[1] - tip[1]))
-        if branch[1] != straight[1] and (straight[0] - centre[0]) * (straight[0] - tip[0]) > 0:
-            return tuple((centre, place) for place in places)
-    across = straight[0] - tip[0]
-    room = abs(branch[0] - tip[0]) - _SLOPE * abs(branch[1] - tip[1])
-    share = min(max(room / abs(across), 0.2), 0.5) if across else 0.5
-    centre = tip[0] + across * share, tip[1]
-    return tuple(_dog_leg(centre, place, 0) for place in places)
-
-
 def _pinned(layout: Layout, shapes: Shapes, given: Mapping[str, XY]) -> Shapes:
     """Move the given joints of an automatic layout to their places, and the others with them."""
     shapes, pins = _fitted(shapes, given)
@@ -116,23 +81,18 @@ def _pinned(layout: Layout, shapes: Shapes, given: Mapping[str, XY]) -> Shapes:
         joint: (round(x + moves[joint][0], 3), round(y + moves[joint][1], 3))
         for joint, (x, y) in shapes.joints.items()
     }
-    legs = {}
+    legs = join_up(layout, joints)
     for name, piece in layout.pieces.items():
         line = shapes.legs[name][0]
         if piece.kind == "track" and any(a[0] == b[0] for a, b in pairwise(line)):
             legs[name] = (_moved_turn(line, *(moves[joint] for joint in piece.joints)),)
-        else:
-            legs[name] = _legs(piece, joints)
     return Shapes(joints, legs, {})
 
 
 def _moved_turn(line: Line, first: XY, last: XY) -> Line:
     """A U-turn keeps its shape: each half goes with its own joint."""
-    moved = []
-    for index, (x, y) in enumerate(line):
-        move = first if length(line[: index + 1]) < length(line) / 2 or index < 2 else last
-        moved.append((x + move[0], y + (last if index >= len(line) - 2 else move)[1]))
-    return (*moved[:-1], (line[-1][0] + last[0], line[-1][1] + last[1]))
+    moves = [first if 2 * index < len(line) else last for index in range(len(line))]
+    return tuple((x + dx, y + dy) for (x, y), (dx, dy) in zip(line, moves, strict=True))
 
 
 def _fitted(shapes: Shapes, given: Mapping[str, XY]) -> tuple[Shapes, dict[str, XY]]:

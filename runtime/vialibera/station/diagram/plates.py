@@ -170,5 +170,5 @@ def _beside(
 ) -> Iterator[XY]:
     """Places along the level parts of `lines`, from the middle outwards."""
     for (west, y), (east, _) in level_spans(lines):
-        for slide in _slides((east - west - width) / 2 + _SLIDE):
+        for slide in _slides(max(east - west - width, 0) / 2 + 3 * _SLIDE):
             yield from (((west + east) / 2 + slide, y + side * distance) for side in sides)
