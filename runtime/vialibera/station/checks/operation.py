@@ -14,7 +14,7 @@ def check_settings(spec: StationSpec, findings: Findings) -> None:
     if spec.v422.scheme == "ACC" and spec.v422.circuit != "definitive":
         findings.fault(
             ("v422", "circuit"),
-            f"V422-6: scheme ACC has no {spec.v422.circuit} circuit, only the definitive equivalent",
+            f"V422-6: scheme ACC has no {spec.v422.circuit} circuit, only a definitive one",
             "write `circuit: definitive`",
         )
     if spec.timers.throw_ms == 0:

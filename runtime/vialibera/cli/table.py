@@ -1,0 +1,132 @@
+"""`table`: show, export or compare the control table."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections import Counter
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vialibera.cli._output import Force, write_files
+from vialibera.reading import BadInput, Problem, decode_text, read_bytes
+from vialibera.station import Station, export, load_station, table_json
+from vialibera.station.compare import compare_tables
+from vialibera.station.stated import StatedTable, read_stated_table
+
+
+class Format(StrEnum):
+    TXT = "txt"
+    JSON = "json"
+    CSV = "csv"
+    XLSX = "xlsx"
+    HTML = "html"
+
+
+def command(
+    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
+    form: Annotated[
+        Format | None, typer.Option("--format", help="By default, the ending of FILE, or txt.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
+    ] = None,
+    against: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Compare with your table (railML 3, CSV or XLSX); exit 1 if they differ.",
+        ),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Show the control table derived from the layout, export it, or compare it with yours."""
+    form = _chosen_format(form, output, as_json=as_json)
+    if against and form not in (Format.TXT, Format.JSON):
+        raise BadInput(Problem("", None, f"a comparison is written as txt or json, not {form}"))
+    station = load_station(station_file)
+    if against:
+        content, agrees = _comparison(station, against, form)
+    else:
+        content, agrees = _rendered(station, form), True
+    if output:
+        write_files({output: content}, force=force, inputs=filter(None, (station_file, against)))
+        print(f"wrote {output}", file=sys.stderr)
+    else:
+        sys.stdout.buffer.write(content)
+    if not agrees:
+        raise typer.Exit(1)
+
+
+def _chosen_format(form: Format | None, output: Path | None, *, as_json: bool) -> Format:
+    if as_json and form not in (None, Format.JSON):
+        raise BadInput(Problem("", None, f"--json contradicts --format {form}", "give one of them"))
+    if form is Format.XLSX and output is None and sys.stdout.isatty():
+        raise BadInput(Problem("", None, "a workbook cannot be shown here", "add -o FILE"))
+    if as_json or form or output is None:
+        return Format.JSON if as_json else form or Format.TXT
+    ending = output.suffix.lower().removeprefix(".")
+    try:
+        return Format("html" if ending == "htm" else ending)
+    except ValueError:
+        fix = f"end it in {', '.join(f'.{one}' for one in Format)}, or add --format"
+        raise BadInput(Problem(str(output), None, "names no format", fix)) from None
+
+
+def _rendered(station: Station, form: Format) -> bytes:
+    if form is Format.JSON:
+        rows = table_json(station.routes)["routes"].items()
+        lines = ",\n".join(f" {json.dumps(name)}: {json.dumps(row)}" for name, row in rows)
+        return f'{{"routes": {{\n{lines}\n}}}}\n'.encode()
+    if form is Format.TXT:
+        return export.table_text(station).encode()
+    writers = {
+        Format.CSV: export.table_csv,
+        Format.XLSX: export.table_xlsx,
+        Format.HTML: export.table_html,
+    }
+    return writers[form](station)
+
+
+def _read_stated(path: Path, station: Station) -> StatedTable:
+    if path.suffix.lower() in (".csv", ".xlsx") or not _looks_like_xml(path):
+        return read_stated_table(path, station)
+    # Imported late, since only this needs the XML library.
+    from vialibera.station.railml import read_railml_routes
+
+    return read_railml_routes(path)
+
+
+def _looks_like_xml(path: Path) -> bool:
+    if path.suffix.lower() in (".xml", ".railml"):
+        return True
+    content = read_bytes(path)
+    try:
+        return decode_text(content, str(path)).lstrip().startswith("<")
+    except BadInput:
+        return False
+
+
+def _comparison(station: Station, path: Path, form: Format) -> tuple[bytes, bool]:
+    table = _read_stated(path, station)
+    differences = compare_tables(station, table)
+    notes = [str(note) for note in table.notes]
+    for column in ("points", "conflicts"):
+        if all(getattr(route, column) is None for route in table.routes):
+            notes.append(f"{table.file}: states no {column}, so they were not compared")
+    if form is Format.JSON:
+        report = {"agrees": not differences, "differences": list(map(asdict, differences))}
+        return f"{json.dumps(report | {'notes': notes}, indent=1)}\n".encode(), not differences
+    counts = Counter(difference.kind.replace("_", " ") for difference in differences)
+    verdict = ", ".join(f"{kind}: {count}" for kind, count in counts.items()) or "no differences"
+    lines = [
+        *(str(Problem(table.file, one.line, one.text)) for one in differences),
+        *notes,
+        f"{len(table.routes)} routes stated, {len(station.routes)} derived; {verdict}\n",
+    ]
+    return "\n".join(lines).encode(), not differences
