@@ -147,7 +147,7 @@ def _html_cell(items: Sequence[str]) -> str:
 def _diagram_strips(station: Station) -> Iterator[str]:
     diagram = lay_out(station)
     _, _, whole_width, height = diagram.to_json()["box"]
-    count = max(round(whole_width / _STRIP_PX), 1)
+    count = max(round(whole_width / max(_STRIP_PX, 2 * height)), 1)
     width = whole_width / count
     for index in range(count):
         content = '<use href="#diagram"/>' if index else f'<g id="diagram">{to_svg(diagram)}</g>'

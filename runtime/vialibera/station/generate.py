@@ -39,7 +39,7 @@ def random_station_text(seed: int) -> str:
     plan.data["control"] = dice.choice(("scc", "scc", "ctc"))
     plan.data["signalling"] = dice.choice(("lineside", "lineside", "lineside", "etcs-l2"))
     plan.data["v422"] = {"circuit": dice.choice(("none", "provisional", "definitive"))}
-    lanes = []
+    lanes: list[str] = []
     for _ in range(dice.choice((1, 2, 2, 3))):
         direction = "in" if lanes and dice.random() < 0.3 else "both"
         joint = plan.track(plan.end("line", direction=direction), 800)[1]
@@ -188,13 +188,14 @@ def _random_junction(plan: _Plan, lanes: list[str], dice: random.Random) -> None
     shape = dice.choice(shapes)
     upper = dice.randrange(max(len(lanes) - 1, 1))
     drive = dice.choice(("electric", "electric", "hydraulic"))
-    values = {"speed": dice.choice((30, 60, 100)), "drive": drive}
+    values: dict[str, Any] = {"speed": dice.choice((30, 60, 100)), "drive": drive}
     if shape == "crossover":
-        pair = plan.crossover(lanes, *dice.sample((upper, upper + 1), 2), **values)
+        start, finish = dice.sample((upper, upper + 1), 2)
+        pair = plan.crossover(lanes, start, finish, **values)
         plan.coupled += [pair] * (dice.random() < 0.8)
     elif shape == "slip":
         values |= {"section": plan.name("DS"), "length": 30}
-        middle = plan.converge(*lanes[upper : upper + 2], **values)[1]
+        middle = plan.converge(lanes[upper], lanes[upper + 1], **values)[1]
         lanes[upper : upper + 2] = plan.diverge(middle, **values)[1:]
     elif shape == "diamond":
         plan.diamond(lanes, upper)

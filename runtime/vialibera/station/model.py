@@ -13,6 +13,16 @@ from vialibera.station.wires import Wire
 
 
 @dataclass(frozen=True)
+class OtherExit:
+    """A route's exit zone as it lies when one of the `onward` routes has set its points (RTE-7)."""
+
+    onward: tuple[str, ...]
+    sections: tuple[str, ...]
+    # Its points, those of their flank points that the two routes hold, and the partners of both.
+    needs: Mapping[str, Position]
+
+
+@dataclass(frozen=True)
 class Route:
     """One row of the control table."""
 
@@ -45,6 +55,8 @@ class Route:
     crossings: tuple[str, ...]
     # The lowest speed over reversed or spring points; None where nothing limits it.
     speed_kmh: int | None
+    # For the onward routes that may be set with this one but disagree with `exit_needs`.
+    other_exits: tuple[OtherExit, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ a group of coupled points, which one of its members stands for.
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,6 +35,10 @@ class Protected:
     held_until: dict[str, str]
 
 
+def _needs_of(demands: list[_Demand]) -> dict[str, Position]:
+    return dict(sorted((demand.point, demand.position) for demand in demands))
+
+
 class Protector:
     def __init__(self, spec: StationSpec, layout: Layout, findings: Findings) -> None:
         self._spec = spec
@@ -59,10 +64,20 @@ class Protector:
         for_exit = self._granted(in_exit_zone + exit_flanks, settled, path.origin)
         return Protected(
             exit_zone=layout.sections_of(exit_moves),
-            path_needs=dict(sorted((demand.point, demand.position) for demand in for_path)),
-            exit_needs=dict(sorted((demand.point, demand.position) for demand in for_exit)),
+            path_needs=_needs_of(for_path),
+            exit_needs=_needs_of(for_exit),
             held_until={demand.point: layout.pieces[demand.cause].section for demand in for_path},
         )
+
+    def exit_under(
+        self, path: Path, needs: Mapping[str, Position]
+    ) -> tuple[tuple[str, ...], dict[str, Position]]:
+        """The exit zone and its needs where `needs` are held already, so no flank is added."""
+        settled = {self._group(point): position for point, position in needs.items()}
+        moves = self._exit_moves(None, path, settled)
+        demands = self._demands_of(moves) + self._flank_demands(moves, path.origin)
+        granted = self._granted(demands, settled, path.origin)
+        return self._layout.sections_of(moves), _needs_of(granted)
 
     def warn_of_dropped_demands(self) -> None:
         for (point, cause), routes in self._dropped.items():
@@ -88,7 +103,9 @@ class Protector:
         self._findings.spend(len(granted), origin)
         return granted
 
-    def _exit_moves(self, route: str, path: Path, settled: dict[str, Position]) -> tuple[Move, ...]:
+    def _exit_moves(
+        self, route: str | None, path: Path, settled: dict[str, Position]
+    ) -> tuple[Move, ...]:
         if path.ends_at != "signal" or not self._spec.protection.exit_zones:
             return ()
         is_long = self._spec.signalling == "etcs-l2" or self._spec.signals[path.destination].shared
@@ -107,7 +124,9 @@ class Protector:
             left_m = round(left_m - piece.length_m, 3)
         return tuple(moves.values())
 
-    def _settle_exit_point(self, route: str, move: Move, settled: dict[str, Position]) -> None:
+    def _settle_exit_point(
+        self, route: str | None, move: Move, settled: dict[str, Position]
+    ) -> None:
         position = self._layout.position_for(move)
         if position is None:
             return
@@ -118,7 +137,8 @@ class Protector:
         else:
             return
         cause = f"TAB-4: trailing point {move.piece} is not set {position} in an exit zone: {why}"
-        self._dropped[move.piece, cause][route] = None
+        if route is not None:
+            self._dropped[move.piece, cause][route] = None
 
     def _settle_flanks(
         self, route: str, demands: list[_Demand], settled: dict[str, Position]

@@ -127,7 +127,7 @@ class _RowReader:
     def _names(self, row: Row, key: str) -> tuple[str, ...] | None:
         if key not in row.headers:
             return None
-        names = []
+        names: list[str] = []
         for item in re.split(r"[,;|\n]", row[key]):
             words = item.split()
             is_one_route = key == "conflicts" and " ".join(words).casefold() in self._route_names

@@ -9,7 +9,7 @@ from typing import Any
 
 from vialibera.station.findings import MAX_CONFLICTS, Findings
 from vialibera.station.layout import Layout
-from vialibera.station.model import Route
+from vialibera.station.model import OtherExit, Route
 from vialibera.station.paths import Path, find_paths
 from vialibera.station.protection import Protected, Protector
 from vialibera.station.spec import Position, StationSpec
@@ -25,12 +25,22 @@ def derive_routes(spec: StationSpec, layout: Layout, findings: Findings) -> dict
         for section in crossing.sections:
             crossings_in[section].append(name)
     protector = Protector(spec, layout, findings)
+    paths = find_paths(spec, layout, findings)
     routes = {
         name: _route(name, path, protector.protect(name, path), spec, layout, crossings_in)
-        for name, path in find_paths(spec, layout, findings).items()
+        for name, path in paths.items()
     }
     protector.warn_of_dropped_demands()
-    return _with_conflicts(routes, findings)
+    routes = _with_conflicts(routes, findings)
+    starting_at: dict[str, list[Route]] = defaultdict(list)
+    for route in routes.values():
+        starting_at[route.origin].append(route)
+    for name, route in routes.items():
+        onward = starting_at[route.destination] if route.exit_needs else []
+        findings.spend(len(onward), route.origin)
+        if other_exits := _other_exits(route, paths[name], onward, protector):
+            routes[name] = replace(route, other_exits=other_exits)
+    return routes
 
 
 def table_json(routes: Mapping[str, Route]) -> dict[str, Any]:
@@ -83,6 +93,24 @@ def _route(
     )
 
 
+def _other_exits(
+    route: Route, path: Path, onward: list[Route], protector: Protector
+) -> tuple[OtherExit, ...]:
+    zones: dict[tuple[tuple[str, ...], tuple[tuple[str, Position], ...]], list[str]] = {}
+    for other in onward:
+        is_compatible = other is not route and other.name not in route.conflicts
+        if is_compatible and _disagree(route.exit_needs, other.needs):
+            sections, needs = protector.exit_under(path, {**other.needs, **route.path_needs})
+            zones.setdefault((sections, tuple(needs.items())), []).append(other.name)
+    return tuple(
+        OtherExit(tuple(names), sections, dict(needs)) for (sections, needs), names in zones.items()
+    )
+
+
+def _disagree(needs: Mapping[str, Position], others: Mapping[str, Position]) -> bool:
+    return any(others.get(point, position) != position for point, position in needs.items())
+
+
 def _speed_kmh(points: Mapping[str, Position], spec: StationSpec) -> int | None:
     limits = [spec.points[name].speed for name, lie in points.items() if lie == "reverse"]
     limits += [SPRING_POINT_KMH for name in points if spec.points[name].drive == "spring"]
@@ -128,9 +156,7 @@ def _sections_held(route: Route, *, exit_zone: bool) -> set[str]:
 def _in_conflict(one: Route, other: Route) -> bool:
     sections, needs = _held_against(one, other)
     other_sections, other_needs = _held_against(other, one)
-    return not sections.isdisjoint(other_sections) or any(
-        other_needs.get(point, position) != position for point, position in needs.items()
-    )
+    return not sections.isdisjoint(other_sections) or _disagree(needs, other_needs)
 
 
 def _held_against(route: Route, other: Route) -> tuple[set[str], Mapping[str, Position]]:

@@ -69,6 +69,11 @@ class Wire:
         """Whether the logic needs to know that the device has switched this output off (RTE-8)."""
         return self.kind == "signal" and self.role in _AUTHORITY_WIRES
 
+    @property
+    def linked(self) -> bool:
+        """Whether the logic needs to know that the device carrying this output is fresh."""
+        return self.read_back or (self.kind == "point" and self.role.startswith("drive_"))
+
 
 def aspect_of(is_on: Callable[[str], bool]) -> str | None:
     """The aspect a lineside signal's wires select; losing a wire only ever restricts it (SIG-1)."""

@@ -83,7 +83,9 @@ class Converter:
         for table in ("tracks", "points", "diamonds"):
             data[table] = {one.name: self._piece(one) for one in self._drafts if one.table == table}
         data["coupled"] = self._coupled()
-        data["signals"] = {name: self._signal(*place, ends) for name, *place in signals}
+        data["signals"] = {
+            name: self._signal(mark, stretch, index, ends) for name, mark, stretch, index in signals
+        }
         data |= {"ends": ends, "level_crossings": self._crossings(), "drawing": self._drawing()}
         self._source.assumed(
             None,

@@ -15,6 +15,7 @@ from vialibera.station.railml.source import (
     every,
     first,
     label,
+    line_of,
     reference,
     value,
 )
@@ -62,7 +63,7 @@ class _RouteReader:
         conflicts = tuple(self._conflicts.get(value(route, "id"), ()))
         return StatedRoute(
             name=self._names[route],
-            line=route.sourceline,
+            line=line_of(route),
             origin=self._place(first(route, "routeEntry")),
             destination=self._place(first(route, "routeExit")),
             points=self._points(route),

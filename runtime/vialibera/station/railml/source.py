@@ -46,7 +46,7 @@ class Source:
         return BadInput(self._problem(element, cause, fix))
 
     def _problem(self, element: Element | None, cause: str, fix: str | None = None) -> Problem:
-        return Problem(self.file, None if element is None else element.sourceline, cause, fix)
+        return Problem(self.file, line_of(element), cause, fix)
 
 
 def _parse(content: bytes, file: str) -> Element:
@@ -68,6 +68,11 @@ def _parse(content: bytes, file: str) -> Element:
     except etree.XMLSyntaxError as error:
         cause = re.sub(r",? (use|see|try) .*|, line \d+, column \d+$", "", error.msg)
         raise BadInput(Problem(file, error.lineno, f"is not valid XML: {cause}")) from error
+
+
+def line_of(element: Element | None) -> int | None:
+    line: object = None if element is None else element.sourceline
+    return line if isinstance(line, int) else None
 
 
 def tag(element: Element) -> str:

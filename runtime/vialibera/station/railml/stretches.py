@@ -105,7 +105,8 @@ def _find_junctions(network: Network) -> tuple[list[Junction], dict[Port, Port]]
     meeting: dict[Port, list[Passage]] = defaultdict(list)
     for passage in network.ways:
         meeting[groups.of(min(passage))].append(passage)
-    junctions, onward = [], {}
+    junctions = []
+    onward: dict[Port, Port] = {}
     for passages in meeting.values():
         ports = list(dict.fromkeys(port for passage in passages for port in sorted(passage)))
         if len(ports) > 2:
