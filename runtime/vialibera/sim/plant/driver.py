@@ -77,6 +77,7 @@ class Driver:
         self.standing_at: str | None = None
         self.stops: deque[str] = deque(maxlen=_STOPS_REMEMBERED)
         self.doing = ""
+        self.needs_order = False
         # The ordered lie of the points: up to the next signal, and from there on.
         self._order: Mapping[str, Position] | None = None
         self._next_order: Mapping[str, Position] | None = None
@@ -299,11 +300,12 @@ class Driver:
         name = obstacle if obstacle is None or isinstance(obstacle, str) else obstacle.name
         if name and name != self.standing_at:
             self.stops.append(name)
-        self.standing_at, self.doing = name, ""
+        self.standing_at, self.doing, self.needs_order = name, "", False
         if isinstance(obstacle, Signal):
             if self._halted_at is not obstacle:
                 self._begin(self._halt_at(obstacle))
             elif obstacle.flashing:
+                self.needs_order = True
                 self.doing = "waits for the order that names its track"
         elif isinstance(obstacle, Point) and outlook and outlook.gate:
             self._begin(self._check(obstacle, outlook.gate, outlook.wanted))

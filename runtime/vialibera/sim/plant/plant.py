@@ -136,6 +136,7 @@ class Plant:
             "next_signal": ahead.name if ahead else None,
             "at": driver.standing_at,
             "doing": driver.doing,
+            "needs_order": driver.needs_order,
         }
 
     def describe(self) -> dict[str, Any]:

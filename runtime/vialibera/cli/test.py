@@ -1,0 +1,94 @@
+"""`test`: run scenarios."""
+
+from __future__ import annotations
+
+import json
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from vialibera.logic import load_charts
+from vialibera.reading import BadInput, Problem
+from vialibera.sim.scenario import Outcome, Scenario, find_scenarios, load_scenario, run_scenario
+
+if TYPE_CHECKING:
+    from vialibera.field import IoMap
+
+
+def command(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="SCENARIO...", help="Scenario files, or folders of them."),
+    ],
+    io_map_file: Annotated[
+        Path | None,
+        typer.Option(
+            "--over-wire",
+            metavar="IOMAP",
+            help="Pass every wire through the drivers and this map's devices, emulated on loopback.",
+        ),
+    ] = None,
+    charts_folder: Annotated[
+        Path | None, typer.Option("--charts", metavar="DIR", help="Use these statecharts.")
+    ] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="List only failures.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
+) -> None:
+    """Run scenarios on simulated time."""
+    started = time.monotonic()
+    results = []
+    for scenario, io_map in _load(paths, io_map_file, charts_folder):
+        outcome = _run(scenario, io_map)
+        results.append((scenario.file, outcome))
+        if not as_json and not (quiet and outcome.passed):
+            verdict = "pass" if outcome.passed else "FAIL"
+            print(f"{verdict}  {scenario.file}", *outcome.failures, sep="\n", flush=True)
+
+    failed = sum(not outcome.passed for _, outcome in results)
+    if as_json:
+        listed = [{"file": file, "passed": o.passed, **asdict(o)} for file, o in results]
+        report = {"passed": len(results) - failed, "failed": failed, "scenarios": listed}
+        print(json.dumps(report, indent=1))
+    else:
+        simulated_s = sum(outcome.simulated_ms for _, outcome in results) / 1000
+        times = f"{simulated_s:.0f}s simulated in {time.monotonic() - started:.1f}s"
+        print(f"{len(results) - failed} passed, {failed} failed; {times}")
+    if failed:
+        raise typer.Exit(1)
+
+
+def _load(
+    paths: list[Path], io_map_file: Path | None, charts_folder: Path | None
+) -> list[tuple[Scenario, IoMap | None]]:
+    """Everything is checked before anything runs."""
+    charts = load_charts(charts_folder) if charts_folder else None
+    loaded: list[tuple[Scenario, IoMap | None]] = []
+    problems: list[Problem] = []
+    for path in find_scenarios(paths):
+        try:
+            scenario = load_scenario(path, charts)
+            loaded.append((scenario, _load_map(io_map_file, scenario) if io_map_file else None))
+        except BadInput as error:
+            problems += error.problems
+    if problems:
+        raise BadInput(problems)
+    return loaded
+
+
+def _load_map(file: Path, scenario: Scenario) -> IoMap:
+    # The drivers are slow to import, and most runs do without them.
+    from vialibera.field import load_io_map
+
+    return load_io_map(file, scenario.station)
+
+
+def _run(scenario: Scenario, io_map: IoMap | None) -> Outcome:
+    if io_map is None:
+        return run_scenario(scenario)
+    from vialibera.sim.scenario.over_wire import over_wire
+
+    with over_wire(io_map) as wiring:
+        return run_scenario(scenario, wiring=wiring)
