@@ -11,7 +11,7 @@ ROLES = ("dco", "dm", "ai", "am", "viewer")
 Inputs = Mapping[str, bool | None]
 
 
-class NotACommand(ValueError):  # noqa: N818 - reads as the sentence it stands for
+class NotACommand(ValueError):
     """The text is malformed or names an unknown element; the message says what was meant."""
 
 
@@ -41,6 +41,15 @@ class Reason:
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.text}"
+
+
+def _plain(rule: str, text: str) -> Reason:
+    return Reason(rule, text, text)
+
+
+HALTED = _plain("SAF-2", "the interlocking has halted, and stays off until it is restarted")
+# For a guard to which its chart gives no words.
+NOT_ALLOWED = _plain("SAF-1", "the statechart does not allow this now")
 
 
 @dataclass(frozen=True, slots=True)

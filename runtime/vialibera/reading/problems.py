@@ -22,7 +22,7 @@ class Problem:
         return f"{text}; {self.fix}" if self.fix else text
 
 
-class BadInput(Exception):  # noqa: N818 - the name users know from exit status 2
+class BadInput(Exception):
     """Every fault found in the input, in the order of files and lines."""
 
     def __init__(self, problems: Problem | Iterable[Problem]) -> None:

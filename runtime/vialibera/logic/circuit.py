@@ -1,0 +1,52 @@
+"""Boolean equations as a network of AND gates with inverted inputs.
+
+A literal is twice a node's number, plus one if inverted. Node 0 is off, so the literals 0 and 1
+are false and true. The variables come next, and every gate comes after the nodes it reads.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+FALSE = 0
+TRUE = 1
+
+
+class Circuit:
+    def __init__(self, variable_count: int) -> None:
+        self.variable_count = variable_count
+        # Each node's input literals; none for a variable.
+        self.gates: list[tuple[int, ...]] = [()] * variable_count
+        self._known: dict[tuple[int, ...], int] = {}
+
+    def all_of(self, literals: Iterable[int]) -> int:
+        distinct = set(literals)
+        distinct.discard(TRUE)
+        if FALSE in distinct:
+            return FALSE
+        if len(distinct) < 2:
+            return distinct.pop() if distinct else TRUE
+        inputs = tuple(sorted(distinct))
+        literal = self._known.get(inputs)
+        if literal is None:
+            literal = self._known[inputs] = 2 * len(self.gates)
+            self.gates.append(inputs)
+        return literal
+
+    def any_of(self, literals: Iterable[int]) -> int:
+        return self.all_of([literal ^ 1 for literal in literals]) ^ 1
+
+    def stop_sharing(self) -> None:
+        """Free the index of equal gates, which only building needs."""
+        self._known = {}
+
+    def cone(self, roots: Iterable[int]) -> bytearray:
+        """A mark on each node that the `roots` literals depend on."""
+        marks = bytearray(len(self.gates))
+        for literal in roots:
+            marks[literal >> 1] = 1
+        for node in range(len(marks) - 1, self.variable_count - 1, -1):
+            if marks[node]:
+                for literal in self.gates[node]:
+                    marks[literal >> 1] = 1
+        return marks

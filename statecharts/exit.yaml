@@ -1,0 +1,42 @@
+format: 1
+about: >-
+  An exit zone of a route: the one of the control table, or the one that lies along an onward route
+  which is already set. A route claims one of them.
+
+machines:
+  claim:
+    about: Held with the route, until the train passes on over an onward route.
+    states: [unclaimed, claimed]
+    transitions:
+      - from: unclaimed
+        to: claimed
+        rule: RTE-7
+        when: route.new and available and all x in route.exits (x.unclaimed)
+      - {from: claimed, to: unclaimed, rule: RTE-7, when: route.idle}
+      - {from: claimed, to: unclaimed, rule: RTE-7, when: route.last.entered and passing_on}
+
+  overrun:
+    about: Held after the route has ended, until the train has had time to stop.
+    states: [no_overrun, overrun]
+    timers: {overrun: exit_zone}
+    transitions:
+      - {to: overrun, rule: RTE-7, when: claimed and route.arrived, restart: true}
+      - {from: overrun, to: no_overrun, rule: RTE-7, when: passing_on}
+      - {from: overrun, to: no_overrun, rule: RTE-7, after: exit_zone}
+
+terms:
+  held: claimed or overrun
+  locked: claimed and route.secured or overrun
+  passing_on: any r in route.onward (r.entering)
+
+  available:
+    - from_table or any r in along (r.awaits_train)
+    - all l in rival_legs (l.free): RTE-1 section {l.section} is held by {l.route}
+    - all x in rival_exits (not x.held): RTE-1 the exit zones of {route} and {x.route} overlap
+    - all s in sections (s.in_service)
+    - all l in lies (l.obtainable)
+
+  clear: all s in sections (s.proved_clear)
+  thrown: all l in lies (l.thrown)
+  proved: all l in lies (l.proved) and all z in zones (z.keys_safe)
+  hand_points_proved: all l in lies (l.point.motor or l.proved)

@@ -1,0 +1,34 @@
+format: 1
+about: The one command of a motor point and those coupled with it.
+
+machines:
+  throw:
+    about: A pulse of one scan, which starts every point of the group or none.
+    states:
+      - rest
+      - pulse: [to_normal, to_reverse]
+    transitions:
+      - {from: pulse, to: rest, rule: PNT-2}
+      - from: rest
+        to: to_normal
+        rule: PNT-1
+        when:
+          - any p in points (p.command.normal or p.normal_lie.asked and not p.set_normal)
+          - may_throw_normal
+      - from: rest
+        to: to_reverse
+        rule: PNT-1
+        when:
+          - any p in points (p.command.reverse or p.reverse_lie.asked and not p.set_reverse)
+          - may_throw_reverse
+
+terms:
+  may_throw: [station.started, all p in points (p.movable)]
+
+  may_throw_normal:
+    - may_throw
+    - all p in points (p.reverse_lie.unclaimed): PNT-1 point {p} is needed reverse
+
+  may_throw_reverse:
+    - may_throw
+    - all p in points (p.normal_lie.unclaimed): PNT-1 point {p} is needed normal

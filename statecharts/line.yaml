@@ -1,0 +1,110 @@
+format: 1
+about: A line end, with its block.
+
+machines:
+  direction:
+    about: >-
+      The request for a reversible line. It outlasts the route while the train is still short of
+      the block, so that the neighbour cannot take the line in its face.
+    for: reversible
+    states:
+      - unasked
+      - asked: [for_route, for_train]
+    transitions:
+      - {to: for_train, rule: BLK-1, when: any r in departures (r.occupied)}
+      - {from: for_train, to: for_train, rule: BLK-1, when: any s in last_sections (not s.clear)}
+      - {to: for_route, rule: BLK-1, when: any r in departures (not r.idle)}
+      - {to: unasked, rule: BLK-1}
+
+  inhibition:
+    about: Holds every departure towards the line, so that the neighbour may send a train by order.
+    states: [allowed, inhibited]
+    retain: [inhibited]
+    when_lost: inhibited
+    transitions:
+      - {to: inhibited, rule: BLK-2, when: command.inhibit_on}
+      - {to: allowed, rule: BLK-2, when: command.inhibit_off}
+
+  scmt:
+    about: SCMT's balises on this line.
+    states: [scmt_sound, scmt_reported, scmt_excluded]
+    retain: [scmt_excluded]
+    transitions:
+      - {to: scmt_excluded, rule: SCMT-3, when: command.scmt_exclude}
+      - {to: scmt_sound, rule: SCMT-3, when: command.scmt_restore}
+      - from: scmt_sound
+        to: scmt_reported
+        rule: SCMT-3
+        when: command.scmt_line or command.scmt_between or command.scmt_clear or command.scmt_stop
+
+terms:
+  not_inhibited:
+    - allowed: BLK-2 departures to line {name} are inhibited
+
+  accepts_train:
+    - not_inhibited
+    - wire.clear: RTE-3 the block of line {name} is not clear
+    - not reversible or wire.outbound: BLK-1 the block of line {name} is not set outbound
+
+  may_inhibit: by.dco and not regime.cut_off or regime.in_charge
+
+  report_goes_ahead:
+    - never: SCMT-2 the report goes to the DM of the next station, or to the DCO who works it
+    - never: SCMT-3 tell the maintainer at once
+  obey_the_signal:
+    - never: SCMT-2 authorise the train to go on with "Rispettate l'indicazione del segnale"
+
+commands:
+  inhibit_on: {typed: inhibit LINE on, stored: true, needs: may_inhibit}
+  inhibit_off: {typed: inhibit LINE off, stored: true, needs: may_inhibit}
+  scmt_line:
+    typed: scmt report 37|39|trip line LINE
+    needs: regime.takes_scmt_report
+    notes:
+      - report_goes_ahead
+      - automatic_block: SCMT-2 make sure that the line is clear to the next station, then authorise the train to the next signal
+      - not automatic_block: SCMT-2 authorise the train to run on sight to the next signal
+      - never: SCMT-2 give any other orders needed, for level crossings and points on the line
+  scmt_between:
+    typed: scmt report 37|39|trip between LINE
+    needs: regime.takes_scmt_report
+    notes:
+      - report_goes_ahead
+      - never: SCMT-2 order the train to run on sight to the second kilometre post, or to a signal met before it
+      - never: SCMT-2 give any other orders needed, for level crossings and points between the two posts
+  scmt_clear:
+    typed: scmt report 37|39|trip block-signal LINE clear
+    needs: regime.takes_scmt_report
+    notes: [report_goes_ahead, obey_the_signal]
+  scmt_stop:
+    typed: scmt report 37|39|trip block-signal LINE stop
+    needs: regime.takes_scmt_report
+    notes:
+      - report_goes_ahead
+      - obey_the_signal
+      - never: SCMT-2 the block signal is not clear, so the common rules for a signal at stop apply
+  scmt_exclude:
+    typed: scmt exclude LINE REF
+    stored: true
+    needs: regime.by_maintainer
+  scmt_restore:
+    typed: scmt restore LINE
+    stored: true
+    needs:
+      - regime.by_maintainer
+      - not scmt_sound: SCMT-3 no SCMT fault is recorded on line {name}
+
+outputs:
+  request: {rule: BLK-1, when: asked}
+
+shows:
+  clear: takes_departures and wire.clear
+  occupied: takes_departures and not wire.clear
+  requested: asked
+  outbound: takes_departures and (not reversible or wire.outbound)
+  inhibited: inhibited
+  scmt_excluded: scmt_excluded
+
+alarms:
+  scmt_fault:
+    - scmt_sound: SCMT-3 SCMT has a ground fault on line {name}, for the maintainer

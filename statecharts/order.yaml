@@ -1,0 +1,41 @@
+# The order of one scan. Each machine takes at most one transition; its guards see this scan's state
+# of the machines above it, and the last scan's state of those below.
+format: 1
+order:
+  # What the field says.
+  - station.runtime
+  - section.track
+  - key.unit
+  # The scan's one command is accepted or refused here.
+  - commands
+  # What operators have decided.
+  - regime.regime
+  - zone.service
+  - point.work
+  - line.inhibition
+  - line.scmt
+  - signal.scmt
+  # What routes hold.
+  - route.release
+  - route.automatic
+  - route.life
+  - exit.overrun
+  - exit.claim
+  - leg.hold
+  - route.movement
+  - route.order
+  - route.consent
+  # What may move, and what may be handled.
+  - keys.circuit
+  - keys.chain
+  - lever.throw
+  - point.position
+  - key.lock
+  - key.local
+  - crossing.barriers
+  - line.direction
+  # Signals come last, so that they drop in the scan that loses a condition.
+  - route.authority
+  - route.record
+  - signal.light
+  - signal.aspect

@@ -1,0 +1,129 @@
+format: 1
+about: A point. Its position counts only where the detection agrees with the last command.
+
+machines:
+  position:
+    about: The last command. At start, and after a hand operation, it is taken from the detection.
+    states:
+      - uncommanded
+      - at_rest: [set_normal, set_reverse]
+      - moving: [to_normal, to_reverse]
+      - cut_off: [short_of_normal, short_of_reverse]
+    timers: {moving: throw}
+    transitions:
+      - {to: to_normal, rule: PNT-1, when: any l in lever (l.to_normal) and not detected_normal}
+      - {to: to_reverse, rule: PNT-1, when: any l in lever (l.to_reverse) and not detected_reverse}
+      - {to: set_normal, rule: PNT-1, when: any l in lever (l.to_normal)}
+      - {to: set_reverse, rule: PNT-1, when: any l in lever (l.to_reverse)}
+      - {from: [uncommanded, to_normal, short_of_normal], to: set_normal, rule: PNT-3, when: detected_normal}
+      - {from: [uncommanded, to_reverse, short_of_reverse], to: set_reverse, rule: PNT-3, when: detected_reverse}
+      - {from: to_normal, to: short_of_normal, rule: KEY-1, when: not may_be_driven}
+      - {from: to_reverse, to: short_of_reverse, rule: KEY-1, when: not may_be_driven}
+      - {from: to_normal, to: short_of_normal, rule: PNT-3, after: throw}
+      - {from: to_reverse, to: short_of_reverse, rule: PNT-3, after: throw}
+      - {to: set_normal, rule: PNT-3, when: by_hand and detected_normal}
+      - {to: set_reverse, rule: PNT-3, when: by_hand and detected_reverse}
+      - {to: uncommanded, rule: PNT-3, when: by_hand}
+
+  work:
+    about: Work on the point, under form M45 or a recorded verbal agreement.
+    states: [no_work, under_work]
+    retain: [under_work]
+    transitions:
+      - {to: under_work, rule: KEY-4, when: command.work_on}
+      - {to: no_work, rule: KEY-4, when: command.work_off}
+
+terms:
+  readable: fresh.normal and fresh.reverse
+  detected_normal: readable and wire.normal and not wire.reverse
+  detected_reverse: readable and wire.reverse and not wire.normal
+  lies_normal: set_normal and detected_normal
+  lies_reverse: set_reverse and detected_reverse
+  lost: not (lies_normal or lies_reverse or moving)
+  by_hand: not motor or key.taken
+
+  no_zone_lock: all z in locking_zones (z.boundary_free)
+  no_route_lock:
+    - all l in legs (not l.locked): PNT-1 point {name} is locked by {l.route}
+    - all x in exits (not x.locked): PNT-1 point {name} is locked by the exit zone of {x.route}
+    - not section.locked: PNT-1 point {name} lies in the locked section {section}
+  unlocked:
+    - no_route_lock
+    - no_zone_lock: PNT-1 point {name} is locked by a zone
+
+  # A drive whose device was lost must not start again when the link returns.
+  may_be_driven:
+    - key.held: PNT-1 the key of point {name} is not held in its unit
+    - readable and link.drive_normal and link.drive_reverse: SAF-1 the link to point {name} is lost
+
+  movable:
+    - section.clear: PNT-1 section {section} is not clear
+    - unlocked
+    - may_be_driven
+    - not moving: PNT-1 point {name} is still moving
+
+  frees_key:
+    - not moving
+    - no_zone_lock
+    - under_work or opened_by_zone or motor and (keys.md and no_route_lock or under_flashing)
+  opened_by_zone: no_route_lock and any z in access_to (z.excluded and z.key.out)
+  under_flashing: normal_lie.under_flashing or reverse_lie.under_flashing
+
+  may_be_run_over:
+    - not under_work or keys.trains_over_work: KEY-5 point {name} is under work
+
+  blue: >-
+    normal_lie.under_flashing and lies_normal or reverse_lie.under_flashing and lies_reverse
+
+  may_be_thrown:
+    - regime.in_charge
+    - motor: PNT-4 point {name} has no motor
+
+commands:
+  normal:
+    typed: throw POINT normal
+    needs:
+      - may_be_thrown
+      - not motor or all l in lever (l.may_throw_normal): PNT-2 point {name} cannot move now, and no throw is stored
+  reverse:
+    typed: throw POINT reverse
+    needs:
+      - may_be_thrown
+      - not motor or all l in lever (l.may_throw_reverse): PNT-2 point {name} cannot move now, and no throw is stored
+  work_on:
+    typed: work POINT on REF
+    stored: true
+    needs:
+      - regime.supervises
+      - not keys.unmodified: V422-1 the key circuit is not modified to Schema V422, so no key is freed for work
+      - unlocked: KEY-4 the key of point {name} cannot be freed while the point is locked
+  work_off:
+    typed: work POINT off
+    stored: true
+    needs:
+      - regime.supervises
+      - under_work: KEY-4 point {name} is not under work
+      - key.present: KEY-4 key {name} is not back in its unit
+
+outputs:
+  drive_normal: {rule: PNT-1, when: to_normal}
+  drive_reverse: {rule: PNT-1, when: to_reverse}
+  blue: {rule: SCC-5, when: blue}
+  local_enable: {rule: KEY-6, when: key.enabled}
+
+shows:
+  normal: lies_normal
+  reverse: lies_reverse
+  moving: moving
+  lost: lost
+  locked: not unlocked
+  free: unlocked
+  reserved: unlocked and not (normal_lie.unclaimed and reverse_lie.unclaimed)
+  blue: motor and blue
+
+alarms:
+  throw_failed:
+    - not cut_off: PNT-3 the throw of point {name} was cut off before it was detected
+  detection_lost:
+    # A train trails a spring point out of its position.
+    - not lost or cut_off or not readable or key.taken or spring and not section.clear: PNT-3 point {name} has lost its detection
