@@ -44,7 +44,7 @@ class Recorder:
     """`report` is called in the journal's thread after each round."""
 
     def __init__(
-        self, folder: Path, open_writer: Callable[[], Writer], report: Callable[[Health], None]
+        self, folder: Path, open_writer: Callable[[], Writer], report: Callable[[Health], object]
     ) -> None:
         self._folder = folder
         self._open_writer = open_writer

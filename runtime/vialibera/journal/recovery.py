@@ -45,8 +45,9 @@ def recover(folder: Path, logic: Logic, setup: Json) -> Start:
     except DamageError as damage:
         kept = _set_aside(folder)
         text = (
-            f"the journal is damaged: {damage}. It is kept in {kept}. Zones, work keys and "
-            "inhibitions start restrictive: check each on the ground, then lift it"
+            f"the journal is damaged: {damage}. It is kept in {kept}. The regime, the zones and "
+            "the lines start restrictive; check each before you lift it, and enter any work on "
+            "points and SCMT exclusion again"
         )
         alarm = Alarm("station", "journal", "damaged", Reason("SAF-3", text))
         return Start(1, logic.restrictive_memory(), alarms=(alarm,))
@@ -64,8 +65,8 @@ def _carry_over(start: Start, logic: Logic, changed: set[str]) -> Start:
     new = {key: value for key, value in logic.restrictive_memory().items() if key not in kept}
     what = "the statecharts have" if changed == {"charts"} else "the station file has"
     text = f"{what} changed since the last run, so the start-up hold applies"
-    if new:
-        text += f"; new, and started restrictive: {_listed(new)}"
+    if restricted := {key: value for key, value in new.items() if value != allowed[key][0]}:
+        text += f"; new, and started restrictive: {_listed(restricted)}"
     if gone := {key: value for key, value in start.memory.items() if key not in kept}:
         text += f"; no longer there: {_listed(gone)}"
     alarm = Alarm("station", "setup", "changed", Reason("SAF-3", text))

@@ -16,6 +16,7 @@ from vialibera.scan.link import WebLink
 from vialibera.scan.logs import log
 from vialibera.scan.messages import Order
 from vialibera.scan.notify import Notifier
+from vialibera.scan.recoveries import Recoveries
 from vialibera.scan.reporter import Reporter
 from vialibera.scan.timing import Collector, Deadlines
 
@@ -39,6 +40,7 @@ class Scan:
         self._link = link
         self._notifier = notifier
         self._period_s = period_ms / 1000
+        self._recoveries = Recoveries(logic.station.wires, period_ms)
         self._reporter = Reporter(interlocking, field, link, notices)
         # The outputs on at the last finished step.
         self._energised: set[str] = set()
@@ -78,7 +80,7 @@ class Scan:
         lateness_s = max(0.0, started_s - deadlines.next_s)
         clock_ms = self._clock_ms(started_s)
         self._reporter.scan += 1
-        inputs = self._field.take_changes(started_s)
+        inputs = self._recoveries.admit(self._field.take_changes(started_s))
         order = self._take_order()
         step = None
         if inputs or order or (self._step_due_ms is not None and clock_ms >= self._step_due_ms):
@@ -147,7 +149,8 @@ class Scan:
         if self._reporter.device_changes() or is_due:
             self._beat_at_s = now_s + _BEAT_S - self._period_s / 2
             self._link.supervise(now_s, self._reporter.whole_state)
-            self._reporter.beat(now_s, self._clock_ms(now_s), overruns)
+            recovering = self._recoveries.are_waiting
+            self._reporter.beat(now_s, self._clock_ms(now_s), overruns, recovering)
             self._notifier.alive(self._status(), self._link.is_serving)
         self._link.flush()
 

@@ -97,7 +97,7 @@ class Reporter:
             self.record({"checkpoint": state})
             self._last_checkpoint = self._last_entry
 
-    def beat(self, now_s: float, clock_ms: int, overruns: int) -> None:
+    def beat(self, now_s: float, clock_ms: int, overruns: int, recovering: bool) -> None:
         self._tend_alarms()
         timers = self._interlocking.timers(clock_ms)
         beat = {
@@ -106,6 +106,7 @@ class Reporter:
             "scan": self.scan,
             "steps": self._steps,
             "overruns": overruns,
+            "recovering": recovering,
             "web_restarts": self._link.restarts,
             "durations_s": self._durations_s,
             "lateness_s": self._lateness_s,

@@ -63,6 +63,8 @@ def run_station(station: Station, io_map: IoMap, charts: Charts, options: Option
         for alarm in start.alarms:
             log(logging.WARNING, f"{alarm.name}_{alarm.alarm}", text=alarm.reason.text)
         interlocking = Interlocking(logic, start.memory, start.hold)
+        # The first snapshot builds its tables, which no scan should wait for.
+        interlocking.snapshot()
         _record_start(station, setup, start, interlocking, options)
 
         for warning in options.warnings:

@@ -8,7 +8,6 @@ from starlette.exceptions import HTTPException
 
 from vialibera.journal.records import Json, reason_json
 from vialibera.logic.records import Command, NotACommand
-from vialibera.web import limits
 from vialibera.web.hub import Hub, storage_reason
 from vialibera.web.scan_client import NotTakenError, OutcomeUnknownError
 from vialibera.web.users import User
@@ -21,7 +20,7 @@ _TURNS_TO_NOTICE_A_HANG_UP = 10
 async def carry_out(hub: Hub, text: str, user: User, hung_up: asyncio.Future[None]) -> Json:
     """The interlocking's answer; `HTTPException` where there is none."""
     command = _parsed(hub, text, user)
-    must_store = hub.logic.must_store(command)
+    must_store = hub.grammar.must_store(command)
     if must_store and (fault := await _store(hub, reserve=True)):
         return _refuse_for_storage(hub, command, user, fault)
     lost_before = hub.recorder.lost_entries
@@ -39,13 +38,8 @@ async def carry_out(hub: Hub, text: str, user: User, hung_up: asyncio.Future[Non
 
 
 def _parsed(hub: Hub, text: str, user: User) -> Command:
-    text = " ".join(text.split())
     try:
-        if len(text) > limits.COMMAND_CHARACTERS:
-            raise NotACommand(f"a command has at most {limits.COMMAND_CHARACTERS} characters")
-        if not text.isprintable():
-            raise NotACommand("a command holds only printable characters")
-        return hub.logic.parse(text, user.role)
+        return hub.grammar.parse(text, user.role)
     except NotACommand as error:
         hub.metrics.count_command("none", "invalid")
         raise HTTPException(400, str(error)) from error

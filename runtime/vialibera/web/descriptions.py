@@ -25,7 +25,7 @@ def describe_station(hub: Hub) -> Json:
         "zones": _zones(spec),
         "wires": {name: _wire(hub, name) for name in hub.station.wires},
         "devices": settings["devices"],
-        "grammar": hub.logic.grammar(),
+        "grammar": hub.grammar.grammar(),
     }
 
 
@@ -58,9 +58,9 @@ def _route(route: Route) -> Json:
 
 
 def _zones(spec: StationSpec) -> Json:
-    kinds = {"shunting": spec.shunting_zones, "maintenance": spec.maintenance_zones}
+    zones = {**spec.maintenance_zones, **spec.shunting_zones}
+    kinds = dict.fromkeys(zones, "maintenance") | dict.fromkeys(spec.shunting_zones, "shunting")
     return {
-        name: {"kind": kind, "access": [], **zone.model_dump()}
-        for kind, zones in kinds.items()
+        name: {"kind": kinds[name], "access": [], **zone.model_dump()}
         for name, zone in zones.items()
     }

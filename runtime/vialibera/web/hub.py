@@ -12,7 +12,7 @@ from vialibera.journal.recorder import Health, Recorder
 from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
 from vialibera.journal.setup import station_of
 from vialibera.journal.writer import Retention, Writer
-from vialibera.logic import Logic, parse_charts
+from vialibera.logic import Grammar, parse_charts
 from vialibera.logic.records import Alarm, Reason
 from vialibera.scan import messages
 from vialibera.scan.logs import log
@@ -49,16 +49,17 @@ class Hub:
         self.scan = scan
         self.station = station_of(setup)
         self.charts = parse_charts(setup["charts"])
-        self.logic = Logic(self.station, self.charts)
+        self.grammar = Grammar(self.station, self.charts)
         self.tokens = Tokens(folder)
         self.view = View(self.station.spec.name, run, settings["scan_ms"])
         self.streams = Streams()
+        loop = asyncio.get_running_loop()
         self.recorder = Recorder(
             folder,
             partial(Writer, folder, run, setup, Retention(**settings["retention"])),
-            partial(asyncio.get_running_loop().call_soon_threadsafe, self._take_health),
+            lambda health: loop.call_soon_threadsafe(self._take_health, health),
         )
-        verbs = {form["verb"] for form in self.logic.grammar()}
+        verbs = {form["verb"] for form in self.grammar.grammar()}
         self.metrics = Metrics(self.station, settings, verbs, self.view, self.streams)
         self.health = Health()
         self.has_state = asyncio.Event()

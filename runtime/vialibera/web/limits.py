@@ -1,7 +1,6 @@
 """What callers may ask of the web process. docs/http-api.md states the same figures."""
 
 BODY_BYTES = 16 * 1024
-COMMAND_CHARACTERS = 300
 POSTS_PER_S = 20
 POSTS_IN_A_BURST = 100
 WAITING = 32

@@ -45,6 +45,8 @@ class View:
         if not self.is_live:
             return ["the scan is not running"]
         causes = [f"device {name} is stale" for name, d in self.devices().items() if not d["up"]]
+        if self.beat["recovering"]:
+            causes.append("inputs are still being taken in")
         if self.halted:
             causes.append(f"halted: {self.halted}")
         elif "running" not in self.words("station", "runtime"):
