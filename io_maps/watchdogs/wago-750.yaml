@@ -3,6 +3,7 @@ format: 1
 protocol: modbus
 time_unit: 100ms                                           # unconfirmed: time it on your model
 most_bits_per_write: 800
+outputs_read_at: 0x0200
 clear:
   - {register: 0x1007, value: 1, optional: true}           # restart after expiry
 arm:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 import socket
 from collections import Counter
@@ -48,7 +49,7 @@ def build_io_map(
         if not wires:
             continue
         stale_ms = stale_after_ms or max(DEFAULT_STALE_AFTER_MS[protocol], 4 * scan_ms)
-        watchdog = _watchdog(protocol, watchdog_ms or max(500, 2 * stale_ms))
+        watchdog = _watchdog(protocol, watchdog_ms or max(500, math.ceil(stale_ms / 50) * 100))
         device = Device(name, protocol, stale_ms, watchdog)
         if protocol == "modbus-rtu":
             built[name] = replace(device, serial=serial, unit=seen[protocol] + 1)

@@ -26,6 +26,7 @@ _DEFAULT_PORTS = {"modbus-tcp": 502, "modbus-rtu": 0, "s7": 102}
 _HOST = re.compile(r"(?:[\w-]{1,63}\.){0,8}[\w-]{1,63}\.?|[0-9a-fA-F.]*:[0-9a-fA-F.]*:[\w:.%]*")
 _LONGEST_STALE_AFTER_MS = 60_000
 _LAST_SERIAL_UNIT = 247
+_AMPLE_SCANS = 4
 
 
 class DeviceSection:
@@ -59,7 +60,9 @@ class DeviceSection:
         self.problems += faults
         stale_after_ms = spec.stale_after
         if stale_after_ms is None:
-            stale_after_ms = max(DEFAULT_STALE_AFTER_MS[spec.protocol], 4 * self._scan_ms)
+            stale_after_ms = max(
+                DEFAULT_STALE_AFTER_MS[spec.protocol], _AMPLE_SCANS * self._scan_ms
+            )
         self._check_time(name, "stale_after", stale_after_ms, _LONGEST_STALE_AFTER_MS)
         watchdog = self._watchdog(name, spec)
         if faults or watchdog is None:
@@ -67,6 +70,10 @@ class DeviceSection:
         if watchdog.time_ms is not None and watchdog.time_ms < stale_after_ms:
             cause = "its watchdog trips before stale_after, so it counts as lost at that time"
             self.warnings.append(self._problem("watchdog time", name, cause))
+        if min(stale_after_ms, watchdog.time_ms or stale_after_ms) < _AMPLE_SCANS * self._scan_ms:
+            cause = "one late reply or scan will make it stale"
+            fix = f"give stale_after and the watchdog's time {_AMPLE_SCANS} scans or more"
+            self.warnings.append(self._problem("stale_after", name, cause, fix))
         device = Device(
             name=name,
             protocol=spec.protocol,

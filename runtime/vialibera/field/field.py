@@ -53,7 +53,7 @@ class Field:
         self._outputs: dict[str, tuple[Poller, OutputImage, int]] = {
             wires[0]: (poller, image, bit)
             for poller in self._pollers.values()
-            for image in poller.outputs
+            for image in poller.driver.outputs
             for bit, wires in image.block.wires.items()
         }
         self._link_inputs = _link_inputs(io_map)
@@ -115,7 +115,7 @@ class Field:
                 max(now - poller.data_at, 0.0) if math.isfinite(poller.data_at) else None,
                 poller.cause,
                 poller.faults,
-                poller.requests,
+                poller.driver.requests,
             )
             for name, poller in self._pollers.items()
         }
@@ -127,9 +127,11 @@ class Field:
 
     def take_round_trips(self) -> dict[str, list[float]]:
         """Seconds from request to reply, since the last call."""
-        samples = {name: list(poller.round_trips_s) for name, poller in self._pollers.items()}
+        samples = {
+            name: list(poller.driver.round_trips_s) for name, poller in self._pollers.items()
+        }
         for poller in self._pollers.values():
-            poller.round_trips_s.clear()
+            poller.driver.round_trips_s.clear()
         return samples
 
     async def close(self) -> list[str]:

@@ -21,8 +21,6 @@ def _report(block: Block, changed: int, value: int, into: Changes) -> None:
 class InputImage:
     def __init__(self, block: Block) -> None:
         self.block = block
-        # The device refuses the block's gaps, so its runs are read one by one.
-        self.split = False
         self._mask = block.mask
         self._latest = 0
         self._reported = 0

@@ -61,6 +61,8 @@ class Profile(Strict):
     feed: Literal["outputs", "heartbeat"] = "outputs"
     time_unit_ms: Annotated[Milliseconds, Field(ge=1)] = Field(1, alias="time_unit")
     most_bits_per_write: int = Field(MOST_BITS_PER_WRITE, ge=16, le=MOST_BITS_PER_WRITE)
+    # Added to an output's address to read it back, which only `io watch` does.
+    outputs_read_at: _Sixteen = 0
     # Written on each connection, `clear` first.
     clear: tuple[Step, ...] = Field((), max_length=20)
     arm: tuple[Step, ...] = Field((), max_length=20)
@@ -71,8 +73,8 @@ class Profile(Strict):
 
     @model_validator(mode="after")
     def _fits_protocol(self) -> Self:
-        if self.steps and self.protocol != "modbus":
-            raise ValueError("clear, arm and verify need protocol: modbus")
+        if (self.steps or self.outputs_read_at) and self.protocol != "modbus":
+            raise ValueError("clear, arm, verify and outputs_read_at need protocol: modbus")
         if self.feed == "heartbeat" and self.protocol != "s7":
             raise ValueError("feed: heartbeat needs protocol: s7")
         return self

@@ -33,7 +33,7 @@ def _place(step: Step) -> str:
     return f"the watchdog's {_span(step).area.name} {step.index:#06x}"
 
 
-async def _read(link: Link, step: Step) -> int:
+async def read_step(link: Link, step: Step) -> int:
     value = int.from_bytes(await link.read(_span(step)))
     return value if step.coil is None else value & 1
 
@@ -42,7 +42,7 @@ async def write_steps(link: Link, steps: Iterable[Step], watchdog: Watchdog) -> 
     for step in steps:
         value = _value(step, watchdog)
         try:
-            if not step.if_different or await _read(link, step) != value:
+            if not step.if_different or await read_step(link, step) != value:
                 await link.write_setting(_span(step), value)
         except RefusedError as error:
             if not step.optional:
@@ -51,7 +51,7 @@ async def write_steps(link: Link, steps: Iterable[Step], watchdog: Watchdog) -> 
 
 async def verify_step(link: Link, step: Step, watchdog: Watchdog) -> None:
     try:
-        found = await _read(link, step)
+        found = await read_step(link, step)
     except RefusedError as error:
         if step.optional:
             return

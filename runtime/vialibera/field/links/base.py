@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import errno
 import logging
 import os
 import socket
@@ -18,6 +19,10 @@ CONNECT_TIMEOUT_S = 1.0
 
 class LinkError(Exception):
     """The device did not answer as it must."""
+
+
+class ClosedError(LinkError):
+    """The connection was ended from the other side, as by a device that restarts."""
 
 
 class RefusedError(LinkError):
@@ -57,7 +62,7 @@ class Link(ABC):
         self.close()
 
     def _no_reply(self) -> LinkError:
-        return LinkError(f"no valid reply within {self.timeout_s * 1000:.0f}ms")
+        return LinkError("no valid reply in time")
 
     def _cannot_connect(self, error: BaseException) -> LinkError:
         return LinkError(f"cannot connect to {self.device.endpoint}: {describe(error)}")
@@ -69,7 +74,11 @@ def describe(error: BaseException) -> str:
     while cause is not None:
         if isinstance(cause, TimeoutError):
             return "no answer"
-        if isinstance(cause, OSError) and cause.errno and cause.errno > 0:
+        if getattr(cause, "errno", None) == errno.EWOULDBLOCK:
+            return "another program has it open"
+        if isinstance(cause, socket.gaierror):
+            return "that host name is not known"
+        if isinstance(cause, OSError) and cause.errno:
             return os.strerror(cause.errno).lower()
         cause = cause.__cause__ or cause.__context__
     return str(error)[:200] or type(error).__name__

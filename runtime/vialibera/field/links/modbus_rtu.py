@@ -11,8 +11,8 @@ from __future__ import annotations
 import asyncio
 import os
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
 
 import serial
 from pymodbus.framer import FramerRTU
@@ -24,6 +24,10 @@ from vialibera.field.model import Device
 
 QUIET_PERIOD_S = 0.05
 
+# However many units share a line, a reply is given this long if `stale_after` allows.
+_FAIR_WAIT_S = 0.1
+# After a timeout, a shared line belongs for this long to the units that answer.
+_RESPITE_S = 0.4
 _LONGEST_PROBATION_S = 1.0
 _LONGEST_BABBLE_S = 1.0
 _SHORTEST_GAP_S = 0.00175
@@ -60,8 +64,9 @@ class SerialLine:
     def __init__(self, devices: Sequence[Device]) -> None:
         self._settings = devices[0]
         # While one unit is waited for the others cannot be asked, and must not go stale.
-        self._longest_wait_s = min(device.fresh_for_s for device in devices) / (
-            1 if len(devices) == 1 else 3
+        fresh_for_s = min(device.fresh_for_s for device in devices)
+        self._longest_wait_s = max(
+            fresh_for_s / (2 * len(devices) - 1), min(fresh_for_s / 3, _FAIR_WAIT_S)
         )
         self._is_shared = len(devices) > 1
         self._gap_s = max(_GAP_CHARACTERS * self._settings.character_s, _SHORTEST_GAP_S)
@@ -74,9 +79,9 @@ class SerialLine:
         self._last_activity = 0.0
         self._is_disturbed = True
         # Units heard when nobody waited for them.
-        self.out_of_turn: set[int] = set()
-        # Until then the line belongs to the units that answer.
-        self.next_probe_at = 0.0
+        self._out_of_turn: set[int] = set()
+        self._probing = asyncio.Lock()
+        self._next_probe_at = 0.0
 
     def open(self) -> None:
         if self._port is not None:
@@ -118,10 +123,16 @@ class SerialLine:
             raise LinkError(f"{self._settings.serial} has gone")
         return self._port.fileno()
 
-    async def settle(self) -> None:
-        """Wait for a turn on a quiet line, which brings `out_of_turn` up to date."""
-        async with self._turn:
-            await self._wait_for_silence()
+    @asynccontextmanager
+    async def probing(self, unit: int) -> AsyncIterator[None]:
+        """Leave to ask a unit that may be dead; one at a time, with its old frames forgiven."""
+        async with self._probing:
+            while (wait_s := self._next_probe_at - time.monotonic()) > 0:
+                await asyncio.sleep(wait_s)
+            async with self._turn:
+                await self._wait_for_silence()
+            self._out_of_turn.discard(unit)
+            yield
 
     async def _wait_for_silence(self) -> None:
         give_up_at = time.monotonic() + _LONGEST_BABBLE_S
@@ -134,31 +145,39 @@ class SerialLine:
                 self._received, self._is_disturbed = b"", True
                 raise LinkError(f"{self._settings.serial} never falls quiet")
             await asyncio.sleep(remaining_s)
-        if len(self._received) >= _EXCEPTION_FRAME_BYTES:
-            self.out_of_turn.add(self._received[0])
+        self._note_stray(self._received)
         self._received, self._is_disturbed = b"", False
 
-    async def exchange(self, unit: int, request: Request, timeout_s: float) -> bytes:
+    async def exchange(self, unit: int, request: Request, deadline: float) -> bytes:
         async with self._turn:
             await self._wait_for_silence()
-            if unit in self.out_of_turn:
+            if unit in self._out_of_turn:
                 raise LinkError("a reply came that nobody was waiting for")
+            wait_s = min(deadline - time.monotonic(), self._longest_wait_s)
+            if wait_s <= 0:
+                raise LinkError(f"{self._settings.serial} is too busy")
             frame = self._framer.encode(request.pdu, unit, 0)
             expected_bytes = request.reply_bytes + _FRAME_BYTES
-            wait_s = min(timeout_s, self._longest_wait_s)
             travel_s = (len(frame) + expected_bytes) * self._settings.character_s
+            give_up_at = time.monotonic() + wait_s + travel_s
             self._is_disturbed = True
-            try:
-                self._send(frame)
-                async with asyncio.timeout(wait_s + travel_s):
-                    reply = await self._receive(unit, expected_bytes)
-            except TimeoutError:
-                self._last_activity = time.monotonic()
-                if self._is_shared:
-                    self.next_probe_at = self._last_activity + 3 * (wait_s + self._quiet_s)
-                raise LinkError(f"no valid reply within {wait_s * 1000:.0f}ms") from None
+            self._send(frame)
+            while (reply := self._take_reply(unit, expected_bytes)) is None:
+                await self._more_bytes(give_up_at)
             self._is_disturbed = False
             return reply
+
+    async def _more_bytes(self, give_up_at: float) -> None:
+        self._arrival.clear()
+        if time.monotonic() < give_up_at:
+            with suppress(TimeoutError):
+                async with asyncio.timeout_at(give_up_at):
+                    await self._arrival.wait()
+        if not self._arrival.is_set():
+            self._last_activity = time.monotonic()
+            if self._is_shared:
+                self._next_probe_at = self._last_activity + _RESPITE_S
+            raise LinkError("no valid reply in time")
 
     def _send(self, frame: bytes) -> None:
         try:
@@ -169,38 +188,38 @@ class SerialLine:
                 f"cannot write to {self._settings.serial}: {describe(error)}"
             ) from error
 
-    async def _receive(self, unit: int, expected_bytes: int) -> bytes:
-        while True:
-            self._descriptor()
-            is_exception = self._received[1:2] >= bytes([EXCEPTION_FLAG])
-            size = _EXCEPTION_FRAME_BYTES if is_exception else expected_bytes
-            if self._received and self._received[0] != unit and self._skip_foreign_frame():
+    def _take_reply(self, unit: int, expected_bytes: int) -> bytes | None:
+        """Noise, or another unit's late reply, may come before ours, and is no fault of ours."""
+        self._descriptor()
+        for start in (at for at, byte in enumerate(self._received) if byte == unit):
+            is_exception = self._received[start + 1 : start + 2] >= bytes([EXCEPTION_FLAG])
+            end = start + (_EXCEPTION_FRAME_BYTES if is_exception else expected_bytes)
+            frame = self._received[start:end]
+            if end > len(self._received):
                 continue
-            if len(self._received) >= size and self._received[0] == unit:
-                break
-            self._arrival.clear()
-            await self._arrival.wait()
-        frame, self._received = self._received[:size], self._received[size:]
-        if not _is_intact(frame):
-            self._received = b""
-            raise _GarbledError("a reply has a wrong checksum")
-        if self._received[:1] == frame[:1]:
-            raise LinkError("two replies came for one request")
-        return frame[1:-2]
+            if _is_intact(frame):
+                self._note_stray(self._received[:start])
+                self._received = self._received[end:]
+                if self._sender_of(self._received) == unit:
+                    raise LinkError("two replies came for one request")
+                return frame[1:-2]
+            if start == 0:
+                self._received = b""
+                raise _GarbledError("a reply has a wrong checksum")
+        return None
 
-    def _skip_foreign_frame(self) -> bool:
-        """Another unit's late reply is that unit's fault: ours may still follow it."""
-        if self._received[0] == 0:  # A line driver that switches on often makes one zero byte.
-            self._received = self._received[1:]
-            return True
-        sizes = range(_EXCEPTION_FRAME_BYTES, min(len(self._received), _LONGEST_FRAME_BYTES) + 1)
-        with suppress(IndexError, KeyError):
-            size = self._framer.decoder.calculateRtuFrameSize(self._received)
-            if size in sizes and _is_intact(self._received[:size]):
-                self.out_of_turn.add(self._received[0])
-                self._received = self._received[size:]
-                return True
-        return False
+    def _sender_of(self, data: bytes) -> int | None:
+        """The unit whose whole frame these bytes start with; mere noise is blamed on none."""
+        if len(data) >= _EXCEPTION_FRAME_BYTES:
+            with suppress(IndexError, KeyError):
+                size = self._framer.decoder.calculateRtuFrameSize(data)
+                if 0 < size <= len(data) and _is_intact(data[:size]):
+                    return data[0]
+        return None
+
+    def _note_stray(self, data: bytes) -> None:
+        if (unit := self._sender_of(data)) is not None:
+            self._out_of_turn.add(unit)
 
 
 class ModbusRtuLink(ModbusLink):
@@ -222,28 +241,26 @@ class ModbusRtuLink(ModbusLink):
     async def _exchange(self, request: Request) -> bytes:
         if self._unanswered_at is not None:
             await self._serve_probation(request, self._unanswered_at)
+        deadline = time.monotonic() + self.timeout_s
         try:
-            return await self._attempt(request)
+            return await self._attempt(request, deadline)
         except _GarbledError:
-            reply = await self._attempt(request)
+            reply = await self._attempt(request, deadline)
             self._unanswered_at = None
             return reply
 
-    async def _attempt(self, request: Request) -> bytes:
+    async def _attempt(self, request: Request, deadline: float) -> bytes:
         asked_at = time.monotonic()
         try:
-            return await self._line.exchange(self.device.unit, request, self.timeout_s)
+            return await self._line.exchange(self.device.unit, request, deadline)
         except BaseException:
             self._unanswered_at = asked_at
             raise
 
     async def _serve_probation(self, request: Request, unanswered_at: float) -> None:
-        while (wait_s := self._line.next_probe_at - time.monotonic()) > 0:
-            await asyncio.sleep(wait_s)
-        await self._line.settle()
-        self._line.out_of_turn.discard(self.device.unit)
-        # If this reply is really the earlier request's, its own follows about as much later.
-        spacing_s = time.monotonic() - unanswered_at
-        await self._attempt(request)
+        async with self._line.probing(self.device.unit):
+            # If this reply is really the earlier request's, its own follows about as much later.
+            spacing_s = time.monotonic() - unanswered_at
+            await self._attempt(request, time.monotonic() + self.timeout_s)
         await asyncio.sleep(min(spacing_s + QUIET_PERIOD_S, _LONGEST_PROBATION_S))
         self._unanswered_at = None

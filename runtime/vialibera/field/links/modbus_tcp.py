@@ -8,7 +8,7 @@ from typing import cast
 from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
-from vialibera.field.links.base import CONNECT_TIMEOUT_S, LinkError, reset
+from vialibera.field.links.base import CONNECT_TIMEOUT_S, ClosedError, LinkError, reset
 from vialibera.field.links.modbus import ModbusLink, Request
 from vialibera.field.model import Device
 
@@ -76,11 +76,11 @@ class ModbusTcpLink(ModbusLink):
         if not connected and self._awaiting_reply and self._client is not None:
             reply = self._client.ctx.response_future
             if not reply.done():
-                reply.set_exception(LinkError(_CLOSED))
+                reply.set_exception(ClosedError(_CLOSED))
 
     async def _exchange(self, request: Request) -> bytes:
         if self._client is None or not self._client.connected:
-            raise LinkError(_CLOSED)
+            raise ClosedError(_CLOSED)
         message = _Verbatim(request.pdu, self.device.unit)
         self._awaiting_reply = True
         try:

@@ -13,6 +13,7 @@ from vialibera.field.addresses import Word
 from vialibera.field.blocks import Span
 from vialibera.field.links.base import (
     CONNECT_TIMEOUT_S,
+    ClosedError,
     Link,
     LinkError,
     RefusedError,
@@ -23,6 +24,7 @@ from vialibera.field.model import Device
 
 _AREAS = {"I": S7Area.PE, "Q": S7Area.PA, "M": S7Area.MK, "DB": S7Area.DB}
 _SMALLEST_PDU_BYTES = 240
+_UNREACHED = ("Connection failed", "Connection timeout")
 # The CPU's answer to a request that its protection settings forbid.
 _NOT_PERMITTED = 0x8104
 
@@ -58,10 +60,11 @@ class S7Link(Link):
             async with asyncio.timeout(CONNECT_TIMEOUT_S):
                 await self._client.open(self.device)
         except (S7Error, TimeoutError) as error:
-            failure = self._cannot_connect(error)
-            if "closed by peer" in str(error) or "COTP" in str(error):
-                failure = LinkError(f"{self.device.endpoint} turned us away; check rack and slot")
-            raise failure from error
+            # The library words a failure to reach the port so; anything else came after that.
+            if isinstance(error, TimeoutError) or str(error).startswith(_UNREACHED):
+                raise self._cannot_connect(error) from error
+            cause = f"{self.device.endpoint} ended the S7 greeting ({describe(error)})"
+            raise LinkError(f"{cause}; check rack and slot") from error
         if self._client.pdu_length < _SMALLEST_PDU_BYTES:
             raise LinkError(f"the CPU offers a PDU of only {self._client.pdu_length} bytes")
 
@@ -91,7 +94,7 @@ class S7Link(Link):
         if not isinstance(error, S7Error):
             return self._no_reply()
         if isinstance(error, S7ConnectionError):
-            return LinkError(f"the connection broke: {describe(error)}")
+            return ClosedError(f"the connection broke: {describe(error)}")
         first_byte = str(Word(span.area, span.start)).replace("W", "B")
         cause = f"{verb} {span.cells} bytes at {first_byte}: {error}"
         if error.error_code == _NOT_PERMITTED:

@@ -168,6 +168,13 @@ class WagoModule(Module):
     SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys(range(_TIME, _RESTART + 1), 0)
     _TIME_UNIT_S = 0.1
     _MOST_BITS_WRITTEN = 800
+    _OUTPUTS_READ_AT = 0x0200
+
+    def _read(self, function: int, span: Span) -> bytes:
+        mirrored = span.area.writable and span.start >= self._OUTPUTS_READ_AT
+        if mirrored and not self._settings_in(span) and not self.memory.has(span):
+            span = span._replace(start=span.start - self._OUTPUTS_READ_AT)
+        return super()._read(function, span)
 
     def _setting(self, cell: Span) -> int:
         if cell.start == self._STATUS:

@@ -1,0 +1,153 @@
+"""Looking at a rack's wires, and pulsing one of them, without an interlocking."""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable, Collection
+from contextlib import asynccontextmanager
+from dataclasses import replace
+
+from vialibera.field.blocks import Block
+from vialibera.field.driver import Driver
+from vialibera.field.field import Field
+from vialibera.field.images import Changes
+from vialibera.field.links import LinkError, RefusedError, make_links
+from vialibera.field.model import IoMap
+
+_WATCH_PERIOD_S = 0.05
+_RETRY_S = 0.25
+_PATIENCE_S = 1.0
+_PULSE_SCAN_S = 0.02
+_COME_UP_WITHIN_S = 5.0
+
+
+class PulseError(Exception):
+    """The pulse could not be given in full, or its end was not confirmed."""
+
+
+def only_devices(io_map: IoMap, names: Collection[str]) -> IoMap:
+    return replace(
+        io_map,
+        devices={name: device for name, device in io_map.devices.items() if name in names},
+        terminals={name: each for name, each in io_map.terminals.items() if each.device in names},
+    )
+
+
+class Watch:
+    """Reads inputs and outputs, and never writes: it can look on while a runtime runs."""
+
+    def __init__(self, io_map: IoMap, on_change: Callable[[Changes], None]) -> None:
+        # None where the device does not answer, or does not let its outputs be read.
+        self.values: Changes = dict.fromkeys(io_map.terminals)
+        # For each device that has been tried: why it cannot be read, or nothing.
+        self.causes: dict[str, str] = {}
+        self._io_map = io_map
+        self._on_change = on_change
+        self._all_tried = asyncio.Event()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Entered once every device has been tried."""
+        links = make_links(self._io_map)
+        tasks = [
+            asyncio.create_task(self._follow(Driver(links[name], terminals)))
+            for name, terminals in self._io_map.terminals_by_device.items()
+        ]
+        try:
+            await self._all_tried.wait()
+            yield
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+            for link in links.values():
+                link.release()
+
+    async def _follow(self, driver: Driver) -> None:
+        device = driver.link.device
+        driver.link.timeout_s = max(_PATIENCE_S, device.fresh_for_s)
+        shift = device.watchdog.profile.outputs_read_at
+        outputs = [_shifted(image.block, shift) for image in driver.outputs]
+        while True:
+            try:
+                await driver.link.open()
+                while True:
+                    self._show(device.name, "", await self._read(driver, outputs))
+                    await asyncio.sleep(_WATCH_PERIOD_S)
+            except LinkError as error:
+                driver.close()
+                terminals = self._io_map.terminals_by_device[device.name]
+                self._show(device.name, str(error), dict.fromkeys(t.wire.name for t in terminals))
+                await asyncio.sleep(_RETRY_S)
+
+    @staticmethod
+    async def _read(driver: Driver, outputs: list[Block]) -> Changes:
+        values: Changes = {}
+        inputs = [image.block for image in driver.inputs]
+        for block in (*inputs, *outputs):
+            try:
+                bits = await driver.read_block(block)
+            except RefusedError:
+                if block in inputs:
+                    raise
+                bits = None
+            for bit, wires in block.wires.items():
+                values |= dict.fromkeys(wires, None if bits is None else bool(bits >> bit & 1))
+        return values
+
+    def _show(self, device: str, cause: str, values: Changes) -> None:
+        changes = {wire: value for wire, value in values.items() if self.values[wire] != value}
+        is_news = bool(changes) or self.causes.get(device) != cause
+        self.values |= changes
+        self.causes[device] = cause
+        if self._all_tried.is_set() and is_news:
+            self._on_change(changes)
+        if len(self.causes) == len(self._io_map.devices):
+            self._all_tried.set()
+
+
+def _shifted(block: Block, cells: int) -> Block:
+    span = block.span._replace(start=block.span.start + cells)
+    return replace(block, span=span, runs=(span,))
+
+
+async def pulse(
+    io_map: IoMap, wire: str, duration_s: float, on_change: Callable[[Changes], None]
+) -> None:
+    """Switch one output on for a time, with every other output of its device off.
+
+    Other devices are left alone. `on_change` is told of the output, and of inputs of the same
+    device that change meanwhile. However this ends, the safe image is written.
+    """
+    device = io_map.terminals[wire].device
+    field = Field(only_devices(io_map, [device]))
+    inputs = {name for name, each in io_map.terminals.items() if each.wire.direction == "in"}
+    field.start()
+    failure, ends_at = "", None
+    give_up_at = time.monotonic() + _COME_UP_WITHIN_S
+    scan_s = min(_PULSE_SCAN_S, io_map.scan_ms / 1000)
+    try:
+        while not failure and (ends_at is None or time.monotonic() < ends_at):
+            now = time.monotonic()
+            changes = field.take_changes(now)
+            if field.all_fresh and ends_at is None:
+                ends_at = now + duration_s
+                field.set_outputs({wire: True})
+                on_change({wire: True})
+            elif field.all_fresh:
+                on_change({name: value for name, value in changes.items() if name in inputs})
+            elif ends_at is not None or now > give_up_at:
+                outcome = "nothing was driven" if ends_at is None else "the pulse was cut short"
+                failure = f"{outcome}: device {device}: {field.health(now)[device].cause}"
+            field.end_scan(now + scan_s)
+            await asyncio.sleep(scan_s)
+    finally:
+        unconfirmed = await field.close()
+        if ends_at is not None and unconfirmed:
+            doubt = f"device {device} did not confirm that {wire} is off; check it at the rack"
+            raise PulseError(f"{failure}; {doubt}" if failure else doubt)
+        if ends_at is not None:
+            on_change({wire: False})
+    if failure:
+        raise PulseError(failure)
