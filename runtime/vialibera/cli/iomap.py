@@ -1,0 +1,170 @@
+"""`iomap`: a starting I/O map, and its wiring list."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, NamedTuple, get_args
+
+import typer
+
+from vialibera.field import Device, IoMap, build_io_map, io_map_yaml, parse_io_map
+from vialibera.field.building import WIRING_HEADER, name_devices, wiring_rows
+from vialibera.field.model import Watchdog
+from vialibera.field.profiles import shipped_profiles
+from vialibera.field.spec import MAX_DEVICES, Protocol
+from vialibera.reading import BadInput, Problem, did_you_mean, parse_duration_ms
+from vialibera.reading.tables import write_csv, write_xlsx
+from vialibera.station import Station, load_station
+
+_PROTOCOLS: dict[str, Protocol] = {name: name for name in get_args(Protocol)}
+_DEVICE = re.compile(r"(?:([^=@]+)=)?([^=@]*)(?:@(.+))?", re.DOTALL)
+_HOST_AND_PORT = re.compile(r"\[?(.+?)\]?(?::([0-9]{1,9}))?", re.DOTALL)
+_STANDARD_PORTS = {"modbus-tcp": 502, "s7": 102}
+
+
+class _Choice(NamedTuple):
+    name: str | None
+    protocol: Protocol
+    place: str | None
+
+
+def command(
+    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the map here.")
+    ] = None,
+    devices: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--device",
+            metavar="[NAME=]PROTOCOL[@PLACE]",
+            help="Repeat it for each device. PROTOCOL is modbus-tcp, modbus-rtu or s7; PLACE is"
+            " HOST[:PORT] or a serial port. Without it: one modbus-tcp device on loopback.",
+        ),
+    ] = None,
+    wiring: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Keep the wires in this XLSX or CSV list, beside the map."
+        ),
+    ] = None,
+    watchdog: Annotated[
+        str | None, typer.Option(metavar="PROFILE", help="The Modbus devices' watchdog profile.")
+    ] = None,
+    scan: Annotated[str, typer.Option(metavar="TIME", help="The scan period.")] = "20ms",
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+) -> None:
+    """Write a starting I/O map, with the station's wires spread over the chosen devices."""
+    station = load_station(station_file)
+    problems = _target_faults(station_file, output, wiring, force)
+    choices = [_choice(text, problems) for text in devices or ["modbus-tcp"]]
+    problems += _option_faults(choices, watchdog, scan)
+    if problems:
+        raise BadInput(problems)
+    io_map = _built(station, choices, watchdog, parse_duration_ms(scan))
+    listed_in = None
+    if wiring is not None:
+        listed_in = os.path.relpath(wiring.resolve(), (output or Path("map")).resolve().parent)
+        wiring.write_bytes(_wiring_list(io_map, wiring.suffix.lower()))
+    text = io_map_yaml(io_map, listed_in)
+    if output is None:
+        sys.stdout.write(text)
+        return
+    output.write_text(text, encoding="utf-8")
+    written = f"{output} and {wiring}" if wiring else output
+    print(f"wrote {written}: {len(io_map.terminals)} wires on {', '.join(io_map.devices)}")
+
+
+def _target_faults(
+    station_file: Path, output: Path | None, wiring: Path | None, force: bool
+) -> list[Problem]:
+    faults = []
+    if wiring is not None and wiring.suffix.lower() not in (".xlsx", ".csv"):
+        faults.append(Problem(str(wiring), None, "a wiring list ends in .xlsx or .csv"))
+    if output is not None and output.suffix.lower() in (".xlsx", ".csv"):
+        fix = f"write -o {output.with_suffix('.yaml')} --wiring {output}"
+        faults.append(Problem(str(output), None, "a map is a YAML file", fix))
+    for path in filter(None, (output, wiring)):
+        if path.exists() and path.samefile(station_file):
+            faults.append(Problem(str(path), None, "is the station file", "name another file"))
+        elif path.is_dir() or not path.parent.is_dir():
+            faults.append(Problem(str(path), None, "is not a file in a folder that exists"))
+        elif path.is_file() and not force:
+            faults.append(Problem(str(path), None, "already exists", "add --force to replace it"))
+    return faults
+
+
+def _choice(text: str, problems: list[Problem]) -> _Choice:
+    match = _DEVICE.fullmatch(text)
+    name, protocol, place = match.groups() if match else (None, text, None)
+    if protocol not in _PROTOCOLS:
+        fix = did_you_mean(protocol, _PROTOCOLS) or f"use {', '.join(_PROTOCOLS)}"
+        problems.append(Problem("--device", None, f"there is no protocol {protocol}", fix))
+    return _Choice(name, _PROTOCOLS.get(protocol, "modbus-tcp"), place)
+
+
+def _option_faults(choices: list[_Choice], watchdog: str | None, scan: str) -> list[Problem]:
+    names = [choice.name for choice in choices if choice.name]
+    repeated = sorted({name for name in names if names.count(name) > 1})
+    faults = [Problem("--device", None, f"the name {name} is used twice") for name in repeated]
+    if len(choices) > MAX_DEVICES:
+        faults.append(Problem("--device", None, f"a map has {MAX_DEVICES} devices at most"))
+    profiles = [name for name, profile in shipped_profiles().items() if profile.protocol != "s7"]
+    if watchdog is not None and watchdog not in profiles:
+        cause = f"there is no Modbus watchdog profile {watchdog}"
+        faults.append(Problem("--watchdog", None, cause, f"use {', '.join(profiles)}"))
+    try:
+        parse_duration_ms(scan)
+    except ValueError as error:
+        faults.append(Problem("--scan", None, str(error)))
+    return faults
+
+
+def _built(station: Station, choices: list[_Choice], watchdog: str | None, scan_ms: int) -> IoMap:
+    unnamed = [choice.protocol for choice in choices if not choice.name]
+    spare_names = iter(name_devices(unnamed, [choice.name for choice in choices if choice.name]))
+    named = {choice.name or next(spare_names): choice for choice in choices}
+    io_map = build_io_map(station, {n: each.protocol for n, each in named.items()}, scan_ms=scan_ms)
+    devices: dict[str, Device] = {}
+    for name, device in io_map.devices.items():
+        device = _placed(device, named[name].place)
+        if device.family == "modbus":
+            unit = 1 + sum(other.endpoint == device.endpoint for other in devices.values())
+            profile = watchdog or device.watchdog.name
+            chosen = Watchdog(profile, shipped_profiles()[profile], device.watchdog.time_ms)
+            device = replace(device, unit=unit, watchdog=chosen)
+        devices[name] = device
+    io_map = replace(io_map, devices=devices)
+    try:
+        warnings = parse_io_map(io_map_yaml(io_map), "", station).warnings
+    except BadInput as error:
+        raise BadInput(
+            Problem("", None, each.cause, each.fix) for each in error.problems
+        ) from error
+    for warning in warnings:
+        print(f"warning: {replace(warning, line=None)}", file=sys.stderr)
+    return io_map
+
+
+def _placed(device: Device, place: str | None) -> Device:
+    if place is not None and device.serial:
+        return replace(device, serial=place)
+    if match := _HOST_AND_PORT.fullmatch(place or ""):
+        port = int(match[2]) if match[2] else _STANDARD_PORTS[device.protocol]
+        return replace(device, host=match[1], port=port)
+    return device
+
+
+def _wiring_list(io_map: IoMap, suffix: str) -> bytes:
+    if suffix == ".xlsx":
+        workbook = io.BytesIO()
+        write_xlsx(workbook, {"Wiring": (WIRING_HEADER, wiring_rows(io_map))})
+        return workbook.getvalue()
+    text = io.StringIO(newline="")
+    write_csv(text, WIRING_HEADER, wiring_rows(io_map))
+    return text.getvalue().encode()
