@@ -40,6 +40,7 @@ async def test_every_wire_of_the_reference_station_arrives_alone(protocol, tmp_p
     io_map = build_io_map(reference_station(), [protocol] * 2, serial=str(tmp_path / "line"))
     async with wired(io_map) as scanner:
         for name, wire in wires.items():
+            assert scanner.seen.get(f"link.{name}", False) is wire.linked
             if wire.direction == "in":
                 assert scanner.seen[name] is wire.rest
                 before = len(scanner.history)
@@ -154,20 +155,22 @@ async def test_read_back_is_off_only_once_the_device_has_confirmed_it():
 
 @pytest.mark.parametrize("lost", [PROCEED, STEADY])
 @on_simulated_time
-async def test_a_signal_needs_every_device_that_carries_one_of_its_authorities(lost):
+async def test_the_loss_of_a_device_with_outputs_only_is_shown_to_the_logic(lost):
     devices = {"in": tcp(), PROCEED: tcp(more="port: 503,"), STEADY: tcp(more="port: 504,")}
     wires = {CLEAR: "in 10001", PROCEED: f"{PROCEED} 00001", STEADY: f"{STEADY} 00001"}
+    link = f"link.{lost}"
     async with wired(small_map(devices, wires)) as scanner:
-        assert scanner.seen[LINK] is True
+        assert scanner.seen[link] is True
         scanner.rack.reboot(lost)
         await scanner.scan(2)
-        assert (scanner.seen[LINK], scanner.seen[lost], scanner.seen[CLEAR]) == (None, None, False)
+        assert (scanner.seen[link], scanner.seen[lost], scanner.seen[CLEAR]) == (None, None, False)
+        assert [name for name, on in scanner.seen.items() if on is None] == [lost, link]
         await scanner.until_fresh()
-        (lost_at, _), (back_at, _) = [(at, on) for at, name, on in scanner.history if name == LINK][
+        (lost_at, _), (back_at, _) = [(at, on) for at, name, on in scanner.history if name == link][
             1:
         ]
         assert round((back_at - lost_at) / SCAN_S) >= 3
-        assert (scanner.seen[LINK], scanner.seen[lost]) == (True, False)
+        assert (scanner.seen[link], scanner.seen[lost]) == (True, False)
 
 
 @pytest.mark.parametrize("device", [tcp(), tcp("beckhoff-bk9000"), tcp("wago-750"), s7()])

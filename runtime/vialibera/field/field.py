@@ -78,9 +78,8 @@ class Field:
             was_up = poller.up
             poller.take_changes(now, changes)
             if poller.up != was_up:
-                for devices, wires in self._link_inputs[name].items():
-                    all_up = all(self._pollers[device].up for device in devices)
-                    changes.update(dict.fromkeys(wires, all_up or None))
+                links = self._link_inputs[name]
+                changes.update(dict.fromkeys(links, True) if poller.up else links)
             if poller.cause != self._announced[name]:
                 self._announced[name] = poller.cause
                 self._events.append(LinkEvent(name, poller.up, poller.cause))
@@ -151,18 +150,9 @@ class Field:
         return [name for name, poller in self._pollers.items() if not poller.confirmed_safe]
 
 
-def _link_inputs(io_map: IoMap) -> dict[str, dict[frozenset[str], list[str]]]:
-    """For each device, the `link.*` inputs that depend on it, by all that they depend on.
-
-    A signal needs every device that carries one of its authorities: proceed, steady or flashing.
-    """
-    carriers: dict[str, set[str]] = {}
-    for terminal in io_map.terminals.values():
-        if terminal.wire.read_back:
-            carriers.setdefault(terminal.wire.element, set()).add(terminal.device)
-    by_device: dict[str, dict[frozenset[str], list[str]]] = {name: {} for name in io_map.devices}
-    for signal, devices in carriers.items():
-        for device in devices:
-            wires = by_device[device].setdefault(frozenset(devices), [])
-            wires.append(f"link.signal.{signal}.proceed")
-    return by_device
+def _link_inputs(io_map: IoMap) -> dict[str, Changes]:
+    """For each device, `link.WIRE` of each output that must not return unasked after its loss."""
+    return {
+        name: {f"link.{terminal.wire.name}": None for terminal in terminals if terminal.wire.linked}
+        for name, terminals in io_map.terminals_by_device.items()
+    }
