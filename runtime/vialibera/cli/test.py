@@ -28,7 +28,7 @@ def command(
         typer.Option(
             "--over-wire",
             metavar="IOMAP",
-            help="Pass every wire through the drivers and this map's devices, emulated on loopback.",
+            help="Pass every wire through the drivers and this map's emulated devices.",
         ),
     ] = None,
     charts_folder: Annotated[

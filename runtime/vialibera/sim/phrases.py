@@ -23,7 +23,7 @@ _LONGEST_QUOTE = 60
 _MOST_NAMES_LISTED = 16
 
 
-class Misfit(ValueError):  # noqa: N818 - says what the words are
+class Misfit(ValueError):
     def __init__(self, cause: str, fix: str | None = None) -> None:
         super().__init__(f"{cause}; {fix}" if fix else cause)
         self.cause = cause

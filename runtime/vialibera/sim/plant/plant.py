@@ -46,11 +46,6 @@ class Plant:
     def now_ms(self) -> int:
         return self._world.now_ms
 
-    @property
-    def incident_count(self) -> int:
-        """How many there have been; `incidents` keeps only the latest."""
-        return self._world.incident_count
-
     def advance(self, now_ms: int) -> None:
         self._world.advance(now_ms)
 
@@ -71,6 +66,12 @@ class Plant:
         world.advance(world.now_ms)
         changes, world.changes = world.changes, {}
         return changes
+
+    def take_incidents(self) -> list[Incident]:
+        """Those since the last call; `incidents` keeps the latest either way."""
+        untold = list(self._world.untold)
+        self._world.untold.clear()
+        return untold
 
     def set_occupied(self, section: str, occupied: bool) -> None:
         """Put a vehicle in a section or take it away. Simulated trains do not meet it."""

@@ -142,7 +142,7 @@ class Train:
             distance_m += gate.piece.length_m if gate.piece else 0
 
     def extent_on(self, piece: Piece, joint: str) -> tuple[float, float, bool]:
-        """Its nearer and further end on a plain track seen from `joint`, and if it faces that way."""
+        """Its near and far end on a plain track as seen from `joint`, and if it faces there."""
         span = next(span for span in self.spans if span.piece is piece)
         head_m = self.now()[0]
         near_m = max(0.0, head_m - self.consist.length_m - span.start_m)

@@ -16,7 +16,7 @@ IncidentKind = Literal["collision", "derailment", "point-moved", "open-crossing"
 _INCIDENTS_KEPT = 100
 
 
-class Impossible(Exception):  # noqa: N818 - says what the action is
+class Impossible(Exception):
     """The plant does not allow this action now; the message says why."""
 
 
@@ -61,7 +61,7 @@ class World:
         # (kind, name), in the order of failing.
         self.faults: dict[tuple[str, str], None] = {}
         self.incidents: deque[Incident] = deque(maxlen=_INCIDENTS_KEPT)
-        self.incident_count = 0
+        self.untold: deque[Incident] = deque(maxlen=_INCIDENTS_KEPT)
         self._listeners: dict[str, list[Callable[[], None]]] = defaultdict(list)
         self._watchers: dict[str, dict[Timer, None]] = defaultdict(dict)
         self._agenda: list[tuple[int, int, Timer]] = []
@@ -111,7 +111,7 @@ class World:
 
     def report(self, kind: IncidentKind, place: str, text: str) -> None:
         self.incidents.append(Incident(kind, place, text, self.now_ms))
-        self.incident_count += 1
+        self.untold.append(self.incidents[-1])
 
     def schedule(self, timer: Timer, delay_ms: int) -> int:
         ticket = next(self._tickets)

@@ -14,7 +14,7 @@ SCAN_MS = 20
 STEP_MS = 500
 
 
-class WiringFault(Exception):  # noqa: N818 - the electrician's word
+class WiringFault(Exception):
     """A change did not reach the far side."""
 
 

@@ -10,7 +10,7 @@ from vialibera.logic.records import NotACommand
 from vialibera.sim.plant import Impossible
 from vialibera.sim.scenario.rig import Rig, Wiring, WiringFault
 from vialibera.sim.scenario.script import Scenario, Step
-from vialibera.sim.scenario.steps import Failed, expect
+from vialibera.sim.scenario.steps import Failed, expect, wait_until
 
 _MOST_WIRES_SHOWN = 12
 
@@ -64,12 +64,14 @@ class _Run:
         self._failures: list[Failure] = []
         # Incidents and halts fail the run unless they are expected before the next action.
         self._unexcused: list[tuple[str, Failure]] = []
-        self._incidents_seen = 0
         self._halt_seen = False
 
     def finish(self) -> Outcome:
         for step in self._scenario.steps:
-            if step.sentence.function is not expect and (self._failures or self._unexcused):
+            function = step.sentence.function
+            if self._failures and function is not expect:
+                break
+            if self._unexcused and function not in (expect, wait_until):
                 break
             self._take(step)
         failures = [failure for _, failure in self._unexcused] + self._failures
@@ -89,12 +91,10 @@ class _Run:
             self._unexcused = [entry for entry in self._unexcused if entry[0] != finding.excuses]
 
     def _note_mishaps(self, step: Step) -> None:
-        plant, halted = self._rig.plant, self._rig.interlocking.halted
-        if new := plant.incident_count - self._incidents_seen:
-            self._incidents_seen += new
-            for incident in list(plant.incidents)[-new:]:
-                failure = self._failure(step, "no incident", f"{incident.kind}: {incident.text}")
-                self._unexcused.append((incident.kind, failure))
+        for incident in self._rig.plant.take_incidents():
+            failure = self._failure(step, "no incident", f"{incident.kind}: {incident.text}")
+            self._unexcused.append((incident.kind, failure))
+        halted = self._rig.interlocking.halted
         if halted and not self._halt_seen:
             self._unexcused.append(("halt", self._failure(step, "no halt", f"halted: {halted}")))
         self._halt_seen = bool(halted)

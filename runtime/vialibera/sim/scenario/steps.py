@@ -19,7 +19,7 @@ _step = STEPS.add
 _LONGEST_WAIT_MS = 600_000
 
 
-class Failed(Exception):  # noqa: N818 - says what the step did
+class Failed(Exception):
     def __init__(self, expected: str, found: str, about: tuple[str, str] | None = None) -> None:
         super().__init__(f"expected {expected}, found {found}")
         self.expected = expected
@@ -104,7 +104,7 @@ def expect(rig: Rig, condition: Condition) -> Finding:
 
 
 @_step("wait [DURATION] until CONDITION...")
-def _wait_until(rig: Rig, at_most_ms: int | None, condition: Condition) -> Finding:
+def wait_until(rig: Rig, at_most_ms: int | None, condition: Condition) -> Finding | None:
     rig.run_for(
         _LONGEST_WAIT_MS if at_most_ms is None else at_most_ms, lambda: condition.test(rig).holds
     )
