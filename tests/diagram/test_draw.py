@@ -47,7 +47,7 @@ def test_bad_input_is_named(tmp_path):
     for arguments, cause in [
         ((tmp_path / "none.yaml",), "none.yaml"),
         ((BORGO, "-o", tmp_path / "plan.png"), "only SVG"),
-        ((BORGO, "-o", tmp_path / "no" / "plan.svg"), "No such file"),
+        ((BORGO, "-o", tmp_path), "is a folder"),
     ]:
         result = run_cli("draw", *arguments)
         assert result.returncode == 2

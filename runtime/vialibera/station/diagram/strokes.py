@@ -62,8 +62,8 @@ def draw_pieces(
     layout: Layout, shapes: Shapes, flyovers: dict[XY, tuple[_Leg, float]]
 ) -> tuple[DrawnPiece, ...]:
     gaps: dict[_Leg, list[float]] = defaultdict(list)
-    for leg, distance in flyovers.values():
-        gaps[leg].append(distance)
+    for broken, distance in flyovers.values():
+        gaps[broken].append(distance)
     drawn = []
     for name, piece in layout.pieces.items():
         strokes: dict[str, tuple[Line, ...]] = defaultdict(tuple)

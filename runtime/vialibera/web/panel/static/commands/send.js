@@ -1,0 +1,58 @@
+// The one way by which the panel's commands reach the runtime.
+
+import { request } from "../core/api.js";
+import { ask } from "../core/dialog.js";
+import { html } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { set, store } from "../core/store.js";
+import { patternToConfirm } from "./grammar.js";
+
+const CONSEQUENCES = {
+  release: () =>
+    t("Artificial release frees the route after its timer, whatever is on it. It is counted and journalled."),
+  flashing: () =>
+    t("The flashing light lets a train pass the signal at stop with track and points unproved, and frees the keys of its points."),
+  md: () => t("MD frees the key of every unlocked motor point. No signal clears while it is on."),
+};
+
+/** Sends a command, once confirmed if it needs that. Resolves to whether it was accepted. */
+export async function issue(command) {
+  const grave = store.live && patternToConfirm(command);
+  if (grave && !(await confirm(command, grave.verb))) return false;
+  // Asked after the dialog, during which the link may have gone.
+  if (!store.live) {
+    set("answer", { command, status: "unsent", body: {} });
+    return false;
+  }
+  return (await answered(command, request("commands", { command }))).status === 200;
+}
+
+/** Shows that `command` is under way, and then what came of it. */
+export async function answered(command, pending) {
+  const waiting = { command, status: "waiting", body: {} };
+  set("answer", waiting);
+  const response = await pending;
+  if (store.answer === waiting || response.status !== 200) set("answer", { command, ...response });
+  return response;
+}
+
+/** Asks for the reference that ends this command, and sends the two. */
+export async function issueWithRef(command) {
+  const input = html("input", { name: "ref", required: true, maxlength: 80, pattern: ".*\\S.*" });
+  const fields = await ask({
+    id: "reference",
+    title: `${command} …`,
+    content: html("label", t("Number of the form, or of the recorded agreement"), input),
+    accept: t("Send"),
+  });
+  return Boolean(fields) && issue(`${command} ${fields.ref.trim()}`);
+}
+
+const confirm = (command, verb) =>
+  ask({
+    id: "confirm",
+    title: t("Confirm this command"),
+    content: [html("p", html("code", command)), html("p", CONSEQUENCES[verb]?.())],
+    accept: t("Confirm"),
+    grave: true,
+  });

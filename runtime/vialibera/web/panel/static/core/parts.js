@@ -1,0 +1,32 @@
+// Small pieces that several panes show alike.
+
+import { button, html } from "./dom.js";
+import { reasonText, word } from "./language.js";
+import { select, set } from "./store.js";
+
+export const reasonLine = (reason) => [
+  reason.rule && html("span", { class: "rule" }, reason.rule),
+  " ",
+  reasonText(reason),
+];
+
+export const wordTags = (kind, words) =>
+  words.map((english) => html("span", { class: "tag", "data-word": english }, word(kind, english)));
+
+/** Selects the element and brings it into view. */
+export function goTo(kind, name) {
+  select(kind, name);
+  set("wantedInView", { kind, name });
+}
+
+export const elementLink = (kind, name, label = name) =>
+  button(label, () => goTo(kind, name), { class: "link" });
+
+export const paneHead = (title, ...tools) => html("header", html("h2", title), tools);
+
+export const paneBody = (...content) => html("div", { class: "body", tabindex: 0 }, content);
+
+export const nothing = (text) => html("p", { class: "nothing" }, text);
+
+export const table = (titles, rows) =>
+  html("table", html("thead", html("tr", titles.map((x) => html("th", x)))), html("tbody", rows));

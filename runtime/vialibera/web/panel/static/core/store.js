@@ -1,0 +1,80 @@
+// Everything the panel knows, and who is to be told when a part of it changes.
+
+export const store = {
+  station: null,
+  diagram: null,
+  charts: null,
+  // True only while heartbeats arrive on time.
+  live: false,
+  connections: 0,
+  timeMs: null,
+  halted: null,
+  elements: new Map(),
+  alarms: new Map(),
+  timers: [],
+  devices: {},
+  log: [],
+  answer: null,
+  selected: null,
+  wantedInView: null,
+  // The signal from which a route is being chosen.
+  origin: null,
+  // What the emulator says of the plant; null against real I/O.
+  plant: null,
+  drawer: null,
+};
+
+const watchers = [];
+const due = new Set();
+
+/** Calls `render` now, and after any change of these topics, the station or the language. */
+export function watch(topics, render) {
+  watchers.push({ topics: [...topics, "station", "language"], render });
+  render();
+}
+
+export function changed(topic) {
+  if (due.size === 0) queueMicrotask(flush);
+  due.add(topic);
+}
+
+function flush() {
+  const topics = new Set(due);
+  due.clear();
+  for (const watcher of watchers) {
+    try {
+      if (watcher.topics.some((topic) => topics.has(topic))) watcher.render();
+    } catch (error) {
+      reportError(error);
+    }
+  }
+}
+
+export function set(topic, value) {
+  store[topic] = value;
+  changed(topic);
+}
+
+export const elementsOf = (kind) => store.elements.get(kind) ?? new Map();
+
+export const wordsOf = (kind, name) => elementsOf(kind).get(name) ?? [];
+
+export const shows = (kind, name, word) => wordsOf(kind, name).includes(word);
+
+export const routeState = (name) =>
+  ["registered", "locked", "occupied", "releasing"].find((word) => shows("route", name, word));
+
+/** The routes that are not idle, each with its row of the control table and its state. */
+export const activeRoutes = () =>
+  [...elementsOf("route").keys()]
+    .filter((name) => routeState(name) && store.station.routes[name])
+    .map((name) => ({ name, state: routeState(name), ...store.station.routes[name] }));
+
+export const routesFrom = (signal) =>
+  Object.entries(store.station.routes)
+    .filter(([, route]) => route.origin === signal)
+    .map(([name, route]) => ({ name, state: routeState(name), ...route }));
+
+export const mayCommand = () => Boolean(store.station) && store.station.user.role !== "viewer";
+
+export const select = (kind, name) => set("selected", { kind, name });

@@ -1,0 +1,187 @@
+// The live track diagram: keeps it painted, and passes clicks and keys on.
+
+import { openElementMenu } from "../commands/element-menu.js";
+import { activate, routesTo } from "../commands/route-setting.js";
+import { byId, html, isTyping, show, svg } from "../core/dom.js";
+import { currentLanguage, word } from "../core/language.js";
+import { goTo } from "../core/parts.js";
+import { routesFrom, select, store, watch } from "../core/store.js";
+import { drawnElements, keyOf } from "./elements.js";
+import { trainTag } from "./symbols.js";
+import { trackStyles } from "./track-styles.js";
+import { Viewport } from "./viewport.js";
+
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+const preview = svg("g", { class: "preview" });
+const trains = svg("g");
+let [picture, viewport, diagram, tabStop] = [];
+let elements = new Map();
+
+export function startDiagram() {
+  picture = byId("diagram");
+  viewport = new Viewport(picture, byId("overview"));
+  watch(["elements"], paint);
+  watch(["selected", "origin"], showChoice);
+  watch(["plant", "live"], showTrains);
+  watch(["wantedInView"], reveal);
+
+  picture.addEventListener("click", (event) => {
+    if (viewport.wasDragged) return;
+    activate(elementAt(event));
+  });
+  picture.addEventListener("contextmenu", (event) => {
+    const element = elementAt(event);
+    if (!element) return;
+    event.preventDefault();
+    openMenu(element);
+  });
+  picture.addEventListener("keydown", onKey);
+  picture.addEventListener("pointerover", (event) => showPreview(elementAt(event)));
+  addEventListener("keydown", (event) => {
+    if (isTyping(event) || event.ctrlKey || event.metaKey) return;
+    if (event.key === "0") viewport.fit();
+    if (["+", "=", "-"].includes(event.key)) viewport.zoom(event.key === "-" ? -1 : 1);
+  });
+  byId("find").onchange = find;
+}
+
+function elementAt(event) {
+  const data = event.target.closest(".element")?.dataset;
+  return data && elements.get(keyOf(data.kind, data.name));
+}
+
+/** Keys, routes and the sections of points have no place of their own. */
+function drawnFor({ kind, name }) {
+  if (kind === "route") return elements.get(keyOf("signal", store.station.routes[name]?.origin));
+  const kinds = { key: ["point", "zone"], section: ["section", "point"] }[kind] ?? [kind];
+  return kinds.map((other) => elements.get(keyOf(other, name))).find(Boolean);
+}
+
+function build() {
+  diagram = store.diagram;
+  const drawn = drawnElements(diagram);
+  elements = new Map(drawn.map((element) => [keyOf(element.kind, element.name), element]));
+  picture.replaceChildren(svg("g", preview, drawn.map(({ node }) => node), trains));
+  const places = drawn.filter(({ kind }) => kind === "point").map(({ centre }) => centre);
+  const median = (axis) => places.map((at) => at[axis]).sort((a, b) => a - b)[places.length >> 1];
+  const home = [median(0) ?? 0, median(1) ?? 0];
+  viewport.load(diagram.box, home);
+  const signals = drawn.filter(({ kind }) => kind === "signal");
+  makeTabStop(signals[0] ?? drawn[0]);
+  const option = ({ kind, name }) => html("option", { value: name }, word("kind", kind));
+  show(byId("find-names"), drawn.map(option));
+}
+
+function paint() {
+  if (!store.diagram) return;
+  if (diagram !== store.diagram) build();
+  const styleOf = trackStyles();
+  for (const element of elements.values()) element.paint(styleOf, currentLanguage());
+  const outlines = new Map(["free", "locked", "occupied"].map((style) => [style, ""]));
+  for (const piece of diagram.pieces) {
+    const { style } = styleOf(piece.section);
+    const plain = { free: "free", occupied: "occupied", unknown: "occupied" }[style] ?? "locked";
+    outlines.set(plain, outlines.get(plain) + piece.outline);
+  }
+  viewport.showOverview(outlines);
+}
+
+function showChoice() {
+  if (!diagram) return;
+  for (const node of picture.querySelectorAll(".selected, .origin, .destination")) {
+    node.classList.remove("selected", "origin", "destination");
+  }
+  showPreview();
+  if (store.selected) drawnFor(store.selected)?.node.classList.add("selected");
+  if (store.origin === null) return;
+  elements.get(keyOf("signal", store.origin)).node.classList.add("origin");
+  for (const { destination, ends_at } of routesFrom(store.origin)) {
+    const kind = ends_at === "buffer" ? "end" : ends_at;
+    elements.get(keyOf(kind, destination))?.node.classList.add("destination");
+  }
+}
+
+/** Under the pointer or the focus, a destination shows the way to it. */
+function showPreview(element) {
+  const [route] = element ? routesTo(element) : [];
+  const parts = (piece) => {
+    const leg = route.points[piece.name];
+    if (piece.kind !== "point") return [piece.strokes.plain];
+    return leg ? ["tip", leg, `${leg}_blade`].map((part) => piece.strokes[part]) : [];
+  };
+  const pieces = route ? diagram.pieces.filter((x) => route.sections.includes(x.section)) : [];
+  show(preview, route && svg("path", { d: pieces.flatMap(parts).join("") }));
+}
+
+function showTrains() {
+  const tags = (store.live ? (store.plant?.trains ?? []) : []).map((train) => {
+    const piece = diagram.pieces.find(({ section }) => section === train.sections.at(-1));
+    if (!piece) return null;
+    const line = svg("path", { d: piece.outline });
+    const { x, y } = line.getPointAtLength(piece.kind === "track" ? line.getTotalLength() / 2 : 0);
+    // On a point the tag would hide the blades.
+    const at = piece.kind === "track" ? [x, y] : [x, y - 40];
+    return svg("g", { transform: `translate(${at})` }, trainTag(train.name));
+  });
+  show(trains, tags);
+}
+
+function reveal() {
+  const element = store.wantedInView && drawnFor(store.wantedInView);
+  store.wantedInView = null;
+  if (!element) return;
+  viewport.reveal(element.centre);
+  makeTabStop(element);
+}
+
+function find({ target }) {
+  const wanted = target.value.trim();
+  const named = (test) => [...elements.values()].findLast(({ name }) => test(name));
+  const element = named((x) => x === wanted) ?? named((x) => x.toLowerCase() === wanted.toLowerCase());
+  target.setAttribute("aria-invalid", String(wanted !== "" && !element));
+  if (!element) return;
+  target.value = "";
+  goTo(element.kind, element.name);
+  // Not before the Enter that ended the search has passed.
+  setTimeout(() => element.node.focus({ preventScroll: true }));
+}
+
+function makeTabStop(element) {
+  tabStop?.node.setAttribute("tabindex", -1);
+  tabStop = element;
+  element.node.setAttribute("tabindex", 0);
+}
+
+function openMenu({ kind, name, node }) {
+  select(kind, name);
+  openElementMenu(kind, name, node.querySelector(".plate"));
+}
+
+function onKey(event) {
+  const element = elementAt(event);
+  if (!element || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.key in ARROWS) step(element, ARROWS[event.key]);
+  else if (event.key === "Enter" || event.key === " ") event.repeat || activate(element);
+  else if (event.key === "m") openMenu(element);
+  else return;
+  event.preventDefault();
+}
+
+/** To the nearest element that way; while a route is being chosen, to the next destination. */
+function step(from, [across, down]) {
+  const cost = ({ centre }) => {
+    const [dx, dy] = [centre[0] - from.centre[0], centre[1] - from.centre[1]];
+    const [ahead, aside] = [dx * across + dy * down, Math.abs(dx * down + dy * across)];
+    return ahead > 0.5 ? ahead + 2 * aside : Infinity;
+  };
+  const isOffered = ({ node }) => store.origin === null || node.matches(".origin, .destination");
+  const [next] = [...elements.values()]
+    .filter((element) => isOffered(element) && cost(element) < Infinity)
+    .sort((one, other) => cost(one) - cost(other));
+  if (!next) return;
+  makeTabStop(next);
+  viewport.reveal(next.centre);
+  next.node.focus({ preventScroll: true });
+  showPreview(next);
+}

@@ -1,0 +1,89 @@
+// The top bar, and the banner that says when the picture cannot be trusted.
+
+import { openElementMenu } from "./commands/element-menu.js";
+import { button, byId, html, isTyping, show } from "./core/dom.js";
+import { chooseLanguage, clockTime, currentLanguage, screenNames } from "./core/language.js";
+import { sentence, t, word } from "./core/language.js";
+import { select, set, shows, store, watch, wordsOf } from "./core/store.js";
+import { showLegend } from "./legend.js";
+import { signOut } from "./sign-in.js";
+
+export function startHeader() {
+  watch(["live", "heartbeat", "elements"], showTrust);
+  watch(["elements", "live"], showChips);
+  watch(["drawer"], showSwitches);
+  addEventListener("keydown", (event) => {
+    if (event.key === "?" && !isTyping(event)) showLegend();
+  });
+}
+
+function showTrust() {
+  const [level, text] = warning();
+  document.body.classList.toggle("stale", !store.live);
+  byId("banner").className = level;
+  show(byId("banner"), text);
+  show(byId("clock"), store.timeMs && clockTime(store.timeMs));
+}
+
+function warning() {
+  if (!store.live && store.timeMs === null) return ["note", t("Connecting…")];
+  if (!store.live) {
+    const time = clockTime(store.timeMs);
+    return ["grave", t("NO LINK since {time}. The picture is not live.", { time })];
+  }
+  if (store.halted) {
+    const cause = sentence(store.halted);
+    return ["grave", t("HALTED: {cause}. Every output is off until a restart.", { cause })];
+  }
+  if (shows("station", "runtime", "starting")) {
+    return ["note", t("Start-up hold: no route, point or key can be commanded yet.")];
+  }
+  return ["", null];
+}
+
+function showChips() {
+  if (!store.station) return;
+  const { name, v422, user } = store.station;
+  document.title = `${store.live ? "" : `${t("NO LINK")} · `}${name} · vialibera`;
+  show(byId("station-name"), name);
+  show(byId("who"), html("b", screenNames(user.role.toUpperCase())), " ", user.name);
+  show(
+    byId("chips"),
+    ["regime", "keys", "runtime"].map(stationChip),
+    html(
+      "span",
+      { class: "chip", id: "circuit" },
+      html("small", `V422 · ${v422.scheme}`),
+      word("circuit", v422.circuit),
+    ),
+  );
+}
+
+function stationChip(name) {
+  const words = wordsOf("station", name);
+  const onclick = (event) => {
+    select("station", name);
+    openElementMenu("station", name, event.currentTarget);
+  };
+  return button(
+    [html("small", word("station", name)), word("station", words[0] ?? "?")],
+    onclick,
+    { class: "chip", id: `chip-${name}`, "data-word": words[0], "aria-haspopup": "menu" },
+  );
+}
+
+function showSwitches() {
+  const drawer = (name, label) =>
+    button(label, () => set("drawer", store.drawer === name ? null : name), {
+      id: `open-${name}`,
+      "aria-pressed": String(store.drawer === name),
+    });
+  const [code, label] = currentLanguage() === "en" ? ["it", "Italiano"] : ["en", "English"];
+  show(
+    byId("switches"),
+    store.station?.instructor && [drawer("field", t("Instructor")), drawer("tour", t("V422 tour"))],
+    button(t("Legend"), showLegend, { id: "open-legend" }),
+    button(label, () => chooseLanguage(code), { id: "language", lang: code }),
+    button(t("Sign out"), signOut),
+  );
+}

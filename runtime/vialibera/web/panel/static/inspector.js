@@ -1,0 +1,108 @@
+// The selected element: why it is at stop, its statecharts, and its wires.
+
+import { elementMenu, openElementMenu } from "./commands/element-menu.js";
+import { request } from "./core/api.js";
+import { button, byId, html, show, sleep } from "./core/dom.js";
+import { age, elementName, sentence, t } from "./core/language.js";
+import { elementLink, nothing, paneBody, paneHead, reasonLine, table, wordTags } from "./core/parts.js";
+import { activeRoutes, changed, elementsOf, store, watch, wordsOf } from "./core/store.js";
+import { statecharts } from "./statechart.js";
+
+const REFRESH_MS = 500;
+
+let details = null;
+let wake = () => {};
+
+export function startInspector() {
+  watch(["selected", "details", "elements"], showElement);
+  watch(["selected"], () => wake());
+  keepFresh();
+}
+
+async function keepFresh() {
+  for (;;) {
+    const woken = new Promise((resolve) => (wake = resolve));
+    const { kind, name } = store.selected ?? {};
+    if (store.live && elementsOf(kind).has(name)) {
+      const { status, body } = await request(`elements/${kind}/${encodeURIComponent(name)}`);
+      details = status === 200 ? body : null;
+      changed("details");
+    }
+    await Promise.race([woken, sleep(REFRESH_MS)]);
+  }
+}
+
+function showElement() {
+  const pane = byId("inspector");
+  if (!store.selected) {
+    const hints = [
+      t("Click a signal and then a destination to set a route."),
+      t("Click any element to see its statechart and wires, and why a signal is at stop."),
+      t("Right-click it for its commands, or press / and type one."),
+    ];
+    show(pane, paneHead(t("Element")), paneBody(hints.map(nothing)));
+    return;
+  }
+  const { kind, name } = store.selected;
+  const known = details?.kind === kind && details.name === name ? details : null;
+  const openCommands = (event) => openElementMenu(kind, name, event.currentTarget);
+  show(
+    pane,
+    paneHead(
+      elementName(kind, name),
+      html("span", { class: "words" }, wordTags(kind, wordsOf(kind, name))),
+      related(kind, name).map((other) => elementLink(...other, elementName(...other))),
+      elementMenu(kind, name).length > 0 &&
+        button(`${t("Commands")} ▾`, openCommands, { id: "commands", "aria-haspopup": "menu" }),
+    ),
+    paneBody(
+      { "data-key": `${kind} ${name}` },
+      !elementsOf(kind).has(name) && nothing(t("This element has no state and no wires.")),
+      known && [why(known), statecharts(known), wires(known.wires)],
+    ),
+  );
+}
+
+function related(kind, name) {
+  const section = store.diagram.pieces.find((piece) => piece.name === name)?.section;
+  const routes = activeRoutes().filter(
+    (route) => (kind === "signal" && route.origin === name) || (kind === "section" && route.sections.includes(name)),
+  );
+  const others = {
+    point: [["key", name], ["section", section]],
+    key: [["point", name], ["zone", name]],
+    zone: [["key", name]],
+    route: [["signal", store.station.routes[name]?.origin]],
+  };
+  return (others[kind] ?? routes.map((route) => ["route", route.name])).filter(([k, n]) =>
+    elementsOf(k).has(n),
+  );
+}
+
+const why = ({ why: reasons }) =>
+  html(
+    "section",
+    { id: "why", hidden: reasons.length === 0 },
+    html("h3", t("Why is it at stop?")),
+    html("ul", reasons.map((reason) => html("li", reasonLine(reason)))),
+  );
+
+function wires(list) {
+  if (list.length === 0) return null;
+  const titles = [t("Wire"), t("Value"), t("Address"), t("Age"), t("On means")];
+  return html("section", { id: "wires" }, table(titles, list.map(wireRow)));
+}
+
+function wireRow({ name, direction, value, device, address, age_ms, meaning }) {
+  const [style, shown] = value === null ? ["bad", `? ${t("stale")}`] : value ? ["good", "● 1"] : ["", "○ 0"];
+  const way = direction === "in" ? t("in") : t("out");
+  return html(
+    "tr",
+    { "data-key": name },
+    html("td", html("small", { class: "way" }, way), html("code", name)),
+    html("td", { class: style }, shown),
+    html("td", html("code", `${device} ${address}`)),
+    html("td", age(age_ms)),
+    html("td", { class: "wraps" }, html("small", sentence(meaning))),
+  );
+}

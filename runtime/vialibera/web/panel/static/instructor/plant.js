@@ -1,0 +1,39 @@
+// The emulator's plant, as the instructor reaches it through the runtime.
+
+import { answered } from "../commands/send.js";
+import { request } from "../core/api.js";
+import { sleep } from "../core/dom.js";
+import { set, store } from "../core/store.js";
+
+const REFRESH_MS = 700;
+
+export async function refreshPlant() {
+  const answer = store.live && store.station.instructor ? await request("instructor") : {};
+  const plant = answer.status === 200 ? answer.body : null;
+  if (plant || store.plant) set("plant", plant);
+}
+
+export async function followPlant() {
+  for (;;) {
+    await refreshPlant();
+    await sleep(REFRESH_MS);
+  }
+}
+
+/** Has the emulator carry out one step, such as `field take 3b`. */
+export async function perform(step) {
+  const response = await answered(step, request("instructor", { step }));
+  refreshPlant();
+  return response;
+}
+
+export const namesOf = (placeholder) => store.plant.names[placeholder] ?? [];
+
+export const hasFailed = (kind, name) =>
+  store.plant.faults.some((fault) => fault.kind === kind && fault.name === name);
+
+export function freeTrainName() {
+  let number = 901;
+  while (store.plant.trains.some(({ name }) => name === String(number))) number += 1;
+  return number;
+}

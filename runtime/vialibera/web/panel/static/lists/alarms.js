@@ -1,0 +1,64 @@
+import { answered } from "../commands/send.js";
+import { request } from "../core/api.js";
+import { button, byId, html, show } from "../core/dom.js";
+import { clockTime, elementName, t } from "../core/language.js";
+import { elementLink, nothing, paneBody, paneHead, reasonLine } from "../core/parts.js";
+import { mayCommand, store, watch } from "../core/store.js";
+
+const MOST_SHOWN = 200;
+
+export const startAlarms = () => watch(["alarms", "live"], showAlarms);
+
+/** By id, so that an alarm raised a moment ago is not acknowledged unseen. */
+function acknowledge(alarms) {
+  const ids = alarms.map(({ id }) => id);
+  answered(t("Acknowledge"), request("alarms/acknowledge", { ids }));
+}
+
+function showAlarms() {
+  const isNew = (alarm) => !alarm.acknowledged_by;
+  const alarms = [...store.alarms.values()].sort(
+    (one, other) => isNew(other) - isNew(one) || other.time_ms - one.time_ms,
+  );
+  const [fresh, shown] = [alarms.filter(isNew), alarms.slice(0, MOST_SHOWN)];
+  const disabled = !mayCommand() || !store.live;
+  byId("alarms").classList.toggle("sounding", fresh.length > 0);
+  show(
+    byId("alarms"),
+    paneHead(
+      alarms.length ? `${t("Alarms")} (${alarms.length})` : t("Alarms"),
+      button(t("Acknowledge all"), () => acknowledge(shown.filter(isNew)), {
+        disabled: disabled || fresh.length === 0,
+      }),
+    ),
+    paneBody(
+      alarms.length ? html("ul", shown.map((x) => row(x, disabled))) : nothing(t("No alarms")),
+    ),
+  );
+}
+
+function row(alarm, disabled) {
+  const { id, kind, name, active, acknowledged_by: user } = alarm;
+  const label = elementName(kind, name);
+  return html(
+    "li",
+    { "data-key": id, class: `${active ? "active" : "over"} ${user ? "seen" : "new"}` },
+    html("span", { class: "sign" }, active ? "▲" : "△"),
+    html("time", clockTime(alarm.time_ms)),
+    html(
+      "span",
+      { class: "text" },
+      store.elements.get(kind)?.has(name) ? elementLink(kind, name, label) : html("b", label),
+      " ",
+      reasonLine(alarm.reason),
+      !active && html("i", ` (${t("over")})`),
+    ),
+    user
+      ? html("small", `✓ ${user}`)
+      : button("✓", () => acknowledge([alarm]), {
+          disabled,
+          title: t("Acknowledge"),
+          "aria-label": t("Acknowledge"),
+        }),
+  );
+}

@@ -1,0 +1,25 @@
+import { byId, html, show } from "../core/dom.js";
+import { age, sentence, t } from "../core/language.js";
+import { paneBody, table } from "../core/parts.js";
+import { store, watch } from "../core/store.js";
+
+export const startDevices = () => watch(["heartbeat"], showDevices);
+
+function showDevices() {
+  const devices = Object.entries(store.devices).sort(([, one], [, other]) => one.up - other.up);
+  const titles = [t("Devices"), t("Link"), t("Age"), t("Round trip"), t("Errors")];
+  show(byId("devices"), paneBody(table(titles, devices.map(rows))));
+}
+
+const rows = ([name, device]) => [
+  html(
+    "tr",
+    { "data-key": name },
+    html("td", html("b", name), " ", html("small", store.station.devices[name]?.protocol)),
+    html("td", { class: device.up ? "good" : "bad" }, device.up ? `● ${t("up")}` : `✕ ${t("down")}`),
+    html("td", age(device.age_ms)),
+    html("td", age(device.round_trip_ms)),
+    html("td", device.errors),
+  ),
+  device.fault && html("tr", html("td", { colspan: 5, class: "bad" }, sentence(device.fault))),
+];

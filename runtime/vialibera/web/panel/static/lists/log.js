@@ -1,0 +1,54 @@
+import { button, byId, html, show } from "../core/dom.js";
+import { clockTime, elementName, screenNames, t, word } from "../core/language.js";
+import { nothing, paneBody, paneHead, reasonLine } from "../core/parts.js";
+import { changed, store, watch } from "../core/store.js";
+
+const MOST_SHOWN = 150;
+
+let showsAll = false;
+
+export const startLog = () => watch(["log"], showLog);
+
+// Every train changes many sections and points, which would bury the rest.
+const isRoutine = ({ type, kind }) => type === "state" && ["section", "point"].includes(kind);
+
+function showLog() {
+  const entries = store.log.filter((entry) => showsAll || !isRoutine(entry)).slice(-MOST_SHOWN);
+  const toggle = () => {
+    showsAll = !showsAll;
+    changed("log");
+  };
+  show(
+    byId("log"),
+    paneHead(
+      t("Events"),
+      button(t("Sections and points"), toggle, { "aria-pressed": String(showsAll) }),
+    ),
+    paneBody(entries.length ? html("ul", entries.reverse().map(row)) : nothing(t("No events yet"))),
+  );
+}
+
+const row = (entry) =>
+  html(
+    "li",
+    { class: entry.accepted === false ? "refused" : entry.type },
+    html("time", clockTime(entry.time_ms)),
+    html("span", { class: "text" }, description(entry)),
+  );
+
+function description(entry) {
+  if (entry.type === "command") {
+    const reasons = [...(entry.reasons ?? []), ...(entry.notes ?? [])];
+    return [
+      entry.accepted ? "✓ " : "✕ ",
+      html("code", entry.command),
+      html("small", ` ${screenNames(entry.role.toUpperCase())} ${entry.user}`),
+      reasons.map((reason) => html("div", reasonLine(reason))),
+    ];
+  }
+  if (!entry.kind) return entry.type;
+  const subject = `${elementName(entry.kind, entry.name)}: `;
+  if (entry.type === "state") return [subject, entry.words.map((x) => word(entry.kind, x)).join(", ")];
+  if (entry.type === "acknowledge") return [subject, t("alarm acknowledged by {user}", entry)];
+  return [entry.active ? "▲ " : `△ (${t("over")}) `, subject, reasonLine(entry.reason)];
+}

@@ -1,0 +1,60 @@
+// What is under way: keys asked back or away from their units, running timers, and routes.
+
+import { openElementMenu } from "../commands/element-menu.js";
+import { button, byId, html, show } from "../core/dom.js";
+import { elementName, t, word } from "../core/language.js";
+import { elementLink, nothing, paneBody, paneHead, wordTags } from "../core/parts.js";
+import { elementsOf, mayCommand, store, watch } from "../core/store.js";
+
+const MOST_SHOWN = 100;
+
+export const startWork = () => watch(["elements", "heartbeat"], showWork);
+
+function showWork() {
+  const busy = (kind, atRest) =>
+    [...elementsOf(kind)].filter(([, words]) => words.join() !== atRest);
+  const wanted = [...elementsOf("key")].filter(([, words]) => words.includes("wanted"));
+  const timers = [...store.timers].sort((one, other) => other.remaining_ms - one.remaining_ms);
+  const rows = [
+    busy("route", "idle").map(([name, words]) => row("route", name, words)),
+    timers.map(timerRow),
+    busy("key", "held").map(([name, words]) => row("key", name, words)),
+  ].flatMap((group) => group.slice(0, MOST_SHOWN));
+  show(
+    byId("work"),
+    paneHead(t("Routes, timers and keys")),
+    paneBody(
+      html(
+        "p",
+        { id: "wanted-keys", hidden: wanted.length === 0 },
+        html("b", t("Ask back these keys (V422):")),
+        wanted.map(([name]) => [" ", elementLink("key", name)]),
+      ),
+      rows.length ? html("ul", rows) : nothing(t("No route set, no timer running, all keys held")),
+    ),
+  );
+}
+
+const row = (kind, name, words) =>
+  html(
+    "li",
+    { "data-key": `${kind} ${name}` },
+    html("span", { class: "text" }, elementLink(kind, name, elementName(kind, name))),
+    wordTags(kind, words),
+    mayCommand() &&
+      button("⋯", (event) => openElementMenu(kind, name, event.currentTarget), {
+        "aria-label": t("Commands"),
+        "aria-haspopup": "menu",
+      }),
+  );
+
+function timerRow({ kind, name, timer, remaining_ms }) {
+  const seconds = Math.ceil(remaining_ms / 1000);
+  return html(
+    "li",
+    { "data-key": `timer ${kind} ${name} ${timer}`, class: "timer" },
+    html("span", { class: "text" }, elementLink(kind, name, elementName(kind, name))),
+    html("span", word("timer", timer)),
+    html("b", `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`),
+  );
+}

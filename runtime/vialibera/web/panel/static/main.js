@@ -1,0 +1,28 @@
+import { startAnswer } from "./commands/answer.js";
+import { startCommandLine } from "./commands/command-line.js";
+import { startRouteSetting } from "./commands/route-setting.js";
+import { startLanguage } from "./core/language.js";
+import { startLink } from "./core/link.js";
+import { startDiagram } from "./diagram/view.js";
+import { startHeader } from "./header.js";
+import { startInspector } from "./inspector.js";
+import { startDrawer } from "./instructor/drawer.js";
+import { startAlarms } from "./lists/alarms.js";
+import { startDevices } from "./lists/devices.js";
+import { startLog } from "./lists/log.js";
+import { startWork } from "./lists/work.js";
+import { askForToken } from "./sign-in.js";
+
+await startLanguage();
+startHeader();
+startDiagram();
+startRouteSetting();
+startCommandLine();
+startAnswer();
+startInspector();
+startAlarms();
+startWork();
+startLog();
+startDevices();
+startDrawer();
+startLink(askForToken);

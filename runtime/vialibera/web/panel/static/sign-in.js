@@ -1,0 +1,25 @@
+import { useToken } from "./core/api.js";
+import { ask } from "./core/dialog.js";
+import { html } from "./core/dom.js";
+import { t } from "./core/language.js";
+
+export async function askForToken(wasRefused) {
+  const fields = await ask({
+    id: "sign-in",
+    title: t("Sign in"),
+    content: [
+      wasRefused && html("p", { class: "bad" }, t("The token is unknown or revoked.")),
+      html("p", t("Paste the token that this command printed:")),
+      html("p", html("code", "vialibera user add NAME --role dco --data DIR")),
+      html("label", t("Token"), html("input", { name: "token", type: "password", required: true })),
+    ],
+    accept: t("Sign in"),
+    dismiss: null,
+  });
+  useToken(fields?.token ?? "");
+}
+
+export function signOut() {
+  useToken("");
+  location.reload();
+}
