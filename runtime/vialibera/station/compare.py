@@ -23,6 +23,7 @@ Kind = Literal[
 ]
 
 _MOST_CHAIN_STEPS = 2_000
+_MOST_PATHS_WEIGHED = 50
 _MOST_SUGGESTIONS = 50
 
 
@@ -104,23 +105,32 @@ class _Comparison:
         return [route for route in starting if route.destination == stated.destination]
 
     def _match(self) -> None:
-        """Pair routes by their ends; of several paths, those that agree best are paired first."""
-        left = list(self._stated)
-        for exact_only in (True, False):
-            waiting, left = left, []
-            for stated in waiting:
-                free = [one for one in self._between(stated) if one.name not in self._matched]
-                best = min(free, key=lambda route: self._distance(stated, route), default=None)
-                if best is None or (exact_only and self._distance(stated, best)[0]):
-                    left.append(stated)
-                else:
-                    self._matched[best.name] = stated
+        """Pair routes by their ends; of several paths, those that agree fully are paired first."""
+        disagreeing = []
+        for stated in self._stated:
+            agreeing = (one for one in self._free(stated) if not any(self._faults(stated, one)))
+            if route := next(agreeing, None):
+                self._matched[route.name] = stated
+            else:
+                disagreeing.append(stated)
+        for stated in disagreeing:
+            free = self._free(stated)[:_MOST_PATHS_WEIGHED]
+            counts = {one.name: len(list(self._faults(stated, one))) for one in free}
+            if counts:
+                self._matched[min(counts, key=counts.__getitem__)] = stated
+            else:
+                self._unmatched.append(stated)
         self._matched = dict(sorted(self._matched.items()))
-        self._unmatched = left
 
-    def _distance(self, stated: StatedRoute, route: Route) -> tuple[int, bool]:
-        faults = (*self._point_faults(stated, route), *_section_faults(stated, route))
-        return len(faults), self._route(stated.name) != route.name
+    def _free(self, stated: StatedRoute) -> list[Route]:
+        """The unpaired routes with the same ends, the one of the same name first."""
+        namesake = self._route(stated.name)
+        free = (route for route in self._between(stated) if route.name not in self._matched)
+        return sorted(free, key=lambda route: route.name != namesake)
+
+    def _faults(self, stated: StatedRoute, route: Route) -> Iterator[str]:
+        yield from self._point_faults(stated, route)
+        yield from _section_faults(stated, route)
 
     def _why_not_derived(self, stated: StatedRoute) -> str:
         if not stated.origin or not stated.destination:

@@ -36,6 +36,7 @@ def find_paths(spec: StationSpec, layout: Layout, findings: Findings) -> dict[st
             if not _reenters_a_section(path, layout, findings):
                 between[origin, path.destination].append(path)
 
+    crossed = {name for crossing in spec.level_crossings.values() for name in crossing.sections}
     named: dict[str, Path] = {}
     for (origin, destination), paths in between.items():
         paths.sort(key=lambda path: _preference(path, layout))
@@ -48,8 +49,9 @@ def find_paths(spec: StationSpec, layout: Layout, findings: Findings) -> dict[st
                     f" {other.destination} would both be named {name}",
                     "rename one of these",
                 )
-            on_board = spec.signalling == "etcs-l2" and path.ends_at == "line"
-            named[name] = _cut_at_board(name, path, spec, layout, findings) if on_board else path
+            named[name] = path
+            if spec.signalling == "etcs-l2" and path.ends_at == "line":
+                named[name] = _cut_at_board(name, path, crossed, spec, layout, findings)
     return dict(sorted(named.items()))
 
 
@@ -118,10 +120,9 @@ def _preference(path: Path, layout: Layout) -> tuple[int, float, tuple[str, ...]
 
 
 def _cut_at_board(
-    name: str, path: Path, spec: StationSpec, layout: Layout, findings: Findings
+    name: str, path: Path, crossed: set[str], spec: StationSpec, layout: Layout, findings: Findings
 ) -> Path:
     """End a departure at the outermost home board that faces the other way."""
-    crossed = {name for crossing in spec.level_crossings.values() for name in crossing.sections}
     for index in reversed(range(len(path.moves))):
         move = path.moves[index]
         board = layout.signal_into(move.piece, move.leave)

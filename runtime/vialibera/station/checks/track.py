@@ -43,7 +43,7 @@ def _joints_of(piece: Track | Point | Diamond) -> Iterator[tuple[KeyPath, str]]:
 
 def _check_joints(spec: StationSpec, uses: _Uses, findings: Findings) -> None:
     dangling = {joint for joint, users in uses.items() if len(users) == 1} - spec.ends.keys()
-    loose = dangling | (spec.ends.keys() - uses.keys())
+    loose = (dangling | (spec.ends.keys() - uses.keys())) - findings.excused
     for joint, users in uses.items():
         names = [name for name, _ in users]
         last, path = users[-1]

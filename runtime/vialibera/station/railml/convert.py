@@ -15,7 +15,7 @@ from vialibera.station.load import parse_station
 from vialibera.station.model import Station
 from vialibera.station.railml.junctions import Draft, JunctionBuilder
 from vialibera.station.railml.naming import Names
-from vialibera.station.railml.network import Mark, Network, Port, SignalKind
+from vialibera.station.railml.network import Mark, Network, Passage, Port, SignalKind
 from vialibera.station.railml.sections import name_sections
 from vialibera.station.railml.source import Source, every, first, given_name, label
 from vialibera.station.railml.stretches import Cut, Junction, Stretch, find_stretches
@@ -61,6 +61,7 @@ class Converter:
             fix = "export the infrastructure with its tracks, at the micro level"
             raise source.refusal(source.root, "holds no track", fix)
         self._drafts: list[Draft] = []
+        self._drafts_on: dict[Passage, list[Draft]] = {}
         # For each stretch, the piece before each of its cuts, and the one after the last.
         self._rows: dict[Stretch, list[Draft | None]] = {}
         self._joints: dict[Cut, str] = {}
@@ -99,7 +100,7 @@ class Converter:
         blades = self._network.blades.get(switch, {})
         if side not in blades or len(blades) < 2:
             return None
-        for draft in self._drafts:
+        for draft in self._drafts_on.get(blades[side], ()):
             if {draft.lies.get(passage) for passage in blades.values()} == {"normal", "reverse"}:
                 return draft.name, draft.lies[blades[side]]
         return None
@@ -125,6 +126,7 @@ class Converter:
             for draft in drafts:
                 draft.length_m = length_m / len(drafts)
             built[junction] = drafts
+            self._drafts_on |= dict.fromkeys(junction.passages, drafts)
             self._drafts += drafts
         for stretch in self._stretches:
             tracks = [self._track(stretch, *pair) for pair in pairwise(stretch.cuts)]

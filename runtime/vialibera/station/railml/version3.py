@@ -47,6 +47,7 @@ class _Reader:
         self._network = Network()
         self._passages: dict[str, Passage] = {}
         self._places: Groups[Port] = Groups()
+        self._ways_at: dict[Port, list[Way]] = defaultdict(list)
         # For each edge and mileage system, the measures at the edge's beginning and end.
         self._measures: dict[tuple[str, str], dict[float, float]] = defaultdict(dict)
 
@@ -119,6 +120,8 @@ class _Reader:
                 self._source.assumed(relation, f"relation {label(relation)} is passable both ways")
             passage = self._passages[value(relation, "id")] = frozenset((one, other))
             self._network.ways[passage] = Way(relation)
+        for passage, way in self._network.ways.items():
+            self._ways_at[self._places.of(min(passage))].append(way)
 
     def _read_tracks(self) -> None:
         for track in every(self._root, "track"):
@@ -153,12 +156,8 @@ class _Reader:
             for key, at_m, _ in self._spots(switch)
         ]
         self._network.touching += pairwise(places)
-        wanted = {self._places.of(port) for port in places}
-        ways = [
-            way
-            for ports, way in self._network.ways.items()
-            if self._places.of(min(ports)) in wanted
-        ]
+        wanted = dict.fromkeys(self._places.of(port) for port in places)
+        ways = [way for place in wanted for way in self._ways_at[place]]
         for way in ways:
             way.switches.append(switch)
         if places and len(ways) < 2 and len(places) < 2:
