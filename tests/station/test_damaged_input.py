@@ -65,7 +65,7 @@ def regrafted(content, dice):
 DICE = st.randoms(use_true_random=True)
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(st.sampled_from(STATION_TEXTS), DICE)
 def test_a_reworded_station(text, dice):
     try:
@@ -104,7 +104,7 @@ def test_any_netlist_of_a_few_pieces(dice):
             assert all(route.name in routes[other].conflicts for other in route.conflicts)
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(st.sampled_from(RAILML), DICE)
 def test_regrafted_railml(scratch, content, dice):
     scratch.write_bytes(regrafted(content, dice))

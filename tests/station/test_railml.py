@@ -146,6 +146,13 @@ def test_a_switch_known_only_by_its_place_takes_its_name(imported):
     assert "01 is normal from n to w" in notes
 
 
+def test_a_crossing_at_no_junction_is_reported(imported):
+    spots = "".join(f'<spotLocation netElementRef="{key}" pos="300"/>' for key in "ns")
+    crossing = f'<crossings><crossing id="X9">{spots}</crossing></crossings><switchesIS>'
+    _, notes = imported(edited(LOOP, ("<switchesIS>", crossing)))
+    assert "left out: crossing X9: no junction of net elements is at its place" in notes
+
+
 def test_railml_2_with_a_root_of_infrastructure(imported):
     station, notes = imported(CROSSING)
     assert list(station.routes) == ["A-East", "B-South"]

@@ -29,6 +29,8 @@ _MATRIX_ROUTES_PER_PAGE = 50
 _MOST_ROUTES_IN_SHEET_MATRIX = 300
 # The diagram is printed in strips of this width, so that its names stay legible.
 _STRIP_PX = 1600
+# A name that one strip cuts through is whole in the next.
+_OVERLAP_PX = 50
 
 _STYLE = """
 @page { size: A4 landscape; margin: 12mm }
@@ -40,6 +42,7 @@ thead th { background: #eee }
 tbody th, td span { white-space: nowrap }
 tr, .matrix, .strip { break-inside: avoid }
 .strip { display: block; width: 100%; height: auto; max-height: 150mm; margin-bottom: 1em }
+.strip + .strip { border-top: 1px solid #999 }
 .matrix { font-size: 6pt; line-height: 1 }
 .matrix th { padding: 1px 2px }
 .matrix td { padding: 0; width: 3.6mm; text-align: center; vertical-align: middle }
@@ -151,7 +154,7 @@ def _diagram_strips(station: Station) -> Iterator[str]:
     width = whole_width / count
     for index in range(count):
         content = '<use href="#diagram"/>' if index else f'<g id="diagram">{to_svg(diagram)}</g>'
-        box = f"{index * width:.0f} 0 {width:.0f} {height:.0f}"
+        box = f"{index * width - _OVERLAP_PX:.0f} 0 {width + 2 * _OVERLAP_PX:.0f} {height:.0f}"
         yield f'<svg class="strip" viewBox="{box}">{content}</svg>'
 
 

@@ -34,6 +34,7 @@ from vialibera.station.railml.source import (
 )
 
 _BRANCHES = ("leftBranch", "rightBranch", "straightBranch", "turningBranch")
+_NEAR_END_M = 50
 
 
 def read_version_3(source: Source) -> Network:
@@ -151,18 +152,20 @@ class _Reader:
         self._network.touching += pairwise(ports)
 
     def _attach_by_location(self, switch: Element) -> None:
-        places = [
-            Port(key, int(at_m > self._network.edges[key].length_m / 2))
-            for key, at_m, _ in self._spots(switch)
-        ]
-        self._network.touching += pairwise(places)
-        wanted = dict.fromkeys(self._places.of(port) for port in places)
-        ways = [way for place in wanted for way in self._ways_at[place]]
-        for way in ways:
-            way.switches.append(switch)
-        if places and len(ways) < 2 and len(places) < 2:
-            text = f"{tag(switch)} {label(switch)}: no junction of net elements is at its place"
-            self._source.left_out(switch, text)
+        spots, ports = self._spots(switch), []
+        for key, at_m, _ in spots:
+            length_m = self._network.edges[key].length_m
+            if min(at_m, length_m - at_m) <= _NEAR_END_M:
+                ports.append(Port(key, int(at_m > length_m / 2)))
+        places = dict.fromkeys(self._places.of(port) for port in ports)
+        ways = [way for place in places for way in self._ways_at[place]]
+        if len(ways) >= 2:
+            self._network.touching += pairwise(ports)
+            for way in ways:
+                way.switches.append(switch)
+        elif spots:
+            what = f"{tag(switch).removesuffix('IS')} {label(switch)}"
+            self._source.left_out(switch, f"{what}: no junction of net elements is at its place")
 
     def _read_switch_logic(self) -> None:
         network = self._network
