@@ -86,17 +86,18 @@ def test_iomap_writes_a_map_that_loads_for_the_chosen_devices(wiring, tmp_path):
     assert str(io_map.terminals[INPUT].address) == "10001"
 
 
-def test_iomap_reports_every_wrong_option_and_overwrites_nothing(tmp_path):
+def test_iomap_reports_every_wrong_option():
+    options = ["--device", "modbus", "--scan", "20", "--wiring", "w.doc", "--watchdog", "moxa"]
+    result = run_cli("iomap", STATION_FILE, *options)
+    assert (result.returncode, result.stdout) == (2, "")
+    places = [line.split(":")[0] for line in result.stderr.splitlines()]
+    assert places == ["--device", "--scan", "--watchdog", "w.doc"]
+
+
+def test_iomap_overwrites_nothing(tmp_path):
     (tmp_path / "map.yaml").write_text("mine")
-    options = ["--device", "modbus", "--scan", "20", "--wiring", "w.xlsx", "--watchdog", "moxa"]
-    result = run_cli("iomap", STATION_FILE, "-o", "map.yaml", *options, cwd=tmp_path)
+    result = run_cli("iomap", STATION_FILE, "-o", "map.yaml", "--wiring", "w.xlsx", cwd=tmp_path)
     assert result.returncode == 2
-    assert [line.split(":")[0] for line in result.stderr.splitlines()] == [
-        "--device",
-        "--scan",
-        "--watchdog",
-        "map.yaml",
-    ]
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
@@ -124,6 +125,15 @@ def test_watch_follows_changes_and_shows_a_lost_device_as_unknown(bench):
         watch.send_signal(signal.SIGINT)
         assert (watch.wait(60), watch.stderr.read()) == (0, "")
     assert run_cli("io", "watch", *bench.files, "--once").returncode == 1
+
+
+def test_watch_ends_when_its_reader_does(bench):
+    with started("io", "watch", *bench.files, "A1") as watch:
+        assert [len(watch.stdout.readline().split()) for _ in range(2)] == [4, 6]
+        watch.stdout.close()
+        bench.call(bench.rack.set_inputs, {INPUT: False})
+        watch.wait(60)
+        assert watch.stderr.read() == ""
 
 
 def test_watch_draws_a_live_screen_on_a_terminal(bench):

@@ -23,6 +23,7 @@ from field.harness import (
 )
 from field.proxies import Modbus, proxied
 from vialibera.field import build_io_map, images, on_free_ports
+from vialibera.field.commissioning import Watch
 
 CLEAR, PROCEED, STEADY = "section.A.clear", "signal.S.proceed", "signal.S.steady"
 LINK = f"link.{PROCEED}"
@@ -130,6 +131,21 @@ async def test_reads_are_timed_to_arrive_just_before_the_step(round_trip_s):
             rack.set_inputs({CLEAR: turn % 2 == 0})
             in_time += (await scanner.scan()).get(CLEAR) is (turn % 2 == 0)
         assert in_time >= 90
+
+
+@on_simulated_time
+async def test_an_input_is_dated_from_before_its_request_left():
+    io_map = on_free_ports(small_map({"io": tcp()}, {CLEAR: "io 10001"}))
+    async with (
+        serving(io_map),
+        proxied(io_map, "io") as (seen_map, proxy),
+        scanning(seen_map) as scanner,
+    ):
+        proxy.tamper = lambda reply: [(0.07, reply)]
+        await scanner.until_fresh()
+        for _ in range(20):
+            await scanner.scan()
+            assert scanner.health("io").age_s >= 0.07
 
 
 @on_simulated_time
@@ -301,6 +317,18 @@ async def test_a_device_with_more_wires_than_one_request_holds(protocol, profile
         await scanner.scan(3)
         assert [scanner.seen[name] for name in inputs] == pattern
         assert [scanner.rack.outputs[name] for name in outputs] == pattern
+
+
+@on_simulated_time
+async def test_watching_reads_a_wago_s_outputs_where_it_mirrors_them_and_never_writes():
+    io_map = on_free_ports(small_map({"io": tcp("wago-750")}, {**ONE_OF_EACH, STEADY: "io 00003"}))
+    async with serving(io_map) as rack, proxied(io_map, "io") as (seen_map, proxy):
+        rack._units["io"].answer(bytes.fromhex("050002ff00"))
+        watch = Watch(seen_map, print)
+        await watch.run(lambda: asyncio.sleep(0.2))
+        assert watch.values == {CLEAR: False, PROCEED: False, STEADY: True}
+        asked = {request[7:].hex() for request in proxy.requests}
+        assert asked == {"0200000001", "0102000001", "0102020001"}
 
 
 @on_simulated_time

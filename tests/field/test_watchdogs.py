@@ -112,6 +112,17 @@ async def test_a_device_that_cannot_be_armed_never_comes_up_and_is_left_off():
 
 
 @on_simulated_time
+async def test_nothing_but_all_off_is_written_to_a_device_whose_replies_are_lost():
+    """Any write may feed its watchdog, and so keep an old output on."""
+    io_map = on_free_ports(device_map("beckhoff-bk9000"))
+    async with serving(io_map), proxied(io_map, "io") as (seen, proxy), scanning(seen) as scanner:
+        await scanner.until_fresh()
+        proxy.tamper = lambda reply: []
+        await scanner.scan_for(3)
+        assert {request[7] for request in proxy.requests[-8:]} == {3}
+
+
+@on_simulated_time
 async def test_a_watchdog_shorter_than_stale_after_cannot_trip_unseen():
     async with wired(retimed(device_map("external"), stale_after_ms=5000)) as scanner:
         await clear_signal(scanner)

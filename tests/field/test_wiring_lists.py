@@ -111,6 +111,12 @@ def test_a_fault_names_the_list_and_its_row(content, line, words, tmp_path):
     assert words in str(problem)
 
 
+def test_a_fault_among_several_sheets_names_its_sheet(tmp_path):
+    sheets = {"west": [HEADER, *ROWS[:3]], "east": [HEADER, [*ROWS[3][:2], "I0.8"]]}
+    (problem,) = faults(tmp_path, {"list": workbook(sheets)})
+    assert str(problem).startswith(f"{tmp_path / 'list'} [east]:2: ")
+
+
 def tia_export(sheet, name="key_9_in"):
     header = ["Name", "Path", "Data Type", "Logical Address", "Comment", "Hmi Visible"]
     tags = [

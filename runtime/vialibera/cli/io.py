@@ -99,13 +99,12 @@ class _Watcher:
         devices = {io_map.terminals[wire].device for wire in wires}
         self.watch = Watch(only_devices(io_map, devices), self._on_change)
 
-    async def run(self, once: bool) -> None:
-        async with self.watch.running():
-            if self._is_live:
-                await self._draw_forever()
-            self._on_change(self.watch.values)
-            if not once:
-                await asyncio.Event().wait()
+    async def view(self, once: bool) -> None:
+        if self._is_live:
+            await self._draw_forever()
+        self._on_change(self.watch.values)
+        if not once:
+            await asyncio.Event().wait()
 
     def _on_change(self, changes: Changes) -> None:
         changes = {wire: value for wire, value in changes.items() if wire in self._wires}
@@ -168,7 +167,7 @@ def watch_command(
     io_map = load_io_map(io_map_file, load_station(station_file))
     is_live = sys.stdout.isatty() and not once and not as_json
     watcher = _Watcher(io_map, _selected(io_map, patterns or []), as_json, is_live)
-    _until_signalled(watcher.run(once))
+    _until_signalled(watcher.watch.run(lambda: watcher.view(once)))
     if once and any(watcher.watch.causes.values()):
         raise typer.Exit(1)
 

@@ -12,6 +12,7 @@ from typing import Annotated, NamedTuple, get_args
 
 import typer
 
+from vialibera.cli._output import Force, write_files
 from vialibera.field import Device, IoMap, build_io_map, io_map_yaml, parse_io_map
 from vialibera.field.building import WIRING_HEADER, name_devices, wiring_rows
 from vialibera.field.model import Watchdog
@@ -57,45 +58,38 @@ def command(
         str | None, typer.Option(metavar="PROFILE", help="The Modbus devices' watchdog profile.")
     ] = None,
     scan: Annotated[str, typer.Option(metavar="TIME", help="The scan period.")] = "20ms",
-    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    force: Force = False,
 ) -> None:
     """Write a starting I/O map, with the station's wires spread over the chosen devices."""
     station = load_station(station_file)
-    problems = _target_faults(station_file, output, wiring, force)
+    problems = _suffix_faults(output, wiring)
     choices = [_choice(text, problems) for text in devices or ["modbus-tcp"]]
     problems += _option_faults(choices, watchdog, scan)
     if problems:
         raise BadInput(problems)
     io_map = _built(station, choices, watchdog, parse_duration_ms(scan))
-    listed_in = None
+    files, listed_in = {}, None
     if wiring is not None:
         listed_in = os.path.relpath(wiring.resolve(), (output or Path("map")).resolve().parent)
-        wiring.write_bytes(_wiring_list(io_map, wiring.suffix.lower()))
+        files[wiring] = _wiring_list(io_map, wiring.suffix.lower())
     text = io_map_yaml(io_map, listed_in)
+    if output is not None:
+        files[output] = text.encode()
+    write_files(files, force=force, inputs=[station_file])
     if output is None:
         sys.stdout.write(text)
-        return
-    output.write_text(text, encoding="utf-8")
-    written = f"{output} and {wiring}" if wiring else output
-    print(f"wrote {written}: {len(io_map.terminals)} wires on {', '.join(io_map.devices)}")
+    else:
+        written = " and ".join(map(str, files))
+        print(f"wrote {written}: {len(io_map.terminals)} wires on {', '.join(io_map.devices)}")
 
 
-def _target_faults(
-    station_file: Path, output: Path | None, wiring: Path | None, force: bool
-) -> list[Problem]:
+def _suffix_faults(output: Path | None, wiring: Path | None) -> list[Problem]:
     faults = []
     if wiring is not None and wiring.suffix.lower() not in (".xlsx", ".csv"):
         faults.append(Problem(str(wiring), None, "a wiring list ends in .xlsx or .csv"))
     if output is not None and output.suffix.lower() in (".xlsx", ".csv"):
         fix = f"write -o {output.with_suffix('.yaml')} --wiring {output}"
         faults.append(Problem(str(output), None, "a map is a YAML file", fix))
-    for path in filter(None, (output, wiring)):
-        if path.exists() and path.samefile(station_file):
-            faults.append(Problem(str(path), None, "is the station file", "name another file"))
-        elif path.is_dir() or not path.parent.is_dir():
-            faults.append(Problem(str(path), None, "is not a file in a folder that exists"))
-        elif path.is_file() and not force:
-            faults.append(Problem(str(path), None, "already exists", "add --force to replace it"))
     return faults
 
 

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable, Collection
-from contextlib import asynccontextmanager
+from collections.abc import Awaitable, Callable, Collection
 from dataclasses import replace
 
 from vialibera.field.blocks import Block
 from vialibera.field.driver import Driver
 from vialibera.field.field import Field
 from vialibera.field.images import Changes
-from vialibera.field.links import LinkError, RefusedError, make_links
+from vialibera.field.links import RefusedError, cause_of, make_links
 from vialibera.field.model import IoMap
 
 _WATCH_PERIOD_S = 0.05
@@ -46,17 +45,20 @@ class Watch:
         self._on_change = on_change
         self._all_tried = asyncio.Event()
 
-    @asynccontextmanager
-    async def running(self) -> AsyncIterator[None]:
-        """Entered once every device has been tried."""
-        links = make_links(self._io_map)
-        tasks = [
-            asyncio.create_task(self._follow(Driver(links[name], terminals)))
-            for name, terminals in self._io_map.terminals_by_device.items()
-        ]
-        try:
+    async def run(self, view: Callable[[], Awaitable[None]]) -> None:
+        """Follow the devices for as long as `view` runs; it starts once each has been tried."""
+
+        async def view_when_ready() -> None:
             await self._all_tried.wait()
-            yield
+            await view()
+
+        links = make_links(self._io_map)
+        tasks = [asyncio.create_task(view_when_ready())]
+        for name, terminals in self._io_map.terminals_by_device.items():
+            tasks.append(asyncio.create_task(self._follow(Driver(links[name], terminals))))
+        try:
+            ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            ended.pop().result()
         finally:
             for task in tasks:
                 task.cancel()
@@ -69,17 +71,19 @@ class Watch:
         driver.link.timeout_s = max(_PATIENCE_S, device.fresh_for_s)
         shift = device.watchdog.profile.outputs_read_at
         outputs = [_shifted(image.block, shift) for image in driver.outputs]
+        terminals = self._io_map.terminals_by_device[device.name]
+        is_open = False
         while True:
             try:
-                await driver.link.open()
-                while True:
-                    self._show(device.name, "", await self._read(driver, outputs))
-                    await asyncio.sleep(_WATCH_PERIOD_S)
-            except LinkError as error:
+                if not is_open:
+                    await driver.link.open()
+                is_open, cause, values = True, "", await self._read(driver, outputs)
+            except Exception as error:
                 driver.close()
-                terminals = self._io_map.terminals_by_device[device.name]
-                self._show(device.name, str(error), dict.fromkeys(t.wire.name for t in terminals))
-                await asyncio.sleep(_RETRY_S)
+                is_open, cause = False, cause_of(error)
+                values = dict.fromkeys(terminal.wire.name for terminal in terminals)
+            self._show(device.name, cause, values)
+            await asyncio.sleep(_WATCH_PERIOD_S if is_open else _RETRY_S)
 
     @staticmethod
     async def _read(driver: Driver, outputs: list[Block]) -> Changes:

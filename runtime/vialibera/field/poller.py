@@ -20,7 +20,7 @@ from collections.abc import Sequence
 
 from vialibera.field.driver import NEVER, Driver
 from vialibera.field.images import Changes, InputImage, OutputImage
-from vialibera.field.links import ClosedError, Link, LinkError
+from vialibera.field.links import ClosedError, Link, LinkError, cause_of
 from vialibera.field.model import Terminal
 
 # Long enough for a stale input to pass through machines that see each other's last scan.
@@ -144,7 +144,7 @@ class Poller:
                 started_at = time.monotonic()
                 try:
                     await self._obey()
-                except Exception as error:  # Whatever a library raises, the device goes down.
+                except Exception as error:
                     self._drop(error)
                     await self._back_off(started_at)
             await self._leave_safe()
@@ -207,7 +207,7 @@ class Poller:
         self._check_age(time.monotonic())
         if self.driver.is_open and not isinstance(error, ClosedError):
             self.driver.switches_off_first = True
-        self._go_down(str(error) if isinstance(error, LinkError) else repr(error)[:200])
+        self._go_down(cause_of(error))
         self._has_lapsed = False
         self.driver.close()
 

@@ -115,7 +115,9 @@ class Wiring:
             return
         # A row without a wire is a spare terminal, and one with nothing else a heading or a note.
         wired = (row for row in rows if row["wire"] and (row["address"] or row["device"]))
-        yield from (self._from_row(file, row, device) for row in wired)
+        names_sheet = len({row.sheet for row in rows}) > 1
+        for row in wired:
+            yield self._from_row(f"{file} [{row.sheet}]" if names_sheet else file, row, device)
 
     def _implied_device(self, path: KeyPath, name: str, rows: list[Row]) -> str:
         without = next((row for row in rows if "device" not in row.headers), None)

@@ -115,7 +115,7 @@ class _Reader:
     def missing_header(self) -> Problem:
         line, found = self._nearest
         absent = ", ".join(self._columns[key][0] for key in self._required if key not in found)
-        wanted = ", ".join(spellings[0] for spellings in self._columns.values())
+        wanted = ", ".join(self._columns[key][0] for key in self._required)
         fix = f"put a header row with the columns {wanted} above the list"
         return Problem(self.file, line, f"has no column headed {absent}", fix)
 

@@ -68,6 +68,11 @@ class Link(ABC):
         return LinkError(f"cannot connect to {self.device.endpoint}: {describe(error)}")
 
 
+def cause_of(error: Exception) -> str:
+    """Whatever a library raises on a strange reply, it is the link that has failed."""
+    return str(error) if isinstance(error, LinkError) else repr(error)[:200]
+
+
 def describe(error: BaseException) -> str:
     """The system's words for the failure at the bottom of a library's exception."""
     cause: BaseException | None = error
