@@ -59,10 +59,10 @@ machines:
       - lit: [proceed, steady, flashing]
     transitions:
       - {to: no_authority, rule: RTE-5, when: not awaits_train}
+      - {from: [no_authority, asked, steady], to: wants_flashing, rule: SCC-1, when: command.flashing}
       - {from: proceed, to: no_authority, rule: RTE-4, when: not may_proceed}
       - {from: steady, to: no_authority, rule: SCC-2, when: not may_steady}
       - {from: flashing, to: no_authority, rule: SCC-3, when: not may_flash}
-      - {from: [no_authority, asked, steady], to: wants_flashing, rule: SCC-1, when: command.flashing}
       - {from: [no_authority, asked], to: wants_steady, rule: SCC-1, when: command.steady}
       - {from: [no_authority, asked, steady], to: wants_proceed, rule: RTE-4, when: new or command.set}
       - {from: wants_proceed, to: proceed, rule: RTE-3, when: may_proceed}
@@ -189,7 +189,9 @@ terms:
     - any s in rear (s.clear)
     - all r in inward (r.idle)
 
-  awaits_revocation: station.etcs and shown and (cancelling or locked and under_release)
+  # Disposizione 30/2005 art. 2 b): until the train has engaged the points.
+  awaits_revocation: station.etcs and shown and (cancelling or under_release and points_ahead)
+  points_ahead: locked or any l in legs (l.holds_points and (l.blind or l.ahead))
   revoked: not station.etcs or signal.wire.revoked
 
   by_its_operator:

@@ -118,9 +118,10 @@ commands:
       - not scmt_sound: SCMT-3 no SCMT fault is recorded at signal {name}
 
 outputs:
-  proceed: {rule: RTE-3, when: proceed}
-  steady: {rule: SCC-2, when: steady}
-  flashing: {rule: SCC-3, when: flashing}
+  # With its link in series, an authority can be withdrawn before any machine has stepped.
+  proceed: {rule: RTE-3, when: proceed and link.proceed}
+  steady: {rule: SCC-2, when: steady and link.steady}
+  flashing: {rule: SCC-3, when: flashing and link.flashing}
   direct: {rule: SIG-1, when: direct}
   next_clear: {rule: SIG-1, when: V or RV or GV}
   next_60: {rule: SIG-1, when: GV60 or GV100}

@@ -1,7 +1,7 @@
 """Boolean equations as a network of AND gates with inverted inputs.
 
 A literal is twice a node's number, plus one if inverted. Node 0 is off, so the literals 0 and 1
-are false and true. The variables come next, and every gate comes after the nodes it reads.
+are false and true. Every gate comes after the nodes it reads.
 """
 
 from __future__ import annotations
@@ -18,6 +18,10 @@ class Circuit:
         # Each node's input literals; none for a variable.
         self.gates: list[tuple[int, ...]] = [()] * variable_count
         self._known: dict[tuple[int, ...], int] = {}
+
+    def new_variable(self) -> int:
+        self.gates.append(())
+        return 2 * len(self.gates) - 2
 
     def all_of(self, literals: Iterable[int]) -> int:
         distinct = set(literals)

@@ -5,7 +5,7 @@ There is no clock, thread or I/O here, so scenarios, replay and the live runtime
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -177,10 +177,9 @@ class Interlocking:
     def next_deadline_ms(self) -> int | None:
         return None if self.halted else self._timers.next_deadline_ms()
 
-    def expire(self, instance: Instance, timer: str, now_ms: int) -> None:
-        """Make a running timer due at `now_ms`: a counterexample says when timers run out."""
-        if instance.timer_bit(timer) in self._timers.running:
-            self._timers.set_deadline(instance, timer, now_ms)
+    def dictate_timers(self, expired_bits: Iterable[int]) -> None:
+        """From now on exactly these timers have run out, whatever the time: for counterexamples."""
+        self._timers.dictate(expired_bits)
 
     def words(self, kind: str, name: str) -> list[str]:
         return self._board.words[kind, name]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from heapq import heapify, heappop, heappush
 
 from vialibera.logic.charts import Machine, State, Transition
@@ -26,6 +26,7 @@ class Timers:
         self.running: dict[int, tuple[int, Instance, str]] = {}
         self._due: list[tuple[int, int]] = []
         self._to_clear: list[int] = []
+        self._dictated: dict[int, int] | None = None
 
     def start_all(self, instances: list[Instance], bits: bytearray, now_ms: int) -> None:
         for instance in instances:
@@ -68,8 +69,14 @@ class Timers:
             heappop(self._due)
         return self._due[0][0] if self._due else None
 
+    def dictate(self, expired_bits: Iterable[int]) -> None:
+        self._dictated = dict.fromkeys(self._dictated or (), 0) | dict.fromkeys(expired_bits, 1)
+
     def changes(self, now_ms: int) -> Iterator[tuple[int, int]]:
         """The bits to set at the start of a step."""
+        if self._dictated is not None:
+            yield from self._dictated.items()
+            return
         while self._to_clear:
             yield self._to_clear.pop(), 0
         while (deadline_ms := self.next_deadline_ms()) is not None and deadline_ms <= now_ms:
