@@ -13,11 +13,13 @@ from typing import Annotated
 import typer
 
 from vialibera.cli._moments import format_moment, parse_moment_ms
-from vialibera.journal.database import DamageError
+from vialibera.cli._output import Force
+from vialibera.journal.database import DATABASE, HEAD, DamageError
 from vialibera.journal.reader import Filter, read_journal
 from vialibera.journal.records import RECORD_TYPES, Json, Record
 from vialibera.reading import BadInput, Problem, did_you_mean
 from vialibera.reading.tables import write_csv
+from vialibera.web.users import USERS
 
 _FOR_REPLAY_ONLY = ("step", "checkpoint")
 _COLUMNS = ("id", "time", "run", "scan", "type", "subject", "value", "user", "role", "text")
@@ -43,13 +45,15 @@ def command(
     csv_file: Annotated[
         Path | None, typer.Option("--csv", metavar="FILE", help="Export CSV; - is the terminal.")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite the CSV file.")] = False,
+    force: Force = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
     verify: Annotated[bool, typer.Option(help="Check the whole hash chain afterwards.")] = True,
 ) -> None:
     """List the journal, also while the runtime runs. Exit 1 if it was edited or is damaged."""
     if csv_file and as_json:
         raise BadInput(Problem("--csv", None, "cannot go with --json"))
+    if csv_file and csv_file.is_file():
+        _check_replaceable(csv_file, force)
     since_ms, until_ms = parse_moment_ms(since, "--since"), parse_moment_ms(until, "--until")
     wanted = Filter(_checked_types(types or []), subject, user, run, since_ms, until_ms)
     try:
@@ -57,7 +61,7 @@ def command(
             after = reader.id_before_last(last, wanted) if last else 0
             rows = map(_row, reader.records(wanted, after))
             if csv_file:
-                _export(rows, csv_file, force)
+                _export(rows, csv_file)
             else:
                 (_print_json if as_json else _print_lines)(rows)
             sys.stdout.flush()
@@ -67,6 +71,13 @@ def command(
     except DamageError as damage:
         print(f"{folder}: the journal is damaged: {damage}", file=sys.stderr)
         raise typer.Exit(1) from damage
+
+
+def _check_replaceable(path: Path, force: bool) -> None:
+    if path.resolve().name.startswith((DATABASE, HEAD, USERS)):
+        raise BadInput(Problem(str(path), None, "belongs to a data folder", "name another file"))
+    if not force:
+        raise BadInput(Problem(str(path), None, "already exists", "add --force to replace it"))
 
 
 def _checked_types(given: list[str]) -> list[str]:
@@ -124,13 +135,11 @@ def _print_json(rows: Iterable[Json]) -> None:
         print("\n]")
 
 
-def _export(rows: Iterable[Json], path: Path, force: bool) -> None:
+def _export(rows: Iterable[Json], path: Path) -> None:
     cells = (list(row.values()) for row in rows)
     if str(path) == "-":
         write_csv(sys.stdout, _COLUMNS, cells)
         return
-    if path.exists() and not force:
-        raise BadInput(Problem(str(path), None, "exists already", "give --force to overwrite it"))
     # With the mark, a spreadsheet reads accents as UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         write_csv(file, _COLUMNS, cells)

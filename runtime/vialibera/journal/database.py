@@ -18,6 +18,8 @@ from vialibera.reading import BadInput, Problem
 FORMAT = 1
 DATABASE = "journal.sqlite"
 HEAD = "journal.head"
+# An empty file, which a full disk can still make: a run has begun that the journal lacks.
+UNRECORDED = "journal.unrecorded"
 
 _APPLICATION_ID = int.from_bytes(b"VLJR")
 _BUSY_TIMEOUT_S = 2.0
@@ -60,7 +62,7 @@ def telling_damage_from_failure(folder: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        if getattr(error, "sqlite_errorcode", 0) & 0xFF in _NOT_DAMAGE:
+        if _code_of(error) in _NOT_DAMAGE:
             fix = "check the disk's free space and the folder's owner"
             problem = Problem(str(folder / DATABASE), None, f"cannot be used: {error}", fix)
             raise BadInput(problem) from error
@@ -84,12 +86,23 @@ def open_to_write(folder: Path) -> sqlite3.Connection:
     return connection
 
 
-def open_to_read(folder: Path) -> sqlite3.Connection:
+def is_out_of_space(error: sqlite3.Error) -> bool:
+    """A quota or a file size limit shows as an I/O error."""
+    return _code_of(error) in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+
+
+def _code_of(error: sqlite3.Error) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+def open_to_read(folder: Path, *, is_locked: bool) -> sqlite3.Connection:
     """A connection that cannot change the database, not even by folding its log into it."""
     path = (folder / DATABASE).absolute()
     # SQLite needs to make its index of the log even to read, unless told that nothing writes.
-    archived = not os.access(folder, os.W_OK) and not Path(f"{path}-wal").exists()
-    uri = f"{path.as_uri()}?mode=ro{'&immutable=1' if archived else ''}"
+    log = Path(f"{path}-wal")
+    nothing_writes = is_locked or not os.access(folder, os.W_OK)
+    is_whole = nothing_writes and not (log.exists() and log.stat().st_size)
+    uri = f"{path.as_uri()}?mode=ro{'&immutable=1' if is_whole else ''}"
     return sqlite3.connect(uri, _BUSY_TIMEOUT_S, isolation_level=None, uri=True)
 
 

@@ -44,10 +44,10 @@ EVERYTHING = Filter()
 
 
 class Reader:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, is_locked: bool = False) -> None:
         # The note first: read later, it might name a record newer than those we have seen.
         self.head = database.read_head(folder)
-        self.connection = database.open_to_read(folder)
+        self.connection = database.open_to_read(folder, is_locked=is_locked)
 
     def close(self) -> None:
         self.connection.close()
@@ -131,12 +131,16 @@ def _record_of(row: tuple[Any, ...]) -> Record:
 
 
 @contextmanager
-def read_journal(folder: Path) -> Iterator[Reader]:
+def read_journal(folder: Path, *, is_locked: bool = False) -> Iterator[Reader]:
+    """`is_locked` says that the caller holds the journal, which can then be read on a full disk."""
     if folder.name == database.DATABASE:
         folder = folder.parent
     if not (folder / database.DATABASE).is_file():
         fix = "name the folder that was given to run as --data"
         raise BadInput(Problem(str(folder), None, "holds no journal", fix))
-    with database.telling_damage_from_failure(folder), closing(Reader(folder)) as reader:
+    with (
+        database.telling_damage_from_failure(folder),
+        closing(Reader(folder, is_locked=is_locked)) as reader,
+    ):
         database.check_format(reader.connection, folder)
         yield reader

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from vialibera.journal import database
-from vialibera.journal.database import DATABASE, HEAD, DamageError
+from vialibera.journal.database import DATABASE, HEAD, UNRECORDED, DamageError
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.reader import Reader, read_journal
 from vialibera.journal.records import CLEAN, FIRST_HASH, Json
@@ -87,7 +87,7 @@ def _read_last_run(folder: Path) -> _LastRun | None:
         return None
     if not was_written and _has_no_records(folder):
         return None
-    with read_journal(folder) as reader:
+    with read_journal(folder, is_locked=True) as reader:
         if (folder / DATABASE).stat().st_size <= _LARGEST_CHECKED_WHOLE_BYTES:
             reader.check_structure()
         checkpoint = reader.checkpoint_before()
@@ -99,12 +99,16 @@ def _read_last_run(folder: Path) -> _LastRun | None:
             if newest.type == "retained" and newest.id > checkpoint.id:
                 memory[newest.subject] = newest.value
         clean = (newest.type, newest.value) == ("stop", CLEAN)
+        clean = clean and not (folder / UNRECORDED).exists()
         return _LastRun(newest.run, reader.document(checkpoint.subject), memory, clean)
 
 
 def _has_no_records(folder: Path) -> bool:
     """Whether the very first start was cut short before it stored anything."""
-    with database.telling_damage_from_failure(folder), closing(Reader(folder)) as reader:
+    with (
+        database.telling_damage_from_failure(folder),
+        closing(Reader(folder, is_locked=True)) as reader,
+    ):
         if database.is_empty(reader.connection):
             return True
         database.check_format(reader.connection, folder)

@@ -102,7 +102,7 @@ class WebLink:
         self.restarts = 0
         # Why there is no web process, from its loss until the next one answers.
         self.fault: str | None = None
-        self.last_stored = 0
+        self.last_stored = -1
         self.wants_checkpoint = False
 
     @property

@@ -31,7 +31,7 @@ class Reporter:
         self._inputs: dict[str, bool | None] = {}
         # Kept apart from the interlocking's, which may include a step that a halt discarded.
         self._memory = interlocking.memory()
-        # Entry 0, the start, is on disk before the first scan.
+        # Entry 0 is the start.
         self._last_entry = 0
         self._last_checkpoint = 0
         self._durations_s: list[float] = []
@@ -82,8 +82,12 @@ class Reporter:
         return bool(events)
 
     def answer(self, now_s: float) -> None:
-        """Answer one question at most, which bounds what callers can cost a scan."""
-        if question := self._link.take_question(now_s):
+        """Give a checkpoint or one answer at most, which bounds what callers can cost a scan."""
+        if self._link.wants_checkpoint and self._link.last_stored >= self._last_checkpoint:
+            state = {"memory": self._memory, "snapshot": self._interlocking.snapshot()}
+            self.record({"checkpoint": state})
+            self._last_checkpoint = self._last_entry
+        elif question := self._link.take_question(now_s):
             _, ticket, kind, name = question
             try:
                 why = self._interlocking.why(name) if kind == "signal" else []
@@ -92,10 +96,6 @@ class Reporter:
             except Exception as error:
                 # Looking changes nothing, so its failure is no ground to drop every signal.
                 self._link.send(messages.REPLY, ticket, {"error": f"internal error: {error!r}"})
-        elif self._link.wants_checkpoint and self._link.last_stored >= self._last_checkpoint:
-            state = {"memory": self._memory, "snapshot": self._interlocking.snapshot()}
-            self.record({"checkpoint": state})
-            self._last_checkpoint = self._last_entry
 
     def beat(self, now_s: float, clock_ms: int, overruns: int, recovering: bool) -> None:
         self._tend_alarms()

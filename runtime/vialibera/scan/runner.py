@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -15,7 +16,7 @@ from pathlib import Path
 
 from vialibera.field import Field, IoMap
 from vialibera.journal import lock_data_folder, lock_journal
-from vialibera.journal.database import DATABASE
+from vialibera.journal.database import DATABASE, UNRECORDED, is_out_of_space
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
 from vialibera.journal.recovery import Start, recover
@@ -53,6 +54,9 @@ class Options:
 def run_station(station: Station, io_map: IoMap, charts: Charts, options: Options) -> None:
     """Run until a stop signal. `BadInput` is raised only before any output is driven."""
     with ExitStack() as held:
+        # Binding makes millions of objects and next to no garbage; collecting doubles its time.
+        gc.disable()
+        held.callback(gc.enable)
         held.enter_context(lock_data_folder(options.data))
         journal_lock = held.enter_context(lock_journal(options.data))
         listener = held.enter_context(listen(options.listen))
@@ -65,12 +69,12 @@ def run_station(station: Station, io_map: IoMap, charts: Charts, options: Option
         interlocking = Interlocking(logic, start.memory, start.hold)
         # The first snapshot builds its tables, which no scan should wait for.
         interlocking.snapshot()
-        _record_start(station, setup, start, interlocking, options)
 
         for warning in options.warnings:
             log(logging.WARNING, "input_warning", text=warning)
         settings = _web_settings(io_map, setup, start.run, options)
         link = WebLink(options.web_command, listener.fileno(), journal_lock, settings)
+        _record_start(_start_entry(station, start, interlocking), link, setup, start.run, options)
         notifier = held.enter_context(closing(Notifier()))
         field = Field(io_map)
         scan = Scan(logic, interlocking, field, link, notifier, io_map.scan_ms, start.alarms)
@@ -103,12 +107,10 @@ def _scan_until_signalled(scan: Scan) -> None:
 def _store(entries: Iterable[Entry], setup: Json, run: int, options: Options) -> None:
     with closing(Writer(options.data, run, setup, options.retention)) as writer:
         writer.append(entries)
+    (options.data / UNRECORDED).unlink(missing_ok=True)
 
 
-def _record_start(
-    station: Station, setup: Json, start: Start, interlocking: Interlocking, options: Options
-) -> None:
-    """The last run's clean stop must be outdated on disk before this run can hold anything."""
+def _start_entry(station: Station, start: Start, interlocking: Interlocking) -> Entry:
     body = {
         "start": {
             "station": station.spec.name,
@@ -118,12 +120,19 @@ def _record_start(
         "alarms": [alarm_json(alarm) for alarm in start.alarms],
         "checkpoint": {"memory": interlocking.memory(), "hold": start.hold},
     }
+    return Entry(0, 0, wall_clock_ms(), body)
+
+
+def _record_start(entry: Entry, link: WebLink, setup: Json, run: int, options: Options) -> None:
+    """The last run's clean stop must be outdated on disk before this run can hold anything."""
     try:
-        _store([Entry(0, 0, wall_clock_ms(), body)], setup, start.run, options)
+        _store([entry], setup, run, options)
     except sqlite3.Error as error:
-        fix = "check the disk's free space and the folder's owner"
-        problem = Problem(str(options.data / DATABASE), None, f"cannot be written: {error}", fix)
-        raise BadInput(problem) from error
+        if not is_out_of_space(error):
+            cause, fix = f"cannot be written: {error}", "check its owner and permissions"
+            raise BadInput(Problem(str(options.data / DATABASE), None, cause, fix)) from error
+        (options.data / UNRECORDED).touch()
+        link.record(entry)
     sync_folder(options.data)
 
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import asyncio
+import ctypes
 import gc
 import select
 import selectors
+from contextlib import suppress
 
 _YOUNG_OBJECTS = 700
 _FULL_COLLECTION_EVERY_S = 600.0
@@ -56,6 +58,9 @@ class Collector:
         gc.collect()
         gc.freeze()
         gc.disable()
+        # Give back what start-up has freed; only glibc has this call.
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).malloc_trim(0)
         return self
 
     def __exit__(self, *_: object) -> None:

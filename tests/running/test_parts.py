@@ -1,0 +1,119 @@
+"""The scan's small parts, with no process and no clock."""
+
+import json
+import logging
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from running.rig import STATION
+from vialibera.journal import Entry
+from vialibera.reading import BadInput
+from vialibera.scan.listening import Address, is_loopback, parse_address
+from vialibera.scan.logs import format_line
+from vialibera.scan.recoveries import Recoveries
+from vialibera.scan.timing import Deadlines
+from vialibera.station import load_station
+from vialibera.web import limits
+from vialibera.web.guard import RateLimit
+from vialibera.web.view import View
+
+WIRES = load_station(STATION).wires
+
+
+def test_deadlines_stay_on_their_grid_and_missed_ones_are_counted_not_caught_up():
+    deadlines = Deadlines(100.0, 0.02)
+    seen = []
+    for ended_s in (100.004, 100.039, 100.111, 100.1199999):
+        deadlines.advance(ended_s)
+        seen.append((round(deadlines.next_s, 6), deadlines.missed))
+    assert seen == [(100.02, 0), (100.04, 0), (100.12, 3), (100.14, 3)]
+
+
+def test_recoveries_are_spread_over_scans_and_an_element_s_wires_stay_together():
+    recoveries = Recoveries(WIRES, period_ms=10)
+    batches = [recoveries.admit(dict.fromkeys(WIRES, True))]
+    while recoveries.are_waiting:
+        batches.append(recoveries.admit({}))
+    elements = [{WIRES[wire].element for wire in batch} for batch in batches]
+    assert max(map(len, batches)) < 65
+    assert sorted(wire for batch in batches for wire in batch) == sorted(WIRES)
+    assert sum(map(len, elements)) == len(set().union(*elements))
+    assert recoveries.admit(dict.fromkeys(WIRES)) == dict.fromkeys(WIRES)
+
+
+@given(st.lists(st.tuples(st.integers(1, 7), st.sampled_from([True, False, None])), max_size=12))
+def test_the_logic_sees_each_wire_as_it_is_or_as_stale(scans):
+    recoveries, actual, shown = Recoveries(WIRES, 1), dict.fromkeys(WIRES), dict.fromkeys(WIRES)
+    for stride, value in scans:
+        changes = dict.fromkeys(list(WIRES)[::stride], value)
+        actual |= changes
+        before, shown = shown, shown | recoveries.admit(changes)
+        for wire in WIRES:
+            assert shown[wire] == actual[wire] or shown[wire] is before[wire] is None
+    while recoveries.are_waiting:
+        shown |= recoveries.admit({})
+    assert shown == actual
+
+
+@pytest.mark.parametrize(
+    ("text", "address"),
+    [
+        ("127.0.0.1:8422", Address("127.0.0.1", 8422)),
+        ("8422", Address("127.0.0.1", 8422)),
+        (":8422", Address("127.0.0.1", 8422)),
+        ("[::1]:80", Address("::1", 80)),
+        (" http://localhost:8422/ ", Address("localhost", 8422)),
+    ],
+)
+def test_addresses_as_people_type_them(text, address):
+    assert parse_address(text, "--listen") == address
+    assert is_loopback(address.host)
+
+
+@pytest.mark.parametrize("text", ["", "localhost", "::1:80", "host:65536", "host:-1", "a b:1"])
+def test_what_is_no_address_names_its_option(text):
+    with pytest.raises(BadInput, match=r"--listen: .* is not a host and a port"):
+        parse_address(text, "--listen")
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "::", "0", "192.0.2.1", "localhost.example"])
+def test_only_loopback_counts_as_loopback(host):
+    assert not is_loopback(host)
+
+
+def test_a_log_line_is_one_line_whatever_its_fields_hold():
+    fields = {"user": "desk1", "accepted": True, "text": 'a "b"\nlevel=info'}
+    record = logging.makeLogRecord(
+        {"msg": "command", "levelname": "WARNING", "created": 0, "fields": fields}
+    )
+    rest = r'level=warning event=command user=desk1 accepted=true text="a \"b\"\nlevel=info"'
+    assert format_line(record, "text", False) == f"time=1970-01-01T00:00:00.000Z {rest}"
+    assert format_line(record, "text", True) == f"<4>{rest}"
+    assert json.loads(format_line(record, "json", False)).items() >= fields.items()
+
+
+def test_the_rate_limit_allows_a_burst_then_the_steady_rate():
+    now_s = 0.0
+    rate = RateLimit(lambda: now_s)
+    assert sum(rate.admits("a") for _ in range(500)) == limits.POSTS_IN_A_BURST
+    now_s = 1.0
+    assert sum(rate.admits("a") for _ in range(500)) == limits.POSTS_PER_S
+    now_s = 3600.0
+    assert sum(rate.admits("a") for _ in range(500)) == limits.POSTS_IN_A_BURST
+
+
+def test_an_alarm_that_comes_back_needs_a_new_acknowledgement():
+    def take(**body):
+        view.take_entry(Entry(None, 1, 5, body))
+        return [(alarm["active"], alarm["acknowledged_by"]) for alarm in view.alarms.values()]
+
+    view, key = View("x", 1, 20), "point/1a/throw"
+    alarm = {"kind": "point", "name": "1a", "alarm": "throw", "reason": {}, "active": True}
+    assert take(alarms=[alarm]) == [(True, None)]
+    assert take(acknowledged=[view.alarms[key] | {"acknowledged_by": "a"}]) == [(True, "a")]
+    assert take(alarms=[alarm]) == [(True, "a")]
+    assert take(alarms=[alarm | {"active": False}]) == []
+    assert take(alarms=[alarm]) == [(True, None)]
+    assert take(alarms=[alarm | {"active": False}]) == [(False, None)]
