@@ -34,6 +34,7 @@ def test_a_train_stops_at_a_signal_and_then_costs_nothing(bench):
     bench.field("train T at W1")
     bench.wait(60)
     assert bench.train()["at"] == "W1"
+    bench.plant.take_changes()
     assert bench.plant.next_event_ms() is None
     assert [wire for wire, on in bench.inputs.items() if wire.startswith("section") and not on] == [
         "section.I.clear"
@@ -379,6 +380,12 @@ class TestEtcs:
         assert not bench.inputs["signal.H1.revoked"]
         bench.until(lambda: bench.inputs["signal.H1.revoked"])
         assert "trip" in bench.train()["words"]
+
+    def test_a_train_beyond_the_board_keeps_it_up_to_the_next(self, bench):
+        bench.until_in("C1")
+        assert not self.revoke_after(bench, 0)
+        bench.until(lambda: bench.inputs["signal.H1.revoked"])
+        assert bench.train()["at"] == "J1"
 
     def test_without_the_radio_the_train_runs_on(self, bench):
         bench.wait(5)

@@ -37,6 +37,10 @@ def bind(layout, charts):
     return station, logic, scenario_slots(station, logic)
 
 
+def road_of(train):
+    return train.pieces() + [gate.piece for _, gate in islice(train.gates(), 8) if gate.piece]
+
+
 class Play:
     """Operators try anything. Only what no interlocking can guard is left to their discipline."""
 
@@ -108,7 +112,7 @@ class Play:
         moving = [train for train in self.plant.trains.values() if train.now()[1]]
         if not (train := self.pick(moving)):
             return
-        road = train.pieces() + [gate.piece for _, gate in islice(train.gates(), 8) if gate.piece]
+        road = road_of(train)
         routes = [
             route
             for route in self.station.routes.values()
@@ -146,8 +150,31 @@ class Play:
         for train in self.on_sight():
             self.step(f"field train {train.name} stop")
 
-    def light(self):
-        if route := self.pick(self.routes_in("registered", "locked")):
+    def flicker(self):
+        """A track circuit at a moving train lies for a moment, one way or the other."""
+        moving = [train for train in self.plant.trains.values() if train.now()[1]]
+        if not (train := self.pick(moving)) or not (piece := self.pick(road_of(train))):
+            return
+        wire, value = f"section.{piece.section}.clear", self.choose(("off", "on"))
+        # A loss of shunt is bridged for `timers.clear`, from when the train was last seen.
+        if value == "off" or not self.plant.inputs[wire]:
+            self.step(f"field force {wire} {value}")
+            self.step(f"field unforce {wire}")
+            self.step(f"wait {self.choose((0, 2, 5))}s")
+            self.take_track_from_a_train()
+
+    def degraded_movement(self):
+        signals = {train["at"] for train in self.plant.describe()["trains"]}
+        if route := self.pick([r for r in self.station.routes.values() if r.origin in signals]):
+            parts = [f"section {name}" for name in route.sections]
+            parts += [f"{kind} {name}" for name in route.needs for kind in ("point", "key")]
+            self.step(f"field fail {self.choose(parts)}")
+            self.command(f"set {route.name}")
+            self.light(route)
+            self.wait()
+
+    def light(self, route=None):
+        if route := route or self.pick(self.routes_in("registered", "locked")):
             if self.choose((True, False)):
                 self.command(f"steady {route.name}")
                 return
@@ -251,7 +278,7 @@ class Play:
     )
     TROUBLE = (
         *[set_any_route, cancel, release, throw, other_command, send_train, lose_link, restart],
-        *[light, handle_key, fail] * 2,
+        *[light, degraded_movement, handle_key, fail, flicker] * 2,
     )
 
     def repair_everything(self):

@@ -1,12 +1,14 @@
 """Reading scenarios: what is accepted, and how a fault is reported."""
 
 import re
+import shutil
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support import ROOT, STATIONS
+from vialibera.logic import load_charts
 from vialibera.reading import BadInput
 from vialibera.sim.field_steps import FIELD_STEPS
 from vialibera.sim.scenario import find_scenarios, load_scenario, parse_scenario, run_scenario
@@ -75,6 +77,7 @@ def faults(text):
         ("with v422.circuit provisonal", "provisional"),
         ("with v422.circut none", "circuit"),
         ("wth v422.circuit none", "did you mean with?"),
+        ("charts nowhere", "there is no folder nowhere"),
         ("station tre-querce", "already named on line 1"),
     ],
 )
@@ -112,6 +115,14 @@ def test_the_header_is_read(tmp_path):
     assert scenario.station.spec.v422.circuit == "none"
     assert scenario.shows == (("V422-1", "forbids", 3),)
     assert [step.line for step in scenario.steps] == [4]
+
+
+def test_the_header_names_charts_unless_the_caller_does(tmp_path):
+    chart = shutil.copytree(ROOT / "statecharts", tmp_path / "mine") / "crossing.yaml"
+    chart.write_text(chart.read_text() + "# mine\n")
+    (file := tmp_path / "a.scn").write_text(f"{HEAD}charts mine\nwait 1s")
+    assert "# mine" in load_scenario(file).logic.charts.texts[chart.name]
+    assert "# mine" not in load_scenario(file, load_charts()).logic.charts.texts[chart.name]
 
 
 def test_an_edited_station_is_read_again(tmp_path):
@@ -164,7 +175,7 @@ def test_any_text_is_run_or_refused_on_one_of_its_lines(lines):
 
 
 def test_the_manual_lists_every_step():
-    manual = (ROOT / "docs/scenarios.md").read_text().replace("\\|", "|")
+    manual = "".join(page.read_text() for page in ROOT.glob("docs/*.md")).replace("\\|", "|")
     listed = set(re.findall(r"`([^`\n]+)`", manual))
     own = [p for p in STEPS.patterns + CONDITIONS.patterns if "FIELD_STEP" not in p]
     patterns = own + [f"field {pattern}" for pattern in FIELD_STEPS.patterns]

@@ -121,6 +121,11 @@ def test_idle_time_takes_no_scans():
     assert scans == [None]
 
 
+def test_a_field_step_is_read_in_the_next_scan():
+    steps = "field occupy I; field vacate I; wait 1500ms while section I occupied; wait 20ms"
+    assert failures(f"{steps}; expect section I clear") == ()
+
+
 def test_skipping_time_changes_nothing():
     loaded = scenario("wait 1s")
     skipping, plodding = (Rig(loaded.station, loaded.logic) for _ in range(2))

@@ -101,7 +101,8 @@ class Driver:
         """Whether the train runs beyond that board on its authority, or cannot stop before it."""
         speed_mps = self._train.now()[1]
         if self.authority.signal == signal and self.authority.kind in ("proceed", "order"):
-            return speed_mps > 0 or (self.authority.kind == "proceed" and not self.stopped_by)
+            is_used_up = self.stopped_by or self.standing_at or self.authority.kind == "order"
+            return speed_mps > 0 or not is_used_up
         reach_m = braking_distance_m(speed_mps, EMERGENCY_MPS2)
         for distance_m, gate in self._train.gates():
             if gate.signal and gate.signal.name == signal:

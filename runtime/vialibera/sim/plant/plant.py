@@ -50,8 +50,8 @@ class Plant:
         self._world.advance(now_ms)
 
     def next_event_ms(self) -> int | None:
-        """Until then nothing changes by itself."""
-        return self._world.next_event_ms()
+        """Until then `take_changes` has nothing to give, unless the plant is acted on."""
+        return self.now_ms if self._world.changes else self._world.next_event_ms()
 
     def set_outputs(self, changes: Mapping[str, bool]) -> None:
         world = self._world

@@ -1,7 +1,7 @@
 """Scenarios: the `.scn` language, and its runner on simulated time."""
 
 from vialibera.sim.scenario.rig import Rig
-from vialibera.sim.scenario.runner import Failure, Outcome, run_scenario
+from vialibera.sim.scenario.runner import Failure, Outcome, run_on, run_scenario
 from vialibera.sim.scenario.script import (
     Claim,
     Scenario,
@@ -19,5 +19,6 @@ __all__ = [
     "find_scenarios",
     "load_scenario",
     "parse_scenario",
+    "run_on",
     "run_scenario",
 ]

@@ -53,6 +53,11 @@ def run_scenario(
         rig = Rig(scenario.station, logic or scenario.logic, wiring)
     except WiringFault as fault:
         return Outcome((Failure(scenario.file, 1, "start", 0, "a station at rest", str(fault)),), 0)
+    return run_on(scenario, rig)
+
+
+def run_on(scenario: Scenario, rig: Rig) -> Outcome:
+    """The same, on a rig of the caller's making."""
     return _Run(scenario, rig).finish()
 
 

@@ -21,7 +21,7 @@ from vialibera.station import Station, parse_station
 _Overrides = tuple[tuple[str, str], ...]
 
 _STATIONS_CACHED = 64
-_HEADER_WORDS = ("station", "with", "shows")
+_HEADER_WORDS = ("station", "with", "charts", "shows")
 
 
 class Step(NamedTuple):
@@ -52,6 +52,8 @@ class _Header:
     line: int = 0
     station: str | None = None
     station_line: int = 0
+    charts: str | None = None
+    charts_line: int = 0
     overrides: dict[str, str] = field(default_factory=dict)
     override_lines: dict[str, int] = field(default_factory=dict)
     shows: list[Claim] = field(default_factory=list)
@@ -60,7 +62,7 @@ class _Header:
 _HEADERS: Phrasebook[None] = Phrasebook()
 _HEADER_SLOTS: dict[str, Slot] = {
     "RULE": read_rule,
-    **dict.fromkeys(("FILE", "KEY", "VALUE"), lambda text, _: text),
+    **dict.fromkeys(("FILE", "DIR", "KEY", "VALUE"), lambda text, _: text),
 }
 
 
@@ -69,6 +71,13 @@ def _station(header: _Header, file: str) -> None:
     if header.station is not None:
         raise Misfit(f"the station is already named on line {header.station_line}", "keep one")
     header.station, header.station_line = file.strip("\"'"), header.line
+
+
+@_HEADERS.add("charts DIR...")
+def _charts(header: _Header, folder: str) -> None:
+    if header.charts is not None:
+        raise Misfit(f"the charts are already named on line {header.charts_line}", "keep one")
+    header.charts, header.charts_line = folder.strip("\"'"), header.line
 
 
 @_HEADERS.add("with KEY VALUE...")
@@ -104,7 +113,10 @@ def load_scenario(path: str | Path, charts: Charts | None = None) -> Scenario:
 
 
 def parse_scenario(text: str, file: str, charts: Charts | None = None) -> Scenario:
-    """Check every line against the station, whose path is taken from the folder of `file`."""
+    """Check every line against the station, and take paths from the folder of `file`.
+
+    `charts` stand in for those that the scenario names, or for the shipped ones.
+    """
     header = _Header()
     problems: list[Problem] = []
     body: list[tuple[int, str]] = []
@@ -114,7 +126,7 @@ def parse_scenario(text: str, file: str, charts: Charts | None = None) -> Scenar
             continue
         first = words[0].lower()
         try:
-            if first in ("station", "with") and body:
+            if first in ("station", "with", "charts") and body:
                 raise Misfit(f"'{first}' comes after a step", f"move it above line {body[0][0]}")
             if first in _HEADER_WORDS or did_you_mean(first, _HEADER_WORDS, cutoff=0.8):
                 _HEADERS.parse(" ".join(words), _HEADER_SLOTS)(header)
@@ -126,7 +138,8 @@ def parse_scenario(text: str, file: str, charts: Charts | None = None) -> Scenar
         problems.append(Problem(file, None, "has no step", "add one, such as: dco set ROUTE"))
 
     try:
-        station, logic, slots = _bind(*_check_station(header, file), charts or _shipped_charts())
+        source = _check_station(header, file)
+        station, logic, slots = _bind(*source, charts or _read_charts(header, file))
     except BadInput as error:
         raise BadInput([*problems, *error.problems]) from None
     steps = []
@@ -178,6 +191,16 @@ def _read_station(header: _Header, file: str) -> tuple[str, str]:
         fix = "give its path from the scenario's folder, or the name of a shipped station"
         raise BadInput(Problem(file, header.station_line, cause, fix)) from None
     return text, os.path.normpath(path)
+
+
+def _read_charts(header: _Header, file: str) -> Charts:
+    if header.charts is None:
+        return _shipped_charts()
+    folder = Path(file).parent / header.charts.replace("\\", "/")
+    if not os.path.isdir(folder):  # noqa: PTH112
+        fix = "give its path from the scenario's folder"
+        raise BadInput(Problem(file, header.charts_line, f"there is no folder {folder}", fix))
+    return load_charts(folder)
 
 
 @lru_cache(maxsize=1)
