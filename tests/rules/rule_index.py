@@ -1,0 +1,156 @@
+"""Makes docs/rules.md from rules.yaml, the charts and the scenarios. Run it to rewrite the page."""
+
+import re
+import textwrap
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+
+from vialibera.sim.scenario import find_scenarios, load_scenario
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGE = ROOT / "docs" / "rules.md"
+SCENARIOS = ROOT / "scenarios"
+CHARTS = ROOT / "statecharts"
+PACKAGE = ROOT / "runtime" / "vialibera"
+REFUSED_STATIONS = SCENARIOS / "zones" / "unlawful-zones.yaml"
+RULE_ID = re.compile(r"\b[A-Z][A-Z0-9]{2,3}-[0-9]+\b")
+
+INTRODUCTION = """\
+# Rules
+
+Refusals, alarms, charts and [scenarios](scenarios.md) cite these rules by their ids. Each entry
+leads to where the rule comes from, where it is carried out, and the scenarios that show it
+permitting and forbidding. [Mutation](mutation.md) measures how much those scenarios notice.
+
+| Basis | Meaning |
+|---|---|
+| text | Stated in one of the documents below |
+| practice | Ordinary practice of route interlockings (ACEI), from public descriptions |
+| ours | Decided here, where the documents are silent. So are the timers' defaults. |
+
+| Cited as | Document of Rete Ferroviaria Italiana |
+|---|---|
+| 50/2001 | Disposizione 50 of 27 December 2001: remote control, and SCC |
+| 31/2002 | Disposizione 31 of 25 October 2002: shunting keys on SCC lines |
+| 30/2005 | Disposizione 30 of 16 May 2005: points, exit zones and ETCS L2 |
+| 2007 SCMT | Disposizione of 16 March 2007, which amends the SCMT instructions |
+| V422 | The prescription in force from 1 March 2008 that transmits Schema V422 |
+
+The drawings of Schema V422 were not available, so its [circuits](v422.md) are reconstructed from the
+prescription. None of this is a safety certification.
+
+This page is generated. Edit `tests/rules/rules.yaml`, a chart or a scenario's `shows` lines, then
+run `.venv/bin/python tests/rules/rule_index.py`.
+"""
+
+
+@dataclass
+class Rule:
+    title: str
+    says: str
+    basis: str
+    article: str = ""
+    note: str = ""
+    # Charts that carry the rule without citing it; those that cite it are added.
+    charts: list = field(default_factory=list)
+    code: list = field(default_factory=list)
+    permits: list = field(default_factory=list)
+    forbids: list = field(default_factory=list)
+
+
+def read_yaml(path):
+    return yaml.safe_load(path.read_text(encoding="utf-8"))
+
+
+def citations():
+    """Each rule id with the charts that name it, and with the scenarios that claim it."""
+    cited = defaultdict(lambda: defaultdict(list))
+    for chart in sorted(CHARTS.glob("*.yaml")):
+        for rule in set(RULE_ID.findall(chart.read_text(encoding="utf-8"))):
+            cited[rule]["charts"].append(chart.stem)
+    for path in find_scenarios([SCENARIOS]):
+        for claim in load_scenario(path).shows:
+            cited[claim.rule][claim.verdict].append(path)
+    cited[read_yaml(REFUSED_STATIONS)["shows"]]["forbids"].append(REFUSED_STATIONS)
+    return cited
+
+
+def build(source, cited):
+    rules = {name: Rule(**entry) for name, entry in source["rules"].items()}
+    for name, rule in rules.items():
+        found = cited.get(name, {})
+        rule.charts = sorted({*rule.charts, *found.get("charts", ())})
+        rule.permits, rule.forbids = found.get("permits", []), found.get("forbids", [])
+    return rules
+
+
+def gaps(rules, cited):
+    for name in sorted(cited.keys() - rules.keys()):
+        yield f"{name} is cited, but is not in rules.yaml"
+    for name, rule in rules.items():
+        if not rule.charts and not rule.code:
+            yield f"{name} has no chart and no code"
+        if not rule.permits:
+            yield f"no scenario shows {name} permitting"
+        if not rule.forbids:
+            yield f"no scenario shows {name} forbidding"
+        if "text" in rule.basis and not rule.article:
+            yield f"{name} rests on a text, but names no article"
+        for path in _carriers(rule):
+            if not path.is_file():
+                yield f"{name} names {path.name}, which does not exist"
+
+
+def render(families, rules):
+    by_family = defaultdict(dict)
+    for name, rule in rules.items():
+        by_family[name.rpartition("-")[0]][name] = rule
+    lines = [INTRODUCTION, "| Family | Rules |", "|---|---|"]
+    for family, members in by_family.items():
+        links = (f"[{name}](#{name.lower()})" for name in members)
+        lines.append(f"| {families[family]} | {', '.join(links)} |")
+    for family, members in by_family.items():
+        lines += ["", f"## {families[family]}"]
+        for name, rule in members.items():
+            lines += _entry(name, rule)
+    return "\n".join(lines) + "\n"
+
+
+def _carriers(rule):
+    return [CHARTS / f"{chart}.yaml" for chart in rule.charts] + [PACKAGE / c for c in rule.code]
+
+
+def _link(path, base):
+    label = path.relative_to(base).as_posix().removesuffix(".scn")
+    return f"[{label}](../{path.relative_to(ROOT).as_posix()})"
+
+
+def _entry(name, rule):
+    rows = {
+        "Basis": [rule.basis],
+        "Article": [rule.article],
+        "Charts": [_link(CHARTS / f"{chart}.yaml", CHARTS) for chart in rule.charts],
+        "Code": [_link(PACKAGE / module, PACKAGE) for module in rule.code],
+        "Permits": [_link(path, SCENARIOS) for path in rule.permits],
+        "Forbids": [_link(path, SCENARIOS) for path in rule.forbids],
+    }
+    lines = ["", f"### {name}", "", _wrap(f"**{rule.title}.** {rule.says}"), ""]
+    if rule.note:
+        lines += [_wrap(rule.note), ""]
+    return lines + [f"- {row}: {', '.join(cells)}" for row, cells in rows.items() if any(cells)]
+
+
+def _wrap(text):
+    return textwrap.fill(text, 100, break_on_hyphens=False)
+
+
+def source():
+    return read_yaml(Path(__file__).with_name("rules.yaml"))
+
+
+if __name__ == "__main__":
+    page = render(source()["families"], build(source(), citations()))
+    PAGE.write_text(page, encoding="utf-8")

@@ -1,0 +1,457 @@
+# The source of docs/rules.md. After a change, run: .venv/bin/python tests/rules/rule_index.py
+#
+# `basis` is text, practice or ours, and `article` says where or which part. `code` lists the modules
+# that carry a rule, beside the charts that cite it, which are found by search.
+families:
+  TAB: The control table
+  RTE: Routes
+  PNT: Points
+  SIG: Aspects
+  LVX: Level crossings
+  BLK: The block
+  KEY: Keys for hand operation
+  V422: Schema V422
+  SCC: Passing a signal at stop
+  REG: Regimes
+  ZON: Shunting zones
+  MNT: Maintenance zones
+  SCMT: Lost balise information
+  SAF: Failure
+
+rules:
+  TAB-1:
+    title: Which routes exist
+    says: >-
+      A route leads from a signal to the first signal ahead that faces the same way, or else to a
+      line or a buffer. A path is no route if it uses any track twice, reverses a hand point, splits
+      coupled points, ends in a siding, leaves by an `in` line, or joins a starter to a buffer.
+    basis: practice
+    code: [station/paths.py]
+  TAB-2:
+    title: Route names
+    says: >-
+      A route is called `ORIGIN-DESTINATION`. Where several paths join the two, they are ranked by
+      reversed points, length and section names, and all but the first get `/2`, `/3` and so on.
+    basis: ours
+    code: [station/paths.py]
+  TAB-3:
+    title: The exit zone
+    says: >-
+      Beyond the signal that ends a route, inner routes included, lies its exit zone: all the track
+      that begins within 50 m. The distance is 100 m for a `shared` signal and on ETCS L2.
+    basis: text
+    article: 30/2005 art. 1. The cases that it refers to are in an earlier order; which of them has 50 m is our reading.
+    code: [station/protection.py]
+  TAB-4:
+    title: Points in the exit zone
+    says: >-
+      Trailing points of an exit zone lie for the train. Facing points lie normal, unless they are
+      coupled to a point that the route needs reversed.
+    basis: ours
+    code: [station/protection.py]
+  TAB-5:
+    title: Flank protection
+    says: >-
+      The track behind each unused leg, on the path and in the exit zone, is searched for a point
+      that can turn vehicles away, and that point is needed so. An opposing signal or an end stops
+      the search, and a point met at its tip forks it. Partners of needed points are needed too.
+      `check` warns of each demand that is dropped because the route, another flank or a hand point
+      rules it out.
+    basis: practice
+    code: [station/protection.py]
+  TAB-6:
+    title: Conflicts
+    says: >-
+      Routes conflict when they use the same section or disagree about a point, exit zones
+      included. A route's exit zone is not held against the routes that start at its end signal.
+    basis: practice
+    code: [station/table.py, logic/elements.py]
+  TAB-7:
+    title: ETCS L2 departures
+    says: >-
+      An ETCS L2 station has marker boards for signals. Its departures reach as far as the outer
+      home board for trains coming the other way.
+    basis: text
+    article: 30/2005 art. 1
+    code: [station/paths.py]
+
+  RTE-1:
+    title: Registration
+    says: >-
+      `set` is refused, by rule and element, while a conflicting route holds anything that the
+      route needs, or while a regime, zone or inhibition bars it. Nothing is queued. Occupied track
+      and failed points are no reason to refuse.
+    basis: practice
+  RTE-2:
+    title: The order of setting
+    says: >-
+      A registered route throws its points, waits for clear track, and locks. Only then do detection
+      and line conditions count, and the signal comes last.
+    basis: practice
+  RTE-3:
+    title: Conditions for proceed
+    says: >-
+      Proceed needs a locked route, clear path and exit zone, closed level crossings, and each
+      needed point detected with its key accounted for. A departure also needs its block clear and
+      outbound.
+    basis: text, practice
+    article: 30/2005 art. 2 a)
+  RTE-4:
+    title: A dropped signal stays at stop
+    says: >-
+      The scan that loses a condition puts the signal to stop. The route stays locked, and its
+      signal clears again only on another `set`.
+    basis: practice
+  RTE-5:
+    title: Release by the train
+    says: >-
+      The signal goes to stop as the train enters. Sections are freed in running order, each once
+      it has been occupied and has cleared with the train in the next. The route is over when the
+      train has reached its last section and all others are free. Any other sequence frees nothing.
+    basis: text, practice
+    article: 30/2005 art. 2 c)
+  RTE-6:
+    title: The clear delay
+    says: An occupation is believed at once, and a clear section only after `timers.clear` without a break.
+    basis: ours
+  RTE-7:
+    title: Holding the exit zone
+    says: >-
+      After a train has arrived its exit zone stays locked for `timers.exit_zone`, or until it
+      enters an onward route. A cancelled or released route gives the zone up with the rest. If an
+      onward route is registered first, the zone lies along it, and stays so even if that route is
+      cancelled. No onward route may move a point of a zone that is held.
+    basis: ours
+  RTE-8:
+    title: Cancellation
+    says: >-
+      `cancel` puts the signal to stop, and is refused once a train has entered. A route that never
+      showed an authority is freed at once. So is one with its own and the rear section clear, no
+      route leading up to it, and the stop confirmed by the device. Any other waits for
+      `timers.approach`, and is kept by a train that enters in that time.
+    basis: practice
+  RTE-9:
+    title: Artificial release
+    says: >-
+      `release` puts the signal to stop, and `timers.release` later frees all that the route holds.
+      Each use is counted and goes into the journal.
+    basis: practice
+  RTE-10:
+    title: Revocation on ETCS L2
+    says: >-
+      At a marker board, proceed is the consent to issue a movement authority. Once given, the route
+      is not freed ahead of the train until the train confirms that the authority is revoked.
+    basis: text
+    article: 30/2005 art. 2 b)
+    note: >-
+      The article asks for the revocation until the train has reached the points, not just the
+      route. So an artificial release waits for it too, even with the train past the board.
+
+  PNT-1:
+    title: When a point is driven
+    says: >-
+      A throw starts only with the section clear, the point unlocked and its key held, at every
+      point of a coupled group. Once started it is completed.
+    basis: practice
+  PNT-2:
+    title: No stored throw
+    says: >-
+      A point moves when it is asked to or not at all. A `throw` that cannot start is refused, and a
+      route in that case stays registered until `set` is repeated.
+    basis: practice
+  PNT-3:
+    title: Detection
+    says: >-
+      A drive that brings no detection within `timers.throw` is cut off, with an alarm. A point is
+      `lost` if it shows both positions, or the one that was not commanded. Only at a start and
+      after hand operation is the detection taken for the command.
+    basis: practice
+  PNT-4:
+    title: Kinds of point
+    says: >-
+      `electric` and `hydraulic` points have motors. A `hand` point is locked normal by its key. A
+      `spring` point, found on simplified CTC lines, is detected, may be trailed, falls back to
+      normal, and is run over at 30 km/h.
+    basis: text
+    article: 50/2001 art. 3 and 13; 31/2002 art. 1
+    code: [station/layout.py, sim/plant/points.py]
+
+  SIG-1:
+    title: Aspects and failed lamps
+    says: >-
+      `G` announces a stop and `V` a clear road; over a turnout they become `RG` and `RV`. `GV`
+      announces a turnout at the next signal, for 30, 60 or 100 km/h. No lamp failure may leave an
+      aspect that allows more.
+    basis: practice
+    code: [station/wires.py]
+
+  LVX-1:
+    title: Closing and reopening
+    says: A level crossing closes for each route over it, and opens once it is neither held nor occupied.
+    basis: practice
+
+  BLK-1:
+    title: Direction of the block
+    says: A departure onto a reversible line asks for the block outbound, and its signal waits for the answer.
+    basis: practice
+  BLK-2:
+    title: Inhibition
+    says: >-
+      `inhibit LINE on` keeps all departures to that line at stop, so that the next station can send
+      a train against its own signal at stop. A train that leaves on the avvio light needs none.
+    basis: text
+    article: 50/2001 art. 10
+
+  KEY-1:
+    title: The key and the motor
+    says: The key of a motor point is held in a key unit. The motor is not driven while that key is freed or away.
+    basis: text
+    article: 50/2001 art. 3 and 17
+  KEY-2:
+    title: Faulty keys
+    says: >-
+      A key that reads as absent without having been freed is `faulty` until it reads as in: its
+      unit has failed, or the sealed Tl was used. One that was taken while freed is just `out`.
+      Either denies proceed and the steady light to every route that needs the point.
+    basis: ours
+  KEY-3:
+    title: MD
+    says: >-
+      Between `md on` and `md off` the keys of all unlocked motor points are freed and no signal
+      clears. It cannot begin while a signal shows proceed or the steady light.
+    basis: ours
+  KEY-4:
+    title: Work on a point
+    says: >-
+      `work POINT on REF` frees the key of one unlocked point, and journals the form M45 or the
+      recorded agreement. The key may be taken any number of times, and must be in for `work POINT
+      off`.
+    basis: text, ours
+    article: V422 prescription; the details are ours.
+  KEY-5:
+    title: Trains and work
+    says: >-
+      Neither proceed nor the steady light leads over a point under work, except in a station with
+      `trains_over_work`. There, and for flank and exit-zone points anywhere, detection is enough.
+    basis: ours
+  KEY-6:
+    title: Local operation of hydraulic points
+    says: >-
+      A freed key, moved from the Tch unit to the Tch/Mm lock, enables the local handle, and the lamp
+      is steady. If it was taken with Tl the lamp flashes, and the handle waits for five minutes
+      from the turn of the key. The lock holds the key until it is freed.
+    basis: text
+    article: 50/2001 art. 18
+
+  V422-1:
+    title: The unmodified circuit
+    says: With circuit `none`, `work` is refused, and one key out or faulty keeps the whole station at stop.
+    basis: text, ours
+    article: V422 prescription; the stop of the whole station is ours.
+  V422-2:
+    title: The purpose of the schema
+    says: >-
+      With circuit `provisional` or `definitive`, a key that is under work or faulty affects only
+      the routes that need its point.
+    basis: text
+    article: V422 prescription, its stated purpose
+  V422-3:
+    title: Provisional circuit, keys asked back
+    says: >-
+      The end of MD, of a flashing movement or of an artificial release leaves the keys `proving`.
+      Signals wait until the keys of all motor points are in together, work keys too, and the DCO is
+      shown which are missing. After that a work key may go out again.
+    basis: text, ours
+    article: V422 prescription, point 1; the mechanism is ours.
+  V422-4:
+    title: Provisional circuit, faulty key
+    says: >-
+      While the key of a motor point is faulty the DCO may not use `md on`, `flashing` or `release`,
+      and a DM or AI may not use `md on`.
+    basis: text
+    article: V422 prescription, points 1 and 2
+  V422-5:
+    title: Definitive circuit
+    says: >-
+      Each key is proved for itself, so one that is freed or out stops only the routes that need its
+      point. Work keys are never asked back, and the bans of V422-4 do not exist.
+    basis: ours
+    article: By contrast with what the V422 prescription lays down for the provisional circuit.
+    charts: [lie, key]
+  V422-6:
+    title: Schemes
+    says: >-
+      V401, V350, V350M, V351, I0/19, I0/19-SDO and V407 take any of the three circuits, and behave
+      alike. ACC takes only the definitive one. With V351, DCO is shown as DPC and SP as EDPC.
+    basis: text
+    article: V422 sheets 1 to 9
+    code: [station/spec.py, station/checks/operation.py]
+
+  SCC-1:
+    title: Avanzamento and avvio
+    says: >-
+      In remote control the DCO may ask for the light, steady or flashing, of a set route whose
+      signal is at stop: avvio at a starter, avanzamento elsewhere. The route locks, and the light
+      comes on when its conditions hold. It goes out on `cancel`, or when the first section that
+      showed clear turns occupied.
+    basis: text
+    article: 50/2001 art. 2 and 11
+  SCC-2:
+    title: The steady light
+    says: The steady light needs everything that proceed does, but for clear sections.
+    basis: practice
+  SCC-3:
+    title: The flashing light
+    says: >-
+      The flashing light also does without the detection and keys of motor points. Those on the path
+      have their keys freed until the train has passed them. Hand points, level crossings and the
+      line still count. The movement runs from the command until the route is free.
+    basis: text, ours
+    article: 50/2001 art. 3; the freeing of keys is ours.
+  SCC-4:
+    title: The order to the crew
+    says: >-
+      Each flashing movement needs its own `order ROUTE REF`: the record that the crew was told its
+      track, on form M40/DCO or by a recorded call.
+    basis: text
+    article: 50/2001 art. 11 b)
+  SCC-5:
+    title: Blue point lights
+    says: >-
+      Once flashing is commanded, each point on the path shows blue while it is detected as the
+      route needs it, whether or not the flashing light is on, until the train is past it.
+    basis: text, ours
+    article: 50/2001 art. 3; how long it stays lit is ours.
+  SCC-6:
+    title: The driver
+    says: >-
+      A simulated driver stops at the light, and goes on at sight and 30 km/h. After avanzamento the
+      next signal is a stop whatever it shows. Under the flashing light each point is a stop too, and
+      a dark one is checked, and cranked over if it lies wrong.
+    basis: text
+    article: 50/2001 art. 11
+    code: [sim/plant/driver.py]
+
+  REG-1:
+    title: Who commands
+    says: >-
+      In `J` the DCO. In `P` the local agent, with one `consent` of the DCO for each movement. In
+      `TP/J` the DCO and in `TP/EDCO` the DM, while the `through` routes renew themselves. In `J-DL`
+      the DCO, the DM or both, route by route. In `SP` and `SPT` the DM, with a consent for each
+      departure into the DCO's stretch; an `SP` station is never worked remotely. In `EDCO` the
+      local agent alone.
+    basis: text
+    article: 50/2001 art. 2
+  REG-2:
+    title: Who changes the regime
+    says: >-
+      The local agent cuts the station off, into `EDCO` or `TP/EDCO`, and hands it back in `SPT`.
+      The other regimes are the DCO's choice. Routes are untouched by a change. A new station is in
+      `J`, or in `SP` if it is a permanent gateway.
+    basis: ours
+
+  ZON-1:
+    title: What a shunting zone may be
+    says: >-
+      A station on an SCC line may have two shunting zones. Each is one track, off the through
+      routes, that stubs make independent, with motor crossovers at its boundary and hand points to
+      its sidings. `check` refuses any other.
+    basis: text
+    article: 31/2002 art. 1 and 4
+    code: [station/checks/zones.py]
+  ZON-2:
+    title: Conditions for exclusion
+    says: >-
+      A shunting zone is excluded in regime `J`, with its crossovers detected normal, and with no
+      path or exit zone in it, no overlapping maintenance zone excluded and no flashing movement in
+      the station. It may be occupied.
+    basis: text
+    article: 31/2002 art. 2 and 3
+  ZON-3:
+    title: Effects of exclusion
+    says: >-
+      The shunting key is freed, and the sections under `degrade` lose their full cab codes. The
+      crossovers are locked normal with their keys held. Routes over the zone, the exclusion of an
+      overlapping maintenance zone and all flashing movements are refused. Other traffic goes on.
+    basis: text
+    article: 31/2002 art. 2 and 3
+  ZON-4:
+    title: The key chain
+    says: >-
+      The key of the access point is freed while the shunting key is out. The V422 circuits take no
+      notice of either.
+    basis: text, ours
+    article: 31/2002 art. 2; the second sentence is ours.
+    charts: [point]
+    code: [logic/elements.py]
+  ZON-5:
+    title: Inclusion
+    says: The zone returns to traffic only with the shunting key and the access key in their units.
+    basis: text
+    article: 31/2002 art. 2
+  ZON-6:
+    title: Leaving regime J
+    says: >-
+      While a zone is excluded the station stays in `J` unless its keys are in, or `handover ZONE
+      REF` says that the local agent has them. Only in `J` is the shunting key freed.
+    basis: text
+    article: 31/2002 art. 3
+    note: The article names the changes to `SPT` and `EDCO`. The product applies it to every change from `J`.
+
+  MNT-1:
+    title: Exclusion for maintenance
+    says: >-
+      A maintenance zone is excluded with its crossovers normal and no path or exit zone in it. That
+      bars its routes, locks the crossovers and frees its key, which must be back for `include`.
+    basis: practice
+
+  SCMT-1:
+    title: The train is braked
+    says: >-
+      A simulated train is stopped when it misses the balise group of a signal (code 37 or train
+      trip) or two groups running (code 39). On a coded-current line, code 270 or higher spares it.
+    basis: text
+    article: 2007 SCMT art. 1.1
+    code: [sim/plant/scmt.py]
+  SCMT-2:
+    title: The driver's report
+    says: >-
+      `scmt report` takes the driver's report, and answers with whom it is for and what to order.
+      That depends on where the train stands: at a signal, on an arrival route, before or beyond the
+      starter, on the line under each kind of block, or between posts with a block signal between
+      them.
+    basis: text
+    article: 2007 SCMT art. 1.1 to 1.4
+    note: The article also covers a stop at a block signal itself, clear or not, so the product has that case too.
+  SCMT-3:
+    title: Exclusion of SCMT
+    says: >-
+      Each report is an alarm for the maintainer, who may exclude SCMT at the signal or on the line
+      by a written notice. Until it is restored, each route concerned reminds the dispatcher to tell
+      the train.
+    basis: text
+    article: 2007 SCMT art. 1.5 and art. 2
+
+  SAF-1:
+    title: Stale data
+    says: >-
+      A wire that is on permits, and one that is off, unread or older than `stale_after` restricts;
+      the last value is never kept. Stale data puts signals to stop, but does not enter or release a
+      route as a train would. A stale key is `unknown`, which restricts as `faulty` does.
+    basis: ours
+    code: [station/wires.py, field/field.py]
+  SAF-2:
+    title: Halting
+    says: >-
+      Every output goes off at a stop, an internal error or a difference between the two channels.
+      After the last two only a restart brings them back.
+    basis: ours
+    code: [logic/channels.py, logic/interlocking.py, scan/cycle.py]
+  SAF-3:
+    title: Starting
+    says: >-
+      For `timers.startup` no route registers, no point moves and no key is freed, unless the last
+      run stopped cleanly with nothing held. Regime, zone exclusions, work, inhibitions and SCMT
+      exclusions are stored before they are acknowledged, and outlast any restart.
+    basis: ours
+    code: [journal/recovery.py, scan/cycle.py]

@@ -1,0 +1,51 @@
+import copy
+
+import pytest
+
+from rules import rule_index
+
+
+@pytest.fixture(scope="module")
+def cited():
+    return {rule: dict(found) for rule, found in rule_index.citations().items()}
+
+
+def gaps(source, cited):
+    return list(rule_index.gaps(rule_index.build(source, cited), cited))
+
+
+def test_every_rule_is_carried_out_and_shown_both_ways(cited):
+    assert gaps(rule_index.source(), cited) == []
+
+
+def test_the_page_is_current(cited):
+    source = rule_index.source()
+    page = rule_index.render(source["families"], rule_index.build(source, cited))
+    is_current = rule_index.PAGE.read_text(encoding="utf-8") == page
+    assert is_current, "run: .venv/bin/python tests/rules/rule_index.py"
+
+
+@pytest.mark.parametrize(
+    ("lost", "gap"),
+    [
+        ("charts", "RTE-6 has no chart and no code"),
+        ("permits", "no scenario shows RTE-6 permitting"),
+        ("forbids", "no scenario shows RTE-6 forbidding"),
+    ],
+)
+def test_a_gap_is_noticed(cited, lost, gap):
+    fewer = copy.deepcopy(cited)
+    del fewer["RTE-6"][lost]
+    assert gaps(rule_index.source(), fewer) == [gap]
+
+
+def test_a_cited_rule_must_be_in_the_index(cited):
+    source = rule_index.source()
+    del source["rules"]["LVX-1"]
+    assert gaps(source, cited) == ["LVX-1 is cited, but is not in rules.yaml"]
+
+
+def test_a_module_that_has_gone_is_noticed(cited):
+    source = rule_index.source()
+    source["rules"]["TAB-2"]["code"] = ["station/gone.py"]
+    assert gaps(source, cited) == ["TAB-2 names gone.py, which does not exist"]
