@@ -29,7 +29,21 @@ class _DottedState(NestedState):
 
 
 class _Statechart(HierarchicalMachine):
+    """Finding states by name is a quarter of a transition's cost, so each is found only once."""
+
     state_cls = _DottedState
+
+    def __init__(self, **options: Any) -> None:
+        self._found: dict[tuple[object, ...], NestedState] = {}
+        super().__init__(**options)
+
+    def get_state(self, state: Any, hint: Any = None) -> NestedState:
+        if hint or self.prefix_path:
+            return super().get_state(state, hint)
+        path = (state,) if isinstance(state, str) else tuple(state)
+        if path not in self._found:
+            self._found[path] = super().get_state(state)
+        return self._found[path]
 
 
 class _Option(NamedTuple):
@@ -43,23 +57,24 @@ class _Option(NamedTuple):
 class _Model:
     """What `transitions` steps: one instance's state, kept in the channel's bits."""
 
-    __slots__ = ("_bits", "_guard", "_instance")
+    __slots__ = ("_bits", "_guard", "_instance", "_leaf")
 
-    def __init__(self, instance: Instance, bits: bytearray, guard: Test) -> None:
+    def __init__(self, instance: Instance, bits: bytearray, leaf: int, guard: Test) -> None:
         self._instance = instance
+        self._leaf = leaf
         self._bits = bits
         self._guard = guard
 
     @property
     def state(self) -> str:
-        return self._instance.machine.leaves[self._instance.leaf(self._bits)].path
+        return self._instance.machine.leaves[self._leaf].path
 
     @state.setter
     def state(self, path: str) -> None:
         instance = self._instance
-        leaf = instance.machine.states[path.rpartition(".")[2]].leaves[0]
-        self._bits[instance.first + instance.leaf(self._bits)] = 0
-        self._bits[instance.first + leaf] = 1
+        self._bits[instance.first + self._leaf] = 0
+        self._leaf = instance.machine.states[path.rpartition(".")[2]].leaves[0]
+        self._bits[instance.first + self._leaf] = 1
 
     def guard_holds(self) -> bool:
         return bool(self._guard(self._instance.element))
@@ -177,7 +192,7 @@ class ChannelA:
             instance = self._instances[index]
             if option := self._choose(index, instance):
                 source = instance.leaf(self.bits)
-                model = _Model(instance, self.bits, option.guard)
+                model = _Model(instance, self.bits, source, option.guard)
                 if _statechart(instance.machine).trigger_event(model, option.trigger):
                     self.moves.append(Move(index, option.number, source))
                 self._read.clear()

@@ -6,11 +6,11 @@ addition for each gate that reads it, and goes on only through gates that turn o
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain
 
 from vialibera.logic.agenda import Agenda, Move
-from vialibera.logic.circuit import TRUE
 from vialibera.logic.equations import Equations
 from vialibera.logic.variables import Variables
 
@@ -24,30 +24,43 @@ class Network:
         # Watchers are numbered: machines, then outputs, then displays.
         self.first_output = len(equations.moves)
         self.first_display = self.first_output + len(self.output_literals)
-        watched: list[Iterable[int]] = [(literal,) for literal in equations.moves]
-        watched += [(literal,) for literal in self.output_literals]
-        watched += [display.words + display.alarms for display in equations.displays]
-
-        watchers: dict[int, list[int]] = defaultdict(list)
-        for number, literals in enumerate(watched):
-            for node in {literal >> 1 for literal in literals if literal > TRUE}:
-                watchers[node].append(number)
-        self.watchers: list[tuple[int, ...]] = [()] * len(circuit.gates)
-        for node, numbers in watchers.items():
-            self.watchers[node] = tuple(numbers)
+        watched = [(literal >> 1,) for literal in (*equations.moves, *self.output_literals)]
+        watched += [
+            tuple({literal >> 1 for literal in display.words + display.alarms})
+            for display in equations.displays
+        ]
+        self.watchers_at, self.watchers = _turned_round(watched, len(circuit.gates))
 
         # Other gates, those of commands above all, are worked out when asked for.
-        self.kept_current = circuit.cone(2 * node for node in watchers)
+        self.kept_current = circuit.cone(2 * node for nodes in watched for node in nodes)
         self.kept_current[: circuit.variable_count] = b"\1" * circuit.variable_count
-        readers: dict[int, list[int]] = defaultdict(list)
-        for node in range(circuit.variable_count, len(circuit.gates)):
-            if self.kept_current[node]:
-                for literal in circuit.gates[node]:
-                    readers[literal].append(node)
-        self.readers: list[tuple[int, ...]] = [()] * (2 * len(circuit.gates))
-        while readers:
-            literal, nodes = readers.popitem()
-            self.readers[literal] = tuple(nodes)
+        kept = zip(circuit.gates, self.kept_current, strict=True)
+        inputs = [gate if is_kept else () for gate, is_kept in kept]
+        self.readers_at, self.readers = _turned_round(inputs, 2 * len(circuit.gates))
+
+        # By variable: the outputs that have it in series, and so are off whenever it is.
+        self.outputs_in_series: dict[int, list[int]] = {}
+        for index, output in enumerate(self.output_literals):
+            for literal in () if output & 1 else circuit.gates[output >> 1]:
+                if not literal & 1 and literal >> 1 < circuit.variable_count:
+                    self.outputs_in_series.setdefault(literal >> 1, []).append(index)
+
+
+def _turned_round(rows: Sequence[Sequence[int]], keys: int) -> tuple[array[int], array[int]]:
+    """`at` and `numbers`: the rows that hold a key are `numbers[at[key] : at[key + 1]]`.
+
+    Flat arrays take a tenth of the memory of a tuple for each key.
+    """
+    counts = [0] * (keys + 1)
+    for key in chain.from_iterable(rows):
+        counts[key] += 1
+    at = array("i", accumulate(counts))
+    numbers = array("i", [0]) * at[-1]
+    for number, row in enumerate(rows):
+        for key in row:
+            at[key] = place = at[key] - 1
+            numbers[place] = number
+    return at, numbers
 
 
 class ChannelB:
@@ -89,7 +102,8 @@ class ChannelB:
     def set_bits(self, changes: Iterable[tuple[int, int]]) -> None:
         values, inputs_off = self.bits, self._inputs_off
         network = self._network
-        readers, watchers = network.readers, network.watchers
+        readers, readers_at = network.readers, network.readers_at
+        watchers, watchers_at = network.watchers, network.watchers_at
         # Literals that have just become true. The loop below extends the list as it reads it.
         risen = []
         for bit, value in changes:
@@ -98,13 +112,15 @@ class ChannelB:
                 risen.append(2 * bit + 1 - value)
         woken: list[int] = []
         for literal in risen:
-            woken += watchers[literal >> 1]
-            for gate in readers[literal ^ 1]:
+            node, fallen = literal >> 1, literal ^ 1
+            if watchers_at[node] != watchers_at[node + 1]:
+                woken += watchers[watchers_at[node] : watchers_at[node + 1]]
+            for gate in readers[readers_at[fallen] : readers_at[fallen + 1]]:
                 inputs_off[gate] += 1
                 if values[gate]:
                     values[gate] = 0
                     risen.append(2 * gate + 1)
-            for gate in readers[literal]:
+            for gate in readers[readers_at[literal] : readers_at[literal + 1]]:
                 inputs_off[gate] = off = inputs_off[gate] - 1
                 if not off:
                     values[gate] = 1

@@ -11,7 +11,7 @@ from typing import Any
 
 from vialibera.logic.binding import Logic
 from vialibera.logic.board import Board
-from vialibera.logic.channels import Channels, Disagreement, Request, Verdict
+from vialibera.logic.channels import BitChanges, Channels, Disagreement, Request, Verdict
 from vialibera.logic.explaining import Explainer
 from vialibera.logic.records import (
     HALTED,
@@ -65,11 +65,28 @@ class Interlocking:
         self._board = Board(logic, b.holds, self._explainer)
         self._memory = {key: self._retained(i) for key, i in logic.retaining.items()}
         self._step = _Step(0, None, StepRecord(), [])
+        contacts = logic.variables.links | {
+            w: bits[0] for w, bits in logic.variables.inputs.items()
+        }
+        self._outputs_in_series = {
+            wire: [self.channels.output_names[index] for index in indices]
+            for wire, bit in contacts.items()
+            if (indices := logic.network.outputs_in_series.get(bit))
+        }
 
     def step(self, inputs: Inputs, command: Command | None, now_ms: int) -> StepRecord:
         """`inputs` holds the wires that changed. An error inside halts; it is never raised."""
         self.begin_step(inputs, command, now_ms)
         return self.finish_step()
+
+    def cut_off_by(self, inputs: Inputs) -> list[str]:
+        """Outputs that a step on `inputs` is certain to switch off, found without stepping.
+
+        Their equation has one of these wires in series, so no machine can keep them on.
+        """
+        in_series, outputs = self._outputs_in_series, self.outputs
+        opened = (wire for wire in inputs.keys() & in_series.keys() if not inputs[wire])
+        return [name for wire in opened for name in in_series[wire] if outputs[name]]
 
     def begin_step(self, inputs: Inputs, command: Command | None, now_ms: int) -> list[str]:
         """Run channel B, and return the outputs it switches off: those need not wait for A."""
@@ -167,6 +184,11 @@ class Interlocking:
         machine = instance.machine
         state = machine.leaves[instance.leaf(self.channels.b.bits)].name
         return state if state in machine.retained else machine.leaves[0].name
+
+    @property
+    def last_stimulus(self) -> tuple[BitChanges, Request | None]:
+        """All that the last step gave the channels, with the timers that ran out."""
+        return self._step.changes, self._step.request
 
     @property
     def settled(self) -> bool:
