@@ -159,10 +159,11 @@ async def test_read_back_is_off_only_once_the_device_has_confirmed_it():
         await scanner.until_fresh()
         assert scanner.seen[PROCEED] is False
         # A write of off is under way when on is asked for: its confirmation must not count.
-        proxy.tamper = lambda reply: [(0.03, reply)]
+        proxy.tamper = lambda reply: [(0 if Modbus(False).is_read(reply) else 0.03, reply)]
         await scanner.scan()
         await asyncio.sleep(0.001)
         scanner.field.set_outputs({PROCEED: True})
+        assert await scanner.scan() == {PROCEED: True}
         await scanner.scan(10)
         assert scanner.values_of(PROCEED) == [False, True]
         scanner.field.set_outputs({PROCEED: False})
@@ -229,8 +230,10 @@ async def test_three_units_dying_at_once_leave_the_fourth_on_their_line_fresh(tm
     async with wired(small_map(devices, wires, tmp_path)) as scanner:
         for name in ("u1", "u2", "u3"):
             scanner.rack.set_fault(name, "off")
-        await scanner.scan_for(5)
+        before = scanner.health("u4").requests
+        await scanner.scan(250)
         assert scanner.values_of("section.u4.clear") == [False]
+        assert scanner.health("u4").requests - before >= 125
         for name in ("u1", "u2", "u3"):
             scanner.rack.set_fault(name, None)
         assert await scanner.until_fresh() <= 2

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -242,6 +243,15 @@ def test_a_built_map_reads_back_the_same_and_keeps_each_element_together(devices
     assert io_map_yaml(loaded) == io_map_yaml(built)
     places = {(each.wire.kind, each.wire.element, each.device) for each in built.terminals.values()}
     assert len(places) == len({place[:2] for place in places})
+
+
+def test_the_manuals_map_and_profile_are_valid(tmp_path):
+    manual = (ROOT / "docs/io-maps.md").read_text()
+    example, _, profile = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
+    (tmp_path / "my-module.yaml").write_text(profile)
+    station = WiresOnly(re.findall(r"^  (\S+): \{device", example, re.MULTILINE))
+    for text in (example, example.replace("beckhoff-bk9000", "my-module.yaml")):
+        assert parse_io_map(text, str(tmp_path / "map.yaml"), station).warnings == ()
 
 
 def test_checking_a_map_imports_no_driver():

@@ -62,6 +62,20 @@ def faults(*arguments, **options):
     return error.value.problems
 
 
+def open_document(rows, more=""):
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    body = "".join(
+        f"<table:table-row>{''.join(map(cell.format, row))}</table:table-row>" for row in rows
+    )
+    sheet = f'<office:spreadsheet><table:table table:name="W">{body}{more}</table:table>'
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as package:
+        package.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        package.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        package.writestr("content.xml", f"{sheet}</office:spreadsheet>")
+    return content.getvalue()
+
+
 CLEAN = csv_text([HEADER, *ROWS])
 UNTIDY = [["Borgo, rack 1; rev. B"], [], ["", "Notes", " ADDRESS ", "Device", "Wire:"], []]
 UNTIDY += [["", "a, b", f" {at}\u00a0", on.upper(), f" {wire.upper()}"] for wire, on, at in ROWS]
@@ -77,6 +91,7 @@ VARIANTS = {
     "zeros guarded by an apostrophe": CLEAN.replace(",00001", ",'00001"),
     "untidy": csv_text(UNTIDY, ";"),
     "xlsx": workbook({"Wiring": [HEADER, *ROWS]}),
+    "ods": open_document([HEADER, *ROWS]),
     "untidy xlsx": workbook({"Cover": [["Borgo"]], "Wiring": UNTIDY}),
     "a sheet a device": workbook({"west": [HEADER, *ROWS[:3]], "east": [HEADER, ROWS[3]]}),
     "numbers shown with zeros": workbook(
@@ -162,6 +177,16 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_it_fills_the_memory(tm
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(BadInput, match="stray cells"):
         read_table(tmp_path / "far.xlsx", COLUMNS)
+
+
+def test_an_ods_sheet_may_be_padded_to_its_edge_but_not_filled_there(tmp_path):
+    padding = (
+        '<table:table-row table:number-rows-repeated="90000">'
+        '<table:table-cell table:number-columns-repeated="1000"/>{}</table:table-row>'
+    )
+    assert load(tmp_path, {"list": open_document([HEADER, *ROWS], padding.format(""))}) == EXPECTED
+    stray = padding.format('<table:table-cell office:value-type="float" office:value="1"/>')
+    assert "stray cells" in faults(tmp_path, {"list": open_document([HEADER], stray)})[0].fix
 
 
 def test_a_workbook_that_unpacks_to_too_much_is_refused(tmp_path, monkeypatch):

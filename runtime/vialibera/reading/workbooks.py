@@ -15,6 +15,8 @@ MAX_CELLS = 5_000_000
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br="([A-Z]{1,7})([0-9]{1,10})"[^<>]*(?<!/)>')
+_OPEN_DOCUMENT_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(?=[\s/>])([^<>]*)>")
+_REPEATED = re.compile(rb"-repeated=[\"']([0-9]{1,18})")
 _PADDING_STYLE = re.compile(rb'formatCode="00+"')
 
 Sheet = tuple[str, list[list[str]]]
@@ -52,7 +54,8 @@ def _inspect_package(content: bytes, file: str) -> bool:
             cause = f"unpacks to over the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
             raise BadInput(Problem(file, None, cause))
         names = package.namelist()
-        if sum(_cells_spanned(package.read(name)) for name in names) > MAX_CELLS:
+        spanned = _open_document_cells_spanned if "content.xml" in names else _cells_spanned
+        if sum(spanned(package.read(name)) for name in names) > MAX_CELLS:
             cause = f"spans over the limit of {MAX_CELLS:,} cells"
             raise BadInput(Problem(file, None, cause, "delete stray cells far from the list"))
         styles = package.read("xl/styles.xml") if "xl/styles.xml" in names else b""
@@ -66,6 +69,25 @@ def _cells_spanned(part: bytes) -> int:
         if (len(match[1]), match[1]) > (len(last_column), last_column):
             last_column = match[1]
     return last_row * sum((letter - 64) * 26**at for at, letter in enumerate(last_column[::-1]))
+
+
+def _open_document_cells_spanned(part: bytes) -> int:
+    """ODS gives no addresses, only how often each row and cell repeats."""
+    spanned = row = column = last_row = last_column = 0
+    for match in _OPEN_DOCUMENT_TAG.finditer(part):
+        kind, attributes = match.groups()
+        repeated = _REPEATED.search(attributes)
+        count = int(repeated[1]) if repeated else 1
+        if kind == b"-row":
+            row, column = row + count, 0
+        elif kind == b"-cell":
+            column += count
+            if b"value" in attributes or b"formula" in attributes:
+                last_row, last_column = row, max(last_column, column)
+        else:
+            spanned += last_row * last_column
+            row = last_row = last_column = 0
+    return spanned + last_row * last_column
 
 
 def _sheets_of(content: bytes) -> Iterator[Sheet]:

@@ -60,6 +60,16 @@ def open_port(device: Device) -> serial.Serial:
     )
 
 
+def read_port(descriptor: int) -> bytes | None:
+    """What has arrived, or None if the port has gone."""
+    try:
+        return os.read(descriptor, 4096) or None
+    except BlockingIOError:
+        return b""
+    except OSError:
+        return None
+
+
 class SerialLine:
     def __init__(self, devices: Sequence[Device]) -> None:
         self._settings = devices[0]
@@ -105,13 +115,7 @@ class SerialLine:
         self._arrival.set()
 
     def _on_readable(self) -> None:
-        try:
-            data = os.read(self._descriptor(), 4096)
-        except BlockingIOError:
-            return
-        except OSError:
-            data = b""
-        if not data:
+        if (data := read_port(self._descriptor())) is None:
             self.close()
             return
         self._received = (self._received + data)[: 4 * _LONGEST_FRAME_BYTES]

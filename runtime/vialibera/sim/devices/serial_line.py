@@ -20,7 +20,7 @@ import serial
 from pymodbus.framer import FramerRTU
 from pymodbus.pdu import DecodePDU
 
-from vialibera.field.links.modbus_rtu import open_port
+from vialibera.field.links.modbus_rtu import open_port, read_port
 from vialibera.sim.devices.modules import Module
 from vialibera.sim.devices.units import Unit
 
@@ -76,13 +76,7 @@ class SerialBus:
         self._resources.close()
 
     def _on_readable(self, descriptor: int) -> None:
-        try:
-            data = os.read(descriptor, 4096)
-        except BlockingIOError:
-            return
-        except OSError:
-            data = b""
-        if not data:
+        if (data := read_port(descriptor)) is None:
             self.close()
             return
         if time.monotonic() - self._received_at > _FRAME_GAP_S:
