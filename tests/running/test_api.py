@@ -179,6 +179,9 @@ def test_metrics_follow_the_station(running):
     assert running.metric("point_throw_seconds_count") == 4
     assert running.metric("point_last_throw_seconds", point="3a") >= 0.1
     assert running.metric("keys", state="out") == running.metric("keys_under_work") == 1
+    assert running.metric("refusals_total", rule="V422-4") == 0
+    assert running.metric("commands_total", verb="release", result="dropped") == 0
+    assert running.metric("alarms_active", alarm="storage") == 0
     assert running.metric("zone_excluded", zone="M1") == 1
     assert running.metric("refusals_total", rule="MNT-1") == 1
     assert running.metric("regime", regime="J") == running.metric("channels_agree") == 1

@@ -67,16 +67,17 @@ def test_users_added_at_the_same_time_are_all_kept(tmp_path):
     [
         "",
         "[]",
+        '{"format": 1, "users": [], "note": "Niccolò"}',
         '{"format": 2, "users": []}',
         '{"format": 1, "users": [{"name": "a"}]}',
         '{"format": 1, "users": [{"name": "a", "role": "x", "token_sha256": "", "created_ms": 1}]}',
     ],
 )
 def test_an_unreadable_users_file_is_never_overwritten(tmp_path, content):
-    (tmp_path / "users.json").write_text(content)
+    (tmp_path / "users.json").write_text(content, "cp1252")
     with pytest.raises(BadInput, match=r"users\.json"):
         add_user(tmp_path, "desk1", "dco")
-    assert (tmp_path / "users.json").read_text() == content
+    assert (tmp_path / "users.json").read_text("cp1252") == content
 
 
 @pytest.fixture

@@ -204,6 +204,26 @@ def test_the_scan_goes_on_without_its_web_process_and_loses_no_record(running):
     assert replayed(running).commands == 2
 
 
+def test_a_hung_web_process_is_replaced_and_what_overflowed_leaves_a_gap(rig):
+    prelude = "from vialibera.scan import link; link._SILENCE_S, link._MOST_UNSTORED_BYTES = 4, 1"
+    rig.start(prelude=prelude).clear_h1()
+    web = rig.web_process()
+    web.suspend()
+    rig.on_rack("set_inputs", {"section.I.clear": False})
+    wait_until(lambda: not web.is_running(), "the web process to be ended")
+    rig.wait_for_devices()
+    assert "stopped answering" in rig.log()
+    assert rig.words("signal", "H1") == ["stop"]
+    rig.accept("inhibit LE2 on")
+    gap = records(rig.data, "gap")[-1]
+    assert gap.scan > records(rig.data, "command")[0].scan
+    wait_until(lambda: records(rig.data, "checkpoint")[-1].id > gap.id, "a new checkpoint")
+    rig.accept("cancel H1-E1")
+    with read_journal(rig.data) as reader:
+        outcome = replay(reader)
+    assert (outcome.differences, outcome.commands > 0) == ([], True)
+
+
 def test_a_command_that_the_scan_stalls_in_is_void(rig):
     condition, action = "command and command.verb == 'work'", "os.kill(os.getpid(), signal.SIGSTOP)"
     rig.start(prelude=BETWEEN_THE_CHANNELS.format(condition=condition, action=action))

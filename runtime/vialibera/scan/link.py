@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import itertools
+import os
 import signal
 import socket
 import subprocess
@@ -46,6 +47,9 @@ class _WebProcess:
         descriptors = Descriptors(listener, *(end.fileno() for end in theirs))
         # The child inherits the mask: Ctrl-C stops the scan, which then stops the child.
         signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT))
+        # And this thread's class: never real-time, and never taking the processor on waking.
+        with suppress(OSError, AttributeError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         with their_feed, their_requests, their_mailbox:
             self.process = subprocess.Popen(
                 [*command, *map(str, descriptors)],

@@ -59,8 +59,7 @@ class Hub:
             partial(Writer, folder, run, setup, Retention(**settings["retention"])),
             lambda health: loop.call_soon_threadsafe(self._take_health, health),
         )
-        verbs = {form["verb"] for form in self.grammar.grammar()}
-        self.metrics = Metrics(self.station, settings, verbs, self.view, self.streams)
+        self.metrics = Metrics(self.grammar, settings, self.view, self.streams)
         self.health = Health()
         self.has_state = asyncio.Event()
         self.is_serving = False

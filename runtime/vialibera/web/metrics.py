@@ -5,7 +5,8 @@ from __future__ import annotations
 import collections
 import hashlib
 import platform
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+import re
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from contextlib import suppress
 from importlib.metadata import version
 
@@ -17,6 +18,7 @@ from prometheus_client.registry import Collector
 
 from vialibera.journal.recorder import Health
 from vialibera.journal.records import Json
+from vialibera.logic import Grammar
 from vialibera.station import Station
 from vialibera.web.view import View
 
@@ -24,6 +26,12 @@ _PREFIX = "vialibera"
 _DISAGREEMENT = "the channels disagree"
 _FAST_BUCKETS_S = (1e-4, 25e-5, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1)
 _THROW_BUCKETS_S = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30)
+_RULE = re.compile(r"\b[A-Z][A-Z0-9]{2,3}-[0-9]+\b")
+_RESULTS = ("accepted", "refused", "dropped", "unknown")
+_STATUSES = (200, 400, 401, 403, 404, 405, 409, 413, 429, 500, 502, 503, 504, 507)
+# Raised by the runtime rather than by a chart.
+_RUNTIME_RULES = ("SAF-2", "SAF-3")
+_RUNTIME_ALARMS = ("link", "damaged", "changed", "storage", "process")
 _REGIMES = ("J", "P", "TP/J", "TP/EDCO", "J-DL", "SP", "SPT", "EDCO")
 # Metric -> the kind of element, and its states that are counted.
 _CENSUS = {
@@ -38,9 +46,7 @@ _CENSUS = {
 class Metrics(Collector):
     """Events are counted as they come; states are read from the view at each scrape."""
 
-    def __init__(
-        self, station: Station, settings: Json, verbs: Iterable[str], view: View, streams: Sized
-    ) -> None:
+    def __init__(self, grammar: Grammar, settings: Json, view: View, streams: Sized) -> None:
         _without_created_series()  # type: ignore[no-untyped-call]
         self.registry = CollectorRegistry()
         self._settings, self._view, self._streams = settings, view, streams
@@ -67,12 +73,11 @@ class Metrics(Collector):
             ["point"],
             registry=self.registry,
         )
-        for verb in verbs:
-            self._commands.labels(verb, "accepted")
-            self._commands.labels(verb, "refused")
-        for device in settings["devices"]:
-            self._round_trip.labels(device)
-        self._identify(station)
+        self._throw_limit_s = grammar.station.spec.timers.throw_ms / 1000
+        charts_alarms = (sort for kind in grammar.vocabulary().values() for sort in kind["alarms"])
+        self._no_alarms = dict.fromkeys((*_RUNTIME_ALARMS, *charts_alarms), 0)
+        self._start_at_zero(grammar)
+        self._identify(grammar.station)
         self.registry.register(self)
 
     def count_command(self, verb: str, result: str) -> None:
@@ -117,6 +122,19 @@ class Metrics(Collector):
         yield from self._journal()
         yield from self._resources()
 
+    def _start_at_zero(self, grammar: Grammar) -> None:
+        """Prometheus sees no increase in a series that is born at 1."""
+        self._commands.labels("none", "invalid")
+        for form in grammar.grammar():
+            for result in _RESULTS:
+                self._commands.labels(form["verb"], result)
+        for rule in (*_RUNTIME_RULES, *_RULE.findall(" ".join(grammar.charts.texts.values()))):
+            self._refusals.labels(rule)
+        for status in _STATUSES:
+            self._responses.labels(status)
+        for device in self._settings["devices"]:
+            self._round_trip.labels(device)
+
     def _time_throw(self, point: str, words: list[str], clock_ms: int) -> None:
         if "moving" in words:
             self._moving_since_ms.setdefault(point, clock_ms)
@@ -157,7 +175,7 @@ class Metrics(Collector):
         errors = {name: device["errors"] for name, device in devices.items()}
         yield _total("device_errors", "Failed exchanges and connections.", errors, label)
         requests = {name: device["requests"] for name, device in devices.items()}
-        yield _total("device_requests", "Requests sent.", requests, label)
+        yield _total("device_requests", "Requests answered.", requests, label)
 
     def _station(self) -> Iterator[Metric]:
         view = self._view
@@ -165,6 +183,8 @@ class Metrics(Collector):
             counts = self._census(kind)
             by_state = {state: counts[state] for state in states}
             yield _gauge(metric, f"How many {metric} are in the state.", by_state, "state")
+        limit_s = self._throw_limit_s
+        yield _gauge("point_throw_limit_seconds", "When a throw is cut off.", limit_s)
         keys = self._census("key")
         yield _gauge("keys_under_work", "Keys freed for work.", keys["work"])
         yield _gauge("keys_wanted", "Keys asked back.", keys["wanted"])
@@ -173,7 +193,8 @@ class Metrics(Collector):
         zones = {name: "excluded" in words for name, words in view.elements.get("zone", {}).items()}
         yield _gauge("zone_excluded", "1 while the zone is excluded.", zones, "zone")
         active = collections.Counter(a["alarm"] for a in view.alarms.values() if a["active"])
-        yield _gauge("alarms_active", "Active alarms of the sort.", active, "alarm")
+        by_sort = {**self._no_alarms, **active}
+        yield _gauge("alarms_active", "Active alarms of the sort.", by_sort, "alarm")
         waiting = sum(not alarm["acknowledged_by"] for alarm in view.alarms.values())
         yield _gauge("alarms_unacknowledged", "Alarms that nobody has acknowledged.", waiting)
 

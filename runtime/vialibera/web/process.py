@@ -53,7 +53,8 @@ async def _serve(descriptors: Descriptors, logs: ExitStack) -> None:
     hub = Hub(settings, ScanClient(descriptors))
     server = _Server(_configuration(hub))
     gc.freeze()
-    _give_way_to_the_scan()
+    with suppress(OSError):
+        os.nice(_NICENESS)
     hub.recorder.start()
     following = asyncio.create_task(hub.follow(feed))
     serving = asyncio.create_task(_listen(hub, server, descriptors.listener))
@@ -97,11 +98,3 @@ def _configuration(hub: Hub) -> uvicorn.Config:
         ssl_certfile=certificate,
         ssl_keyfile=key,
     )
-
-
-def _give_way_to_the_scan() -> None:
-    """Drop any real-time class, and never take the processor from the scan on waking."""
-    with suppress(OSError, AttributeError):
-        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
-    with suppress(OSError):
-        os.nice(_NICENESS)

@@ -10,13 +10,13 @@ import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from vialibera.journal.folder import give_to_folder_owner, hold_lock, sync_folder
 from vialibera.journal.records import wall_clock_ms
 from vialibera.logic.records import ROLES
-from vialibera.reading import BadInput, Problem, did_you_mean, read_text
+from vialibera.reading import BadInput, Problem, did_you_mean, read_bytes
 from vialibera.scan.logs import log
 
 FORMAT = 1
@@ -80,22 +80,29 @@ def read_users(data_dir: Path) -> list[User]:
         return []
     fix = "restore it, or move it away and add the users again"
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(read_bytes(path))
         if content["format"] > FORMAT:
             cause = f"has format {content['format']}, and this release reads up to format {FORMAT}"
             raise BadInput(Problem(str(path), None, cause, "upgrade vialibera"))
-        return [_user_of(item) for item in content["users"]]
+        users = [_user_of(item) for item in content["users"]]
     except json.JSONDecodeError as error:
         raise BadInput(Problem(str(path), error.lineno, f"is damaged: {error.msg}", fix)) from error
+    except UnicodeDecodeError as error:
+        raise BadInput(Problem(str(path), None, "is not UTF-8", "save it as UTF-8")) from error
     except (KeyError, TypeError, ValueError, RecursionError) as error:
         raise BadInput(Problem(str(path), None, "is not a list of users", fix)) from error
+    if None in users:
+        cause = f"user {users.index(None) + 1} lacks a valid name, role, token_sha256 or created_ms"
+        raise BadInput(Problem(str(path), None, cause, fix))
+    return [user for user in users if user]
 
 
-def _user_of(item: dict[str, object]) -> User:
-    match [item[field.name] for field in fields(User)]:
-        case [str(name), str(role), str(digest), int(created_ms)] if role in ROLES:
-            return User(name, role, digest, created_ms)
-    raise ValueError(item)
+def _user_of(item: object) -> User | None:
+    match item:
+        case {"name": str(name), "role": role, "token_sha256": str(digest), "created_ms": int(at)}:
+            if role in ROLES and _NAME.fullmatch(name):
+                return User(name, role, digest, at)
+    return None
 
 
 def _digest(token: str) -> str:
