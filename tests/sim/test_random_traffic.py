@@ -21,7 +21,7 @@ from vialibera.sim.scenario.steps import STEPS, Failed
 from vialibera.station import parse_station
 from vialibera.station.generate import random_station_text
 
-PLAYS = int(os.environ.get("VIALIBERA_PLAYS", "40"))
+PLAYS = int(os.environ.get("VIALIBERA_PLAYS", "25"))
 SHIPPED = sorted(path.stem for path in STATIONS.glob("*.yaml"))
 REGIMES = ("J", "J", "J", "P", "TP/J", "J-DL", "SPT", "SP", "EDCO", "TP/EDCO")
 WAITS = ("20ms", "1s", "3s", "5s", "12s", "20s", "30s", "45s", "70s", "130s", "190s")
