@@ -104,7 +104,7 @@ class Rig:
             with suppress(httpx.TransportError):
                 state = self.get("state").json()
                 up = all(device["up"] for device in state["devices"].values())
-                return up and "clear" in state["elements"]["section"]["B2"]
+                return state["live"] and up and "clear" in state["elements"]["section"]["B2"]
 
         wait_until(devices_are_up, "the runtime and its devices", timeout_s=90)
 

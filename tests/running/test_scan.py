@@ -239,7 +239,10 @@ def test_a_killed_scan_takes_its_web_process_along_and_the_watchdogs_drop_the_ou
     with closing(Rig(tmp_path, stale_after_ms=1500, watchdog_ms=2000)) as rig:
         rig.start().clear_h1()
         web = rig.web_process()
-        rig.stop(signal.SIGKILL)
+        with rig.suspended(web.pid):
+            rig.stop(signal.SIGKILL)
+        with suppress(httpx.TransportError):
+            assert rig.get("state").status_code == 503
         wait_until(lambda: not rig.energised(), "the watchdogs")
         with suppress(psutil.NoSuchProcess):
             wait_until(lambda: web.status() == psutil.STATUS_ZOMBIE, "the web process to end")

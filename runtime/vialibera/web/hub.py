@@ -76,6 +76,7 @@ class Hub:
                 case (messages.SYNC, whole):
                     self.view.take_whole(whole, ["/".join(_STORAGE_ALARM)])
                     self.streams.publish("state", self.view.state)
+        self.view.scan_has_ended = True
 
     def record(self, body: Json) -> None:
         """Journal and show something that happened here rather than in the scan."""

@@ -26,6 +26,7 @@ class View:
         # From the clock, so that ids still rise when this process is replaced.
         self._log_ids = itertools.count(wall_clock_ms() * 1000)
         self.halted: str | None = None
+        self.scan_has_ended = False
         self.scan = 0
         self.time_ms = 0
         self.beat: Json = {"at_s": float("-inf"), "timers": [], "devices": {}}
@@ -36,7 +37,7 @@ class View:
 
     @property
     def is_live(self) -> bool:
-        return self.silence_s < self._silent_s
+        return not self.scan_has_ended and self.silence_s < self._silent_s
 
     def words(self, kind: str, name: str) -> list[str]:
         return self.elements.get(kind, {}).get(name, [])
