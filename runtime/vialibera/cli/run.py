@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from vialibera.cli._overrides import Overrides, parse_overrides
 from vialibera.field import IoMap, load_io_map
 from vialibera.journal.writer import Retention
 from vialibera.logic import load_charts
@@ -48,10 +49,7 @@ def command(
         int, typer.Option(min=1, help="Drop the oldest records beyond this size.")
     ] = Retention.megabytes,
     log_format: Annotated[LogFormat, typer.Option(help="The form of the log lines.")] = "text",
-    overrides: Annotated[
-        list[str] | None,
-        typer.Option("--with", metavar="KEY=VALUE", help="Override a value of the station file."),
-    ] = None,
+    overrides: Overrides = None,
     charts_folder: Annotated[
         Path | None, typer.Option("--charts", metavar="DIR", help="Use these statecharts.")
     ] = None,
@@ -68,7 +66,7 @@ def command(
     """
     problems: list[Problem] = []
     with _gathering(problems):
-        station = load_station(station_file, _parse_overrides(overrides or []))
+        station = load_station(station_file, parse_overrides(overrides))
         io_map = load_io_map(io_map_file, station)
         if no_hold:
             _check_emulated(io_map)
@@ -109,13 +107,6 @@ def _gathering(problems: list[Problem]) -> Iterator[None]:
         yield
     except BadInput as error:
         problems += error.problems
-
-
-def _parse_overrides(settings: list[str]) -> dict[str, str]:
-    if malformed := [setting for setting in settings if "=" not in setting]:
-        fix = "write it as v422.circuit=provisional"
-        raise BadInput(Problem("--with", None, f"{item!r} has no value", fix) for item in malformed)
-    return {key: value for key, _, value in (setting.partition("=") for setting in settings)}
 
 
 def _check_emulated(io_map: IoMap) -> None:

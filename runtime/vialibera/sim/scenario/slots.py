@@ -13,6 +13,7 @@ from vialibera.reading import did_you_mean, parse_duration_ms
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.phrases import Misfit, Names, Slot, offer, quote
 from vialibera.sim.plant import TRAIN_WORDS
+from vialibera.sim.scenario import exact
 from vialibera.sim.scenario.conditions import CONDITIONS, Condition
 from vialibera.station import Station
 
@@ -74,6 +75,7 @@ def scenario_slots(station: Station, logic: Logic) -> dict[str, Slot]:
 
     slots: dict[str, Slot] = {
         **field_slots(station),
+        **exact.slots(logic),
         "ROLE": _role,
         "RULE": read_rule,
         "DURATION": _duration,

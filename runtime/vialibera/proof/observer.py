@@ -1,0 +1,188 @@
+"""What properties may look at: wires, accepted commands, timers, and the words operators see.
+
+They never name a state, term or relation of the charts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from vialibera.logic import NotACommand
+from vialibera.logic.circuit import FALSE
+from vialibera.logic.elements import Element
+from vialibera.logic.grounding import Grounder
+from vialibera.proof.bits import Bit, Formulas
+from vialibera.proof.system import System
+from vialibera.reading import BadInput, Problem
+
+
+@dataclass(eq=False)
+class Property:
+    rule: str
+    name: str
+    text: str
+    # Each must hold in every scan; with it, what it means if it does not.
+    parts: list[tuple[int, str]] = field(default_factory=list)
+    literal: int = FALSE
+
+
+@dataclass(frozen=True)
+class Memory:
+    """A bit that a property remembers: off at the start, `now` after each scan."""
+
+    before: Bit
+    now: Bit
+
+
+class Observer(Formulas):
+    """Unless it says `before`, every answer is of the end of the scan."""
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system.circuit)
+        self.system = system
+        self.logic = logic = system.logic
+        self.station = logic.station
+        self.spec = logic.station.spec
+        self.layout = logic.station.layout
+        self.properties: dict[str, Property] = {}
+        # What properties remember, by name, for the helper invariants to tie to the charts.
+        self.memories: dict[tuple[str, ...], Memory] = {}
+        state_end = logic.variables.state_end
+
+        def grounder(read: Callable[[int], int]) -> Grounder:
+            return Grounder(logic.charts, logic.elements, logic.variables.roles, self.circuit, read)
+
+        after = system.sensed | system.next | dict.fromkeys(logic.equations.accepts, FALSE)
+        self._now = grounder(lambda bit: after.get(bit, FALSE))
+        self.state_before = grounder(lambda bit: 2 * bit if bit < state_end else FALSE)
+
+    def claim(self, rule: str, name: str, text: str) -> Callable[[Bit, str], None]:
+        """Start or extend a property. Call the result with each formula and what its breach means."""
+        name = f"{rule}/{name}"
+        parts = self.properties.setdefault(name, Property(rule, name, text)).parts
+        return lambda holds, breach: parts.append((holds.literal, breach))
+
+    def remember(
+        self, name: tuple[str, ...], update: Callable[[Bit], Bit], before: Bit | None = None
+    ) -> Memory:
+        """`before` is a new variable, where the latch had to be read before it could be set."""
+        if before is None:
+            before = self.bit(self.circuit.new_variable())
+        memory = self.memories[name] = Memory(before, update(before))
+        self.system.next[before.literal >> 1] = memory.now.literal
+        self.system.seams.add(memory.now.literal >> 1)
+        return memory
+
+    def has(self, wire: str) -> bool:
+        return wire in self.station.wires
+
+    def on(self, wire: str) -> Bit:
+        """An input that is fresh and on, an output, or a link; off if the station has none such."""
+        variables = self.logic.variables
+        if wire in variables.inputs:
+            return self.bit(self.system.sensed[variables.inputs[wire][0]])
+        if wire in variables.links:
+            return self.bit(self.system.sensed[variables.links[wire]])
+        return self.bit(self.system.outputs.get(wire, FALSE))
+
+    def fresh(self, wire: str) -> Bit:
+        return self.bit(self.system.sensed[self.logic.variables.inputs[wire][1]])
+
+    def confirmed_off(self, wire: str) -> Bit:
+        bit = self.logic.variables.confirmed_off.get(wire)
+        return self.true if bit is None else self.bit(self.system.sensed[bit])
+
+    def on_before(self, wire: str) -> Bit:
+        if not self.has(wire):
+            return self.false
+        name = ("output", wire)
+        return (self.memories.get(name) or self.remember(name, lambda _: self.on(wire))).before
+
+    def starts(self, wire: str) -> Bit:
+        return self.on(wire) & ~self.on_before(wire)
+
+    def shows(self, kind: str, name: str, *words: str) -> Bit:
+        """The element shows one of the words."""
+        return self._words(self._now, kind, name, words)
+
+    def showed(self, kind: str, name: str, *words: str) -> Bit:
+        """The same before the scan, for words that depend on no input."""
+        return self._words(self.state_before, kind, name, words)
+
+    def _words(self, grounder: Grounder, kind: str, name: str, words: tuple[str, ...]) -> Bit:
+        element = self.logic.element(kind, name)
+        shows = self.logic.charts.by_kind[element.kind].shows
+        if missing := [word for word in words if word not in shows]:
+            cause = f"the chart never shows {missing[0]}, which the properties are stated in"
+            raise BadInput(Problem(f"{element.kind}.yaml", None, cause))
+        return self.any(
+            self.bit(grounder.literal(shows[word].expression, element)) for word in words
+        )
+
+    def accepted(self, text: str) -> Bit:
+        try:
+            command = self.logic.parse(text, "viewer")
+        except NotACommand:
+            return self.false
+        element = self.logic.element(command.kind, command.name)
+        return self.bit(self.system.sensed[element.variables["command", command.event]])
+
+    def by(self, *roles: str) -> Bit:
+        return self.any(self.bit(self.system.stimuli.roles[role]) for role in roles)
+
+    def expired(self, kind: str, name: str, timer: str) -> Bit:
+        """A timer listed under that element runs out in this scan."""
+        return self.any(
+            self.bit(self.system.sensed[element.variables[machine, f"after {timer}"]])
+            for element, machine in self._timing(kind, name, timer)
+        )
+
+    def running(self, kind: str, name: str, timer: str) -> Bit:
+        charts = self.logic.charts.by_kind
+        return self.any(
+            self.bit(self.system.next[element.state_at[machine] + leaf])
+            for element, machine in self._timing(kind, name, timer)
+            for state in charts[element.kind].machines[machine].timers[timer]
+            for leaf in state.leaves
+        )
+
+    def _timing(self, kind: str, name: str, timer: str) -> Iterator[tuple[Element, str]]:
+        owner = self.logic.element(kind, name)
+        for element in (owner, *(owner.many["exits"] if kind == "route" else ())):
+            for machine in element.state_at:
+                if (machine, f"after {timer}") in element.variables:
+                    yield element, machine
+
+    # Short forms that many properties share.
+
+    def detected(self, point: str, position: str) -> Bit:
+        other = "reverse" if position == "normal" else "normal"
+        return self.on(f"point.{point}.{position}") & ~self.on(f"point.{point}.{other}")
+
+    def driven(self, point: str) -> Bit:
+        return self.on(f"point.{point}.drive_normal") | self.on(f"point.{point}.drive_reverse")
+
+    def throw_starts(self, point: str) -> Bit:
+        return self.starts(f"point.{point}.drive_normal") | self.starts(
+            f"point.{point}.drive_reverse"
+        )
+
+    def key_in(self, key: str) -> Bit:
+        return self.on(f"key.{key}.in") & ~self.on(f"key.{key}.turned")
+
+    def key_secured(self, key: str) -> Bit:
+        return self.key_in(key) & ~self.on(f"key.{key}.release")
+
+    def assured(self, signal: str) -> Bit:
+        """An authority under which the driver relies on the points: proceed or steady."""
+        return self.on(f"signal.{signal}.proceed") | self.on(f"signal.{signal}.steady")
+
+    def authority(self, signal: str) -> Bit:
+        return self.assured(signal) | self.on(f"signal.{signal}.flashing")
+
+    def regime(self, *names: str) -> Bit:
+        return self.shows("station", "regime", *names)
+
+    def regime_before(self, *names: str) -> Bit:
+        return self.showed("station", "regime", *names)

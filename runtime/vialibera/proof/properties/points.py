@@ -1,0 +1,124 @@
+"""Point drives, track sections, level crossings and the start-up hold."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from vialibera.proof.bits import Bit
+from vialibera.proof.observer import Observer
+
+_POSITIONS = ("normal", "reverse")
+
+
+def state(scan: Observer) -> None:
+    registering: dict[str, list[Bit]] = defaultdict(list)
+    for name, route in scan.station.routes.items():
+        asks = scan.accepted(f"set {name}")
+        if name in scan.spec.through:
+            was_free = ~scan.showed("route", name, "registered", "locked")
+            asks |= was_free & scan.shows("route", name, "registered")
+        for point in {*route.needs, *(p for other in route.other_exits for p in other.needs)}:
+            registering[point].append(asks)
+    for point, spec in scan.spec.points.items():
+        if spec.has_motor:
+            _throws(scan, point, scan.any(registering[point]))
+    for section in scan.layout.sections:
+        _section(scan, section)
+    for name, crossing in scan.spec.level_crossings.items():
+        require = scan.claim(
+            "LVX-1",
+            f"open/{name}",
+            f"level crossing {name} opens only with its sections clear and free",
+        )
+        for section in crossing.sections:
+            idle = scan.on(f"section.{section}.clear") & scan.shows("section", section, "clear")
+            require(scan.on(f"crossing.{name}.open") >> idle, f"section {section} is not clear")
+    _start_up(scan)
+
+
+def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
+    group = scan.layout.group_of(point)
+    starts = scan.throw_starts(point)
+    require = scan.claim(
+        "PNT-1",
+        f"throw/{point}",
+        f"no throw of point {point} starts in an occupied or locked section, or with a key freed or out",
+    )
+    for member in group:
+        section = scan.layout.pieces[member].section
+        clear = scan.on(f"section.{section}.clear") & scan.shows("section", section, "clear")
+        require(starts >> clear, f"section {section} is not clear")
+        require(starts >> scan.shows("section", section, "free"), f"section {section} is locked")
+        require(starts >> scan.shows("point", member, "free"), f"point {member} is locked")
+        was_held = scan.key_in(member) & ~scan.on_before(f"key.{member}.release")
+        require(starts >> was_held, f"key {member} is freed or out")
+    require(scan.driven(point) >> scan.key_secured(point), "it is driven with its key freed or out")
+    drives = {position: f"point.{point}.drive_{position}" for position in _POSITIONS}
+    require(scan.at_most_one(map(scan.on, drives.values())), "it is driven both ways")
+
+    require = scan.claim(
+        "PNT-2",
+        f"commanded/{point}",
+        f"point {point} moves only when asked, with its partners, and until it is over or cut off",
+    )
+    linked = scan.all(scan.on(f"link.{wire}") for wire in drives.values())
+    live = linked & scan.all(scan.fresh(f"point.{point}.{position}") for position in _POSITIONS)
+    timed_out = scan.expired("point", point, "throw")
+    for position, wire in drives.items():
+        thrown = scan.any(scan.accepted(f"throw {member} {position}") for member in group)
+        require(
+            scan.starts(wire) >> (thrown | route_asks),
+            "a throw starts that nobody asked for in this scan",
+        )
+        for member in group:
+            follows = scan.on(f"point.{member}.drive_{position}") | scan.detected(member, position)
+            require(scan.starts(wire) >> follows, f"it starts without point {member}")
+        may_end = scan.detected(point, position) | timed_out | ~live | ~scan.key_in(point)
+        require(scan.on_before(wire) >> (scan.on(wire) | may_end), "a throw is broken off")
+    require(scan.driven(point) >> (live & ~timed_out), "it is driven blind, or beyond its time")
+
+
+def _section(scan: Observer, section: str) -> None:
+    wire = f"section.{section}.clear"
+    clear, was_clear = (says("section", section, "clear") for says in (scan.shows, scan.showed))
+    require = scan.claim(
+        "RTE-6",
+        f"detection/{section}",
+        f"section {section} counts as clear only after its delay, and stale data is never a train",
+    )
+    require(clear >> scan.on(wire), "it counts as clear while its wire is off")
+    require(
+        clear >> (was_clear | scan.expired("section", section, "clear")),
+        "it counts as clear at once",
+    )
+    require(clear.same_as(~scan.shows("section", section, "occupied")), "it is both, or neither")
+    reads_occupied = scan.fresh(wire) & ~scan.on(wire)
+    train, was_train = (
+        ~says("section", section, "clear", "unknown") for says in (scan.shows, scan.showed)
+    )
+    require(
+        train >> (reads_occupied | (was_train & scan.fresh(wire))),
+        "stale data is taken for a train",
+    )
+    require(reads_occupied >> train, "a train is not noticed")
+    require(
+        ~scan.on(wire) >> ~scan.running("section", section, "clear"),
+        "its delay runs on while it is not clear",
+    )
+
+
+def _start_up(scan: Observer) -> None:
+    starting = scan.shows("station", "runtime", "starting")
+    require = scan.claim(
+        "SAF-3",
+        "start-up",
+        "during the start-up hold no route registers, no point moves and no key is freed",
+    )
+    ends = scan.showed("station", "runtime", "starting") & ~starting
+    require(ends >> scan.expired("station", "runtime", "startup"), "the hold ends early")
+    for name in scan.station.routes:
+        require(starting >> scan.shows("route", name, "idle"), f"route {name} is not idle")
+    moving = ("drive_normal", "drive_reverse", "local_enable", "release", "open")
+    for name, wire in scan.station.wires.items():
+        if wire.role in moving:
+            require(starting >> ~scan.on(name), f"{name} is on")

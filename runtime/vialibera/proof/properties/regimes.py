@@ -1,0 +1,119 @@
+"""Who may command, in each regime."""
+
+from __future__ import annotations
+
+from vialibera.proof.bits import Bit
+from vialibera.proof.observer import Observer
+from vialibera.station import Route
+
+_LOCAL = ("dm", "ai")
+_COMMANDS_IN = {
+    "J": ("dco",),
+    "TP/J": ("dco",),
+    "J-DL": ("dco", "dm"),
+    "P": _LOCAL,
+    "SP": ("dm",),
+    "SPT": ("dm",),
+    "EDCO": _LOCAL,
+    "TP/EDCO": ("dm",),
+}
+_CUT_OFF = ("EDCO", "TP/EDCO")
+
+
+def state(scan: Observer) -> None:
+    in_charge = scan.any(
+        scan.regime_before(name) & scan.by(*who) for name, who in _COMMANDS_IN.items()
+    )
+    supervises = in_charge | (scan.regime_before("P") & scan.by("dco"))
+    for route in scan.station.routes.values():
+        _route(scan, route, in_charge, supervises)
+    for point in scan.spec.points:
+        require = scan.claim(
+            "REG-1",
+            f"operator/point/{point}",
+            f"point {point} and its key are worked only by whom the regime names",
+        )
+        for position in ("normal", "reverse"):
+            require(
+                scan.accepted(f"throw {point} {position}") >> in_charge, "another role throws it"
+            )
+        work = scan.accepted(f"work {point} on REF") | scan.accepted(f"work {point} off")
+        require(work >> supervises, "another role begins or ends work")
+    require = scan.claim(
+        "REG-1", "operator/station", "MD and the zones are worked only by whom the regime names"
+    )
+    zones = [*scan.spec.shunting_zones, *scan.spec.maintenance_zones]
+    for text in ("md on", "md off", *(f"{v} {z}" for z in zones for v in ("exclude", "include"))):
+        require(scan.accepted(text) >> supervises, f"{text} is accepted from another role")
+    for line, end in scan.spec.ends.items():
+        if end.kind == "line":
+            _inhibition(scan, line, in_charge)
+    _selection(scan)
+
+
+def _route(scan: Observer, route: Route, in_charge: Bit, supervises: Bit) -> None:
+    name, spec = route.name, scan.spec
+    sets, by_dco = scan.accepted(f"set {name}"), scan.by("dco")
+    require = scan.claim(
+        "REG-1",
+        f"operator/route/{name}",
+        f"route {name} is worked only by whom the regime names, with a consent where one is due",
+    )
+    joint = name in spec.local_control.both
+    owner = scan.by("dm") if joint or name in spec.local_control.dm else by_dco
+    rightful = in_charge & (scan.regime_before("J-DL") >> owner)
+    require(
+        (sets | scan.accepted(f"release {name}")) >> rightful, "another role sets or releases it"
+    )
+    require(scan.accepted(f"cancel {name}") >> supervises, "another role cancels it")
+    lights = scan.accepted(f"steady {name}") | scan.accepted(f"flashing {name}")
+    remote = scan.regime_before("J", "TP/J", "J-DL") & by_dco & rightful
+    require(lights >> remote, "its lights are worked outside remote control")
+
+    due = ["P", *(["J-DL"] if joint else [])]
+    if route.ends_at == "line" and (spec.dco_lines is None or route.destination in spec.dco_lines):
+        due += ["SP", "SPT"]
+    had_consent, consents = scan.showed("route", name, "consent"), scan.accepted(f"consent {name}")
+    require((sets & scan.regime_before(*due)) >> had_consent, "it is set without the DCO's consent")
+    has_consent = scan.shows("route", name, "consent")
+    require(has_consent >> (had_consent | (consents & by_dco)), "a consent comes from elsewhere")
+    enters = scan.showed("route", name, "locked") & scan.shows("route", name, "occupied")
+    require(enters >> ~has_consent, "a consent outlasts its movement")
+    registers = scan.showed("route", name, "idle") & scan.shows(
+        "route", name, "registered", "locked"
+    )
+    automatic = scan.regime("TP/J", "TP/EDCO") & scan.constant(name in spec.through)
+    require(registers >> (sets | automatic), "it sets itself")
+
+
+def _inhibition(scan: Observer, line: str, in_charge: Bit) -> None:
+    begins, ends = scan.accepted(f"inhibit {line} on"), scan.accepted(f"inhibit {line} off")
+    require = scan.claim(
+        "BLK-2",
+        f"inhibition/{line}",
+        f"line {line} stays inhibited until a dispatcher says otherwise",
+    )
+    expected = begins | (scan.showed("line", line, "inhibited") & ~ends)
+    require(scan.shows("line", line, "inhibited").same_as(expected), "it changes uncommanded")
+    connected_dco = scan.by("dco") & ~scan.regime_before(*_CUT_OFF)
+    require((begins | ends) >> (in_charge | connected_dco), "another role changes it")
+
+
+def _selection(scan: Observer) -> None:
+    gateway, cut_off = scan.constant(scan.spec.gateway), scan.regime_before(*_CUT_OFF)
+    by_dco, locally = scan.by("dco") & ~cut_off & ~gateway, scan.by(*_LOCAL)
+    selected_by = dict.fromkeys(("J", "P", "TP/J", "J-DL"), by_dco) | dict.fromkeys(
+        _CUT_OFF, locally
+    )
+    selected_by |= {"SPT": by_dco | (locally & cut_off & ~gateway), "SP": locally & gateway}
+    # A record left by a station that was, or was not, a gateway is put right at the first scan.
+    corrected = {"SP": gateway, "SPT": ~gateway & scan.regime_before("SP")}
+    require = scan.claim("REG-2", "selection", "each regime is selected only by whom it belongs to")
+    require(scan.at_most_one(map(scan.regime, _COMMANDS_IN)), "two regimes are in force")
+    for name, allowed in selected_by.items():
+        selects = scan.accepted(f"regime {name}")
+        require(selects >> allowed, f"{name} is selected by another role")
+        begins = scan.regime(name) & ~scan.regime_before(name)
+        require(begins >> (selects | corrected.get(name, scan.false)), f"{name} begins uncommanded")
+    if scan.spec.gateway:
+        require(scan.regime("SP", *_CUT_OFF), "a permanent gateway is remotely controlled")

@@ -1,0 +1,106 @@
+"""The whole proof of one station, and what it rests on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from vialibera.logic import Logic
+from vialibera.proof.counterexamples import replay
+from vialibera.proof.induction import Induction, Progress, quietly
+from vialibera.proof.lemmas import Lemma
+from vialibera.proof.model import Model
+from vialibera.proof.search import DEFAULT_SCANS, find_breaches
+from vialibera.proof.witnesses import find_witnesses
+
+ASSUMPTIONS = (
+    "The station file describes the real track, and each wire means what its name says.",
+    "The properties are about wires as they are read. A relay that lies, or an output device that "
+    "does not obey, is outside them.",
+    "Inputs, staleness, read-backs, roles and commands are unconstrained in every scan; a scan has "
+    "at most one command.",
+    "A running timer may run out in any scan, and no other can. That each lasts its set time is "
+    "tested, not proved.",
+    "A run begins at a start, with any retained state. What a train was given before a crash is "
+    "covered by the start-up hold alone.",
+    "Channel A agrees with channel B, or the runtime halts; a halt, which switches every output "
+    "off, is not modelled.",
+    "A flank or exit-zone demand that TAB-4, TAB-5 or an onward route (RTE-7) outranks is not "
+    "claimed, nor is protection that the station file switches off.",
+    "Under the flashing light the driver follows the recorded order and checks each point. Hand "
+    "operation, and stopping short of a signal, are up to people.",
+    "The binding of the charts, the properties and the SAT solver are correct.",
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A property that failed, or that could be neither proved nor refuted."""
+
+    property: str
+    rule: str
+    text: str
+    cause: str
+    # For a failed safety property: the run from a start in words, and as scenario steps.
+    counterexample: tuple[str, ...] = ()
+    steps: tuple[str, ...] = ()
+
+
+@dataclass
+class Proof:
+    model: Model
+    invariants: list[Lemma]
+    # The names of the safety properties proved, and of the goals reached.
+    safe: list[str] = field(default_factory=list)
+    reached: list[str] = field(default_factory=list)
+    failed: list[Finding] = field(default_factory=list)
+    unknown: list[Finding] = field(default_factory=list)
+
+    @property
+    def proved(self) -> int:
+        return len(self.safe) + len(self.reached)
+
+    @property
+    def complete(self) -> bool:
+        return not self.failed and not self.unknown
+
+
+def prove(
+    logic: Logic, progress: Progress = quietly, jobs: int = 1, search_scans: int = DEFAULT_SCANS
+) -> Proof:
+    progress("building the circuit", 0, 1)
+    model = Model(logic)
+    induction = Induction(model, progress, jobs)
+    proof = Proof(model, induction.invariants())
+    doubtful = dict.fromkeys(induction.unproved_properties(proof.invariants))
+    proof.safe = [name for name, claimed in model.properties.items() if claimed not in doubtful]
+    for claimed, run in find_breaches(model, list(doubtful), search_scans, progress):
+        del doubtful[claimed]
+        found = replay(model, claimed, run)
+        proof.failed.append(
+            Finding(
+                claimed.name, claimed.rule, claimed.text, found.breach, found.story, found.steps
+            )
+        )
+    cause = f"induction does not prove it, and no run of up to {search_scans} scans was found to break it"
+    proof.unknown = [
+        Finding(claimed.name, claimed.rule, claimed.text, cause) for claimed in doubtful
+    ]
+    for witness in find_witnesses(logic, progress):
+        if witness.obstacle is None:
+            proof.reached.append(witness.name)
+        else:
+            proof.failed.append(Finding(witness.name, witness.rule, witness.text, witness.obstacle))
+    return proof
+
+
+def first_unproved(logic: Logic) -> str | None:
+    """The name of something that `prove` would not prove, or None. It stops as soon as it knows."""
+    for witness in find_witnesses(logic, quietly):
+        if witness.obstacle:
+            return witness.name
+    induction = Induction(Model(logic))
+    # What cannot be proved from a set of helpers cannot be proved from fewer.
+    for helpers in induction.candidates():
+        for claimed in induction.unproved_properties(helpers):
+            return claimed.name
+    return None

@@ -1,0 +1,112 @@
+"""One scan of channel B as a single circuit, from the state before it to the state after it.
+
+It is made by running channel B's own equations on symbols in place of bits.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from vialibera.logic import Logic
+from vialibera.logic.circuit import FALSE, TRUE, Circuit
+from vialibera.logic.variables import Instance
+from vialibera.proof.bits import copy_cone
+from vialibera.proof.stimuli import Stimuli
+
+
+class System:
+    def __init__(self, logic: Logic) -> None:
+        self.logic = logic
+        variables, equations = logic.variables, logic.equations
+        # The logic's state bits keep their numbers. Properties add latches of their own.
+        self.circuit = circuit = Circuit(variables.state_end)
+        self.stimuli = stimuli = Stimuli(logic, circuit)
+        # Each latch's node, and the literal that it takes after the scan.
+        self.next: dict[int, int] = {}
+        # Literals by the logic's own bits: wires, timers and accepted commands.
+        self.sensed = dict(stimuli.literals)
+        # The literals at which one machine or command ends; a proof may stop looking there.
+        self.seams: set[int] = set()
+
+        for instance in variables.instances:
+            for timer, states in instance.machine.timers.items():
+                running = [2 * (instance.first + leaf) for s in states for leaf in s.leaves]
+                expired = circuit.any_of(running), stimuli.expiring[instance.key, timer]
+                self.sensed[instance.timer_bit(timer)] = circuit.all_of(expired)
+        run = _SymbolicRun(equations.circuit, circuit)
+        run.assign({bit: 2 * bit for bit in range(variables.state_end)} | self.sensed)
+
+        for index in range(variables.command_stage):
+            self._step(run, index, variables.instances[index])
+        run.assign({bit: stimuli.roles[role] for role, bit in variables.roles.items()})
+        accepted = {
+            bit: circuit.all_of((stimuli.given[bit], run.value(guard)))
+            for bit, guard in equations.accepts.items()
+        }
+        self.sensed |= accepted
+        self.seams.update(run.value(guard) >> 1 for guard in equations.accepts.values())
+        run.assign(dict.fromkeys(variables.roles.values(), FALSE) | accepted)
+        for index in range(variables.command_stage, len(variables.instances)):
+            self._step(run, index, variables.instances[index])
+        run.assign(dict.fromkeys(accepted, FALSE))
+        self.outputs = {name: run.value(literal) for name, literal in equations.outputs.items()}
+
+    def _step(self, run: _SymbolicRun, index: int, instance: Instance) -> None:
+        circuit, equations = self.circuit, self.logic.equations
+        moves = run.value(equations.moves[index])
+        arrivals = defaultdict(list)
+        none_before = moves
+        for transition, guard in zip(
+            instance.machine.transitions, equations.enabled[index], strict=True
+        ):
+            enabled = run.value(guard)
+            target = instance.first + transition.target.leaves[0]
+            arrivals[target].append(circuit.all_of((none_before, enabled)))
+            none_before = circuit.all_of((none_before, enabled ^ 1))
+        after = {
+            bit: circuit.any_of((circuit.all_of((2 * bit, moves ^ 1)), *arrivals[bit]))
+            for bit in range(instance.first, instance.end)
+        }
+        self.next |= after
+        self.seams.update(literal >> 1 for literal in after.values())
+        run.assign(after)
+
+    def one_scan_later(self, literals: list[int]) -> list[int]:
+        """Formulas over the latches, said of the state after the scan."""
+        known = dict(self.next)
+        copy_cone(self.circuit, self.circuit.cone(literals), self.circuit, known)
+        return [known[literal >> 1] ^ (literal & 1) for literal in literals]
+
+
+class _SymbolicRun:
+    """The equations' nodes as literals of another circuit, redone where a variable has changed."""
+
+    def __init__(self, source: Circuit, target: Circuit) -> None:
+        self._source = source
+        self._target = target
+        self._values: list[int | None] = [None] * len(source.gates)
+        self._values[: source.variable_count] = [FALSE] * source.variable_count
+        self._users: dict[int, list[int]] = defaultdict(list)
+
+    def assign(self, literals: dict[int, int]) -> None:
+        values, outdated = self._values, []
+        for bit, literal in literals.items():
+            if values[bit] != literal:
+                values[bit] = literal
+                outdated += self._users.pop(bit, ())
+        for node in outdated:
+            if values[node] is not None:
+                values[node] = None
+                outdated += self._users.pop(node, ())
+
+    def value(self, literal: int) -> int:
+        if literal <= TRUE:
+            return literal
+        node = literal >> 1
+        known = self._values[node]
+        if known is None:
+            inputs = self._source.gates[node]
+            known = self._values[node] = self._target.all_of([self.value(part) for part in inputs])
+            for part in inputs:
+                self._users[part >> 1].append(node)
+        return known ^ (literal & 1)

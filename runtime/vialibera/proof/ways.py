@@ -1,0 +1,196 @@
+"""Where a train could go from a signal, found from the layout graph alone.
+
+This repeats TAB-1 and TAB-3 to TAB-5 on purpose, and shares no code with the control table: a
+property built on the table could not show that the table is wrong.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vialibera.station import Layout, Move
+from vialibera.station.spec import StationSpec
+
+_OTHER = {"normal": "reverse", "reverse": "normal"}
+
+
+class Need(NamedTuple):
+    point: str
+    position: str
+    # The piece on whose account the point is needed.
+    cause: str
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    signal: str
+    moves: tuple[Move, ...]
+    # A signal or an end.
+    destination: str
+
+
+@dataclass(frozen=True)
+class ExitWay:
+    moves: tuple[Move, ...]
+    needs: tuple[Need, ...]
+
+
+class Ways:
+    def __init__(self, spec: StationSpec, layout: Layout) -> None:
+        self._spec = spec
+        self._layout = layout
+        self._flanks: dict[tuple[str, str], list[Need]] = {}
+        self._asked: dict[Way, set[tuple[str, str]]] = {}
+        self.starting_at = {name: list(self._ways_from(name)) for name in spec.signals}
+
+    def position(self, move: Move) -> str | None:
+        """How the point must be detected: a spring point is trailed lying normal."""
+        if move.position and self._spec.points[move.piece].drive == "spring":
+            return "normal" if move.enter != self._spec.points[move.piece].tip else move.position
+        return move.position
+
+    def facing(self, moves: Iterable[Move]) -> list[tuple[str, str]]:
+        """The detections that steer a train along `moves`."""
+        points = self._spec.points
+        return [
+            (m.piece, m.position) for m in moves if m.position and m.enter == points[m.piece].tip
+        ]
+
+    def sections(self, moves: Iterable[Move]) -> list[str]:
+        return list(dict.fromkeys(self._layout.pieces[move.piece].section for move in moves))
+
+    def needs(self, way: Way) -> list[Need]:
+        """The points run over, their flank points, and the partners of both."""
+        usual_exit = next(self._exit_moves(way))
+        demands = self._lying(way.moves)
+        against = self._keys([*demands, *self._lying(usual_exit)])
+        against |= self._outvoted(against, self._flanks_of((*way.moves, *usual_exit)))
+        return self._with_partners(demands + self._granted(self._flanks_of(way.moves), against))
+
+    def exits(self, way: Way) -> list[ExitWay]:
+        """Every way through the exit zone. An onward route outranks its flank demands (RTE-7)."""
+        exits = []
+        on_path = self._keys(self._lying(way.moves))
+        for moves in self._exit_moves(way):
+            steering = set(self.facing(moves))
+            against = self._all_asked(way) | self._keys(
+                (*self._lying(moves), *self._flanks_of(moves))
+            )
+            lying = self._granted(self._lying(moves), on_path | self._keys(self._lying(moves)))
+            for onward in self.starting_at.get(way.destination, ()):
+                if not any((p, _OTHER[lie]) in steering for p, lie in self.facing(onward.moves)):
+                    against |= self._all_asked(onward)
+            flanks = self._granted(self._flanks_of(moves), against)
+            exits.append(ExitWay(moves, tuple(self._with_partners(lying + flanks))))
+        return exits
+
+    def _ways_from(self, signal: str) -> Iterator[Way]:
+        start = self._spec.signals[signal]
+        if start.into is None:
+            return
+        pending = [(move,) for move in self._layout.pieces[start.into].moves_from(start.at)]
+        while pending:
+            moves = pending.pop()
+            last = moves[-1]
+            if last.position and not self._can_lie(moves):
+                continue
+            ahead = self._layout.beyond(last.piece, last.leave)
+            if destination := self._layout.signal_ahead(last.piece, last.leave):
+                yield Way(signal, moves, destination)
+            elif ahead is None:
+                end = self._spec.ends[last.leave]
+                leaves = end.kind == "line" and end.direction != "in"
+                if leaves or (end.kind == "buffer" and start.kind != "starter"):
+                    yield Way(signal, moves, last.leave)
+            elif all(move.piece != ahead.name for move in moves):
+                pending += [(*moves, move) for move in ahead.moves_from(last.leave)]
+
+    def _can_lie(self, moves: tuple[Move, ...]) -> bool:
+        last = moves[-1]
+        position, group = self.position(last), self._layout.group_of(last.piece)
+        if position == "reverse" and not self._spec.points[last.piece].has_motor:
+            return False
+        return all(self.position(move) == position for move in moves if move.piece in group)
+
+    def _exit_moves(self, way: Way) -> Iterator[tuple[Move, ...]]:
+        """The first is that of TAB-4: facing points normal, unless the way needs them otherwise."""
+        spec = self._spec
+        if way.destination not in spec.signals or not spec.protection.exit_zones:
+            yield ()
+            return
+        is_long = spec.signalling == "etcs-l2" or spec.signals[way.destination].shared
+        pending: list[tuple[tuple[Move, ...], float]] = [((), 100 if is_long else 50)]
+        while pending:
+            moves, left_m = pending.pop()
+            last = (moves or way.moves)[-1]
+            piece = self._layout.beyond(last.piece, last.leave)
+            if piece is None or left_m < 0.0005 or any(m.piece == piece.name for m in moves):
+                yield moves
+                continue
+            choices = piece.moves_from(last.leave)
+            if len(choices) > 1:
+                fixed = [
+                    need.position
+                    for need in self._lying((*way.moves, *moves))
+                    if need.point in self._layout.group_of(piece.name)
+                ]
+                allowed = fixed[:1] or ["normal", "reverse"]
+                if not spec.points[piece.name].has_motor:
+                    allowed = ["normal"]
+                choices = tuple(move for move in choices if move.position in allowed)
+            pending += [((*moves, move), left_m - piece.length_m) for move in reversed(choices)]
+
+    def _lying(self, moves: Iterable[Move]) -> list[Need]:
+        return [Need(m.piece, lie, m.piece) for m in moves if (lie := self.position(m))]
+
+    def _flanks_of(self, moves: Iterable[Move]) -> list[Need]:
+        needs: list[Need] = []
+        for move in moves:
+            if move.position and self._spec.protection.flank:
+                unused = getattr(self._spec.points[move.piece], _OTHER[move.position])
+                if (move.piece, unused) not in self._flanks:
+                    self._flanks[move.piece, unused] = list(self._search_flank(move.piece, unused))
+                needs += self._flanks[move.piece, unused]
+        return needs
+
+    def _search_flank(self, point: str, leg: str) -> Iterator[Need]:
+        pending, seen = [(point, leg)], {(point, leg)}
+        while pending:
+            behind, joint = pending.pop()
+            piece = self._layout.beyond(behind, joint)
+            if piece is None or self._layout.signal_ahead(piece.name, joint):
+                continue
+            for move in piece.moves_from(joint):
+                if move.position and joint != piece.joints[0]:
+                    yield Need(piece.name, _OTHER[move.position], point)
+                elif (piece.name, move.leave) not in seen:
+                    seen.add((piece.name, move.leave))
+                    pending.append((piece.name, move.leave))
+
+    def _keys(self, needs: Iterable[Need]) -> set[tuple[str, str]]:
+        return {(self._layout.group_of(need.point)[0], need.position) for need in needs}
+
+    def _outvoted(self, fixed: set[tuple[str, str]], flanks: list[Need]) -> set[tuple[str, str]]:
+        """The flank demands that can cancel others: those on points that nothing else fixes."""
+        return {(g, lie) for g, lie in self._keys(flanks) if (g, _OTHER[lie]) not in fixed}
+
+    def _all_asked(self, way: Way) -> set[tuple[str, str]]:
+        if way not in self._asked:
+            moves = (*way.moves, *next(self._exit_moves(way)))
+            fixed = self._keys(self._lying(moves))
+            self._asked[way] = fixed | self._outvoted(fixed, self._flanks_of(moves))
+        return self._asked[way]
+
+    def _granted(self, needs: list[Need], against: set[tuple[str, str]]) -> list[Need]:
+        return [
+            need
+            for need in needs
+            if (self._layout.group_of(need.point)[0], _OTHER[need.position]) not in against
+            and (need.position == "normal" or self._spec.points[need.point].has_motor)
+        ]
+
+    def _with_partners(self, needs: list[Need]) -> list[Need]:
+        group_of = self._layout.group_of
+        return list(dict.fromkeys(n._replace(point=p) for n in needs for p in group_of(n.point)))
