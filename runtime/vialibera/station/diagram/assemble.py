@@ -8,7 +8,7 @@ from vialibera.station.diagram.given import drawn_shapes
 from vialibera.station.diagram.marks import draw_marks
 from vialibera.station.diagram.model import Diagram
 from vialibera.station.diagram.plates import Plates, draw_signals
-from vialibera.station.diagram.strokes import draw_pieces, find_flyovers
+from vialibera.station.diagram.strokes import draw_pieces, find_flyovers, stroke_of
 from vialibera.station.model import Station
 
 
@@ -37,5 +37,9 @@ def lay_out(station: Station) -> Diagram:
         marks=marks,
         signals=signals,
         zones=zones,
+        routes={
+            name: {move.piece: stroke_of(layout, move) for move in route.moves}
+            for name, route in station.routes.items()
+        },
         flyovers=tuple(flyovers),
     )

@@ -40,8 +40,8 @@ class DrawnPiece:
     name: str
     kind: str
     section: str
-    # `plain` for a track or diamond. A point has `tip`, `normal` and `reverse`, and next to its
-    # centre `normal_blade` and `reverse_blade`. All are broken at insulated joints and flyovers.
+    # A track has `plain`; a diamond `a` and `b`; a point `tip`, `normal`, `reverse`, `normal_blade`
+    # and `reverse_blade`. All are broken at insulated joints and flyovers.
     strokes: Mapping[str, tuple[Line, ...]]
 
 
@@ -93,6 +93,8 @@ class Diagram:
     signals: Mapping[str, DrawnSignal] = field(repr=False)
     # The pieces of each zone.
     zones: Mapping[str, tuple[str, ...]] = field(repr=False)
+    # For each route, the stroke that it takes through each of its pieces.
+    routes: Mapping[str, dict[str, str]] = field(repr=False)
     # Where tracks cross with no diamond.
     flyovers: tuple[XY, ...]
 
@@ -116,6 +118,7 @@ class Diagram:
             ],
             "signals": {name: dict(vars(signal)) for name, signal in self.signals.items()},
             "zones": {name: list(pieces) for name, pieces in self.zones.items()},
+            "routes": dict(self.routes),
             "flyovers": [_pair(place) for place in self.flyovers],
         }
 

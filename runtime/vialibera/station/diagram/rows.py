@@ -34,6 +34,9 @@ _ROAD_DISCOUNT = 20
 # A line that ends this near the picture's edge is drawn right up to it.
 NEAR_THE_EDGE = 900
 _MOST_ROUNDS = 10
+_MOST_TRIES = 8
+# Tries times rungs.
+_EFFORT = 1500
 
 
 @dataclass(frozen=True)
@@ -44,14 +47,7 @@ class Rows:
 
 
 def find_rows(spec: StationSpec, strands: Strands, room: Room, given: Mapping[str, XY]) -> Rows:
-    sweep = _Sweep(spec, strands, room)
-    west_to_east = sorted(range(len(strands.runs)), key=lambda s: sweep.x[strands.first_rung(s)])
-    order = best_order(west_to_east, _wishes(spec, strands, sweep, given))
-    rank = {strand: index for index, strand in enumerate(order)}
-    for _ in range(_MOST_ROUNDS):
-        if not sweep.make_way(rank):
-            break
-
+    sweep, rank = _fewest_crossings(spec, strands, room, given)
     gaps = {
         Gap(upper, lower, 1): None
         for present in sweep.present().values()
@@ -61,7 +57,32 @@ def find_rows(spec: StationSpec, strands: Strands, room: Room, given: Mapping[st
     for reach in strands.reaches:
         upper, lower = sorted((reach.first, reach.second), key=rank.__getitem__)
         pulls.append(Gap(upper, lower, 1, weight=1))
-    return Rows(space_out(len(order), [*gaps, *pulls]), sweep.x)
+    return Rows(space_out(len(rank), [*gaps, *pulls]), sweep.x)
+
+
+def _fewest_crossings(
+    spec: StationSpec, strands: Strands, room: Room, given: Mapping[str, XY]
+) -> tuple[_Sweep, dict[int, int]]:
+    """Costs only guess at what can make way, so what could not is made dearer for the next try."""
+    first = _Sweep(spec, strands, room)
+    wishes = _wishes(spec, strands, first, given)
+    west_to_east = sorted(range(len(strands.runs)), key=lambda s: first.x[strands.first_rung(s)])
+    tried = []
+    for _ in range(max(1, min(_MOST_TRIES, _EFFORT // len(strands.rungs)))):
+        rank = {strand: index for index, strand in enumerate(best_order(west_to_east, wishes))}
+        sweep = _Sweep(spec, strands, room) if tried else first
+        for _ in range(_MOST_ROUNDS):
+            if not sweep.make_way(rank):
+                break
+        crossed = [(reach, other) for reach, other in sweep.in_the_way(rank) if not reach.is_road]
+        tried.append((len(crossed) + sweep.lines_shut_in, len(tried), sweep, rank))
+        triples = [(*sorted((reach.first, reach.second)), other) for reach, other in crossed]
+        surprises = [(a, b, c) for a, b, c in triples if 0 <= wishes.apart[a, b, c] < _CROSSING]
+        if not surprises:
+            break
+        for triple in surprises:
+            wishes.apart[triple] += _CROSSING
+    return min(tried)[2:]
 
 
 class _Sweep:
@@ -121,6 +142,15 @@ class _Sweep:
             own |= {reach.first, reach.second}
             yield from ((reach, strand) for strand in present[reach.rung] if strand not in own)
 
+    def in_the_way(self, rank: Mapping[int, int]) -> Iterator[tuple[Reach, int]]:
+        for reach, strand in self.bystanders():
+            if (rank[reach.first] < rank[strand]) != (rank[reach.second] < rank[strand]):
+                yield reach, strand
+
+    @property
+    def lines_shut_in(self) -> int:
+        return sum(self._strands.rungs[rung][0].is_line(self._spec) for rung in self._cut_short)
+
     def cost_of_meeting(self, rung: int, strand: int) -> int:
         strands = self._strands
         first, last = strands.first_rung(strand), strands.last_rung(strand)
@@ -136,10 +166,8 @@ class _Sweep:
     def make_way(self, rank: Mapping[int, int]) -> bool:
         """Let each strand in a rung's way end before it or begin after it, where it can."""
         count = len(self._gaps)
-        for reach, strand in self.bystanders():
+        for reach, strand in self.in_the_way(rank):
             rung = reach.rung
-            if (rank[reach.first] < rank[strand]) == (rank[reach.second] < rank[strand]):
-                continue
             if (rung, strand) in self._unavoidable:
                 continue
             options = [(self._strands.last_rung(strand), rung)]

@@ -18,12 +18,17 @@ from vialibera.station.diagram.geometry import (
     part,
 )
 from vialibera.station.diagram.model import DrawnPiece, Shapes
-from vialibera.station.diagram.runs import LEGS
-from vialibera.station.layout import Layout, Piece
+from vialibera.station.layout import Layout, Move, Piece
 
 _JOINT_GAP = 1.5
 _FLYOVER_GAP = 11
 _BLADE = 20
+# The stroke that each of a piece's joints ends.
+_STROKES = {
+    "track": ("plain", "plain"),
+    "point": ("tip", "normal", "reverse"),
+    "diamond": ("a", "a", "b", "b"),
+}
 
 # A piece and the number of one of its legs.
 _Leg = tuple[str, int]
@@ -71,7 +76,7 @@ def draw_pieces(
             is_track = piece.kind == "track"
             start = _joint_gap(layout, piece, 0) if is_track else 0
             end = length(line) - _joint_gap(layout, piece, 1 if is_track else index)
-            leg = LEGS["point"][index] if piece.kind == "point" else "plain"
+            leg = _STROKES[piece.kind][index]
             if leg in ("normal", "reverse"):
                 start = min(_BLADE, end * 0.6)
                 strokes[f"{leg}_blade"] = (part(line, 0, start),)
@@ -82,6 +87,11 @@ def draw_pieces(
             strokes[leg] += (part(line, start, end),)
         drawn.append(DrawnPiece(name, piece.kind, piece.section, dict(strokes)))
     return tuple(drawn)
+
+
+def stroke_of(layout: Layout, move: Move) -> str:
+    piece = layout.pieces[move.piece]
+    return move.position or _STROKES[piece.kind][piece.joints.index(move.enter)]
 
 
 def _joint_gap(layout: Layout, piece: Piece, joint: int) -> float:
