@@ -1,17 +1,20 @@
 """A running demo, and the panel in a browser as a dispatcher sees it."""
 
 import re
-import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import httpx
 import psutil
 from playwright.sync_api import expect
 
 from support import free_port, wait_until
+from vialibera.field import build_io_map, io_map_yaml, on_free_ports
+from vialibera.station import load_station
+from vialibera.web.users import add_user
 
 PATIENCE_S = 60
 # Without these Chromium keeps calling its maker.
@@ -33,16 +36,13 @@ def started(*arguments):
     with tempfile.NamedTemporaryFile("w+") as output:
         command = [sys.executable, "-m", "vialibera", *map(str, arguments)]
         process = psutil.Popen(command, stdout=output, stderr=subprocess.STDOUT)
-
-        def printed():
-            with open(output.name) as file:  # noqa: PTH123
-                return file.read()
-
         try:
-            yield process, printed
+            yield process, Path(output.name).read_text
         finally:
-            family = [process, *process.children(recursive=True)] if process.poll() is None else []
-            process.send_signal(signal.SIGTERM) if family else None
+            family = []
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                process.terminate()
             for survivor in psutil.wait_procs(family, timeout=20)[1]:
                 survivor.kill()
 
@@ -151,3 +151,23 @@ class Desk:
 
     def reads(self, selector, text):
         expect(self[selector]).to_contain_text(text)
+
+
+@contextmanager
+def rack_runtime(station_file, folder, role="dco"):
+    """`run` as on a rack, with no instructor; nothing answers on its devices' loopback ports."""
+    io_map = on_free_ports(build_io_map(load_station(station_file), ["modbus-tcp"]))
+    (folder / "map.yaml").write_text(io_map_yaml(io_map), encoding="utf-8")
+    token = add_user(folder / "data", "desk1", role)
+    listen = f"127.0.0.1:{free_port()}"
+    options = ["--data", folder / "data", "--listen", listen]
+    with started("run", station_file, folder / "map.yaml", *options) as (process, printed):
+        runtime = Runtime(process, f"http://{listen}", token)
+
+        def answers():
+            assert process.poll() is None, printed()
+            with suppress(httpx.TransportError):
+                return runtime.call("state").status_code == 200
+
+        wait_until(answers, "the runtime", 2 * PATIENCE_S, 0.1)
+        yield runtime

@@ -20,7 +20,8 @@ def machine_source(name: str, machine: Described) -> str:
     transitions = list(enumerate(machine["transitions"], 1))
     lines = [
         "graph [fontname=Helvetica fontsize=11 rankdir=LR compound=true ranksep=0.6 pad=0.2]",
-        'node [shape=box style="rounded,filled" fillcolor="#eef3f9" fontname=Helvetica fontsize=12]',
+        'node [shape=box style="rounded,filled" fillcolor="#eef3f9"]',
+        "node [fontname=Helvetica fontsize=12]",
         'edge [fontname=Helvetica fontsize=11 color="#44505e" arrowsize=0.8]',
         f'"{_START}" [shape=point width=0.14 fillcolor=black]',
         *_state_lines(machine["states"]),

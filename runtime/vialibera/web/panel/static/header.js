@@ -65,11 +65,12 @@ function stationChip(name) {
     select("station", name);
     openElementMenu("station", name, event.currentTarget);
   };
-  return button(
-    [html("small", word("station", name)), word("station", words[0] ?? "?")],
-    onclick,
-    { class: "chip", id: `chip-${name}`, "data-word": words[0], "aria-haspopup": "menu" },
-  );
+  return button([html("small", word("station", name)), word("station", words[0] ?? "?")], onclick, {
+    class: "chip",
+    id: `chip-${name}`,
+    "data-word": words[0],
+    "aria-haspopup": "menu",
+  });
 }
 
 function showSwitches() {

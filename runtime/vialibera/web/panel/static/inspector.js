@@ -4,7 +4,15 @@ import { elementMenu, openElementMenu } from "./commands/element-menu.js";
 import { request } from "./core/api.js";
 import { button, byId, html, show, sleep } from "./core/dom.js";
 import { age, elementName, sentence, t } from "./core/language.js";
-import { elementLink, nothing, paneBody, paneHead, reasonLine, table, wordTags } from "./core/parts.js";
+import {
+  elementLink,
+  nothing,
+  paneBody,
+  paneHead,
+  reasonLine,
+  table,
+  wordTags,
+} from "./core/parts.js";
 import { activeRoutes, changed, elementsOf, store, watch, wordsOf } from "./core/store.js";
 import { statecharts } from "./statechart.js";
 
@@ -14,7 +22,8 @@ let details = null;
 let wake = () => {};
 
 export function startInspector() {
-  watch(["selected", "details", "elements"], showElement);
+  watch(["live"], () => (details = store.live ? details : null));
+  watch(["selected", "details", "live", "elements"], showElement);
   watch(["selected"], () => wake());
   keepFresh();
 }
@@ -66,11 +75,19 @@ function showElement() {
 function related(kind, name) {
   const section = store.diagram.pieces.find((piece) => piece.name === name)?.section;
   const routes = activeRoutes().filter(
-    (route) => (kind === "signal" && route.origin === name) || (kind === "section" && route.sections.includes(name)),
+    (route) =>
+      (kind === "signal" && route.origin === name) ||
+      (kind === "section" && route.sections.includes(name)),
   );
   const others = {
-    point: [["key", name], ["section", section]],
-    key: [["point", name], ["zone", name]],
+    point: [
+      ["key", name],
+      ["section", section],
+    ],
+    key: [
+      ["point", name],
+      ["zone", name],
+    ],
     zone: [["key", name]],
     route: [["signal", store.station.routes[name]?.origin]],
   };
@@ -84,7 +101,10 @@ const why = ({ why: reasons }) =>
     "section",
     { id: "why", hidden: reasons.length === 0 },
     html("h3", t("Why is it at stop?")),
-    html("ul", reasons.map((reason) => html("li", reasonLine(reason)))),
+    html(
+      "ul",
+      reasons.map((reason) => html("li", reasonLine(reason))),
+    ),
   );
 
 function wires(list) {
@@ -94,7 +114,8 @@ function wires(list) {
 }
 
 function wireRow({ name, direction, value, device, address, age_ms, meaning }) {
-  const [style, shown] = value === null ? ["bad", `? ${t("stale")}`] : value ? ["good", "● 1"] : ["", "○ 0"];
+  const [style, shown] =
+    value === null ? ["bad", `? ${t("stale")}`] : value ? ["good", "● 1"] : ["", "○ 0"];
   const way = direction === "in" ? t("in") : t("out");
   return html(
     "tr",

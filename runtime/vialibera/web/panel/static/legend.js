@@ -38,6 +38,7 @@ const groups = () => [
   [
     t("Signals"),
     [signal("stop"), t("Stop")],
+    [signalSymbol({ facing: 1, fixed: true }, []), t("Always at stop; it faces an end")],
     [signal("proceed", "G"), t("Proceed; the next signal is at stop")],
     [signal("proceed", "V"), t("Proceed")],
     [signal("proceed", "RV"), t("Proceed over a diverging route (RG, RV)")],
@@ -49,7 +50,7 @@ const groups = () => [
   ],
   [
     t("Points and keys"),
-    [point("normal"), t("Detected; the other leg has a gap")],
+    [point("normal"), t("Detected; the other blade is thin")],
     [point("moving"), t("Moving")],
     [point("lost"), t("Detection lost")],
     [[rectangle("lock", [-10, -8, 20, 15]), name("1a")], t("Locked")],
@@ -94,7 +95,11 @@ export function showLegend() {
   ask({
     id: "legend",
     title: t("Legend"),
-    content: html("div", columns, column(t("Keyboard"), keys(), (key) => html("kbd", key))),
+    content: html(
+      "div",
+      columns,
+      column(t("Keyboard"), keys(), (key) => html("kbd", key)),
+    ),
     accept: t("Close"),
     dismiss: null,
   });

@@ -20,7 +20,8 @@ const widthOf = (states) => Math.max(...states.map(({ name }) => name.length)) *
 export function statecharts({ kind, name, machines }) {
   const tabs = machines.map((active) => ({
     ...active,
-    label: active.element === name || kind === "station" ? active.machine : `${active.machine} ${active.element}`,
+    label:
+      `${active.machine} ${kind === "route" ? active.element.replace(name, "").trim() : ""}`.trim(),
     design: store.charts.charts[active.chart].machines[active.machine],
   }));
   const size = (tab) => (tab.chart === tabs[0].chart ? tab.design.transitions.length : 0);
@@ -51,7 +52,9 @@ const leavesFrom = (transition, active) =>
   startsAt(transition, active) && !isWithin(active, transition.to);
 
 const conjunction = (terms) =>
-  terms.map((term) => (terms.length > 1 && term.includes(" or ") ? `(${term})` : term)).join(" and ");
+  terms
+    .map((term) => (terms.length > 1 && term.includes(" or ") ? `(${term})` : term))
+    .join(" and ");
 
 /** In their order of priority: one that keeps the state bars those after it. */
 function waysOut(design, active) {
@@ -86,7 +89,9 @@ function drawing(design, active) {
   const boxes = new Map();
   const height = stack(design.states, 2, 2, boxes, 0);
   const all = [...boxes.values()];
-  const right = Math.max(...all.map((box) => box.left + widthOf([box.state]) + box.depth * PADDING));
+  const right = Math.max(
+    ...all.map((box) => box.left + widthOf([box.state]) + box.depth * PADDING),
+  );
   for (const box of all) box.right = right - box.depth * PADDING;
 
   const targets = [...new Set(design.transitions.map(({ to }) => to))];

@@ -71,7 +71,12 @@ function onKey(event) {
     showOffers(offered, (from + steps + offered.length) % offered.length);
   } else if (steps > 0 && input.value === "") offer();
   else if (steps) recall(steps);
-  else if (event.key === "Tab" && !event.shiftKey && offered.length && (input.value || marked >= 0)) {
+  else if (
+    event.key === "Tab" &&
+    !event.shiftKey &&
+    offered.length &&
+    (input.value || marked >= 0)
+  ) {
     take(offered[Math.max(marked, 0)]);
   } else if (event.key === "Enter" && marked >= 0) take(offered[marked]);
   else if (event.key === "Escape" && offered.length) showOffers([]);

@@ -70,7 +70,9 @@ export function elementMenu(kind, name) {
 const routesOf = (kind, name) =>
   activeRoutes()
     .filter((route) =>
-      kind === "signal" ? route.origin === name : kind === "section" && route.sections.includes(name),
+      kind === "signal"
+        ? route.origin === name
+        : kind === "section" && route.sections.includes(name),
     )
     .map((route) => route.name);
 

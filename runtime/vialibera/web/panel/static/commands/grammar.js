@@ -25,7 +25,9 @@ function spellings(token) {
 export const commandsOn = (kind, name) =>
   store.station.grammar
     .filter((entry) => entry.kind === kind)
-    .filter(({ verb, names }) => (kind === "station" ? verb === STATION_VERBS[name] : names.includes(name)))
+    .filter(({ verb, names }) =>
+      kind === "station" ? verb === STATION_VERBS[name] : names.includes(name),
+    )
     .flatMap((entry) =>
       wordsIn(entry.pattern)
         .filter((token) => token !== REF)

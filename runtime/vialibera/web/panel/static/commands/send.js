@@ -9,18 +9,22 @@ import { patternToConfirm } from "./grammar.js";
 
 const CONSEQUENCES = {
   release: () =>
-    t("Artificial release frees the route after its timer, whatever is on it. It is counted and journalled."),
+    t(
+      "Artificial release frees the route after its timer, whatever is on it. It is counted and journalled.",
+    ),
   flashing: () =>
-    t("The flashing light lets a train pass the signal at stop with track and points unproved, and frees the keys of its points."),
+    t(
+      "The flashing light lets a train pass the signal at stop with track and points unproved, and frees the keys of its points.",
+    ),
   md: () => t("MD frees the key of every unlocked motor point. No signal clears while it is on."),
 };
 
 /** Sends a command, once confirmed if it needs that. Resolves to whether it was accepted. */
 export async function issue(command) {
-  const grave = store.live && patternToConfirm(command);
-  if (grave && !(await confirm(command, grave.verb))) return false;
-  // Asked after the dialog, during which the link may have gone.
-  if (!store.live) {
+  const wasLive = store.live;
+  if (wasLive && !(await isConfirmed(command))) return false;
+  // Asked again, since the link may have gone while the dialog was open.
+  if (!wasLive || !store.live) {
     set("answer", { command, status: "unsent", body: {} });
     return false;
   }
@@ -48,11 +52,15 @@ export async function issueWithRef(command) {
   return Boolean(fields) && issue(`${command} ${fields.ref.trim()}`);
 }
 
-const confirm = (command, verb) =>
-  ask({
+export async function isConfirmed(command) {
+  const grave = patternToConfirm(command);
+  if (!grave) return true;
+  const fields = await ask({
     id: "confirm",
     title: t("Confirm this command"),
-    content: [html("p", html("code", command)), html("p", CONSEQUENCES[verb]?.())],
+    content: [html("p", html("code", command)), html("p", CONSEQUENCES[grave.verb]?.())],
     accept: t("Confirm"),
     grave: true,
   });
+  return fields !== null;
+}

@@ -87,7 +87,11 @@ async function* serverEvents(body) {
     rest = blocks.pop();
     for (const block of blocks) {
       const field = (name) =>
-        block.split("\n").find((line) => line.startsWith(name))?.slice(name.length).trim();
+        block
+          .split("\n")
+          .find((line) => line.startsWith(name))
+          ?.slice(name.length)
+          .trim();
       if (field("data:")) yield { event: field("event:"), data: JSON.parse(field("data:")) };
     }
   }

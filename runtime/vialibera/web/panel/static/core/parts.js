@@ -29,4 +29,14 @@ export const paneBody = (...content) => html("div", { class: "body", tabindex: 0
 export const nothing = (text) => html("p", { class: "nothing" }, text);
 
 export const table = (titles, rows) =>
-  html("table", html("thead", html("tr", titles.map((x) => html("th", x)))), html("tbody", rows));
+  html(
+    "table",
+    html(
+      "thead",
+      html(
+        "tr",
+        titles.map((x) => html("th", x)),
+      ),
+    ),
+    html("tbody", rows),
+  );

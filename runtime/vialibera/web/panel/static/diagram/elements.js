@@ -2,9 +2,9 @@
 
 import { svg } from "../core/dom.js";
 import { elementName, word } from "../core/language.js";
-import { wordsOf } from "../core/store.js";
+import { isKeyAtRest, wordsOf } from "../core/store.js";
 import { barriers, blockSymbol, blueLight, keySymbol, pointRails } from "./symbols.js";
-import { rail, rectangle, signalSymbol } from "./symbols.js";
+import { plainRails, rectangle, signalSymbol } from "./symbols.js";
 
 const inSlot = (plate, slot, symbol) =>
   plate.slots[slot] && svg("g", { transform: `translate(${plate.slots[slot]})` }, symbol);
@@ -49,10 +49,12 @@ class Drawn {
     this.picture.replaceChildren(svg("g", this.draw(words, more)));
     this.node.dataset.words = words.join(" ");
     const told = [words.map((x) => word(this.kind, x)).join(", ")];
-    if (more?.key?.length && more.key.join() !== "held") {
+    if (more?.key?.length && !isKeyAtRest(more.key)) {
       told.push(`${word("kind", "key")} ${more.key.map((x) => word("key", x)).join(", ")}`);
     }
-    this.title.textContent = [elementName(this.kind, this.name), ...told].filter(Boolean).join(": ");
+    this.title.textContent = [elementName(this.kind, this.name), ...told]
+      .filter(Boolean)
+      .join(": ");
     this.node.setAttribute("aria-label", this.title.textContent);
   }
 }
@@ -66,7 +68,11 @@ export function drawnElements(diagram) {
     plain.set(piece.section, [...(plain.get(piece.section) ?? []), piece]);
   }
   const makers = {
-    zone: (plate) => zone(plate, diagram.zones[plate.name].map((name) => pieces.get(name))),
+    zone: (plate) =>
+      zone(
+        plate,
+        diagram.zones[plate.name].map((name) => pieces.get(name)),
+      ),
     crossing: (plate) => crossing(plate, marks.get(keyOf(true, plate.name))),
     section: (plate) => section(plate, plain.get(plate.name) ?? []),
     point: (plate) => point(plate, pieces.get(plate.name), plain),
@@ -96,8 +102,8 @@ const crossing = (plate, mark) =>
 const section = (plate, pieces) =>
   new Drawn("section", plate, {
     outlines: pieces.map((piece) => piece.outline),
-    read: (styleOf) => ({ style: styleOf(plate.name).style }),
-    draw: (_, { style }) => pieces.map((piece) => rail(piece.strokes.plain, style)),
+    read: (styleOf) => pieces.map(styleOf),
+    draw: (_, styles) => pieces.map((piece, index) => plainRails(piece.strokes, styles[index])),
   });
 
 function point(plate, piece, plain) {
@@ -107,15 +113,14 @@ function point(plate, piece, plain) {
   const half = left + width - 20 - plate.slots.name[0];
   return new Drawn("point", plate, {
     outlines: [piece, ...others].map(({ outline }) => outline),
-    read(styleOf) {
-      const { style, route } = styleOf(piece.section);
-      const lit = route?.points[piece.name];
-      const isOffRoute = route && !lit && !["occupied", "unknown"].includes(style);
-      return { style, own: isOffRoute ? "free" : style, lit, key: wordsOf("key", plate.name) };
-    },
-    draw: (words, { style, own, lit, key }) => [
-      others.map((other) => rail(other.strokes.plain, style)),
-      pointRails(piece.strokes, words, own, lit),
+    read: (styleOf) => ({
+      ...styleOf(piece),
+      styles: others.map(styleOf),
+      key: wordsOf("key", plate.name),
+    }),
+    draw: (words, { style, lit, styles, key }) => [
+      others.map((other, index) => plainRails(other.strokes, styles[index])),
+      pointRails(piece.strokes, words, style, lit),
       words.includes("locked") &&
         rectangle("lock", [plate.slots.name[0] - half - 1.5, top, 2 * half + 3, height]),
       inSlot(plate, "blue", blueLight(words)),

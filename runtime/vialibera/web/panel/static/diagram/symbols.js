@@ -102,31 +102,46 @@ export function barriers([x, y, width, height], words) {
     : path(`barrier ${state}`, `M${x} ${top}h${width}M${x} ${bottom}h${width}`);
 }
 
-export function rail(d, style) {
-  const plain = style === "occupied" && path("rail hatch", d);
-  return [path(`rail ${style}`, d), plain];
+export const rail = (d, style) => [
+  path(`rail ${style}`, d),
+  style === "occupied" && path("rail hatch", d),
+];
+
+/** The style of the way that no route takes; a vehicle in the section may still foul it. */
+const unlit = (style) => ({ occupied: "fouled", unknown: "unknown" })[style] ?? "free";
+
+/** A track or a diamond. */
+export function plainRails(strokes, { style, lit }) {
+  const others = Object.keys(strokes).filter((stroke) => lit && stroke !== lit);
+  return [
+    others.map((stroke) => rail(strokes[stroke], unlit(style))),
+    rail(lit ? strokes[lit] : Object.values(strokes).join(""), style),
+  ];
 }
 
 /**
- * A point's blade is drawn only on the side where it is detected. With no detection both are
- * drawn broken. `lit` is the leg that takes the style of its section.
+ * A point's blade is drawn in full only on the side where it is detected. With no detection both
+ * are drawn broken. `lit` is the leg that takes the style of its section.
  */
 export function pointRails(strokes, words, style, lit) {
-  const detected = ["normal", "reverse"].find((leg) => words.includes(leg));
-  const idle = { occupied: "fouled", unknown: "unknown" }[style] ?? "free";
-  const legs = ["normal", "reverse"].map((leg) => {
-    const legStyle = leg === (lit ?? detected) ? style : idle;
-    const blade = strokes[`${leg}_blade`];
-    return [
-      rail(strokes[leg], legStyle),
-      leg === detected && rail(blade, legStyle),
-      !detected && path(words.includes("moving") ? "blade moving" : "blade lost blink", blade),
-    ];
-  });
-  return [legs, rail(strokes.tip, style)];
+  const legs = ["normal", "reverse"];
+  const detected = legs.find((leg) => words.includes(leg));
+  const drawn = (leg) => strokes[leg] + (leg === detected ? strokes[`${leg}_blade`] : "");
+  const isLit = (leg) => leg === (lit ?? detected);
+  const blade = detected ? "open" : words.includes("moving") ? "moving" : "lost blink";
+  return [
+    legs.map((leg) => leg !== detected && path(`blade ${blade}`, strokes[`${leg}_blade`])),
+    legs.map((leg) => !isLit(leg) && rail(drawn(leg), unlit(style))),
+    rail(strokes.tip + legs.filter(isLit).map(drawn).join(""), style),
+  ];
 }
 
 export function trainTag(name) {
   const width = name.length * 7 + 10;
-  return svg("g", { class: "train" }, rectangle("", [-width / 2, -7, width, 14]), text("", 0, name));
+  return svg(
+    "g",
+    { class: "train" },
+    rectangle("", [-width / 2, -7, width, 14]),
+    text("", 0, name),
+  );
 }

@@ -11,6 +11,7 @@ import { trainTag } from "./symbols.js";
 import { trackStyles } from "./track-styles.js";
 import { Viewport } from "./viewport.js";
 
+const SCREENFUL = 1600;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 const preview = svg("g", { class: "preview" });
@@ -62,15 +63,28 @@ function build() {
   diagram = store.diagram;
   const drawn = drawnElements(diagram);
   elements = new Map(drawn.map((element) => [keyOf(element.kind, element.name), element]));
-  picture.replaceChildren(svg("g", preview, drawn.map(({ node }) => node), trains));
-  const places = drawn.filter(({ kind }) => kind === "point").map(({ centre }) => centre);
-  const median = (axis) => places.map((at) => at[axis]).sort((a, b) => a - b)[places.length >> 1];
-  const home = [median(0) ?? 0, median(1) ?? 0];
-  viewport.load(diagram.box, home);
+  picture.replaceChildren(
+    svg(
+      "g",
+      preview,
+      drawn.map(({ node }) => node),
+      trains,
+    ),
+  );
+  viewport.load(diagram.box, busiestPlace(drawn));
   const signals = drawn.filter(({ kind }) => kind === "signal");
   makeTabStop(signals[0] ?? drawn[0]);
   const option = ({ kind, name }) => html("option", { value: name }, word("kind", kind));
   show(byId("find-names"), drawn.map(option));
+}
+
+/** The middle of the screenful that holds the most points. */
+function busiestPlace(drawn) {
+  const places = drawn.filter(({ kind }) => kind === "point").map(({ centre }) => centre);
+  const groups = places.map(([left]) => places.filter(([x]) => x >= left && x < left + SCREENFUL));
+  const [group = [[0, 0]]] = groups.sort((one, other) => other.length - one.length);
+  const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2;
+  return [0, 1].map((axis) => middle(group.map((place) => place[axis])));
 }
 
 function paint() {
@@ -80,7 +94,7 @@ function paint() {
   for (const element of elements.values()) element.paint(styleOf, currentLanguage());
   const outlines = new Map(["free", "locked", "occupied"].map((style) => [style, ""]));
   for (const piece of diagram.pieces) {
-    const { style } = styleOf(piece.section);
+    const { style } = styleOf(piece);
     const plain = { free: "free", occupied: "occupied", unknown: "occupied" }[style] ?? "locked";
     outlines.set(plain, outlines.get(plain) + piece.outline);
   }
@@ -105,13 +119,14 @@ function showChoice() {
 /** Under the pointer or the focus, a destination shows the way to it. */
 function showPreview(element) {
   const [route] = element ? routesTo(element) : [];
-  const parts = (piece) => {
-    const leg = route.points[piece.name];
-    if (piece.kind !== "point") return [piece.strokes.plain];
-    return leg ? ["tip", leg, `${leg}_blade`].map((part) => piece.strokes[part]) : [];
-  };
-  const pieces = route ? diagram.pieces.filter((x) => route.sections.includes(x.section)) : [];
-  show(preview, route && svg("path", { d: pieces.flatMap(parts).join("") }));
+  const way = new Map(Object.entries(route ? diagram.routes[route.name] : {}));
+  const strokes = diagram.pieces
+    .filter(({ name }) => way.has(name))
+    .flatMap(({ name, strokes }) => {
+      const stroke = way.get(name);
+      return [strokes.tip, strokes[stroke], strokes[`${stroke}_blade`]];
+    });
+  show(preview, route && svg("path", { d: strokes.join("") }));
 }
 
 function showTrains() {
@@ -138,7 +153,8 @@ function reveal() {
 function find({ target }) {
   const wanted = target.value.trim();
   const named = (test) => [...elements.values()].findLast(({ name }) => test(name));
-  const element = named((x) => x === wanted) ?? named((x) => x.toLowerCase() === wanted.toLowerCase());
+  const element =
+    named((x) => x === wanted) ?? named((x) => x.toLowerCase() === wanted.toLowerCase());
   target.setAttribute("aria-invalid", String(wanted !== "" && !element));
   if (!element) return;
   target.value = "";
@@ -173,7 +189,7 @@ function step(from, [across, down]) {
   const cost = ({ centre }) => {
     const [dx, dy] = [centre[0] - from.centre[0], centre[1] - from.centre[1]];
     const [ahead, aside] = [dx * across + dy * down, Math.abs(dx * down + dy * across)];
-    return ahead > 0.5 ? ahead + 2 * aside : Infinity;
+    return ahead > 0.5 ? ahead + (across ? 5 : 1) * aside : Infinity;
   };
   const isOffered = ({ node }) => store.origin === null || node.matches(".origin, .destination");
   const [next] = [...elements.values()]

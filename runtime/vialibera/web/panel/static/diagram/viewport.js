@@ -4,7 +4,8 @@ import { byId, show, svg } from "../core/dom.js";
 import { rectangle } from "./symbols.js";
 
 const LARGEST_FIT = 1.45;
-const SMALLEST_READABLE = 0.62;
+const SMALLEST_READABLE = 0.55;
+const EASILY_READ = 0.78;
 const LARGEST = 4;
 const STEP = 1.3;
 const DRAG_PX = 5;
@@ -50,7 +51,10 @@ export class Viewport {
   }
 
   showOverview(outlines) {
-    show(this.#tracks, [...outlines].map(([style, d]) => svg("path", { class: style, d })));
+    show(
+      this.#tracks,
+      [...outlines].map(([style, d]) => svg("path", { class: style, d })),
+    );
   }
 
   fit() {
@@ -62,7 +66,7 @@ export class Viewport {
   }
 
   reveal(place) {
-    const scale = Math.max(this.#scale, SMALLEST_READABLE);
+    const scale = this.#scale < SMALLEST_READABLE ? EASILY_READ : this.#scale;
     const isOutside = this.#size().some(
       (size, axis) => Math.abs(place[axis] - this.#centre[axis]) * scale > size / 2 - MARGIN_PX,
     );
@@ -80,7 +84,8 @@ export class Viewport {
   }
 
   #goHome() {
-    this.#move(this.#home, this.#fitting() < SMALLEST_READABLE ? 0.75 : this.#fitting());
+    const fullHeight = clamp(this.#size()[1] / this.#box[3], EASILY_READ, 1);
+    this.#move(this.#home, this.#fitting() < SMALLEST_READABLE ? fullHeight : this.#fitting());
     this.#isAtHome = true;
   }
 
@@ -109,11 +114,17 @@ export class Viewport {
     const scale = clamp(this.#scale * factor, this.#fitting(), LARGEST);
     const shift = 1 / this.#scale - 1 / scale;
     const offsets = [x - left - width / 2, y - top - height / 2];
-    this.#move(this.#centre.map((value, axis) => value + offsets[axis] * shift), scale);
+    this.#move(
+      this.#centre.map((value, axis) => value + offsets[axis] * shift),
+      scale,
+    );
   }
 
   #pan(...pixels) {
-    this.#move(this.#centre.map((value, axis) => value + pixels[axis] / this.#scale), this.#scale);
+    this.#move(
+      this.#centre.map((value, axis) => value + pixels[axis] / this.#scale),
+      this.#scale,
+    );
   }
 
   #wheel(event) {

@@ -1,5 +1,6 @@
 // The instructor's drawer. Against real I/O the runtime has no instructor, and nothing opens it.
 
+import { isConfirmed } from "../commands/send.js";
 import { button, byId, html, show } from "../core/dom.js";
 import { screenNames, sentence, t, word } from "../core/language.js";
 import { nothing, paneBody, paneHead, wordTags } from "../core/parts.js";
@@ -21,7 +22,9 @@ export function startDrawer() {
 
 function followSelection() {
   const { kind, name } = store.selected ?? {};
-  const lists = { point: ["KEY", "POINT"], zone: ["KEY"] }[kind] ?? [kind?.toUpperCase()];
+  const lists = { point: ["KEY", "POINT"], zone: ["KEY"], line: ["ENTRY"] }[kind] ?? [
+    kind?.toUpperCase(),
+  ];
   for (const list of lists) chosen.set(list, name);
 }
 
@@ -47,7 +50,7 @@ function field() {
   if (!store.plant) return nothing(t("The emulator does not answer."));
   return [
     store.plant.demo && demo(store.plant.demo),
-    group(t("Trains"), ["LINE", "ENTRY"], html("ul", store.plant.trains.map(train))),
+    group(t("Trains"), ["ENTRY", "LINE"], html("ul", store.plant.trains.map(train))),
     group(t("Keys"), ["KEY"]),
     group(t("Points"), ["POINT", "HYDRAULIC"]),
     group(t("Track circuits"), ["SECTION"]),
@@ -74,8 +77,9 @@ function choice(list, label, values, text) {
 }
 
 function group(title, lists, more) {
-  if (namesOf(lists[0]).length === 0) return null;
-  const [name, names] = choice(lists[0], title, namesOf(lists[0]));
+  const offered = [...new Set(lists.flatMap(namesOf))];
+  if (offered.length === 0 && !more) return null;
+  const [name, names] = choice(lists[0], title, offered);
   const buttons = actions(lists, name).map(({ label, run }) => button(label, run));
   const place = { KEY: store.plant.keys, POINT: store.plant.points }[lists[0]]?.[name];
   return html(
@@ -133,9 +137,11 @@ function faults({ faults: list, incidents }) {
 function demo({ paused, circuit, circuits, roles }) {
   const [role, roleList] = choice("ROLE", t("Role"), roles, (x) => screenNames(x.toUpperCase()));
   const restart = (next) => perform(`demo circuit ${next}`);
-  const onsubmit = (event) => {
+  const onsubmit = async (event) => {
     event.preventDefault();
-    perform(`demo as ${role} ${new FormData(event.target).get("command")}`);
+    const command = new FormData(event.target).get("command");
+    event.target.querySelector("input").value = "";
+    if (await isConfirmed(command)) perform(`demo as ${role} ${command}`);
   };
   const label = t("A command in this role");
   return html(
@@ -144,7 +150,9 @@ function demo({ paused, circuit, circuits, roles }) {
     html(
       "header",
       html("h3", t("Automatic dispatcher")),
-      button(paused ? t("Resume") : t("Pause"), () => perform(paused ? "demo resume" : "demo pause")),
+      button(paused ? t("Resume") : t("Pause"), () =>
+        perform(paused ? "demo resume" : "demo pause"),
+      ),
     ),
     html(
       "label",

@@ -7,7 +7,9 @@ import { freeTrainName, hasFailed, namesOf, perform } from "./plant.js";
 const item = (label, step) => ({ label, hint: step, run: () => perform(`field ${step}`) });
 
 const fault = (kind, name, fail, repair) =>
-  hasFailed(kind, name) ? item(repair, `repair ${kind} ${name}`) : item(fail, `fail ${kind} ${name}`);
+  hasFailed(kind, name)
+    ? item(repair, `repair ${kind} ${name}`)
+    : item(fail, `fail ${kind} ${name}`);
 
 const ACTIONS = {
   ENTRY: (name) => [item(t("Send a train"), `train ${freeTrainName()} from ${name}`)],

@@ -14,8 +14,11 @@ export function cast() {
     .filter((name) => `point.${name}.drive_normal` in wires)
     .sort((one, other) => (`key.${one}.turned` in wires) - (`key.${other}.turned` in wires));
   const effort = ([, route]) =>
-    Object.values(route.needs).filter((lie) => lie === "reverse").length + (route.ends_at !== "signal");
-  for (const [route, { origin, needs }] of Object.entries(routes).sort((a, b) => effort(a) - effort(b))) {
+    Object.values(route.needs).filter((lie) => lie === "reverse").length +
+    (route.ends_at !== "signal");
+  for (const [route, { origin, needs }] of Object.entries(routes).sort(
+    (a, b) => effort(a) - effort(b),
+  )) {
     const point = points.find((name) => !Object.hasOwn(needs, name));
     if (point) return { point, route, signal: origin };
   }
@@ -28,7 +31,10 @@ export function chapter(circuit, names) {
   const isClear = () => shows("signal", signal, "proceed");
 
   const lendKey = {
-    text: t("The maintainer must work on point {point}. You free its key under form M45, and it is taken.", names),
+    text: t(
+      "The maintainer must work on point {point}. You free its key under form M45, and it is taken.",
+      names,
+    ),
     does: [`work ${point} on M45-17`, () => keyShows("released"), `field take ${point}`],
     look: ["key", point],
     seen: () => keyShows("out"),
@@ -43,7 +49,13 @@ export function chapter(circuit, names) {
   };
   const useMd = {
     text: t("Later you cancel the route, free the other keys with MD for a moment, and end MD."),
-    does: [`cancel ${route}`, () => shows("route", route, "idle"), "md on", () => shows("station", "keys", "md"), "md off"],
+    does: [
+      `cancel ${route}`,
+      () => shows("route", route, "idle"),
+      "md on",
+      () => shows("station", "keys", "md"),
+      "md off",
+    ],
     look: ["station", "keys"],
   };
   const setAgain = {
@@ -75,21 +87,52 @@ export function chapter(circuit, names) {
         seen: () => keyShows("faulty"),
         outcome: t("The key counts as faulty, and raises an alarm."),
       },
-      { ...runTrain, ...heldBy("V422-1"), outcome: t("The route locks, but the signal stays at stop. One key stops the whole station.") },
-      { ...returnKey, outcome: t("Only now does the signal clear. This is what Schema V422 was made to end.") },
+      {
+        ...runTrain,
+        ...heldBy("V422-1"),
+        outcome: t(
+          "The route locks, but the signal stays at stop. One key stops the whole station.",
+        ),
+      },
+      {
+        ...returnKey,
+        outcome: t("Only now does the signal clear. This is what Schema V422 was made to end."),
+      },
     ],
     provisional: [
       lendKey,
       runTrain,
-      { ...useMd, seen: () => keyShows("wanted"), outcome: t("The circuit must now prove all keys together, so key {point} is asked back. An artificial release or a flashing movement does the same.", names) },
-      { ...setAgain, ...heldBy("V422-3"), outcome: t("No signal clears while the keys are being proved.") },
-      { ...returnKey, outcome: t("The keys are proved and the signal clears. The key may be taken again.") },
+      {
+        ...useMd,
+        seen: () => keyShows("wanted"),
+        outcome: t(
+          "The circuit must now prove all keys together, so key {point} is asked back. An artificial release or a flashing movement does the same.",
+          names,
+        ),
+      },
+      {
+        ...setAgain,
+        ...heldBy("V422-3"),
+        outcome: t("No signal clears while the keys are being proved."),
+      },
+      {
+        ...returnKey,
+        outcome: t("The keys are proved and the signal clears. The key may be taken again."),
+      },
     ],
     definitive: [
       lendKey,
       runTrain,
-      { ...useMd, seen: () => shows("station", "keys", "proved") && !keyShows("wanted"), outcome: t("Keys are proved one by one, so none is asked back.") },
-      { ...setAgain, seen: () => isClear() && keyShows("out"), outcome: t("The signal clears while the maintainer keeps the key.") },
+      {
+        ...useMd,
+        seen: () => shows("station", "keys", "proved") && !keyShows("wanted"),
+        outcome: t("Keys are proved one by one, so none is asked back."),
+      },
+      {
+        ...setAgain,
+        seen: () => isClear() && keyShows("out"),
+        outcome: t("The signal clears while the maintainer keeps the key."),
+      },
       {
         text: t("The work is done. The key comes back, and you end the work."),
         does: [`field return ${point}`, () => !keyShows("out"), `work ${point} off`],

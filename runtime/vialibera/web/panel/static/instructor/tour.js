@@ -16,7 +16,8 @@ const progress = { circuit: null, done: 0, isBusy: false, hasFailed: false };
 
 export function tour() {
   const names = cast();
-  if (!names) return nothing(t("This station has no route that is independent of some motor point."));
+  if (!names)
+    return nothing(t("This station has no route that is independent of some motor point."));
   const circuits = CIRCUITS.filter((circuit) => circuitsOffered().includes(circuit));
   const { circuit, isBusy, hasFailed } = progress;
   const tab = (name) =>
@@ -30,16 +31,40 @@ export function tour() {
   return html(
     "div",
     { class: "tour" },
-    html("p", t("Schema V422 lets trains run while a maintainer holds a point's key. See the same story under each key circuit.")),
+    html(
+      "p",
+      t(
+        "Schema V422 lets trains run while a maintainer holds a point's key. See the same story under each key circuit.",
+      ),
+    ),
+    html(
+      "small",
+      t("The circuits are reconstructed from the prescription that covers the schema."),
+    ),
     html("nav", circuits.map(tab)),
-    circuit === null && html("small", store.plant?.demo
-      ? t("Each chapter pauses the automatic dispatcher and restarts the demo at rest.")
-      : t("Only the demo can change its circuit. The tour sends real commands, and expects a station at rest.")),
+    circuit === null &&
+      html(
+        "small",
+        store.plant?.demo
+          ? t("Each chapter pauses the automatic dispatcher and restarts the demo at rest.")
+          : t(
+              "Only the demo can change its circuit. The tour sends real commands, and expects a station at rest.",
+            ),
+      ),
     html("ol", steps.slice(0, progress.done + 1).map(stepItem)),
-    hasFailed && html("p", { class: "bad", role: "alert" }, t("That did not go as the story expects. See the answer under the diagram.")),
+    hasFailed &&
+      html(
+        "p",
+        { class: "bad", role: "alert" },
+        t("That did not go as the story expects. See the answer under the diagram."),
+      ),
     hasFailed && next(t("Start this chapter again"), () => begin(circuit)),
     !hasFailed && !isAtEnd && next(t("Do it"), () => advance(steps[progress.done])),
-    isAtEnd && following && next(t("Go on with circuit: {circuit}", { circuit: word("circuit", following) }), () => begin(following)),
+    isAtEnd &&
+      following &&
+      next(t("Go on with circuit: {circuit}", { circuit: word("circuit", following) }), () =>
+        begin(following),
+      ),
     isAtEnd && !following && next(t("End the tour"), finish),
   );
 }
@@ -79,7 +104,7 @@ async function busyWith(work) {
 }
 
 async function until(condition) {
-  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; ) {
+  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline;) {
     if (store.live && (await condition())) return true;
     await sleep(150);
   }
@@ -117,7 +142,11 @@ function carryOut(action) {
 /** The interlocking's output reaches the plant a moment after the picture shows it. */
 async function carryOutPatiently(action) {
   let response = await carryOut(action);
-  for (let tries = 0; action.startsWith("field ") && response.status === 409 && tries < 10; tries++) {
+  for (
+    let tries = 0;
+    action.startsWith("field ") && response.status === 409 && tries < 10;
+    tries++
+  ) {
     await sleep(300);
     response = await carryOut(action);
   }

@@ -32,7 +32,12 @@ function showAlarms() {
       }),
     ),
     paneBody(
-      alarms.length ? html("ul", shown.map((x) => row(x, disabled))) : nothing(t("No alarms")),
+      alarms.length
+        ? html(
+            "ul",
+            shown.map((x) => row(x, disabled)),
+          )
+        : nothing(t("No alarms")),
     ),
   );
 }

@@ -16,7 +16,11 @@ const rows = ([name, device]) => [
     "tr",
     { "data-key": name },
     html("td", html("b", name), " ", html("small", store.station.devices[name]?.protocol)),
-    html("td", { class: device.up ? "good" : "bad" }, device.up ? `● ${t("up")}` : `✕ ${t("down")}`),
+    html(
+      "td",
+      { class: device.up ? "good" : "bad" },
+      device.up ? `● ${t("up")}` : `✕ ${t("down")}`,
+    ),
     html("td", age(device.age_ms)),
     html("td", age(device.round_trip_ms)),
     html("td", device.errors),

@@ -1,9 +1,10 @@
 import { button, byId, html, show } from "../core/dom.js";
-import { clockTime, elementName, screenNames, t, word } from "../core/language.js";
+import { clockTime, elementName, reasonText, screenNames, t, word } from "../core/language.js";
 import { nothing, paneBody, paneHead, reasonLine } from "../core/parts.js";
 import { changed, store, watch } from "../core/store.js";
 
 const MOST_SHOWN = 150;
+const REASONS_SHOWN = 2;
 
 let showsAll = false;
 
@@ -43,12 +44,19 @@ function description(entry) {
       entry.accepted ? "✓ " : "✕ ",
       html("code", entry.command),
       html("small", ` ${screenNames(entry.role.toUpperCase())} ${entry.user}`),
-      reasons.map((reason) => html("div", reasonLine(reason))),
+      reasons.slice(0, REASONS_SHOWN).map((reason) => html("div", reasonLine(reason))),
+      reasons.length > REASONS_SHOWN &&
+        html(
+          "small",
+          { title: reasons.map(reasonText).join("\n") },
+          `+${reasons.length - REASONS_SHOWN}`,
+        ),
     ];
   }
   if (!entry.kind) return entry.type;
   const subject = `${elementName(entry.kind, entry.name)}: `;
-  if (entry.type === "state") return [subject, entry.words.map((x) => word(entry.kind, x)).join(", ")];
+  if (entry.type === "state")
+    return [subject, entry.words.map((x) => word(entry.kind, x)).join(", ")];
   if (entry.type === "acknowledge") return [subject, t("alarm acknowledged by {user}", entry)];
   return [entry.active ? "▲ " : `△ (${t("over")}) `, subject, reasonLine(entry.reason)];
 }

@@ -4,21 +4,27 @@ import { openElementMenu } from "../commands/element-menu.js";
 import { button, byId, html, show } from "../core/dom.js";
 import { elementName, t, word } from "../core/language.js";
 import { elementLink, nothing, paneBody, paneHead, wordTags } from "../core/parts.js";
-import { elementsOf, mayCommand, store, watch } from "../core/store.js";
+import { elementsOf, isKeyAtRest, mayCommand, store, watch } from "../core/store.js";
 
 const MOST_SHOWN = 100;
 
 export const startWork = () => watch(["elements", "heartbeat"], showWork);
 
 function showWork() {
-  const busy = (kind, atRest) =>
-    [...elementsOf(kind)].filter(([, words]) => words.join() !== atRest);
-  const wanted = [...elementsOf("key")].filter(([, words]) => words.includes("wanted"));
+  const routes = [...elementsOf("route")].filter(([, words]) => words.join() !== "idle");
+  const keys = [...elementsOf("key")].filter(([, words]) => !isKeyAtRest(words));
+  const wanted = keys.filter(([, words]) => words.includes("wanted"));
   const timers = [...store.timers].sort((one, other) => other.remaining_ms - one.remaining_ms);
   const rows = [
-    busy("route", "idle").map(([name, words]) => row("route", name, words)),
+    routes.map(([name, words]) => row("route", name, words)),
     timers.map(timerRow),
-    busy("key", "held").map(([name, words]) => row("key", name, words)),
+    keys.map(([name, words]) =>
+      row(
+        "key",
+        name,
+        words.filter((x) => !x.startsWith("lamp_")),
+      ),
+    ),
   ].flatMap((group) => group.slice(0, MOST_SHOWN));
   show(
     byId("work"),
