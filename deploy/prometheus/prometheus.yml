@@ -1,0 +1,17 @@
+global:
+  evaluation_interval: 5s
+
+rule_files:
+  - vialibera-alerts.yml
+
+scrape_configs:
+  # The alerts and the dashboard rely on this job's name.
+  - job_name: vialibera
+    scrape_interval: 5s
+    file_sd_configs:
+      - files: [vialibera-stations.yml]
+    relabel_configs:
+      # A target that was given no station goes by its address.
+      - source_labels: [station, __address__]
+        regex: ;(.+)
+        target_label: station

@@ -1,0 +1,533 @@
+# promtool test rules deploy/prometheus/vialibera-alerts.test.yml
+# Station a has the fault. The other stations come near it, and must raise nothing.
+rule_files: [vialibera-alerts.yml]
+evaluation_interval: 15s
+
+tests:
+  - name: the last station leaves the list
+    interval: 1m
+    input_series:
+      - series: 'up{station="a", job="vialibera"}'
+        values: 1 0 stale
+      - series: 'up{station="b", job="node"}'
+        values: 1x10
+    alert_rule_test:
+      - {eval_time: 3m, alertname: VialiberaNoStations, exp_alerts: []}
+      - eval_time: 5m
+        alertname: VialiberaNoStations
+        exp_alerts:
+          - exp_labels: {severity: warning, job: vialibera}
+            exp_annotations:
+              summary: "Prometheus knows of no station"
+
+  - name: a runtime is gone, and another only restarts
+    interval: 15s
+    input_series:
+      - series: 'up{station="a", job="vialibera"}'
+        values: 1 0 0 0 1
+      - series: 'up{station="b", job="vialibera"}'
+        values: 1 1 0 0 1
+      - series: 'up{station="c", job="node"}'
+        values: 0x4
+    alert_rule_test:
+      - {eval_time: 30s, alertname: VialiberaUnreachable, exp_alerts: []}
+      - eval_time: 45s
+        alertname: VialiberaUnreachable
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a, job: vialibera}
+            exp_annotations:
+              summary: "a: the runtime does not answer"
+      - {eval_time: 1m, alertname: VialiberaUnreachable, exp_alerts: []}
+
+  - name: the heartbeat stops
+    interval: 1m
+    input_series:
+      - series: 'vialibera_scan_silence_seconds{station="a"}'
+        values: 0.2 3 0.1
+      - series: 'vialibera_scan_silence_seconds{station="b"}'
+        values: 0.2 1.1 0.2
+    alert_rule_test:
+      - {eval_time: 0m, alertname: VialiberaScanSilent, exp_alerts: []}
+      - eval_time: 1m
+        alertname: VialiberaScanSilent
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a}
+            exp_annotations:
+              summary: "a: the scan has stopped"
+      - {eval_time: 2m, alertname: VialiberaScanSilent, exp_alerts: []}
+
+  - name: the channels disagree
+    interval: 1m
+    input_series:
+      - series: 'vialibera_channels_agree{station="a"}'
+        values: 1 0
+      - series: 'vialibera_channels_agree{station="b"}'
+        values: 1 1
+    alert_rule_test:
+      - {eval_time: 0m, alertname: VialiberaChannelsDisagree, exp_alerts: []}
+      - eval_time: 1m
+        alertname: VialiberaChannelsDisagree
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a}
+            exp_annotations:
+              summary: "a: halted, since the two channels disagree"
+
+  - name: a halt, but not one that has its own alert
+    interval: 1m
+    input_series:
+      - series: 'vialibera_halted{station="a"}'
+        values: 0 1
+      - series: 'vialibera_channels_agree{station="a"}'
+        values: 1 1
+      - series: 'vialibera_halted{station="b"}'
+        values: 0 1
+      - series: 'vialibera_channels_agree{station="b"}'
+        values: 1 0
+    alert_rule_test:
+      - {eval_time: 0m, alertname: VialiberaHalted, exp_alerts: []}
+      - eval_time: 1m
+        alertname: VialiberaHalted
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a}
+            exp_annotations:
+              summary: "a: halted, with every output off"
+
+  - name: not ready for longer than a start-up hold
+    interval: 1m
+    input_series:
+      - series: 'vialibera_ready{station="a"}'
+        values: 0x11
+      - series: 'vialibera_ready{station="b"}'
+        values: 0x3 1x7
+    alert_rule_test:
+      - {eval_time: 9m, alertname: VialiberaNotReady, exp_alerts: []}
+      - eval_time: 11m
+        alertname: VialiberaNotReady
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: not ready for 10 minutes"
+
+  - name: two restarts, but not one
+    interval: 1m
+    input_series:
+      - series: 'vialibera_start_time_seconds{station="a"}'
+        values: 1 50 _ 170x40
+      - series: 'vialibera_start_time_seconds{station="b"}'
+        values: 1 50x40
+    alert_rule_test:
+      - {eval_time: 2m, alertname: VialiberaRestarting, exp_alerts: []}
+      - eval_time: 3m
+        alertname: VialiberaRestarting
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: restarted 2 times in 30 minutes"
+      - {eval_time: 35m, alertname: VialiberaRestarting, exp_alerts: []}
+
+  - name: a new web process, but not a new runtime
+    interval: 1m
+    input_series:
+      - series: 'vialibera_web_restarts_total{station="a"}'
+        values: 0 0 1x20
+      - series: 'vialibera_web_restarts_total{station="b"}'
+        values: 3 3 0x20
+    alert_rule_test:
+      - {eval_time: 1m, alertname: VialiberaWebProcessReplaced, exp_alerts: []}
+      - eval_time: 3m
+        alertname: VialiberaWebProcessReplaced
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: the web process was replaced"
+      - {eval_time: 20m, alertname: VialiberaWebProcessReplaced, exp_alerts: []}
+
+  - name: 2% of the scans are skipped, against 0.5%
+    interval: 1m
+    input_series:
+      - series: 'vialibera_scan_overruns_total{station="a"}'
+        values: 0+60x15
+      - series: 'vialibera_scan_period_seconds{station="a"}'
+        values: 0.02x15
+      - series: 'vialibera_scan_overruns_total{station="b"}'
+        values: 0+60x15
+      - series: 'vialibera_scan_period_seconds{station="b"}'
+        values: 0.005x15
+    alert_rule_test:
+      - {eval_time: 5m, alertname: VialiberaScanOverruns, exp_alerts: []}
+      - eval_time: 12m
+        alertname: VialiberaScanOverruns
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: over 1% of the scans are skipped"
+
+  - name: lateness is judged by the period
+    interval: 1m
+    input_series:
+      - series: 'vialibera_scan_lateness_seconds_bucket{station="a", le="0.01"}'
+        values: 0+950x25
+      - series: 'vialibera_scan_lateness_seconds_bucket{station="a", le="0.02"}'
+        values: 0+1000x25
+      - series: 'vialibera_scan_lateness_seconds_bucket{station="a", le="+Inf"}'
+        values: 0+1000x25
+      - series: 'vialibera_scan_period_seconds{station="a"}'
+        values: 0.02x25
+      - series: 'vialibera_scan_lateness_seconds_bucket{station="b", le="0.01"}'
+        values: 0+950x25
+      - series: 'vialibera_scan_lateness_seconds_bucket{station="b", le="0.02"}'
+        values: 0+1000x25
+      - series: 'vialibera_scan_lateness_seconds_bucket{station="b", le="+Inf"}'
+        values: 0+1000x25
+      - series: 'vialibera_scan_period_seconds{station="b"}'
+        values: 0.05x25
+    alert_rule_test:
+      - {eval_time: 9m, alertname: VialiberaScanLate, exp_alerts: []}
+      - eval_time: 12m
+        alertname: VialiberaScanLate
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: over 1% of the scans start half a period late"
+
+  - name: lost commands, but not refused ones
+    interval: 1m
+    input_series:
+      - series: 'vialibera_commands_total{station="a", verb="set", result="dropped"}'
+        values: 0 0 1x35
+      - series: 'vialibera_commands_total{station="a", verb="cancel", result="unknown"}'
+        values: 0x19 1x15
+      - series: 'vialibera_commands_total{station="b", verb="set", result="refused"}'
+        values: 0+5x35
+    alert_rule_test:
+      - {eval_time: 1m, alertname: VialiberaCommandsLost, exp_alerts: []}
+      - eval_time: 3m
+        alertname: VialiberaCommandsLost
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: commands were dropped or left unanswered"
+      - {eval_time: 15m, alertname: VialiberaCommandsLost, exp_alerts: []}
+      - eval_time: 21m
+        alertname: VialiberaCommandsLost
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: commands were dropped or left unanswered"
+
+  - name: a client keeps trying a wrong token
+    interval: 1m
+    input_series:
+      - series: 'vialibera_http_responses_total{station="a", status="401"}'
+        values: 0+5x10
+      - series: 'vialibera_http_responses_total{station="b", status="401"}'
+        values: 0+1x10
+      - series: 'vialibera_http_responses_total{station="b", status="409"}'
+        values: 0+5x10
+    alert_rule_test:
+      - {eval_time: 2m, alertname: VialiberaTokensRefused, exp_alerts: []}
+      - eval_time: 10m
+        alertname: VialiberaTokensRefused
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, status: "401"}
+            exp_annotations:
+              summary: "a: many requests came without a valid token"
+
+  - name: a device is down, but not for a blip or a silent scan
+    interval: 15s
+    input_series:
+      - series: 'vialibera_device_up{station="a", device="io1"}'
+        values: 1 0 0 1
+      - series: 'vialibera_device_up{station="a", device="plc1"}'
+        values: 1 1 0 1
+      - series: 'vialibera_scan_silence_seconds{station="a"}'
+        values: 0.1x3
+      - series: 'vialibera_device_up{station="b", device="io1"}'
+        values: 1 0 0 0
+      - series: 'vialibera_scan_silence_seconds{station="b"}'
+        values: 0+15x3
+    alert_rule_test:
+      - {eval_time: 15s, alertname: VialiberaDeviceDown, exp_alerts: []}
+      - eval_time: 30s
+        alertname: VialiberaDeviceDown
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a, device: io1}
+            exp_annotations:
+              summary: "a: device io1 is down"
+      - {eval_time: 45s, alertname: VialiberaDeviceDown, exp_alerts: []}
+
+  - name: errors that recur, but not one outage
+    interval: 1m
+    input_series:
+      - series: 'vialibera_device_errors_total{station="a", device="io1"}'
+        values: 0 1x4 2x4 3x4 4x4 5x4
+      - series: 'vialibera_device_up{station="a", device="io1"}'
+        values: 1x25
+      - series: 'vialibera_device_errors_total{station="b", device="io1"}'
+        values: 0+60x5 300x19
+      - series: 'vialibera_device_up{station="b", device="io1"}'
+        values: 1 0x4 1x19
+      - series: 'vialibera_device_errors_total{station="c", device="io1"}'
+        values: 0+60x25
+      - series: 'vialibera_device_up{station="c", device="io1"}'
+        values: 0x25
+    alert_rule_test:
+      - {eval_time: 14m, alertname: VialiberaDeviceUnreliable, exp_alerts: []}
+      - eval_time: 17m
+        alertname: VialiberaDeviceUnreliable
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, device: io1}
+            exp_annotations:
+              summary: "a: device io1 keeps failing and coming back"
+      - eval_time: 22m
+        alertname: VialiberaDeviceUnreliable
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, device: io1}
+            exp_annotations:
+              summary: "a: device io1 keeps failing and coming back"
+
+  - name: a round trip is judged by its device's stale_after
+    interval: 1m
+    input_series:
+      - series: 'vialibera_device_round_trip_seconds_bucket{station="a", device="io1", le="0.05"}'
+        values: 0+950x25
+      - series: 'vialibera_device_round_trip_seconds_bucket{station="a", device="io1", le="0.1"}'
+        values: 0+1000x25
+      - series: 'vialibera_device_round_trip_seconds_bucket{station="a", device="io1", le="+Inf"}'
+        values: 0+1000x25
+      - series: 'vialibera_device_stale_after_seconds{station="a", device="io1"}'
+        values: 0.2x25
+      - series: 'vialibera_device_round_trip_seconds_bucket{station="b", device="io1", le="0.05"}'
+        values: 0+950x25
+      - series: 'vialibera_device_round_trip_seconds_bucket{station="b", device="io1", le="0.1"}'
+        values: 0+1000x25
+      - series: 'vialibera_device_round_trip_seconds_bucket{station="b", device="io1", le="+Inf"}'
+        values: 0+1000x25
+      - series: 'vialibera_device_stale_after_seconds{station="b", device="io1"}'
+        values: 0.5x25
+    alert_rule_test:
+      - {eval_time: 9m, alertname: VialiberaDeviceSlow, exp_alerts: []}
+      - eval_time: 12m
+        alertname: VialiberaDeviceSlow
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, device: io1}
+            exp_annotations:
+              summary: "a: device io1 answers slowly"
+
+  - name: the disk fails, but not for one write
+    interval: 15s
+    input_series:
+      - series: 'vialibera_journal_writable{station="a"}'
+        values: 1 0 0 1
+      - series: 'vialibera_journal_writable{station="b"}'
+        values: 1 1 0 1
+    alert_rule_test:
+      - {eval_time: 15s, alertname: VialiberaJournalUnwritable, exp_alerts: []}
+      - eval_time: 30s
+        alertname: VialiberaJournalUnwritable
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a}
+            exp_annotations:
+              summary: "a: the journal cannot be written"
+      - {eval_time: 45s, alertname: VialiberaJournalUnwritable, exp_alerts: []}
+
+  - name: a damaged journal
+    interval: 1m
+    input_series:
+      - series: 'vialibera_alarms_active{station="a", alarm="damaged"}'
+        values: 0 1
+      - series: 'vialibera_alarms_active{station="b", alarm="changed"}'
+        values: 0 1
+    alert_rule_test:
+      - {eval_time: 0m, alertname: VialiberaJournalDamaged, exp_alerts: []}
+      - eval_time: 1m
+        alertname: VialiberaJournalDamaged
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a, alarm: damaged}
+            exp_annotations:
+              summary: "a: started on a damaged journal, without its retained state"
+
+  - name: new lost entries, but not old ones
+    interval: 1m
+    input_series:
+      - series: 'vialibera_journal_lost_entries_total{station="a"}'
+        values: 0 0 40x70
+      - series: 'vialibera_journal_lost_entries_total{station="b"}'
+        values: 40x70
+    alert_rule_test:
+      - {eval_time: 1m, alertname: VialiberaJournalLostEntries, exp_alerts: []}
+      - eval_time: 3m
+        alertname: VialiberaJournalLostEntries
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: the journal has a gap"
+      - {eval_time: 65m, alertname: VialiberaJournalLostEntries, exp_alerts: []}
+
+  - name: 256 MiB are left, against 1 GiB
+    interval: 1m
+    input_series:
+      - series: 'vialibera_journal_free_bytes{station="a"}'
+        values: 268435456x6
+      - series: 'vialibera_journal_free_bytes{station="b"}'
+        values: 1073741824x6
+    alert_rule_test:
+      - {eval_time: 4m, alertname: VialiberaJournalDiskLow, exp_alerts: []}
+      - eval_time: 6m
+        alertname: VialiberaJournalDiskLow
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: 256MiB are left for the journal"
+
+  - name: slow commits, but not few slow ones or none at all
+    interval: 1m
+    input_series:
+      - series: 'vialibera_journal_commit_seconds_bucket{station="a", le="0.25"}'
+        values: 0+50x25
+      - series: 'vialibera_journal_commit_seconds_bucket{station="a", le="0.5"}'
+        values: 0+100x25
+      - series: 'vialibera_journal_commit_seconds_bucket{station="a", le="+Inf"}'
+        values: 0+100x25
+      - series: 'vialibera_journal_commit_seconds_bucket{station="b", le="0.25"}'
+        values: 0+95x25
+      - series: 'vialibera_journal_commit_seconds_bucket{station="b", le="0.5"}'
+        values: 0+100x25
+      - series: 'vialibera_journal_commit_seconds_bucket{station="b", le="+Inf"}'
+        values: 0+100x25
+      - series: 'vialibera_journal_commit_seconds_bucket{station="c", le="0.25"}'
+        values: 0+0x25
+      - series: 'vialibera_journal_commit_seconds_bucket{station="c", le="+Inf"}'
+        values: 0+0x25
+    alert_rule_test:
+      - {eval_time: 9m, alertname: VialiberaJournalSlow, exp_alerts: []}
+      - eval_time: 12m
+        alertname: VialiberaJournalSlow
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: the journal's disk is slow"
+
+  - name: a faulty key, but not one taken while freed
+    interval: 1m
+    input_series:
+      - series: 'vialibera_keys{station="a", state="faulty"}'
+        values: 0 1 1 0
+      - series: 'vialibera_keys{station="b", state="out"}'
+        values: 1x3
+    alert_rule_test:
+      - {eval_time: 1m, alertname: VialiberaKeyFaulty, exp_alerts: []}
+      - eval_time: 2m
+        alertname: VialiberaKeyFaulty
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, state: faulty}
+            exp_annotations:
+              summary: "a: a key is out of its unit, although nothing freed it"
+      - {eval_time: 3m, alertname: VialiberaKeyFaulty, exp_alerts: []}
+
+  - name: keys that do not come back
+    interval: 1m
+    input_series:
+      - series: 'vialibera_keys_wanted{station="a"}'
+        values: 2x11
+      - series: 'vialibera_keys_wanted{station="b"}'
+        values: 2x5 0x5
+    alert_rule_test:
+      - {eval_time: 9m, alertname: VialiberaKeysNotReturned, exp_alerts: []}
+      - eval_time: 11m
+        alertname: VialiberaKeysNotReturned
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a}
+            exp_annotations:
+              summary: "a: keys have been asked back for 10 minutes"
+
+  - name: a fault that stands, but not one that passes or has its own alert
+    interval: 1m
+    input_series:
+      - series: 'vialibera_alarms_active{station="a", alarm="throw_failed"}'
+        values: 0 1 1 0
+      - series: 'vialibera_alarms_active{station="b", alarm="detection_lost"}'
+        values: 0 0 1 0
+      - series: 'vialibera_alarms_active{station="b", alarm="link"}'
+        values: 1x3
+    alert_rule_test:
+      - {eval_time: 1m, alertname: VialiberaEquipmentFault, exp_alerts: []}
+      - eval_time: 2m
+        alertname: VialiberaEquipmentFault
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, alarm: throw_failed}
+            exp_annotations:
+              summary: "a: the alarm throw_failed stands"
+      - {eval_time: 3m, alertname: VialiberaEquipmentFault, exp_alerts: []}
+
+  - name: a throw is judged by its station's limit
+    interval: 1m
+    input_series:
+      - series: 'vialibera_point_last_throw_seconds{station="a", point="1a"}'
+        values: 4 9.5 4
+      - series: 'vialibera_point_last_throw_seconds{station="a", point="1b"}'
+        values: 4 8.5 4
+      - series: 'vialibera_point_throw_limit_seconds{station="a"}'
+        values: 12x2
+      - series: 'vialibera_point_last_throw_seconds{station="b", point="1a"}'
+        values: 9.5x2
+      - series: 'vialibera_point_throw_limit_seconds{station="b"}'
+        values: 20x2
+    alert_rule_test:
+      - {eval_time: 0m, alertname: VialiberaPointSlow, exp_alerts: []}
+      - eval_time: 1m
+        alertname: VialiberaPointSlow
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, point: 1a}
+            exp_annotations:
+              summary: "a: point 1a took 9.5 s to throw"
+      - {eval_time: 2m, alertname: VialiberaPointSlow, exp_alerts: []}
+
+  - name: nobody acknowledges
+    interval: 1m
+    input_series:
+      - series: 'vialibera_alarms_unacknowledged{station="a"}'
+        values: 1x16
+      - series: 'vialibera_alarms_unacknowledged{station="b"}'
+        values: 1x9 0x6
+    alert_rule_test:
+      - {eval_time: 14m, alertname: VialiberaAlarmsUnacknowledged, exp_alerts: []}
+      - eval_time: 16m
+        alertname: VialiberaAlarmsUnacknowledged
+        exp_alerts:
+          - exp_labels: {severity: info, station: a}
+            exp_annotations:
+              summary: "a: alarms have waited 15 minutes for acknowledgement"
+
+  - name: a new release, but not an old one
+    interval: 1m
+    input_series:
+      - series: 'vialibera_artificial_releases_total{station="a"}'
+        values: 0 0 1x20
+      - series: 'vialibera_artificial_releases_total{station="b"}'
+        values: 2x22
+    alert_rule_test:
+      - {eval_time: 1m, alertname: VialiberaArtificialRelease, exp_alerts: []}
+      - eval_time: 3m
+        alertname: VialiberaArtificialRelease
+        exp_alerts:
+          - exp_labels: {severity: info, station: a}
+            exp_annotations:
+              summary: "a: an artificial release was commanded"
+      - {eval_time: 20m, alertname: VialiberaArtificialRelease, exp_alerts: []}
+
+  - name: a changed station file
+    interval: 1m
+    input_series:
+      - series: 'vialibera_alarms_active{station="a", alarm="changed"}'
+        values: 0 1
+      - series: 'vialibera_alarms_active{station="b", alarm="damaged"}'
+        values: 0 1
+    alert_rule_test:
+      - {eval_time: 0m, alertname: VialiberaSetupChanged, exp_alerts: []}
+      - eval_time: 1m
+        alertname: VialiberaSetupChanged
+        exp_alerts:
+          - exp_labels: {severity: info, station: a, alarm: changed}
+            exp_annotations:
+              summary: "a: started with a changed station file or statecharts"
