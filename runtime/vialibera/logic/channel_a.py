@@ -7,21 +7,18 @@ That bookkeeping is its own, so that a change which one channel overlooks shows 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from transitions.extensions.nesting import HierarchicalMachine, NestedState
 
 from vialibera.logic.agenda import Agenda, Move
-from vialibera.logic.charts import Charts, Guard, Machine, State
+from vialibera.logic.charts import Charts, Machine, State
 from vialibera.logic.elements import Element, Elements
-from vialibera.logic.guard_code import guard_code
+from vialibera.logic.guard_code import Test, guard_tests
 from vialibera.logic.variables import Instance, Variables
-from vialibera.logic.vocabulary import SINGLETON_NAMES
 from vialibera.station import Station
-
-Test = Callable[[Element], bool]
 
 
 class _DottedState(NestedState):
@@ -80,9 +77,8 @@ class _Model:
         return bool(self._guard(self._instance.element))
 
 
-@lru_cache(maxsize=256)
-def _statechart(machine: Machine) -> _Statechart:
-    """One serves every element: it keeps no state of its own."""
+def nested_states(machine: Machine) -> list[dict[str, Any]]:
+    """The machine's states as `transitions` takes them."""
 
     def nested(state: State) -> dict[str, Any]:
         if not state.children:
@@ -90,9 +86,15 @@ def _statechart(machine: Machine) -> _Statechart:
         children = [nested(child) for child in state.children]
         return {"name": state.name, "children": children, "initial": state.children[0].name}
 
+    return [nested(state) for state in machine.roots]
+
+
+@lru_cache(maxsize=256)
+def _statechart(machine: Machine) -> _Statechart:
+    """One serves every element: it keeps no state of its own."""
     chart = _Statechart(
         model=None,
-        states=[nested(state) for state in machine.roots],
+        states=nested_states(machine),
         initial=machine.roots[0].name,
         auto_transitions=False,
     )
@@ -122,7 +124,7 @@ class ChannelA:
         # By bit (a machine's first, for its state): machines, then outputs, that read it.
         self._readers: dict[int, set[int]] = defaultdict(set)
         self._disturbed: set[int] = set()
-        self._test = self._make_tests(elements, variables)
+        self._test = guard_tests(charts, elements, variables.roles, self.bits, self._read.add)
         self._options = {
             machine: [self._options_in(machine, leaf) for leaf in machine.leaves]
             for chart in charts.by_kind.values()
@@ -140,26 +142,6 @@ class ChannelA:
         for index, instance in enumerate(self._instances):
             if self._choose(index, instance):
                 self.agenda.add(index)
-
-    def _make_tests(self, elements: Elements, variables: Variables) -> Callable[[Guard], Test]:
-        bits, note = self.bits, self._read.add
-
-        def is_in(element: Element, machine: str, first_leaf: int, end_leaf: int) -> bool:
-            first = element.state_at.get(machine)
-            if first is None:
-                return first_leaf == 0
-            note(first)
-            return bits.find(1, first + first_leaf, first + end_leaf) >= 0
-
-        def bit(number: int) -> int:
-            note(number)
-            return bits[number]
-
-        code = guard_code(self._charts)
-        names: dict[str, Any] = {"is_in": is_in, "bit": bit, "roles": variables.roles}
-        names |= {kind: elements[kind][name] for kind, name in SINGLETON_NAMES.items()}
-        exec(code.code, names)
-        return lambda guard: names[code.function_names[id(guard.expression)]]
 
     def _options_in(self, machine: Machine, leaf: State) -> list[_Option]:
         """The transitions that `transitions` offers in this state, in the chart's order."""
@@ -206,7 +188,7 @@ class ChannelA:
         self.agenda.end_scan()
 
     def _choose(self, index: int, instance: Instance) -> _Option | None:
-        """The transition to take, if any. A trigger costs far more than its guard, so look first."""
+        """The transition to take, if any. A trigger costs far more than a guard, so look first."""
         element = instance.element
         chosen = None
         for option in self._options[instance.machine][instance.leaf(self.bits)]:

@@ -6,26 +6,63 @@ Only names that the loader has checked reach the source text.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from types import CodeType
+from typing import Any
 
-from vialibera.logic.charts import Charts
+from vialibera.logic.charts import Charts, Guard
+from vialibera.logic.elements import Element, Elements
 from vialibera.logic.expressions import And, Atom, Because, Expression, Not, Or, Over, Subject
-from vialibera.logic.vocabulary import SINGLETONS
+from vialibera.logic.vocabulary import SINGLETON_NAMES, SINGLETONS
+
+Test = Callable[[Element], bool]
+
+
+def guard_tests(
+    charts: Charts,
+    elements: Elements,
+    roles: Mapping[str, int],
+    bits: bytearray,
+    note: Callable[[int], None],
+) -> Callable[[Guard], Test]:
+    """Guards that read `bits`. They `note` each bit read, and of a state its machine's first."""
+
+    def is_in(element: Element, machine: str, first_leaf: int, end_leaf: int) -> bool:
+        first = element.state_at.get(machine)
+        if first is None:
+            return first_leaf == 0
+        note(first)
+        return bits.find(1, first + first_leaf, first + end_leaf) >= 0
+
+    def is_at(element: Element, machine: str, leaf: int) -> int:
+        first = element.state_at.get(machine)
+        if first is None:
+            return leaf == 0
+        note(first)
+        return bits[first + leaf]
+
+    def bit(number: int) -> int:
+        note(number)
+        return bits[number]
+
+    code = _guard_code(charts)
+    names: dict[str, Any] = {"is_in": is_in, "is_at": is_at, "bit": bit, "roles": roles}
+    names |= {kind: elements[kind][name] for kind, name in SINGLETON_NAMES.items()}
+    exec(code.code, names)
+    return lambda guard: names[code.function_names[id(guard.expression)]]
 
 
 @dataclass(frozen=True)
-class GuardCode:
-    """Run `code` with `is_in`, `bit`, `roles` and the singletons defined, to get the functions."""
-
+class _GuardCode:
     code: CodeType
     # By `id` of the expression.
     function_names: dict[int, str]
 
 
 @lru_cache(maxsize=8)
-def guard_code(charts: Charts) -> GuardCode:
+def _guard_code(charts: Charts) -> _GuardCode:
     functions = {
         f"term_{kind}_{name}": guard.expression
         for kind, chart in charts.by_kind.items()
@@ -43,7 +80,7 @@ def guard_code(charts: Charts) -> GuardCode:
         f"def {name}(e0): return {_source(expression, charts, 1)}\n"
         for name, expression in functions.items()
     )
-    return GuardCode(compile(source, "<statecharts>", "exec"), names)
+    return _GuardCode(compile(source, "<statecharts>", "exec"), names)
 
 
 def _element(subject: Subject) -> str:
@@ -82,6 +119,8 @@ def _atom(atom: Atom, charts: Charts) -> str:
         case "state":
             machine = charts.by_kind[atom.subject.kind].machine_of[name]
             leaves = machine.states[name].leaves
+            if len(leaves) == 1:
+                return f"is_at({element}, {machine.name!r}, {leaves.start})"
             return f"is_in({element}, {machine.name!r}, {leaves.start}, {leaves.stop})"
         case _:
             return f"bit({element}.variables.get({(atom.reading, name)!r}, 0))"

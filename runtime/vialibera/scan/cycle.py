@@ -80,7 +80,10 @@ class Scan:
         lateness_s = max(0.0, started_s - deadlines.next_s)
         clock_ms = self._clock_ms(started_s)
         self._reporter.scan += 1
-        inputs = self._recoveries.admit(self._field.take_changes(started_s))
+        changes = self._field.take_changes(started_s)
+        if changes:
+            await self._withdraw(self._interlocking.cut_off_by(changes))
+        inputs = self._recoveries.admit(changes)
         order = self._take_order()
         step = None
         if inputs or order or (self._step_due_ms is not None and clock_ms >= self._step_due_ms):
@@ -105,9 +108,7 @@ class Scan:
     async def _step(self, inputs: Inputs, order: Order | None, clock_ms: int) -> StepRecord | None:
         interlocking = self._interlocking
         command = self._logic.parse(order.text, order.role) if order else None
-        if withdrawn := interlocking.begin_step(inputs, command, clock_ms):
-            self._field.set_outputs(dict.fromkeys(withdrawn, False))
-            await asyncio.sleep(0)
+        await self._withdraw(interlocking.begin_step(inputs, command, clock_ms))
         step = interlocking.finish_step()
         if order and monotonic() > order.finish_by_s and not interlocking.halted:
             self._halt(f"the scan stalled in the command '{order.text}', which is void")
@@ -117,6 +118,12 @@ class Scan:
         self._drive(step.outputs)
         self._step_due_ms = interlocking.next_deadline_ms() if interlocking.settled else 0
         return step
+
+    async def _withdraw(self, wires: list[str]) -> None:
+        """Off is always safe, so it does not wait for the rest of the step."""
+        if wires:
+            self._field.set_outputs(dict.fromkeys(wires, False))
+            await asyncio.sleep(0)
 
     def _drive(self, outputs: Mapping[str, bool]) -> None:
         if self._is_halted or not outputs:

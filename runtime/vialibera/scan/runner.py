@@ -8,7 +8,7 @@ import logging
 import os
 import signal
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
@@ -51,8 +51,18 @@ class Options:
     warnings: Sequence[Problem] = ()
 
 
-def run_station(station: Station, io_map: IoMap, charts: Charts, options: Options) -> None:
-    """Run until a stop signal. `BadInput` is raised only before any output is driven."""
+def run_station(
+    station: Station,
+    io_map: IoMap,
+    charts: Charts,
+    options: Options,
+    make_field: Callable[[IoMap], Field] = Field,
+    make_scan: type[Scan] = Scan,
+) -> None:
+    """Run until a stop signal. `BadInput` is raised only before any output is driven.
+
+    The benchmark gives its own field and scan, to watch them from inside.
+    """
     with ExitStack() as held:
         # Binding makes millions of objects and next to no garbage; collecting doubles its time.
         gc.disable()
@@ -76,8 +86,8 @@ def run_station(station: Station, io_map: IoMap, charts: Charts, options: Option
         link = WebLink(options.web_command, listener.fileno(), journal_lock, settings)
         _record_start(_start_entry(station, start, interlocking), link, setup, start.run, options)
         notifier = held.enter_context(closing(Notifier()))
-        field = Field(io_map)
-        scan = Scan(logic, interlocking, field, link, notifier, io_map.scan_ms, start.alarms)
+        field = make_field(io_map)
+        scan = make_scan(logic, interlocking, field, link, notifier, io_map.scan_ms, start.alarms)
         address = replace(options.listen, port=listener.getsockname()[1])
         log(
             logging.INFO,

@@ -1,0 +1,1 @@
+"""The benchmark: each measure gives figures, and each figure stands beside its target."""

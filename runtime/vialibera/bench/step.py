@@ -1,0 +1,59 @@
+"""The cost of one step, beside the two baselines on the same trace."""
+
+from __future__ import annotations
+
+from statistics import median
+
+from vialibera.bench.compiled import Compiled, find_compiler
+from vialibera.bench.figures import Findings, Job, percentile
+from vialibera.bench.naive import Naive
+from vialibera.bench.stations import corridor
+from vialibera.bench.trace import follow_trace, record_trace
+from vialibera.logic import Logic
+
+_LEAST_NAIVE_SCANS = 20
+# A small station would otherwise spend the trace waiting for its exit zones.
+_SHORT_TIMERS = {"timers.exit_zone": "5s", "timers.approach": "5s"}
+
+
+def measure_step(job: Job, found: Findings) -> None:
+    medians_s = [_measure_size(size, job, found) for size in job.effort.sizes]
+    _, middle, largest = job.effort.sizes
+    what = f"median at {largest} routes over median at {middle}"
+    found.add("growth", what, medians_s[2] / medians_s[1], "x", 2)
+    if not find_compiler():
+        found.notes.append("gcc was not found, so the compiled baseline is left out")
+
+
+def _measure_size(size: int, job: Job, found: Findings) -> float:
+    logic = Logic(corridor(size, _SHORT_TIMERS))
+    trace = record_trace(logic, job.effort.trace_scans)
+    is_largest, at = size == job.effort.sizes[-1], f"{size} routes:"
+    median_s = median(trace.durations_s)
+    found.add(f"{size}.median", f"{at} both channels, median", median_s * 1e3, "ms")
+    p99_s = percentile(trace.durations_s, 0.99)
+    found.add(f"{size}.p99", f"{at} both channels, p99", p99_s * 1e3, "ms")
+
+    machines = len(logic.variables.instances)
+    scans = trace.scans[: max(_LEAST_NAIVE_SCANS, job.effort.naive_triggers // machines)]
+    naive_s = median(follow_trace("naive", Naive(logic, trace.bits), logic, scans))
+    found.add(f"{size}.naive", f"{at} naive, median", naive_s * 1e3, "ms")
+    if is_largest:
+        share = median(trace.durations_s[: len(scans)]) / naive_s
+        found.add("over_naive", f"{at} ours over naive, on the same scans", share, "x", 1 / 50)
+    note = (
+        f"{len(logic.station.routes)} routes, {len(logic.station.wires)} wires, {machines} "
+        f"machines, {trace.transitions / len(trace.scans):.1f} transitions a scan; "
+        f"naive gave the same outputs in all its {len(scans)} scans"
+    )
+    if compiler := find_compiler():
+        # A library is loaded once for each path.
+        (folder := job.folder / str(size)).mkdir()
+        compiled = Compiled(logic, trace.bits, compiler, folder)
+        compiled_s = median(follow_trace("compiled", compiled, logic, trace.scans))
+        found.add(f"{size}.compiled", f"{at} compiled, median", compiled_s * 1e3, "ms")
+        if is_largest:
+            found.add("over_compiled", f"{at} ours over compiled", median_s / compiled_s, "x", 5)
+        note += f", compiled ({compiled.gates_per_scan} gates a scan) in all {len(trace.scans)}"
+    found.notes.append(note)
+    return median_s
