@@ -67,7 +67,7 @@ def _fewest_crossings(
     first = _Sweep(spec, strands, room)
     wishes = _wishes(spec, strands, first, given)
     west_to_east = sorted(range(len(strands.runs)), key=lambda s: first.x[strands.first_rung(s)])
-    tried = []
+    tried: list[tuple[int, int, _Sweep, dict[int, int]]] = []
     for _ in range(max(1, min(_MOST_TRIES, _EFFORT // len(strands.rungs)))):
         rank = {strand: index for index, strand in enumerate(best_order(west_to_east, wishes))}
         sweep = _Sweep(spec, strands, room) if tried else first

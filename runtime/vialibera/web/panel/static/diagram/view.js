@@ -83,8 +83,7 @@ function busiestPlace(drawn) {
   const places = drawn.filter(({ kind }) => kind === "point").map(({ centre }) => centre);
   const groups = places.map(([left]) => places.filter(([x]) => x >= left && x < left + SCREENFUL));
   const [group = [[0, 0]]] = groups.sort((one, other) => other.length - one.length);
-  const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2;
-  return [0, 1].map((axis) => middle(group.map((place) => place[axis])));
+  return [0, 1].map((axis) => group.reduce((sum, place) => sum + place[axis], 0) / group.length);
 }
 
 function paint() {
