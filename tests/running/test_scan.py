@@ -239,8 +239,9 @@ def test_a_killed_scan_takes_its_web_process_along_and_the_watchdogs_drop_the_ou
     with closing(Rig(tmp_path, stale_after_ms=1500, watchdog_ms=2000)) as rig:
         rig.start().clear_h1()
         web = rig.web_process()
-        with rig.suspended(web.pid):
+        with rig.events() as events:
             rig.stop(signal.SIGKILL)
+            list(events)
         with suppress(httpx.TransportError):
             assert rig.get("state").status_code == 503
         wait_until(lambda: not rig.energised(), "the watchdogs")
