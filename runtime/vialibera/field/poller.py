@@ -69,6 +69,16 @@ class Poller:
 
     # What the scan calls. None of it waits.
 
+    def is_lost(self, now: float) -> bool:
+        """Whether this scan takes it down."""
+        # Data that would expire during the step counts as stale now, and not a whole scan later.
+        self._check_age(now + min(self._scan_s / 4, self._fresh_for_s / 20))
+        return self.up and self._stale_scans < STALE_SCANS
+
+    def expire_early(self, now: float) -> None:
+        """Take its data as stale if it would be so by the next scan."""
+        self._check_age(now + min(self._scan_s, self._fresh_for_s / 4))
+
     def take_changes(self, now: float, into: Changes) -> None:
         self._check_age(now)
         if self._is_sound and self._stale_scans >= STALE_SCANS:

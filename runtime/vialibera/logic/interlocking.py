@@ -64,6 +64,8 @@ class Interlocking:
         )
         self._board = Board(logic, b.holds, self._explainer)
         self._memory = {key: self._retained(i) for key, i in logic.retaining.items()}
+        # Machines out of their first state. Finding them at each checkpoint would delay a scan.
+        self._moved_to = logic.bit_names.states(b.bits)
         self._step = _Step(0, None, StepRecord(), [])
         contacts = logic.variables.links | {
             w: bits[0] for w, bits in logic.variables.inputs.items()
@@ -169,6 +171,10 @@ class Interlocking:
                     transition.rule,
                 )
             )
+            if target is machine.leaves[0]:
+                self._moved_to.pop(instance.key, None)
+            else:
+                self._moved_to[instance.key] = target.name
             if machine.timers:
                 self._timers.follow(instance, move.source, transition, now_ms)
             if machine.retained and self._memory[instance.key] != self._retained(instance):
@@ -272,7 +278,9 @@ class Interlocking:
     def snapshot(self) -> dict[str, Any]:
         """The whole state between two steps, as JSON."""
         timers = self._timers.running.values()
-        return self.logic.bit_names.describe(self.channels.b.bits) | {
+        return {
+            "states": dict(self._moved_to),
+            "inputs": self.logic.bit_names.inputs(self.channels.b.bits),
             "timers": [[instance.key, timer, due_ms] for due_ms, instance, timer in timers],
             "hold": self._hold,
             "started": self._started,

@@ -29,18 +29,23 @@ class BitNames:
             self._wires[bit] = name
             baseline[bit] = 1
 
-    def describe(self, bits: bytearray) -> dict[str, Any]:
-        variables = self._variables
-        states: dict[str, str] = {}
-        inputs: dict[str, bool | None] = {}
-        for bit in self._differences(bits):
-            if bit < variables.state_end and bits[bit]:
-                instance = variables.instances[bisect_right(self._firsts, bit) - 1]
+    def states(self, bits: bytearray) -> dict[str, str]:
+        states = {}
+        for bit in self._differences(bits, 0, self._variables.state_end):
+            if bits[bit]:
+                instance = self._variables.instances[bisect_right(self._firsts, bit) - 1]
                 states[instance.key] = instance.machine.leaves[bit - instance.first].name
-            elif name := self._wires.get(bit):
-                value, fresh = variables.inputs.get(name, (bit, bit))
-                inputs[name] = bool(bits[value]) if bits[fresh] else None
-        return {"states": states, "inputs": inputs}
+        return states
+
+    def inputs(self, bits: bytearray) -> dict[str, bool | None]:
+        inputs: dict[str, bool | None] = {}
+        # The wires' bits follow those of the states.
+        first = self._variables.state_end
+        for bit in self._differences(bits, first, first + len(self._wires)):
+            name = self._wires[bit]
+            value, fresh = self._variables.inputs.get(name, (bit, bit))
+            inputs[name] = bool(bits[value]) if bits[fresh] else None
+        return inputs
 
     def bits_of(self, described: Mapping[str, Any], instances: Mapping[str, Instance]) -> bytearray:
         bits = bytearray(self._baseline)
@@ -52,7 +57,7 @@ class BitNames:
             bits[bit] = value
         return bits
 
-    def _differences(self, bits: bytearray) -> Iterator[int]:
-        size = len(self._baseline)
-        differing = int.from_bytes(bits[:size]) ^ int.from_bytes(self._baseline)
-        return (match.start() for match in re.finditer(b"\1", differing.to_bytes(size)))
+    def _differences(self, bits: bytearray, first: int, end: int) -> Iterator[int]:
+        differing = int.from_bytes(bits[first:end]) ^ int.from_bytes(self._baseline[first:end])
+        marks = differing.to_bytes(end - first)
+        return (first + match.start() for match in re.finditer(b"\1", marks))

@@ -77,8 +77,6 @@ def run_station(
         for alarm in start.alarms:
             log(logging.WARNING, f"{alarm.name}_{alarm.alarm}", text=alarm.reason.text)
         interlocking = Interlocking(logic, start.memory, start.hold)
-        # The first snapshot builds its tables, which no scan should wait for.
-        interlocking.snapshot()
 
         for warning in options.warnings:
             log(logging.WARNING, "input_warning", text=warning)
