@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import time
 from statistics import median
 
 from vialibera.bench.compiled import Compiled, find_compiler
-from vialibera.bench.figures import Findings, Job, percentile
+from vialibera.bench.figures import Findings, Job, NotMeasured, percentile
 from vialibera.bench.naive import Naive
 from vialibera.bench.stations import corridor
 from vialibera.bench.trace import follow_trace, record_trace
 from vialibera.logic import Logic
+from vialibera.sim.scenario import Rig
 
 _LEAST_NAIVE_SCANS = 20
 # A small station would otherwise spend the trace waiting for its exit zones.
@@ -25,6 +27,17 @@ def measure_step(job: Job, found: Findings) -> None:
         found.notes.append("gcc was not found, so the compiled baseline is left out")
 
 
+def _widest_step_s(logic: Logic) -> float:
+    """Work follows change, so a command that changes the whole station grows with it."""
+    rig = Rig(logic.station, logic)
+    command = logic.parse("md on", "dco")
+    started_s = time.perf_counter()
+    record = rig.interlocking.step({}, command, rig.now_ms)
+    if not (record.answer and record.answer.accepted):
+        raise NotMeasured("md on was refused in a station at rest")
+    return time.perf_counter() - started_s
+
+
 def _measure_size(size: int, job: Job, found: Findings) -> float:
     logic = Logic(corridor(size, _SHORT_TIMERS))
     trace = record_trace(logic, job.effort.trace_scans)
@@ -33,6 +46,9 @@ def _measure_size(size: int, job: Job, found: Findings) -> float:
     found.add(f"{size}.median", f"{at} both channels, median", median_s * 1e3, "ms")
     p99_s = percentile(trace.durations_s, 0.99)
     found.add(f"{size}.p99", f"{at} both channels, p99", p99_s * 1e3, "ms")
+
+    widest_ms = _widest_step_s(logic) * 1e3
+    found.add(f"{size}.widest", f"{at} both channels, `md on` (frees every key)", widest_ms, "ms")
 
     machines = len(logic.variables.instances)
     scans = trace.scans[: max(_LEAST_NAIVE_SCANS, job.effort.naive_triggers // machines)]
