@@ -39,8 +39,8 @@ permitting and forbidding. [Mutation](mutation.md) measures how much those scena
 | 2007 SCMT | Disposizione of 16 March 2007, which amends the SCMT instructions |
 | V422 | The prescription in force from 1 March 2008 that transmits Schema V422 |
 
-The drawings of Schema V422 were not available, so its [circuits](v422.md) are reconstructed from the
-prescription. None of this is a safety certification.
+The drawings of Schema V422 were not available, so its [circuits](v422.md) are reconstructed from
+the prescription. None of this is a safety certification.
 
 This page is generated. Edit `tests/rules/rules.yaml`, a chart or a scenario's `shows` lines, then
 run `.venv/bin/python tests/rules/rule_index.py`.
