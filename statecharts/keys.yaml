@@ -14,7 +14,7 @@ machines:
       - {to: md, rule: KEY-3, when: command.md_on}
       - {from: md, to: proving, rule: V422-3, when: command.md_off and cannot_prove}
       - {from: md, to: proved, rule: KEY-3, when: command.md_off}
-      - {from: proved, to: proving, rule: V422-3, when: provisional and function_ended and cannot_prove}
+      - {from: proved, to: proving, rule: V422-3, when: cannot_prove and function_ended}
       - {from: proving, to: proved, rule: V422-3, when: not cannot_prove}
 
   chain:

@@ -12,10 +12,13 @@ machines:
       - free
       - reserved
       - locked: [blind, ahead, entered, standing]
+    timers: {standing: approach}
     transitions:
       - {from: free, to: reserved, rule: RTE-1, when: route.new}
       - {from: entered, to: standing, rule: RTE-5, when: route.arrived and holds_points}
-      - {from: standing, to: free, rule: RTE-5, when: section.clear or route.run_out}
+      - {from: standing, to: free, rule: RTE-9, when: route.run_out}
+      - {from: standing, to: free, rule: RTE-5, when: section.clear and train_seen_to_move}
+      - {from: standing, to: free, rule: RTE-8, after: approach, when: section.clear}
       - {from: [reserved, blind, ahead, entered], to: free, rule: RTE-5, when: route.idle}
       - {from: entered, to: free, rule: RTE-5, when: passed}
       - {from: [blind, ahead], to: entered, rule: RTE-5, when: reached}
@@ -33,6 +36,9 @@ terms:
 
   reached: route.occupied and section.train and all p in previous (p.entered or p.free)
   train_behind: any p in previous (p.section.train)
+
+  # On a route of one section, a track circuit that flickers looks just like a train that has gone.
+  train_seen_to_move: route.has_sequence or any r in route.onward (r.occupied)
 
   passed: is_rearmost and section.clear and any n in next (n.train_here_or_beyond)
 

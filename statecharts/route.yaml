@@ -191,7 +191,9 @@ terms:
 
   # Disposizione 30/2005 art. 2 b): until the train has engaged the points.
   awaits_revocation: station.etcs and shown and (cancelling or under_release and points_ahead)
-  points_ahead: locked or any l in legs (l.holds_points and (l.blind or l.ahead))
+  # A section that shows occupied may only have failed, until the train has left the one before it.
+  points_ahead: >-
+    locked or any l in legs (l.holds_points and not l.free and not (l.entered and l.is_rearmost))
   revoked: not station.etcs or signal.wire.revoked
 
   by_its_operator:

@@ -75,7 +75,7 @@ terms:
 
   why_at_stop:
     - any r in routes (not r.idle): RTE-3 no route is set from signal {name}
-    - all r in routes (r.idle or r.why_at_stop)
+    - all r in routes (r.why_at_stop)
 
   report_goes_here:
     - regime.remote: SCMT-2 the report goes to the DM of this station

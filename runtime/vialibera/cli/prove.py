@@ -150,6 +150,6 @@ def _summary(proof: Proof, elapsed_s: float) -> Iterator[str]:
     yield f"Helper invariants proved for them: {len(proof.invariants)} of {len(proof.model.lemmas)}"
     yield f"Routes cleared, zones excluded and keys freed: {len(proof.reached)}"
     yield (
-        f"{proof.model.logic.station.spec.name}: {proof.proved} proved, {len(proof.failed)} failed, "
-        f"{len(proof.unknown)} unknown, in {elapsed_s:.1f}s"
+        f"{proof.model.logic.station.spec.name}: {proof.proved} proved, "
+        f"{len(proof.failed)} failed, {len(proof.unknown)} unknown, in {elapsed_s:.1f}s"
     )

@@ -46,7 +46,7 @@ class Logic(Grammar):
 
     @cached_property
     def retainable(self) -> dict[str, tuple[str, ...]]:
-        """What can survive a restart (SAF-3), and its values; the first is that of a new station."""
+        """What can survive a restart (SAF-3), and its values; a new station has the first."""
         return {
             key: (instance.machine.leaves[0].name, *instance.machine.retained)
             for key, instance in self.retaining.items()

@@ -24,7 +24,7 @@ class Guard:
 class State:
     name: str
     path: str
-    # The leaves at or below it, numbered in the order of the file; the first is where it is entered.
+    # The leaves at or below it, numbered as in the file. It is entered at the first.
     leaves: range
     children: tuple[State, ...]
 

@@ -95,7 +95,12 @@ class _Builder:
             normal.one = {"point": point, "opposite": reverse}
             reverse.one = {"point": point, "opposite": normal}
             section = self.elements["section"][layout.pieces[name].section]
-            point.one = dict(section=section, key=key, normal_lie=normal, reverse_lie=reverse)
+            point.one = {
+                "section": section,
+                "key": key,
+                "normal_lie": normal,
+                "reverse_lie": reverse,
+            }
             if spec.has_motor:
                 group = layout.group_of(name)[0]
                 lever = self.elements["lever"].get(group) or self._new("lever", group)
@@ -150,6 +155,7 @@ class _Builder:
             "route",
             route.name,
             has_exit_zone=bool(route.exit_zone),
+            has_sequence=len(route.sections) > 1,
             diverging=route.speed_kmh is not None,
             allows_60=_speed_kmh(route) >= 60,
             allows_100=_speed_kmh(route) >= 100,

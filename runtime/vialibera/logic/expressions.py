@@ -25,7 +25,7 @@ PATH: /[A-Za-z_][A-Za-z0-9_]*(\.[A-Za-z_][A-Za-z0-9_]*)*/
 %ignore /\s+/
 """
 
-# `wire` is an input's value, `fresh` whether it is current; `confirmed_off` and `link` are of outputs.
+# The first two are said of an input, the others of an output.
 WireReading = Literal["wire", "fresh", "confirmed_off", "link"]
 Reading = Literal["state", "term", "fact", "command", "by"] | WireReading
 

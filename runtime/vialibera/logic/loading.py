@@ -86,7 +86,8 @@ def resolver_for(charts: Charts, problems: list[Problem]) -> Resolver:
     names = {}
     for kind, chart in charts.by_kind.items():
         readings: dict[str, Reading] = dict.fromkeys(KINDS[kind].facts, "fact")
-        readings |= dict.fromkeys(chart.machine_of, "state") | dict.fromkeys(chart.terms, "term")
+        readings.update((state, "state") for state in chart.machine_of)
+        readings.update((term, "term") for term in chart.terms)
         names[kind] = Names(readings, tuple(chart.commands))
     return Resolver(names, problems)
 

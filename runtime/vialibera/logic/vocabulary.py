@@ -57,6 +57,7 @@ KINDS = {
     "route": Kind(
         facts=(
             "has_exit_zone",
+            "has_sequence",
             "diverging",
             "allows_60",
             "allows_100",

@@ -9,31 +9,35 @@ from __future__ import annotations
 
 import gc
 import multiprocessing
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
-from itertools import chain
+from typing import NamedTuple
 
 from vialibera.logic.circuit import TRUE, Circuit
-from vialibera.logic.elements import Element
 from vialibera.proof.bits import copy_cone
 from vialibera.proof.lemmas import Lemma
 from vialibera.proof.model import Model
+from vialibera.proof.neighbourhoods import Neighbourhoods, Questions
 from vialibera.proof.observer import Property
 from vialibera.proof.solving import Solver
-from vialibera.proof.windows import MAX_CONFLICTS, Helpers, Window, index_helpers
+from vialibera.proof.windows import MAX_CONFLICTS, Helpers, glance, index_helpers, scrutinise
 
-# The stage, and how many of how many questions are answered.
+# The stage, and how much of how much is done.
 Progress = Callable[[str, int, int], None]
-# Literals about one element, which are best asked together.
-Neighbourhood = Sequence[int]
+Look = Callable[[Model, Helpers, Sequence[Questions]], Iterator[list[int]]]
 
-_NEIGHBOURHOODS_PER_TASK = 40
-_WORTH_FORKING = 5000
+_WORTH_FORKING = 3000
+_TASKS_PER_WORKER = 3
+_MOST_BATCHES_PER_TASK = 100
 
 # What forked workers inherit.
-_shared: list[tuple[Model, Helpers]] = []
+_shared: list[tuple[Look, Model, Helpers]] = []
+
+
+class Round(NamedTuple):
+    helpers: list[Lemma]
+    unproved: list[Property]
 
 
 def quietly(_stage: str, _done: int, _total: int) -> None:
@@ -44,29 +48,28 @@ class Induction:
     def __init__(self, model: Model, progress: Progress = quietly, jobs: int = 1) -> None:
         self._model = model
         self._progress = progress
-        self._jobs = jobs
+        can_fork = "fork" in multiprocessing.get_all_start_methods()
+        self._jobs = jobs if can_fork and len(model.lemmas) > _WORTH_FORKING else 1
+        self._neighbourhoods = Neighbourhoods(model.logic)
 
-    def invariants(self) -> list[Lemma]:
-        """The largest set of the helpers that holds at every start and that every scan keeps."""
-        *_, last = self.candidates()
-        return last
+    def rounds(self) -> Iterator[Round]:
+        """Tries ever smaller sets of helpers. Only the last round proves anything.
 
-    def candidates(self) -> Iterator[list[Lemma]]:
-        """Ever smaller sets of helpers. Only the last is proved; it is within all the others."""
+        What is left unproved in one round stays so, since the later ones have less to go on.
+        """
         lemmas = self._true_at_start(self._model.lemmas)
         after = self._model.system.one_scan_later([lemma.literal for lemma in lemmas])
         kept = dict(zip(lemmas, after, strict=True))
+        properties = self._model.properties.values()
+        unproved: set[int] = set()
         while True:
-            yield list(kept)
-            by_home: dict[Element, list[int]] = defaultdict(list)
-            for lemma, literal in kept.items():
-                by_home[lemma.home].append(literal)
-            answers = self._answers("helper invariants", list(by_home.values()), kept)
-            asked = zip(chain(*by_home.values()), answers, strict=True)
-            broken = {literal for literal, holds in asked if not holds}
-            if not broken:
+            subjects = {literal: lemma.subject for lemma, literal in kept.items()}
+            subjects |= {p.literal: p.subject for p in properties if p.literal not in unproved}
+            unproved.update(self._unproved(subjects, kept))
+            yield Round(list(kept), [p for p in properties if p.literal in unproved])
+            if unproved.isdisjoint(kept.values()):
                 return
-            kept = {lemma: literal for lemma, literal in kept.items() if literal not in broken}
+            kept = {lemma: literal for lemma, literal in kept.items() if literal not in unproved}
 
     def _true_at_start(self, lemmas: list[Lemma]) -> list[Lemma]:
         source, circuit = self._model.circuit, Circuit(1)
@@ -80,49 +83,37 @@ class Induction:
 
             return [m for m in lemmas if holds(known[m.literal >> 1] ^ (m.literal & 1))]
 
-    def unproved_properties(self, given: Iterable[Lemma]) -> Iterator[Property]:
-        claimed = list(self._model.properties.values())
-        questions = [[one.literal] for one in claimed]
-        answers = zip(claimed, self._answers("properties", questions, given), strict=True)
-        return (one for one, holds in answers if not holds)
+    def _unproved(self, subjects: Mapping[int, str], given: Iterable[Lemma]) -> list[int]:
+        """The literals not shown to hold in every scan from every state that `given` allows."""
+        helpers = index_helpers(self._model.circuit, given)
+        for stage, look in (("induction", glance), ("induction, the harder cases", scrutinise)):
+            batches = self._neighbourhoods.batches(subjects, with_routes=look is scrutinise)
+            left = []
+            for done, unproved in enumerate(self._run(look, helpers, batches), 1):
+                self._progress(stage, done, len(batches))
+                left += unproved
+            subjects = {literal: subjects[literal] for literal in left}
+        return list(subjects)
 
-    def _answers(
-        self, stage: str, questions: Sequence[Neighbourhood], given: Iterable[Lemma]
-    ) -> Iterator[bool]:
-        """Whether each literal was shown to hold in every scan from every state `given` allows."""
-        helpers = index_helpers(self._model.circuit, (lemma.literal for lemma in given))
-        total = sum(map(len, questions))
-        can_fork = "fork" in multiprocessing.get_all_start_methods()
-        if self._jobs > 1 and len(self._model.lemmas) > _WORTH_FORKING and can_fork:
-            answers = self._in_workers(questions, helpers)
-        else:
-            answers = _answer(self._model, helpers, questions)
-        for done, holds in enumerate(answers, 1):
-            self._progress(stage, done, total)
-            yield holds
-
-    def _in_workers(self, questions: Sequence[Neighbourhood], helpers: Helpers) -> Iterator[bool]:
-        step = _NEIGHBOURHOODS_PER_TASK
-        tasks = [questions[at : at + step] for at in range(0, len(questions), step)]
-        _shared[:] = [(self._model, helpers)]
+    def _run(self, look: Look, helpers: Helpers, batches: list[Questions]) -> Iterator[list[int]]:
+        if self._jobs == 1:
+            yield from look(self._model, helpers, batches)
+            return
+        step = min(len(batches) // (_TASKS_PER_WORKER * self._jobs) + 1, _MOST_BATCHES_PER_TASK)
+        tasks = [batches[at : at + step] for at in range(0, len(batches), step)]
+        _shared[:] = [(look, self._model, helpers)]
         # The collector would otherwise touch, and so copy, every page in each worker.
         gc.freeze()
         try:
             context = multiprocessing.get_context("fork")
             with ProcessPoolExecutor(self._jobs, mp_context=context) as pool:
-                for answers in pool.map(_answer_in_worker, tasks):
+                for answers in pool.map(_look_in_worker, tasks):
                     yield from answers
         finally:
             _shared.clear()
             gc.unfreeze()
 
 
-def _answer(model: Model, helpers: Helpers, questions: Sequence[Neighbourhood]) -> Iterator[bool]:
-    with closing(Window(model, helpers)) as window:
-        for literals in questions:
-            yield from map(window.holds, literals)
-            window.move_on()
-
-
-def _answer_in_worker(questions: Sequence[Neighbourhood]) -> list[bool]:
-    return list(_answer(*_shared[0], questions))
+def _look_in_worker(batches: list[Questions]) -> list[list[int]]:
+    look, model, helpers = _shared[0]
+    return list(look(model, helpers, batches))

@@ -11,6 +11,7 @@ from vialibera.logic.charts import Guard
 from vialibera.logic.elements import Element
 from vialibera.logic.loading import resolver_for
 from vialibera.proof.bits import Bit
+from vialibera.proof.neighbourhoods import owner_of
 from vialibera.proof.observer import Observer
 from vialibera.reading import Document, Problem, read_yaml
 
@@ -25,11 +26,11 @@ _REMEMBERED_WHILE = {"flashing": "flashing_movement", "touched": "occupied or la
 _OUTPUT_STATES = {"drive_normal": "to_normal", "drive_reverse": "to_reverse", "release": "freed"}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Lemma:
     name: str
-    # The element it is mostly about, so that neighbours are proved together.
-    home: Element
+    # The name of the element it is mostly about, so that neighbours are proved together.
+    subject: str
     literal: int
 
 
@@ -49,7 +50,7 @@ class Lemmas:
     def candidates(self) -> list[Lemma]:
         found = (*self._of_structure(), *self._of_charts(), *self._of_memories())
         return [
-            Lemma(f"{element}: {text}", element.one.get("route", element), bit.literal)
+            Lemma(f"{element}: {text}", owner_of(element), bit.literal)
             for element, text, bit in found
             if bit is not None and bit.literal != self._scan.true.literal
         ]

@@ -16,6 +16,7 @@ route:
   - not armed or regime.permanent
   - not flashing_movement or all z in station.shunting_zones (z.included)
 leg:
+  - station.running or free
   - not route.idle or free or standing
   - not standing or route.idle and is_last and holds_points
   - route.registered and reserved or not route.registered and not reserved

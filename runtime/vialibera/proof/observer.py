@@ -26,6 +26,11 @@ class Property:
     parts: list[tuple[int, str]] = field(default_factory=list)
     literal: int = FALSE
 
+    @property
+    def subject(self) -> str:
+        """The element's name in `RULE/claim/NAME`."""
+        return self.name.split("/", 2)[-1]
+
 
 @dataclass(frozen=True)
 class Memory:
@@ -58,7 +63,7 @@ class Observer(Formulas):
         self.state_before = grounder(lambda bit: 2 * bit if bit < state_end else FALSE)
 
     def claim(self, rule: str, name: str, text: str) -> Callable[[Bit, str], None]:
-        """Start or extend a property. Call the result with each formula and what its breach means."""
+        """Start or extend a property. Give the result each formula, and what its breach means."""
         name = f"{rule}/{name}"
         parts = self.properties.setdefault(name, Property(rule, name, text)).parts
         return lambda holds, breach: parts.append((holds.literal, breach))
@@ -71,7 +76,6 @@ class Observer(Formulas):
             before = self.bit(self.circuit.new_variable())
         memory = self.memories[name] = Memory(before, update(before))
         self.system.next[before.literal >> 1] = memory.now.literal
-        self.system.seams.add(memory.now.literal >> 1)
         return memory
 
     def has(self, wire: str) -> bool:

@@ -69,9 +69,9 @@ def prove(
 ) -> Proof:
     progress("building the circuit", 0, 1)
     model = Model(logic)
-    induction = Induction(model, progress, jobs)
-    proof = Proof(model, induction.invariants())
-    doubtful = dict.fromkeys(induction.unproved_properties(proof.invariants))
+    *_, last = Induction(model, progress, jobs).rounds()
+    proof = Proof(model, last.helpers)
+    doubtful = dict.fromkeys(last.unproved)
     proof.safe = [name for name, claimed in model.properties.items() if claimed not in doubtful]
     for claimed, run in find_breaches(model, list(doubtful), search_scans, progress):
         del doubtful[claimed]
@@ -81,7 +81,7 @@ def prove(
                 claimed.name, claimed.rule, claimed.text, found.breach, found.story, found.steps
             )
         )
-    cause = f"induction does not prove it, and no run of up to {search_scans} scans was found to break it"
+    cause = f"induction does not prove it, and no breach was found within {search_scans} scans"
     proof.unknown = [
         Finding(claimed.name, claimed.rule, claimed.text, cause) for claimed in doubtful
     ]
@@ -98,9 +98,5 @@ def first_unproved(logic: Logic) -> str | None:
     for witness in find_witnesses(logic, quietly):
         if witness.obstacle:
             return witness.name
-    induction = Induction(Model(logic))
-    # What cannot be proved from a set of helpers cannot be proved from fewer.
-    for helpers in induction.candidates():
-        for claimed in induction.unproved_properties(helpers):
-            return claimed.name
-    return None
+    rounds = Induction(Model(logic)).rounds()
+    return next((claimed.name for _, unproved in rounds for claimed in unproved), None)

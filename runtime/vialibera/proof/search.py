@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import chain
 
 from vialibera.logic.circuit import TRUE, Circuit
 from vialibera.proof.bits import copy_cone
@@ -48,7 +49,7 @@ class _Unrolling:
 
     def at_rest(self) -> list[int]:
         """Each free variable's literal for "nothing happens"."""
-        return [2 * node + 1 for free in (self._choices, *self._stimuli) for node in free]
+        return [2 * node + 1 for node in chain(self._choices, *self._stimuli)]
 
     def run(self, is_true: Callable[[int], bool]) -> Run:
         chosen = [choice for node, choice in self._choices.items() if is_true(2 * node)]

@@ -30,11 +30,17 @@ class Solver:
     def define(self, node: int) -> None:
         if node not in self.defined:
             self.defined.add(node)
-            add, gate = self._sat.add_clause, self._number(2 * node)
-            inputs = [self._number(literal) for literal in self._gates[node]]
-            for number in inputs:
+            add, known = self._sat.add_clause, self._known
+            gate = known.setdefault(node, len(known) + 1)
+            some_input_off = [gate]
+            # `_number`, written out: most of a proof's time is spent here.
+            for literal in self._gates[node]:
+                number = known.setdefault(literal >> 1, len(known) + 1)
+                if literal & 1:
+                    number = -number
                 add((-gate, number))
-            add([gate, *[-number for number in inputs]])
+                some_input_off.append(-number)
+            add(some_input_off)
 
     def define_cone(self, literals: Iterable[int]) -> None:
         """Define the literals' gates, and all behind them as far as gates already defined."""

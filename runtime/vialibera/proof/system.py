@@ -6,11 +6,13 @@ It is made by running channel B's own equations on symbols in place of bits.
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import product
 
 from vialibera.logic import Logic
 from vialibera.logic.circuit import FALSE, TRUE, Circuit
 from vialibera.logic.variables import Instance
 from vialibera.proof.bits import copy_cone
+from vialibera.proof.neighbourhoods import owner_of
 from vialibera.proof.stimuli import Stimuli
 
 
@@ -25,8 +27,8 @@ class System:
         self.next: dict[int, int] = {}
         # Literals by the logic's own bits: wires, timers and accepted commands.
         self.sensed = dict(stimuli.literals)
-        # The literals at which one machine or command ends; a proof may stop looking there.
-        self.seams: set[int] = set()
+        # The nodes at which a machine or a command ends, each with the name of its element.
+        self.seams: dict[int, str] = {}
 
         for instance in variables.instances:
             for timer, states in instance.machine.timers.items():
@@ -44,7 +46,10 @@ class System:
             for bit, guard in equations.accepts.items()
         }
         self.sensed |= accepted
-        self.seams.update(run.value(guard) >> 1 for guard in equations.accepts.values())
+        for kind, chart in logic.charts.by_kind.items():
+            for element, event in product(logic.elements[kind].values(), chart.commands):
+                bit = element.variables["command", event]
+                self.seams.setdefault(accepted[bit] >> 1, element.name)
         run.assign(dict.fromkeys(variables.roles.values(), FALSE) | accepted)
         for index in range(variables.command_stage, len(variables.instances)):
             self._step(run, index, variables.instances[index])
@@ -68,7 +73,8 @@ class System:
             for bit in range(instance.first, instance.end)
         }
         self.next |= after
-        self.seams.update(literal >> 1 for literal in after.values())
+        for literal in after.values():
+            self.seams.setdefault(literal >> 1, owner_of(instance.element))
         run.assign(after)
 
     def one_scan_later(self, literals: list[int]) -> list[int]:
@@ -89,7 +95,8 @@ class _SymbolicRun:
         self._users: dict[int, list[int]] = defaultdict(list)
 
     def assign(self, literals: dict[int, int]) -> None:
-        values, outdated = self._values, []
+        values = self._values
+        outdated: list[int] = []
         for bit, literal in literals.items():
             if values[bit] != literal:
                 values[bit] = literal

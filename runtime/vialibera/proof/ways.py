@@ -90,7 +90,8 @@ class Ways:
         start = self._spec.signals[signal]
         if start.into is None:
             return
-        pending = [(move,) for move in self._layout.pieces[start.into].moves_from(start.at)]
+        first = self._layout.pieces[start.into].moves_from(start.at)
+        pending: list[tuple[Move, ...]] = [(move,) for move in first]
         while pending:
             moves = pending.pop()
             last = moves[-1]

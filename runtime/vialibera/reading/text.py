@@ -19,6 +19,11 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f]")
+# A legacy code page is not marked, and Windows-1252 would read nearly any bytes as something.
+_NOT_WINDOWS_1252 = (
+    (re.compile("[\u00c0-\u00ff]{4}"), "is in neither Unicode nor Windows-1252"),
+    (re.compile("[\u00c2\u00c3][\u00a0-\u00bf]"), "mixes UTF-8 with another encoding"),
+)
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -47,7 +52,11 @@ def decode_text(content: bytes, file: str) -> str:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         cause = f"is not valid {encoding} text"
         raise BadInput(Problem(file, line, cause, "save it as UTF-8")) from error
-    text = re.sub("\r+\n|\r", "\n", text) if "\r\r\r" not in text else text.replace("\r", "\n")
+    text = re.sub("\r\r?\n|\r", "\n", text)
+    for sign, cause in _NOT_WINDOWS_1252 if encoding == "windows-1252" else ():
+        if found := sign.search(text):
+            line = text.count("\n", 0, found.start()) + 1
+            raise BadInput(Problem(file, line, cause, "save it as UTF-8"))
     text = text.replace("\u00a0", " ").replace("\ufeff", "").replace("\u200b", "")
     text = text.rstrip(_DOS_END_OF_FILE)
     if control := _CONTROL.search(text):

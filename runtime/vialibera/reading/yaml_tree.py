@@ -68,7 +68,7 @@ class _Builder:
         self._nodes = 0
 
     def document(self) -> Any:
-        roots = []
+        roots: list[Any] = []
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
                 root = self._node(event, 0)

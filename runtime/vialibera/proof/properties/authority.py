@@ -82,7 +82,7 @@ def _path(scan: Observer, ways: Ways, way: Way, along: Bit) -> None:
     require = scan.claim(
         "RTE-3",
         f"points/{signal}",
-        f"the points and flank points ahead of signal {signal} are detected, with their keys accounted for",
+        f"points and flanks ahead of signal {signal} are detected, with their keys accounted for",
     )
     _points(scan, require, along, ways.needs(way), towards)
     if not scan.spec.v422.trains_over_work:
@@ -95,7 +95,7 @@ def _path(scan: Observer, ways: Ways, way: Way, along: Bit) -> None:
     require = scan.claim(
         "RTE-3",
         f"surroundings/{signal}",
-        f"signal {signal} clears only with its crossings closed, its line ready and its zones in service",
+        f"signal {signal} clears only with crossings closed, line ready and zones in service",
     )
     surroundings(scan, require, along, sections, way.destination)
     for zone, spec in (scan.spec.shunting_zones | scan.spec.maintenance_zones).items():

@@ -27,7 +27,7 @@ def state(scan: Observer, ways: Ways) -> None:
         require = scan.claim(
             "RTE-5",
             f"held/{route.name}",
-            f"what a train on {route.name} has been given stays locked until it has passed, or a timed release has run out",
+            f"what {route.name} gives a train stays locked until it has passed, or is safely freed",
         )
         way = _way_of(ways, route)
         if way is None:

@@ -147,7 +147,7 @@ def _provisional(scan: Observer, signals: list[str], flashing: Flashing) -> None
     require = scan.claim(
         "V422-3",
         "proving",
-        "after MD, flashing or an artificial release, no signal clears until all keys are in together",
+        "after MD, flashing or a release, no signal clears until all keys are in together",
     )
     for signal in signals:
         require(

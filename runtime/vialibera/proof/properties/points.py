@@ -42,7 +42,7 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
     require = scan.claim(
         "PNT-1",
         f"throw/{point}",
-        f"no throw of point {point} starts in an occupied or locked section, or with a key freed or out",
+        f"point {point} starts no throw in an occupied or locked section, or with a key not held",
     )
     for member in group:
         section = scan.layout.pieces[member].section

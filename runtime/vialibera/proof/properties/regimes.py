@@ -30,7 +30,7 @@ def state(scan: Observer) -> None:
     for point in scan.spec.points:
         require = scan.claim(
             "REG-1",
-            f"operator/point/{point}",
+            f"point-operator/{point}",
             f"point {point} and its key are worked only by whom the regime names",
         )
         for position in ("normal", "reverse"):
@@ -40,7 +40,7 @@ def state(scan: Observer) -> None:
         work = scan.accepted(f"work {point} on REF") | scan.accepted(f"work {point} off")
         require(work >> supervises, "another role begins or ends work")
     require = scan.claim(
-        "REG-1", "operator/station", "MD and the zones are worked only by whom the regime names"
+        "REG-1", "station-operator", "MD and the zones are worked only by whom the regime names"
     )
     zones = [*scan.spec.shunting_zones, *scan.spec.maintenance_zones]
     for text in ("md on", "md off", *(f"{v} {z}" for z in zones for v in ("exclude", "include"))):
@@ -56,7 +56,7 @@ def _route(scan: Observer, route: Route, in_charge: Bit, supervises: Bit) -> Non
     sets, by_dco = scan.accepted(f"set {name}"), scan.by("dco")
     require = scan.claim(
         "REG-1",
-        f"operator/route/{name}",
+        f"route-operator/{name}",
         f"route {name} is worked only by whom the regime names, with a consent where one is due",
     )
     joint = name in spec.local_control.both

@@ -36,7 +36,7 @@ def _any_zone(scan: Observer, rule: str, name: str, zone: MaintenanceZone, keys:
     require = scan.claim(
         rule,
         f"keys/{name}",
-        f"the key of zone {name} is freed only while it is excluded, and is back before it is included",
+        f"key {name} is freed only while its zone is excluded, and is back before it is included",
     )
     require(freed >> excluded, "it is freed while the zone is in service")
     require(includes >> scan.all(map(scan.key_in, keys)), "the zone is included with a key away")
@@ -49,7 +49,7 @@ def _shunting_zone(scan: Observer, name: str, zone: ShuntingZone) -> None:
     require = scan.claim(
         "ZON-2",
         f"exclusive/{name}",
-        f"shunting in zone {name} excludes flashing movements and overlapping work, and degrades codes",
+        f"shunting in {name} rules out flashing and overlapping work, and degrades codes",
     )
     for wire_name, wire in scan.station.wires.items():
         if wire.role in ("flashing", "blue"):

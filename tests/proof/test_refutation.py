@@ -1,0 +1,157 @@
+"""The proof can fail, says how, and never reports as proved what it could not decide."""
+
+import json
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+from chart_edits import edited_charts, edited_texts, write_charts
+from support import ROOT, STATIONS, need_program, run_cli
+from vialibera.logic import Logic
+from vialibera.proof import induction, lemmas, windows
+from vialibera.proof.report import ASSUMPTIONS, first_unproved, prove
+from vialibera.reading import parse_yaml
+from vialibera.station import load_station
+
+SMALL = STATIONS / "pian-del-gelso.yaml"
+NO_CROSSING = ("route.yaml", "    - all c in crossings (c.proved_closed)\n", "")
+LOOP = """
+format: 1
+name: Loop
+v422: {circuit: provisional}
+tracks:
+  A: {ends: [LW, w]}
+  I: {ends: [a1, E1]}
+  II: {ends: [a2, m]}
+points:
+  1: {tip: w, normal: a1, reverse: a2}
+  2: {tip: m, normal: B2, reverse: Y}
+signals:
+  H: {at: w, into: 1, kind: home}
+  S: {at: a1, into: 1, kind: starter}
+ends: {LW: {kind: line}, E1: {kind: buffer}, B2: {kind: buffer}, Y: {kind: siding}}
+"""
+
+
+@pytest.fixture
+def loop(tmp_path):
+    (tmp_path / "loop.yaml").write_text(LOOP)
+    return load_station(tmp_path / "loop.yaml")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "broken"),
+    [
+        ("route.yaml", "    - all s in sections (s.proved_clear)\n", "", "RTE-3/track/H"),
+        ("route.yaml", "    - all l in lies (l.proved)\n", "", "RTE-3/points/S"),
+        ("route.yaml", "s.no_path and s.in_service", "s.in_service", "RTE-1/one-authority/1"),
+        ("route.yaml", "command.cancel and not shown", "command.cancel", "RTE-5/held/H-E1"),
+        ("route.yaml", "proceed, to: no_authority", "proceed, to: wants_proceed", "RTE-4/asked/H"),
+        (
+            "leg.yaml",
+            "passed: is_rearmost and section.clear",
+            "passed: is_rearmost",
+            "RTE-5/held/H-B2",
+        ),
+        ("point.yaml", "- section.clear: PNT-1", "- always: PNT-1", "PNT-1/throw/1"),
+        ("keys.yaml", "    - not proving or all_in\n", "", "V422-3/proving"),
+        ("keys.yaml", "      - none_faulty\n", "", "V422-4/faulty-key"),
+        ("signal.yaml", "when: diverges}", "when: never}", "SIG-1/aspect/H"),
+    ],
+)
+def test_a_broken_chart_is_refuted(loop, file, old, new, broken):
+    proof = prove(Logic(loop, edited_charts(file, old, new)))
+    finding = next(finding for finding in proof.failed if finding.property == broken)
+    assert finding.steps[-1] == f"expect property {broken}"
+    assert broken not in proof.safe
+
+
+def test_a_wrong_control_table_is_refuted():
+    station = load_station(SMALL)
+    route = station.routes["HW-E1"]
+    short = replace(route, sections=route.sections[:-1])
+    proof = prove(Logic(replace(station, routes={**station.routes, "HW-E1": short})))
+    causes = {finding.property: finding.cause for finding in proof.failed}
+    assert causes["RTE-3/track/HW"] == "section I, towards E1, is not clear"
+
+
+def test_a_counterexample_fails_under_test_and_passes_on_sound_charts(tmp_path):
+    charts = write_charts(tmp_path / "charts", edited_texts(*NO_CROSSING))
+    result = run_cli("prove", SMALL, "--charts", charts, "--json", "--counterexamples", tmp_path)
+    failure = json.loads(result.stdout)["failed"][0]
+    assert result.returncode == 1
+    assert failure["cause"] == "level crossing PL1 is not closed"
+    assert "proceed goes on" in failure["counterexample"][-1]
+
+    reproduced = run_cli("test", failure["scenario"])
+    assert reproduced.returncode == 1
+    assert "found:    level crossing PL1 is not closed" in reproduced.stdout
+    assert run_cli("test", failure["scenario"], "--charts", ROOT / "statecharts").returncode == 0
+
+
+def test_what_is_not_refuted_in_time_is_unknown_and_exits_1(tmp_path):
+    charts = write_charts(tmp_path / "charts", edited_texts(*NO_CROSSING))
+    result = run_cli("prove", SMALL, "--charts", charts, "--depth", 1)
+    assert result.returncode == 1
+    assert "UNKNOWN RTE-3/surroundings/HW" in result.stdout
+    assert " 0 failed, 2 unknown" in result.stdout
+
+
+def test_a_solver_that_gives_up_proves_nothing_more(loop, monkeypatch):
+    complete = prove(Logic(loop))
+    monkeypatch.setattr(windows, "MAX_CONFLICTS", 1)
+    proof = prove(Logic(loop), search_scans=0)
+    assert complete.complete
+    assert proof.unknown
+    assert len(proof.safe) + len(proof.unknown) == len(complete.safe)
+
+
+@pytest.mark.parametrize("false_helper", ["idle", "not idle"])
+def test_a_false_helper_is_dropped_and_hides_no_breach(monkeypatch, false_helper):
+    document = parse_yaml(f"route: [{false_helper}]", "lemmas.yaml")
+    monkeypatch.setattr(lemmas, "_document", lambda: document)
+    proof = prove(Logic(load_station(SMALL), edited_charts(*NO_CROSSING)), search_scans=3)
+    assert not [lemma for lemma in proof.invariants if lemma.name.endswith(f": {false_helper}")]
+    assert "RTE-3/surroundings/HW" in [finding.property for finding in proof.failed]
+
+
+def test_workers_give_the_same_verdicts(monkeypatch):
+    logic = Logic(load_station(SMALL), edited_charts(*NO_CROSSING))
+    alone = prove(logic, search_scans=0)
+    monkeypatch.setattr(induction, "_WORTH_FORKING", 0)
+    shared = prove(logic, jobs=2, search_scans=0)
+    assert (shared.safe, shared.unknown) == (alone.safe, alone.unknown)
+    assert alone.unknown
+
+
+def test_a_logic_that_never_clears_or_frees_is_safe_and_still_fails(loop):
+    never = Logic(
+        loop, edited_charts("route.yaml", "  may_proceed:\n", "  may_proceed:\n    - never\n")
+    )
+    proof = prove(never)
+    assert [f.property for f in proof.failed] == [f"RTE-3/clears/{name}" for name in loop.routes]
+    assert not proof.unknown
+    locked = edited_charts("key.yaml", "station.started and may_be_freed", "never")
+    assert first_unproved(Logic(loop, locked)) == "KEY-1/frees/1"
+    assert first_unproved(Logic(loop)) is None
+
+
+def test_abc_confirms_a_small_station_and_refutes_a_broken_one(tmp_path):
+    abc = need_program("berkeley-abc")
+
+    def check(*options):
+        run_cli("prove", SMALL, "--aiger", tmp_path / "station.aig", "--depth", 0, *options)
+        script = "read_aiger station.aig; pdr"
+        return subprocess.run(
+            [abc, "-c", script], cwd=tmp_path, capture_output=True, text=True
+        ).stdout
+
+    assert "Property proved" in check()
+    broken = write_charts(tmp_path / "charts", edited_texts(*NO_CROSSING))
+    assert "was asserted in frame 1" in check("--charts", broken)
+
+
+def test_the_docs_list_every_assumption():
+    page = " ".join((ROOT / "docs" / "proof.md").read_text().split())
+    assert [assumption for assumption in ASSUMPTIONS if assumption not in page] == []
