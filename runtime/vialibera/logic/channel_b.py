@@ -38,13 +38,6 @@ class Network:
         inputs = [gate if is_kept else () for gate, is_kept in kept]
         self.readers_at, self.readers = _turned_round(inputs, 2 * len(circuit.gates))
 
-        # By variable: the outputs that have it in series, and so are off whenever it is.
-        self.outputs_in_series: dict[int, list[int]] = {}
-        for index, output in enumerate(self.output_literals):
-            for literal in () if output & 1 else circuit.gates[output >> 1]:
-                if not literal & 1 and literal >> 1 < circuit.variable_count:
-                    self.outputs_in_series.setdefault(literal >> 1, []).append(index)
-
 
 def _turned_round(rows: Sequence[Sequence[int]], keys: int) -> tuple[array[int], array[int]]:
     """`at` and `numbers`: the rows that hold a key are `numbers[at[key] : at[key + 1]]`.

@@ -24,16 +24,21 @@ class Circuit:
         return 2 * len(self.gates) - 2
 
     def all_of(self, literals: Iterable[int]) -> int:
-        distinct = set(literals)
-        distinct.discard(TRUE)
-        if FALSE in distinct:
-            return FALSE
-        if len(distinct) < 2:
-            return distinct.pop() if distinct else TRUE
-        inputs = tuple(sorted(distinct))
-        literal = self._known.get(inputs)
-        if literal is None:
-            literal = self._known[inputs] = 2 * len(self.gates)
+        ordered = sorted(literals)
+        # Most gates have two inputs, and need no set.
+        if len(ordered) > 2:
+            ordered = sorted(set(ordered))
+        elif len(ordered) == 2 and ordered[0] == ordered[1]:
+            return ordered[0]
+        if ordered and ordered[0] <= TRUE:
+            if ordered[0] == FALSE:
+                return FALSE
+            del ordered[0]
+        if len(ordered) < 2:
+            return ordered[0] if ordered else TRUE
+        inputs, new = tuple(ordered), 2 * len(self.gates)
+        literal = self._known.setdefault(inputs, new)
+        if literal == new:
             self.gates.append(inputs)
         return literal
 

@@ -67,6 +67,12 @@ class Equations:
                     self.displays.append(Display(element, tuple(words), tuple(alarms)))
         self.circuit.stop_sharing()
 
+    def in_series(self, output: str) -> list[int]:
+        """Nodes that the output's equation has in series, so that it is off whenever one is."""
+        literal = self.outputs[output]
+        contacts = () if literal & 1 else self.circuit.gates[literal >> 1]
+        return [contact >> 1 for contact in contacts if not contact & 1]
+
     def _add_machine(self, instance: Instance, grounder: Grounder) -> None:
         circuit, first = self.circuit, instance.first
         enabled: list[int] = []
@@ -80,14 +86,20 @@ class Equations:
                 continue
             expired = 2 * instance.timer_bit(transition.timer) if transition.timer else TRUE
             source = TRUE
-            if transition.sources:
+            if transition.sources and len(shape.sources) == 1:
+                source = 2 * (first + shape.sources[0])
+            elif transition.sources:
                 source = circuit.any_of([2 * (first + leaf) for leaf in shape.sources])
-            enabled.append(circuit.all_of((source, expired, guard)))
+            needs = (source, expired, guard) if transition.timer else (source, guard)
+            enabled.append(circuit.all_of(needs))
+            if not shape.kept_by:
+                leaving.append(enabled[-1])
+                continue
             barred = [
                 circuit.all_of((enabled[index], 2 * (first + leaf)))
                 for index, leaf in shape.kept_by
             ]
-            leaving.append(circuit.all_of((enabled[-1], *(bar ^ 1 for bar in barred))))
+            leaving.append(circuit.all_of([enabled[-1], *[bar ^ 1 for bar in barred]]))
         self.enabled.append(tuple(enabled))
         self.moves.append(circuit.any_of(leaving))
 

@@ -5,7 +5,8 @@ Given constants in place of variables, the same walk evaluates the guard.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
+from operator import itemgetter
 
 from vialibera.logic.charts import Charts
 from vialibera.logic.circuit import FALSE, TRUE, Circuit
@@ -24,7 +25,7 @@ def finder(subject: Subject, elements: Elements) -> Callable[[Bound], Element]:
         singleton = elements[subject.kind][SINGLETON_NAMES[subject.kind]]
         return lambda _: singleton
     if not hops:
-        return lambda bound: bound[variable]
+        return itemgetter(variable)
 
     def follow(bound: Bound) -> Element:
         element = bound[variable]
@@ -85,25 +86,43 @@ class Grounder:
                 return lambda bound: inner(bound) ^ 1
             case And(operands) | Or(operands):
                 parts = [self.compile(operand) for operand in operands]
-                flip = int(isinstance(expression, Or))
-                return lambda bound: self._join((part(bound) for part in parts), flip)
+                return self._join(parts, int(isinstance(expression, Or)))
             case Over(every, subject, relation, body):
                 owner, inner = finder(subject, self._elements), self.compile(body)
-                return lambda bound: self._join(
-                    (inner((*bound, member)) for member in owner(bound).many[relation]), 1 - every
-                )
+                return self._join_members(owner, relation, inner, 1 - every)
 
-    def _join(self, literals: Iterable[int], flip: int) -> int:
-        """AND, or with `flip` OR. It stops at the first literal that decides."""
-        undecided = []
-        for literal in literals:
-            if literal > TRUE:
-                undecided.append(literal ^ flip)
-            elif literal == flip:
-                return flip
-        if len(undecided) == 1:
-            return undecided[0] ^ flip
-        return self._circuit.all_of(undecided) ^ flip
+    # Both are AND, or with `flip` OR, and stop at the first literal that decides. A large station
+    # runs them millions of times, so they share no generator.
+
+    def _join(self, parts: list[Ground], flip: int) -> Ground:
+        all_of = self._circuit.all_of
+
+        def joined(bound: Bound) -> int:
+            undecided = []
+            for part in parts:
+                if (literal := part(bound)) > TRUE:
+                    undecided.append(literal ^ 1 if flip else literal)
+                elif literal == flip:
+                    return flip
+            return all_of(undecided) ^ 1 if flip else all_of(undecided)
+
+        return joined
+
+    def _join_members(
+        self, owner: Callable[[Bound], Element], relation: str, inner: Ground, flip: int
+    ) -> Ground:
+        all_of = self._circuit.all_of
+
+        def joined(bound: Bound) -> int:
+            undecided = []
+            for member in owner(bound).many[relation]:
+                if (literal := inner((*bound, member))) > TRUE:
+                    undecided.append(literal ^ 1 if flip else literal)
+                elif literal == flip:
+                    return flip
+            return all_of(undecided) ^ 1 if flip else all_of(undecided)
+
+        return joined
 
     def _atom(self, atom: Atom) -> Ground:
         find, read, name = finder(atom.subject, self._elements), self._read, atom.name
@@ -134,7 +153,9 @@ class Grounder:
             first = element.state_at.get(machine.name)
             if first is None:
                 return int(0 in leaves)
-            return self._join((self._read(first + leaf) for leaf in leaves), 1)
+            if len(leaves) == 1:
+                return self._read(first + leaves.start)
+            return self._circuit.any_of([self._read(first + leaf) for leaf in leaves])
 
         return in_state
 

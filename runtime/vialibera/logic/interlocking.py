@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain, compress
 from typing import Any
 
 from vialibera.logic.binding import Logic
@@ -67,14 +68,14 @@ class Interlocking:
         # Machines out of their first state. Finding them at each checkpoint would delay a scan.
         self._moved_to = logic.bit_names.states(b.bits)
         self._step = _Step(0, None, StepRecord(), [])
-        contacts = logic.variables.links | {
-            w: bits[0] for w, bits in logic.variables.inputs.items()
-        }
-        self._outputs_in_series = {
-            wire: [self.channels.output_names[index] for index in indices]
-            for wire, bit in contacts.items()
-            if (indices := logic.network.outputs_in_series.get(bit))
-        }
+        wires = {bit: wire for wire, bit in logic.variables.links.items()}
+        wires |= {value: wire for wire, (value, _) in logic.variables.inputs.items()}
+        # By output: the input wires that it has in series, each with the output's name.
+        self._in_series = [
+            [(wires[bit], name) for bit in logic.equations.in_series(name) if bit in wires]
+            for name in self.channels.output_names
+        ]
+        self._series_wires = {wire for pairs in self._in_series for wire, _ in pairs}
 
     def step(self, inputs: Inputs, command: Command | None, now_ms: int) -> StepRecord:
         """`inputs` holds the wires that changed. An error inside halts; it is never raised."""
@@ -86,9 +87,10 @@ class Interlocking:
 
         Their equation has one of these wires in series, so no machine can keep them on.
         """
-        in_series, outputs = self._outputs_in_series, self.outputs
-        opened = (wire for wire in inputs.keys() & in_series.keys() if not inputs[wire])
-        return [name for wire in opened for name in in_series[wire] if outputs[name]]
+        if self._series_wires.isdisjoint(inputs):
+            return []
+        live = chain.from_iterable(compress(self._in_series, self.channels.b.outputs))
+        return [name for wire, name in live if not inputs.get(wire, True)]
 
     def begin_step(self, inputs: Inputs, command: Command | None, now_ms: int) -> list[str]:
         """Run channel B, and return the outputs it switches off: those need not wait for A."""
