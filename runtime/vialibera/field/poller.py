@@ -28,9 +28,9 @@ STALE_SCANS = 3
 
 _FIRST_BACK_OFF_S, _LONGEST_BACK_OFF_S = 0.02, 0.25
 _TIMEOUT_WHILE_DOWN_S = 0.5
-# A late read lengthens the lead 30 times as much as a timely one shortens it, so about one read in
-# 30 is late, and a single slow reply hardly moves it.
-_LEAD_GROWTH, _LEAD_DECAY = 1.16, 0.995
+# A late read lengthens the lead 19 times as much as a timely one shortens it, so about one read in
+# twenty is late. To allow for rarer delays too would make every input older by their length.
+_LEAD_GROWTH, _LEAD_DECAY = 1.1, 0.995
 _FIRST_LEAD_S, _SHORTEST_LEAD_S = 0.004, 0.001
 
 
