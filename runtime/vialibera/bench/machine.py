@@ -5,7 +5,7 @@ from __future__ import annotations
 import platform
 import re
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -56,6 +56,16 @@ def resident_mb(processes: Iterable[psutil.Process], *, peak: bool = False) -> f
         with suppress(psutil.Error):
             total += int(most.split()[0]) * 1024 if most else process.memory_info().rss
     return total / MB
+
+
+def shared_out_mb(processes: Sequence[psutil.Process]) -> float:
+    """For forked processes: a page that they share counts once, or else the largest's own peak."""
+    total = 0
+    for process in processes:
+        with suppress(psutil.Error):
+            memory = process.memory_full_info()
+            total += getattr(memory, "pss", memory.rss)
+    return max([total / MB, *(resident_mb([process], peak=True) for process in processes)])
 
 
 def processor_s(processes: Iterable[psutil.Process]) -> float:

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 import psutil
 
 from vialibera.bench.figures import Findings, Job, NotMeasured
-from vialibera.bench.machine import family_of, resident_mb
+from vialibera.bench.machine import family_of, shared_out_mb
 from vialibera.bench.site import PYTHON
 from vialibera.bench.stations import REFERENCE
 from vialibera.station.generate import corridor_text
 
-_SAMPLE_EVERY_S = 0.1
+# Looking at a large process takes time from it, so a long run is sampled less often.
+_SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0
 # A run is stopped at this multiple of its target, or of a minute if that is longer.
 _PATIENCE = 1.5
 
@@ -57,7 +58,7 @@ def _prove(
         counts = f"{len(run.said['failed'])} failed, {len(run.said['unknown'])} unknown"
         raise NotMeasured(f"{title}: the proof is not complete ({counts})")
     found.add(f"{id}.time", f"{title}: time", run.elapsed_s, "s", most_s)
-    found.add(f"{id}.memory", f"{title}: peak memory", run.peak_mb, "MB", most_mb)
+    found.add(f"{id}.memory", f"{title}: peak memory", run.peak_mb, "MB", run.said and most_mb)
     outcome = f"{run.said['proved']} proved" if run.said else "stopped before it had finished"
     found.notes.append(f"{title}: {outcome}")
 
@@ -70,11 +71,12 @@ def _run(job: Job, verb: str, station: Path, target_s: float, *options: str) -> 
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr)
     try:
         while process.returncode is None:
-            if time.monotonic() - started_s > _PATIENCE * max(target_s, 60):
-                return _Run(time.monotonic() - started_s, peak_mb, None)
-            peak_mb = max(peak_mb, resident_mb(family_of(process.pid), peak=True))
+            elapsed_s = time.monotonic() - started_s
+            if elapsed_s > _PATIENCE * max(target_s, 60):
+                return _Run(elapsed_s, peak_mb, None)
+            peak_mb = max(peak_mb, shared_out_mb(family_of(process.pid)))
             with suppress(subprocess.TimeoutExpired):
-                process.wait(_SAMPLE_EVERY_S)
+                process.wait(min(max(elapsed_s / 50, _SHORTEST_PAUSE_S), _LONGEST_PAUSE_S))
     finally:
         for member in family_of(process.pid) if process.poll() is None else ():
             with suppress(psutil.Error):
