@@ -1,0 +1,24 @@
+"""A railway interlocking runtime for labs, simulation and training.
+
+The names in `__all__`, with the members listed in docs/python-api.md, are the public API.
+Everything in the subpackages is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from vialibera.logic import Interlocking, Logic, NotACommand, load_charts
+    from vialibera.reading import BadInput
+    from vialibera.station import load_station
+
+__all__ = ["BadInput", "Interlocking", "Logic", "NotACommand", "load_charts", "load_station"]
+
+_HOMES = {"BadInput": "reading", "load_station": "station"}
+
+
+def __getattr__(name: str) -> object:
+    # On first use, so that a command which needs no logic does not wait for it to load.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'logic')}"), name)

@@ -16,6 +16,8 @@ def wild_scans(logic, monitor, count):
     chance = random.Random(422)
     rest, forms, wires = at_rest(logic), logic.grammar(), {}
     willing = {name: True for name in rest if name.endswith((".closed", ".outbound"))}
+    # Few changes of regime, or the DCO would seldom be the one to command.
+    forms += [form for form in forms if form["verb"] != "regime"] * 5
     forms += [form for form in forms if form["verb"] == "set"] * 20
     for _ in range(count):
         wires = {name: value for name, value in wires.items() if chance.random() < 0.7}

@@ -3,14 +3,16 @@
 import json
 import subprocess
 from dataclasses import replace
+from itertools import count
 
 import pytest
 
 from chart_edits import edited_charts, edited_texts, write_charts
 from support import ROOT, STATIONS, need_program, run_cli
 from vialibera.logic import Logic
-from vialibera.proof import induction, lemmas, windows
+from vialibera.proof import induction, lemmas
 from vialibera.proof.report import ASSUMPTIONS, first_unproved, prove
+from vialibera.proof.solving import Solver
 from vialibera.reading import parse_yaml
 from vialibera.station import load_station
 
@@ -100,7 +102,11 @@ def test_what_is_not_refuted_in_time_is_unknown_and_exits_1(tmp_path):
 
 def test_a_solver_that_gives_up_proves_nothing_more(loop, monkeypatch):
     complete = prove(Logic(loop))
-    monkeypatch.setattr(windows, "MAX_CONFLICTS", 1)
+    solve = Solver.solve
+    calls = count()
+    monkeypatch.setattr(
+        Solver, "solve", lambda *asked: solve(*asked) if next(calls) < 100 else None
+    )
     proof = prove(Logic(loop), search_scans=0)
     assert complete.complete
     assert proof.unknown

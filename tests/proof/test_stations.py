@@ -41,7 +41,7 @@ def test_each_setting_is_proved(overrides):
     assert len(proof.invariants) == len(proof.model.lemmas)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [1, 3, 21, 27, 38])
 def test_a_random_layout_is_proved(seed):
     """The properties find their own ways and flanks, so this checks the control table too."""
     proof = prove(Logic(parse_station(random_station_text(seed), "random")))

@@ -64,9 +64,11 @@ class Induction:
         unproved: set[int] = set()
         while True:
             subjects = {literal: lemma.subject for lemma, literal in kept.items()}
-            subjects |= {p.literal: p.subject for p in properties if p.literal not in unproved}
+            for claimed in properties:
+                if unproved.isdisjoint(claimed.subjects):
+                    subjects |= claimed.subjects
             unproved.update(self._unproved(subjects, kept))
-            yield Round(list(kept), [p for p in properties if p.literal in unproved])
+            yield Round(list(kept), [p for p in properties if not unproved.isdisjoint(p.subjects)])
             if unproved.isdisjoint(kept.values()):
                 return
             kept = {lemma: literal for lemma, literal in kept.items() if literal not in unproved}

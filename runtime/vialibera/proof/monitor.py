@@ -56,5 +56,5 @@ class Monitor:
         """How the latest scan broke that property."""
         parts = self._model.properties[name].parts if self._values else ()
         return list(
-            dict.fromkeys(what for holds, what in parts if not is_true(self._values, holds))
+            dict.fromkeys(what for holds, what, _ in parts if not is_true(self._values, holds))
         )

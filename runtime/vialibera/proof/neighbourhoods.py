@@ -40,7 +40,7 @@ class Neighbourhoods:
     def batches(self, subjects: Mapping[int, str], with_routes: bool) -> list[Questions]:
         """One for each signal with its routes, and each other element, in order along the track.
 
-        `with_routes` adds to a section or a point the routes that hold it.
+        `with_routes` adds the other routes that hold an element, or lie beyond a signal's own.
         """
         by_subject: dict[str, list[int]] = defaultdict(list)
         for literal, subject in subjects.items():
@@ -79,3 +79,5 @@ def _related(element: Element, with_routes: bool) -> Iterator[Element]:
     yield from _members([element], "zones", "locking_zones", "access_to", "boundary", "sections")
     if with_routes:
         yield from _members([element], "legs", "exits")
+        yield from _members(routes, "onward", "next_signal")
+        yield from _members(_members(routes, "exits"), "rival_legs", "rival_exits")

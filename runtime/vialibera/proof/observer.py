@@ -5,11 +5,13 @@ They never name a state, term or relation of the charts.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
 from vialibera.logic import NotACommand
-from vialibera.logic.circuit import FALSE
+from vialibera.logic.circuit import FALSE, Circuit
 from vialibera.logic.elements import Element
 from vialibera.logic.grounding import Grounder
 from vialibera.proof.bits import Bit, Formulas
@@ -17,19 +19,38 @@ from vialibera.proof.system import System
 from vialibera.reading import BadInput, Problem
 
 
+class Part(NamedTuple):
+    literal: int
+    # What it means if the literal is ever false.
+    breach: str
+    # The name of the element it is about.
+    subject: str
+
+
 @dataclass(eq=False)
 class Property:
     rule: str
     name: str
     text: str
-    # Each must hold in every scan; with it, what it means if it does not.
-    parts: list[tuple[int, str]] = field(default_factory=list)
+    parts: list[Part] = field(default_factory=list)
+    # The conjunction of all parts, and of those about each element, which are proved together.
     literal: int = FALSE
+    subjects: dict[int, str] = field(default_factory=dict)
 
-    @property
-    def subject(self) -> str:
-        """The element's name in `RULE/claim/NAME`."""
-        return self.name.split("/", 2)[-1]
+    def require(self, holds: Bit, breach: str, about: str | None = None) -> None:
+        """By default it is about the element in the property's name, `RULE/claim/ELEMENT`."""
+        self.parts.append(Part(holds.literal, breach, about or self.name.split("/", 2)[-1]))
+
+    def close(self, circuit: Circuit) -> None:
+        by_subject: dict[str, list[int]] = defaultdict(list)
+        for part in self.parts:
+            by_subject[part.subject].append(part.literal)
+        self.subjects = {circuit.all_of(parts): name for name, parts in by_subject.items()}
+        self.literal = circuit.all_of(self.subjects)
+
+
+class Require(Protocol):
+    def __call__(self, holds: Bit, breach: str, about: str | None = None) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -62,11 +83,10 @@ class Observer(Formulas):
         self._now = grounder(lambda bit: after.get(bit, FALSE))
         self.state_before = grounder(lambda bit: 2 * bit if bit < state_end else FALSE)
 
-    def claim(self, rule: str, name: str, text: str) -> Callable[[Bit, str], None]:
+    def claim(self, rule: str, name: str, text: str) -> Require:
         """Start or extend a property. Give the result each formula, and what its breach means."""
         name = f"{rule}/{name}"
-        parts = self.properties.setdefault(name, Property(rule, name, text)).parts
-        return lambda holds, breach: parts.append((holds.literal, breach))
+        return self.properties.setdefault(name, Property(rule, name, text)).require
 
     def remember(
         self, name: tuple[str, ...], update: Callable[[Bit], Bit], before: Bit | None = None

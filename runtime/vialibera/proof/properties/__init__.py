@@ -15,7 +15,7 @@ def state_properties(scan: Observer) -> None:
     zones.state(scan)
     regimes.state(scan)
     for claimed in scan.properties.values():
-        claimed.literal = scan.circuit.all_of(literal for literal, _ in claimed.parts)
+        claimed.close(scan.circuit)
     # What the station's own data makes true of any logic is not counted as proved.
     for name in [name for name, claimed in scan.properties.items() if not claimed.parts]:
         del scan.properties[name]

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from vialibera.proof.bits import Bit
-from vialibera.proof.observer import Observer
+from vialibera.proof.observer import Observer, Require
 from vialibera.proof.ways import Need, Way, Ways
 from vialibera.station import Move
-
-Require = Callable[[Bit, str], None]
 
 
 def steered(scan: Observer, ways: Ways, moves: Iterable[Move]) -> Bit:

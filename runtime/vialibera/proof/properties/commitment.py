@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections import defaultdict
 
 from vialibera.proof.bits import Bit
-from vialibera.proof.observer import Memory, Observer
-from vialibera.proof.properties.authority import Require, steered
+from vialibera.proof.observer import Memory, Observer, Require
+from vialibera.proof.properties.authority import steered
 from vialibera.proof.properties.lights import ends_on_points
 from vialibera.proof.ways import Need, Way, Ways
 from vialibera.station import Route
@@ -135,11 +135,10 @@ class _Promise:
             scan.on(f"section.{section}.clear")
             for section in (*sections, *([rear.section] if rear else ()))
         )
-        in_use = ("registered", "locked", "occupied")
+        out_of_use = ("idle", "releasing")
         for other in inward:
-            nobody_near &= ~(
-                scan.showed("route", other, *in_use) & scan.shows("route", other, *in_use)
-            )
+            was_unused = scan.showed("route", other, *out_of_use)
+            nobody_near &= was_unused | scan.shows("route", other, *out_of_use)
         lights = (f"signal.{route.origin}.{light}" for light in ("proceed", "steady", "flashing"))
         at_once = nobody_near & scan.all(map(scan.confirmed_off, lights))
         cancelled = scan.showed("route", route.name, "releasing") & ~entered

@@ -114,13 +114,13 @@ def _md(scan: Observer, signals: list[str]) -> None:
     md, switched_on = scan.shows("station", "keys", "md"), scan.accepted("md on")
     require = scan.claim("KEY-3", "md", "MD and a proceed or steady light exclude each other")
     expected = switched_on | (scan.showed("station", "keys", "md") & ~scan.accepted("md off"))
-    require(md.same_as(expected), "MD begins or ends uncommanded")
+    require(md.same_as(expected), "MD begins or ends uncommanded", "keys")
     for signal in signals:
-        require(md >> ~scan.assured(signal), f"signal {signal} clears under MD")
+        require(md >> ~scan.assured(signal), f"signal {signal} clears under MD", signal)
         showing = scan.on_before(f"signal.{signal}.proceed") | scan.on_before(
             f"signal.{signal}.steady"
         )
-        require(switched_on >> ~showing, f"MD is accepted while signal {signal} is clear")
+        require(switched_on >> ~showing, f"MD is accepted while signal {signal} is clear", signal)
 
 
 def _unmodified(scan: Observer, signals: list[str]) -> None:
@@ -130,7 +130,7 @@ def _unmodified(scan: Observer, signals: list[str]) -> None:
         "V422-1", "chain", "with the circuit unmodified, any key that is not in holds every signal"
     )
     for signal in signals:
-        require(scan.assured(signal) >> all_in, f"signal {signal} clears with a key away")
+        require(scan.assured(signal) >> all_in, f"signal {signal} clears with a key away", signal)
     for point in scan.spec.points:
         require(~scan.accepted(f"work {point} on REF"), f"work on point {point} is accepted")
 

@@ -117,8 +117,8 @@ def _start_up(scan: Observer) -> None:
     ends = scan.showed("station", "runtime", "starting") & ~starting
     require(ends >> scan.expired("station", "runtime", "startup"), "the hold ends early")
     for name in scan.station.routes:
-        require(starting >> scan.shows("route", name, "idle"), f"route {name} is not idle")
+        require(starting >> scan.shows("route", name, "idle"), f"route {name} is not idle", name)
     moving = ("drive_normal", "drive_reverse", "local_enable", "release", "open")
     for name, wire in scan.station.wires.items():
         if wire.role in moving:
-            require(starting >> ~scan.on(name), f"{name} is on")
+            require(starting >> ~scan.on(name), f"{name} is on", wire.element)

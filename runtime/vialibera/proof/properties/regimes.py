@@ -42,9 +42,11 @@ def state(scan: Observer) -> None:
     require = scan.claim(
         "REG-1", "station-operator", "MD and the zones are worked only by whom the regime names"
     )
-    zones = [*scan.spec.shunting_zones, *scan.spec.maintenance_zones]
-    for text in ("md on", "md off", *(f"{v} {z}" for z in zones for v in ("exclude", "include"))):
-        require(scan.accepted(text) >> supervises, f"{text} is accepted from another role")
+    commands = {"md on": "keys", "md off": "keys"}
+    for zone in (*scan.spec.shunting_zones, *scan.spec.maintenance_zones):
+        commands |= {f"exclude {zone}": zone, f"include {zone}": zone}
+    for text, about in commands.items():
+        require(scan.accepted(text) >> supervises, f"{text} is accepted from another role", about)
     for line, end in scan.spec.ends.items():
         if end.kind == "line":
             _inhibition(scan, line, in_charge)

@@ -53,7 +53,7 @@ def _shunting_zone(scan: Observer, name: str, zone: ShuntingZone) -> None:
     )
     for wire_name, wire in scan.station.wires.items():
         if wire.role in ("flashing", "blue"):
-            require(excluded >> ~scan.on(wire_name), f"{wire_name} is on")
+            require(excluded >> ~scan.on(wire_name), f"{wire_name} is on", wire.element)
     for other, maintenance in scan.spec.maintenance_zones.items():
         if not set(maintenance.sections).isdisjoint(zone.sections):
             require(excludes >> ~scan.shows("zone", other, "excluded"), f"{other} is excluded too")
