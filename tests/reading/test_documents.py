@@ -84,9 +84,12 @@ def test_utf_8_with_a_stray_byte_is_refused_and_not_misread():
         decode_text("name: Forlì\n".encode() + b"# pi\xf9\n", "f")
 
 
-def test_another_code_page_is_refused_and_not_misread():
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Москва", "cp1251"), ("北京南站", "gbk"), ("서울역", "cp949")]
+)
+def test_another_code_page_is_refused_and_not_misread(name, encoding):
     with pytest.raises(BadInput, match="f:2: is in neither Unicode nor Windows-1252"):
-        decode_text("format: 1\nname: Москва\n".encode("cp1251"), "f")
+        decode_text(f"format: 1\nname: {name}\n".encode(encoding), "f")
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):

@@ -24,7 +24,8 @@ class Network:
         # Watchers are numbered: machines, then outputs, then displays.
         self.first_output = len(equations.moves)
         self.first_display = self.first_output + len(self.output_literals)
-        watched = [(literal >> 1,) for literal in (*equations.moves, *self.output_literals)]
+        single = (*equations.moves, *self.output_literals)
+        watched: list[tuple[int, ...]] = [(literal >> 1,) for literal in single]
         watched += [
             tuple({literal >> 1 for literal in display.words + display.alarms})
             for display in equations.displays

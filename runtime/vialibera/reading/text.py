@@ -21,7 +21,10 @@ _MARKS = (
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f]")
 # A legacy code page is not marked, and Windows-1252 would read nearly any bytes as something.
 _NOT_WINDOWS_1252 = (
-    (re.compile("[\u00c0-\u00ff]{4}"), "is in neither Unicode nor Windows-1252"),
+    (
+        re.compile("[\u00a1-\u00ff]{3}[\u00c0-\u00ff]|[\u00c0-\u00ff][\u00a1-\u00ff]{3}"),
+        "is in neither Unicode nor Windows-1252",
+    ),
     (re.compile("[\u00c2\u00c3][\u00a0-\u00bf]"), "mixes UTF-8 with another encoding"),
 )
 _DOS_END_OF_FILE = "\x1a"
