@@ -67,7 +67,7 @@ def test_an_induction_that_fails_does_not_catch_an_equivalent_mutant(suite, monk
     monkeypatch.setattr(
         proving, "first_unproved", lambda logic: None if logic.charts is CHARTS else "RTE-3/any"
     )
-    bindings = bound("route.life locked>confirming: drop no_train_near")
+    bindings = bound("signal.outputs.proceed: drop link.proceed")
     assert Prover(suite).judge(bindings, is_known_to_differ=False).caught_by is None
 
 
