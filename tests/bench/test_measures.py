@@ -58,7 +58,7 @@ def test_json_is_all_that_is_written_to_standard_output():
     assert list(report["measures"]) == ["station"]
     figures = report["measures"]["station"]["figures"]
     targets = {figure["id"]: figure["at_most"] for figure in figures if figure["value"] > 0}
-    assert targets == {"table": 2, "prove.time": 60, "prove.memory": 2000}
+    assert targets == {"table": 2, "prove.time": 60, "prove.memory": 2000, "prove.cpu": None}
 
 
 def test_a_run_that_fails_gives_no_figure(tmp_path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import time
 from contextlib import suppress
@@ -53,14 +54,23 @@ def _prove(
     most_s: float,
     most_mb: float | None,
 ) -> None:
+    before_s = _children_processor_s()
     run = _run(job, "prove", station, most_s, "--counterexamples", str(job.folder))
     if run.said and (run.said["failed"] or run.said["unknown"]):
         counts = f"{len(run.said['failed'])} failed, {len(run.said['unknown'])} unknown"
         raise NotMeasured(f"{title}: the proof is not complete ({counts})")
     found.add(f"{id}.time", f"{title}: time", run.elapsed_s, "s", most_s)
     found.add(f"{id}.memory", f"{title}: peak memory", run.peak_mb, "MB", run.said and most_mb)
+    if run.said:
+        used_s = _children_processor_s() - before_s
+        found.add(f"{id}.cpu", f"{title}: processor time", used_s, "s")
     outcome = f"{run.said['proved']} proved" if run.said else "stopped before it had finished"
     found.notes.append(f"{title}: {outcome}")
+
+
+def _children_processor_s() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _run(job: Job, verb: str, station: Path, target_s: float, *options: str) -> _Run:
