@@ -78,6 +78,9 @@ def _related(element: Element, with_routes: bool) -> Iterator[Element]:
         yield from (*points, *(point.one["section"] for point in (element, *points)))
     yield from _members([element], "zones", "locking_zones", "access_to", "boundary", "sections")
     if with_routes:
-        yield from _members([element], "legs", "exits")
-        yield from _members(routes, "onward", "next_signal")
+        holders = _members([element], "legs", "exits")
+        signals = [holder.one["route"].one["signal"] for holder in holders]
+        signals += _members(routes, "next_signal")
+        nearby = _members(signals, "routes")
+        yield from (*signals, *nearby, *_members(nearby, "sections", "lies"))
         yield from _members(_members(routes, "exits"), "rival_legs", "rival_exits")

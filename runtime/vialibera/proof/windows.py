@@ -20,7 +20,7 @@ from vialibera.proof.solving import Solver
 MAX_CONFLICTS = 200_000
 
 # How many machines beyond the neighbourhood each attempt looks; the last sees everything.
-_DEPTHS = (1, 2, 4, 10**6)
+_DEPTHS = (0, 1, 2, 4, 10**6)
 # A solver slows with all it was ever told, so it is replaced once it has grown by this much.
 _GROWTH_GATES = 20_000
 # A gate or a latch with this many neighbours ties the whole station together.

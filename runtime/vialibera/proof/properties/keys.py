@@ -120,7 +120,7 @@ def _md(scan: Observer, signals: list[str]) -> None:
         showing = scan.on_before(f"signal.{signal}.proceed") | scan.on_before(
             f"signal.{signal}.steady"
         )
-        require(switched_on >> ~showing, f"MD is accepted while signal {signal} is clear", signal)
+        require(switched_on >> ~showing, f"MD is accepted while signal {signal} is clear", "keys")
 
 
 def _unmodified(scan: Observer, signals: list[str]) -> None:
