@@ -144,18 +144,20 @@ def test_idle_connections_cannot_lock_the_dispatcher_out(running):
 def test_under_a_flood_and_stalled_clients_the_station_works_and_they_are_dropped(running):
     flooding = threading.Event()
     flooding.set()
+    under_way = set()
 
     def flood(path):
         with httpx.Client(trust_env=False, timeout=60, headers=running.headers("viewer")) as client:
             statuses = set()
             while flooding.is_set():
                 statuses.add(client.get(running.url + path).status_code)
+                under_way.add(threading.get_ident())
             return statuses
 
     def connected_ports():
         return {c.raddr.port for c in running.web_process().net_connections() if c.raddr}
 
-    with connect(running) as unfinished, connect(running) as deaf, ThreadPoolExecutor() as pool:
+    with connect(running) as unfinished, connect(running) as deaf, ThreadPoolExecutor(6) as pool:
         unfinished.sendall(b"POST /api/v1/commands HTTP/1.1\r\nHost:")
         deaf.sendall(request(running, "/metrics") * 300)
         stalled = {unfinished.getsockname()[1], deaf.getsockname()[1]}
@@ -163,6 +165,7 @@ def test_under_a_flood_and_stalled_clients_the_station_works_and_they_are_droppe
         paths = ("/metrics", "/api/v1/state", "/api/v1/elements/signal/H1") * 2
         floods = [pool.submit(flood, path) for path in paths]
         try:
+            wait_until(lambda: len(under_way) == len(paths), "every flood to begin")
             running.clear_h1()
             running.on_rack("set_inputs", {"section.I.clear": False})
             wait_until(lambda: PROCEED not in running.energised())
