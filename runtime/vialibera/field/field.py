@@ -73,8 +73,8 @@ class Field:
 
         Every wire starts as None. The logic must step once on each result.
         """
-        # A cut cable silences devices a cycle apart. The step on the first losses can be long, and
-        # the outputs of the others must not wait for it.
+        # A cut cable makes devices stale some scans apart. The step on the first losses can be
+        # long, and the outputs of the others must not wait for it.
         if any(poller.is_lost(now) for poller in self._pollers.values()):
             for poller in self._pollers.values():
                 poller.expire_early(now)

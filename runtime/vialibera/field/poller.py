@@ -76,8 +76,8 @@ class Poller:
         return self.up and self._stale_scans < STALE_SCANS
 
     def expire_early(self, now: float) -> None:
-        """Take its data as stale if it would be so by the next scan."""
-        self._check_age(now + min(self._scan_s, self._fresh_for_s / 4))
+        """Take its data as stale if it soon would be. A heartbeat's echo lags by a scan or two."""
+        self._check_age(now + min(3 * self._scan_s, self._fresh_for_s / 4))
 
     def take_changes(self, now: float, into: Changes) -> None:
         self._check_age(now)
