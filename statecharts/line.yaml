@@ -13,7 +13,7 @@ machines:
     transitions:
       - {to: for_train, rule: BLK-1, when: any r in departures (r.occupied)}
       - {from: for_train, to: for_train, rule: BLK-1, when: any s in last_sections (not s.clear)}
-      - {to: for_route, rule: BLK-1, when: any r in departures (not r.idle)}
+      - {to: for_route, rule: BLK-1, when: any r in departures (r.holds_track)}
       - {to: unasked, rule: BLK-1}
 
   inhibition:

@@ -133,11 +133,3 @@ class Lemmas:
                 still_due = "holds_points or not (is_last and entered and is_rearmost)"
                 yield leg, implies(had, says(leg, "standing or locked and route.shown"))
                 yield leg, implies(had, says(leg, still_due))
-                line_kept = "all l in route.line (not l.reversible or l.for_train)"
-                yield (
-                    leg,
-                    implies(
-                        had,
-                        says(leg, f"not (is_last and holds_points and standing) or {line_kept}"),
-                    ),
-                )

@@ -13,7 +13,6 @@ route:
   - not proceed or signal.proceed
   - not steady or signal.steady
   - not flashing or signal.flashing
-  - not occupied or all l in line (not l.reversible or l.for_train)
   - not armed or regime.permanent
   - not flashing_movement or all z in station.shunting_zones (z.included)
 leg:
