@@ -53,9 +53,6 @@ class Solver:
     def require(self, literal: int) -> None:
         self._sat.add_clause((self._number(literal),))
 
-    def prefer(self, literals: Iterable[int]) -> None:
-        self._sat.set_phases([self._number(literal) for literal in literals])
-
     def solve(self, literals: Sequence[int], conflicts: int) -> bool | None:
         """Whether the literals can all be true; None if that takes more than `conflicts`."""
         self._sat.conf_budget(conflicts)

@@ -16,6 +16,6 @@ def state_properties(scan: Observer) -> None:
     regimes.state(scan)
     for claimed in scan.properties.values():
         claimed.close(scan.circuit)
-    # What the station's own data makes true of any logic is not counted as proved.
+    # A property with nothing to claim at this station is not counted as proved.
     for name in [name for name, claimed in scan.properties.items() if not claimed.parts]:
         del scan.properties[name]
