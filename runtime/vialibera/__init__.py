@@ -8,17 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from vialibera.logic import Interlocking, Logic, NotACommand, load_charts
-    from vialibera.reading import BadInput
-    from vialibera.station import load_station
+    from vialibera.engine import Interlocking, Logic, NotACommand, load_charts
+    from vialibera.files import BadInput
+    from vialibera.railway import load_station
 
 __all__ = ["BadInput", "Interlocking", "Logic", "NotACommand", "load_charts", "load_station"]
 
-_HOMES = {"BadInput": "reading", "load_station": "station"}
+_HOMES = {"BadInput": "files", "load_station": "railway"}
 
 
 def __getattr__(name: str) -> object:
     # On first use, so that a command which needs no logic does not wait for it to load.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'logic')}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'engine')}"), name)

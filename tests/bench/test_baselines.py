@@ -7,8 +7,8 @@ from vialibera.bench.compiled import Compiled
 from vialibera.bench.figures import NotMeasured
 from vialibera.bench.naive import Naive
 from vialibera.bench.trace import follow_trace, record_trace
-from vialibera.logic import Logic, load_charts, parse_charts
-from vialibera.station import load_station
+from vialibera.engine import Logic, load_charts, parse_charts
+from vialibera.railway import load_station
 
 SCANS = 150
 

@@ -5,9 +5,9 @@ import asyncio
 import pytest
 
 from field.harness import SCAN_S, on_simulated_time, reference_station, wired
+from vialibera.engine import Logic
 from vialibera.field import build_io_map
-from vialibera.logic import Logic
-from vialibera.sim.scenario import Rig
+from vialibera.scenario import Rig
 
 PROCEED = "signal.H1.proceed"
 

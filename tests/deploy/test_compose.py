@@ -12,7 +12,7 @@ import yaml
 from deploy.monitoring import DEPLOY, PROMETHEUS
 from support import ROOT, free_port, run_cli, wait_until
 from vialibera.field import io_map_yaml, load_io_map, on_free_ports, retimed
-from vialibera.station import load_station
+from vialibera.railway import load_station
 
 SERVICES = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
 

@@ -13,9 +13,9 @@ from unittest import mock
 
 from support import STATIONS
 from vialibera.field import Field, on_free_ports, parse_io_map
+from vialibera.railway import load_station
+from vialibera.railway.wires import Wire
 from vialibera.sim.devices import Rack
-from vialibera.station import load_station
-from vialibera.station.wires import Wire
 
 SCAN_S = 0.02
 STATION_FILE = STATIONS / "borgo-alto.yaml"

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from field.harness import WiresOnly, reference_station
 from support import ROOT, STATIONS
 from vialibera.field import build_io_map, io_map_yaml, load_io_map, on_free_ports, parse_io_map
-from vialibera.reading import BadInput
-from vialibera.station import load_station
+from vialibera.files import BadInput
+from vialibera.railway import load_station
 
 MAP = """\
 format: 1

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from field.harness import on_simulated_time, rtu, s7, serving, small_map, tcp, wired
 from vialibera.field import on_free_ports, on_ports
-from vialibera.reading import BadInput
+from vialibera.files import BadInput
 from vialibera.sim.devices import Rack
 
 CLEAR, PROCEED = "section.A.clear", "signal.S.proceed"

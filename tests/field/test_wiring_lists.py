@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from field.harness import WiresOnly, s7, tcp
 from vialibera.field import parse_io_map
-from vialibera.reading import BadInput, workbooks
-from vialibera.reading.tables import read_table, write_csv, write_xlsx
+from vialibera.files import BadInput, workbooks
+from vialibera.files.tables import read_table, write_csv, write_xlsx
 
 HEADER = ["wire", "device", "address"]
 ROWS = [

@@ -12,6 +12,8 @@ from typer.testing import CliRunner
 
 from support import STATIONS
 from vialibera.cli._main import build_app
+from vialibera.engine import Interlocking, Logic, load_charts
+from vialibera.files import BadInput
 from vialibera.journal import Entry, lock_data_folder, recorder
 from vialibera.journal.database import DamageError
 from vialibera.journal.reader import Filter, read_journal
@@ -20,11 +22,9 @@ from vialibera.journal.recovery import recover
 from vialibera.journal.replay import replay
 from vialibera.journal.setup import describe_setup, logic_of
 from vialibera.journal.writer import Retention, Writer
-from vialibera.logic import Interlocking, Logic, load_charts
-from vialibera.reading import BadInput
+from vialibera.railway import load_station, parse_station
 from vialibera.scan.messages import Order
 from vialibera.scan.reporter import Reporter
-from vialibera.station import load_station, parse_station
 from vialibera.web.users import Tokens
 
 FORMAT_1 = Path(__file__).parent / "format-1"

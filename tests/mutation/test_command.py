@@ -3,11 +3,11 @@ import json
 import pytest
 
 from support import ROOT, run_cli
+from vialibera.files import BadInput
 from vialibera.mutation import Campaign, load_survivors
 from vialibera.mutation.ledger import Verdict
 from vialibera.mutation.report import Report, Result
 from vialibera.mutation.survivors import Excuse
-from vialibera.reading import BadInput
 
 CLOSED = "crossing.terms.proved_closed"
 SCENARIO = f"""\

@@ -3,12 +3,12 @@ import random
 import pytest
 
 from support import ROOT
-from vialibera.logic import load_charts
+from vialibera.engine import load_charts
 from vialibera.mutation import BrokenBaseline, proving
 from vialibera.mutation.chart_mutants import chart_mutants
 from vialibera.mutation.proving import Prover
 from vialibera.mutation.suite import Bindings, Suite, fails
-from vialibera.sim.scenario import load_scenario
+from vialibera.scenario import load_scenario
 
 SCENARIOS = ROOT / "scenarios"
 CHARTS = load_charts()

@@ -5,11 +5,11 @@ import random
 import pytest
 
 from support import STATIONS
-from vialibera.logic import Logic
+from vialibera.engine import Logic
 from vialibera.proof.model import Model
 from vialibera.proof.monitor import Monitor, NotWhatRuns
 from vialibera.proof.stimuli import Stimulus, at_rest
-from vialibera.station import load_station
+from vialibera.railway import load_station
 
 
 def wild_scans(logic, monitor, count):

@@ -9,12 +9,12 @@ import pytest
 
 from chart_edits import edited_charts, edited_texts, write_charts
 from support import ROOT, STATIONS, need_program, run_cli
-from vialibera.logic import Logic
+from vialibera.engine import Logic
+from vialibera.files import parse_yaml
 from vialibera.proof import induction, lemmas
 from vialibera.proof.report import ASSUMPTIONS, first_unproved, prove
 from vialibera.proof.solving import Solver
-from vialibera.reading import parse_yaml
-from vialibera.station import load_station
+from vialibera.railway import load_station
 
 SMALL = STATIONS / "pian-del-gelso.yaml"
 NO_CROSSING = ("route.yaml", "    - all c in crossings (c.proved_closed)\n", "")

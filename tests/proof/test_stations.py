@@ -5,10 +5,10 @@ import json
 import pytest
 
 from support import STATIONS, run_cli
-from vialibera.logic import Logic
+from vialibera.engine import Logic
+from vialibera.hunt.layouts import random_station_text
 from vialibera.proof.report import prove
-from vialibera.station import load_station, parse_station
-from vialibera.station.generate import random_station_text
+from vialibera.railway import load_station, parse_station
 
 CASES = [(path.stem, ()) for path in sorted(STATIONS.glob("*.yaml"))]
 CASES += [("borgo-alto", ("--with", f"v422.circuit={name}")) for name in ("none", "provisional")]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from vialibera.sim.scenario import find_scenarios, load_scenario
+from vialibera.scenario import find_scenarios, load_scenario
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs" / "rules.md"

@@ -26,14 +26,14 @@ rules:
       line or a buffer. A path is no route if it uses any track twice, reverses a hand point, splits
       coupled points, ends in a siding, leaves by an `in` line, or joins a starter to a buffer.
     basis: practice
-    code: [station/paths.py]
+    code: [railway/table/paths.py]
   TAB-2:
     title: Route names
     says: >-
       A route is called `ORIGIN-DESTINATION`. Where several paths join the two, they are ranked by
       reversed points, length and section names, and all but the first get `/2`, `/3` and so on.
     basis: ours
-    code: [station/paths.py]
+    code: [railway/table/paths.py]
   TAB-3:
     title: The exit zone
     says: >-
@@ -41,14 +41,14 @@ rules:
       that begins within 50 m. The distance is 100 m for a `shared` signal and on ETCS L2.
     basis: text
     article: 30/2005 art. 1. The cases that it refers to are in an earlier order; which of them has 50 m is our reading.
-    code: [station/protection.py]
+    code: [railway/table/protection.py]
   TAB-4:
     title: Points in the exit zone
     says: >-
       Trailing points of an exit zone lie for the train. Facing points lie normal, unless they are
       coupled to a point that the route needs reversed.
     basis: ours
-    code: [station/protection.py]
+    code: [railway/table/protection.py]
   TAB-5:
     title: Flank protection
     says: >-
@@ -58,14 +58,14 @@ rules:
       `check` warns of each demand that is dropped because the route, another flank or a hand point
       rules it out.
     basis: practice
-    code: [station/protection.py]
+    code: [railway/table/protection.py]
   TAB-6:
     title: Conflicts
     says: >-
       Routes conflict when they use the same section or disagree about a point, exit zones
       included. A route's exit zone is not held against the routes that start at its end signal.
     basis: practice
-    code: [station/table.py, logic/elements.py]
+    code: [railway/table/routes.py, engine/elements.py]
   TAB-7:
     title: ETCS L2 departures
     says: >-
@@ -73,7 +73,7 @@ rules:
       home board for trains coming the other way.
     basis: text
     article: 30/2005 art. 1
-    code: [station/paths.py]
+    code: [railway/table/paths.py]
 
   RTE-1:
     title: Registration
@@ -174,7 +174,7 @@ rules:
       normal, and is run over at 30 km/h.
     basis: text
     article: 50/2001 art. 3 and 13; 31/2002 art. 1
-    code: [station/layout.py, sim/plant/points.py]
+    code: [railway/layout.py, sim/plant/points.py]
 
   SIG-1:
     title: Aspects and failed lamps
@@ -183,7 +183,7 @@ rules:
       announces a turnout at the next signal, for 30, 60 or 100 km/h. No lamp failure may leave an
       aspect that allows more.
     basis: practice
-    code: [station/wires.py]
+    code: [railway/wires.py]
 
   LVX-1:
     title: Closing and reopening
@@ -285,7 +285,7 @@ rules:
       alike. ACC takes only the definitive one. With V351, DCO is shown as DPC and SP as EDPC.
     basis: text
     article: V422 sheets 1 to 9
-    code: [station/spec.py, station/checks/operation.py]
+    code: [railway/spec.py, railway/checks/operation.py]
 
   SCC-1:
     title: Avanzamento and avvio
@@ -358,7 +358,7 @@ rules:
       its sidings. `check` refuses any other.
     basis: text
     article: 31/2002 art. 1 and 4
-    code: [station/checks/zones.py]
+    code: [railway/checks/zones.py]
   ZON-2:
     title: Conditions for exclusion
     says: >-
@@ -383,7 +383,7 @@ rules:
     basis: text, ours
     article: 31/2002 art. 2; the second sentence is ours.
     charts: [point]
-    code: [logic/elements.py]
+    code: [engine/elements.py]
   ZON-5:
     title: Inclusion
     says: The zone returns to traffic only with the shunting key and the access key in their units.
@@ -439,14 +439,14 @@ rules:
       the last value is never kept. Stale data puts signals to stop, but does not enter or release a
       route as a train would. A stale key is `unknown`, which restricts as `faulty` does.
     basis: ours
-    code: [station/wires.py, field/field.py]
+    code: [railway/wires.py, field/field.py]
   SAF-2:
     title: Halting
     says: >-
       Every output goes off at a stop, an internal error or a difference between the two channels.
       After the last two only a restart brings them back.
     basis: ours
-    code: [logic/channels.py, logic/interlocking.py, scan/cycle.py]
+    code: [engine/channels/comparison.py, engine/interlocking.py, scan/cycle.py]
   SAF-3:
     title: Starting
     says: >-

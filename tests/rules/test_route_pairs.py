@@ -3,9 +3,9 @@
 import pytest
 
 from support import ROOT, STATIONS
-from vialibera.logic import Logic
-from vialibera.sim.scenario import Rig
-from vialibera.station import load_station
+from vialibera.engine import Logic
+from vialibera.railway import load_station
+from vialibera.scenario import Rig
 
 FILES = [*sorted(STATIONS.glob("*.yaml")), *sorted(ROOT.glob("scenarios/stations/*.yaml"))]
 

@@ -1,9 +1,9 @@
 import pytest
 
 from rules.rule_index import REFUSED_STATIONS, SCENARIOS, read_yaml
-from vialibera.reading import BadInput
-from vialibera.sim.scenario import find_scenarios, load_scenario, run_scenario
-from vialibera.station import load_station
+from vialibera.files import BadInput
+from vialibera.railway import load_station
+from vialibera.scenario import find_scenarios, load_scenario, run_scenario
 
 REFUSED = read_yaml(REFUSED_STATIONS)
 

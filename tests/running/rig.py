@@ -16,8 +16,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from support import ROOT, STATIONS, free_port, wait_until
 from vialibera.field import io_map_yaml, load_io_map, on_free_ports, retimed
 from vialibera.journal.reader import Filter, read_journal
+from vialibera.railway import load_station
 from vialibera.sim.devices import Rack
-from vialibera.station import load_station
 from vialibera.web.users import add_user
 
 STATION = STATIONS / "borgo-alto.yaml"

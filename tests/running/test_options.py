@@ -11,7 +11,7 @@ from running.rig import STATION
 from support import ROOT, free_port, run_cli
 from vialibera.cli import run
 from vialibera.cli._main import build_app
-from vialibera.reading import BadInput
+from vialibera.files import BadInput
 from vialibera.web.client import send_command
 from vialibera.web.users import Tokens, add_user, list_users, revoke_user
 

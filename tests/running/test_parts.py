@@ -9,13 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from running.rig import STATION
+from vialibera.files import BadInput
 from vialibera.journal import Entry
-from vialibera.reading import BadInput
+from vialibera.railway import load_station
 from vialibera.scan.listening import Address, is_loopback, parse_address
 from vialibera.scan.logs import format_line
 from vialibera.scan.recoveries import Recoveries
 from vialibera.scan.timing import Deadlines
-from vialibera.station import load_station
 from vialibera.web import limits
 from vialibera.web.guard import RateLimit
 from vialibera.web.streams import Streams

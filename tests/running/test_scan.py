@@ -21,7 +21,7 @@ from vialibera.journal.replay import replay
 BETWEEN_THE_CHANNELS = """
 import os, signal, time
 from pathlib import Path
-from vialibera.logic import Interlocking
+from vialibera.engine import Interlocking
 begin, finish, due = Interlocking.begin_step, Interlocking.finish_step, []
 def begin_step(self, inputs, command, now_ms):
     due[:] = [{condition}]

@@ -1,9 +1,9 @@
 import pytest
 
 from support import STATIONS
+from vialibera.railway import load_station
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.plant import Plant
-from vialibera.station import load_station
 
 ASPECT_WIRES = {
     "RG": ("proceed",),

@@ -3,9 +3,9 @@
 import pytest
 
 from support import STATIONS, need_shared
+from vialibera.scenario import Rig, parse_scenario
 from vialibera.sim.dispatcher import Dispatcher
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots
-from vialibera.sim.scenario import Rig, parse_scenario
 
 SHIPPED = sorted(path.stem for path in STATIONS.glob("*.yaml"))
 

@@ -12,7 +12,7 @@ import pytest
 
 from support import STATIONS, free_port, run_cli, wait_until
 from vialibera.field import Field, build_io_map, io_map_yaml, on_free_ports
-from vialibera.station import load_station
+from vialibera.railway import load_station
 
 STATION = STATIONS / "borgo-alto.yaml"
 

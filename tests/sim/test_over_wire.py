@@ -4,8 +4,8 @@ import pytest
 
 from support import ROOT, run_cli
 from vialibera.field import build_io_map, retimed
-from vialibera.sim.scenario import parse_scenario, run_scenario
-from vialibera.sim.scenario.over_wire import over_wire
+from vialibera.scenario import parse_scenario, run_scenario
+from vialibera.scenario.over_wire import over_wire
 
 TRAIN = """station borgo-alto
 with timers.clear 200ms

@@ -13,13 +13,13 @@ from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
 from support import STATIONS
-from vialibera.logic import Logic, load_charts, parse_charts
+from vialibera.engine import Logic, load_charts, parse_charts
+from vialibera.hunt.layouts import random_station_text
+from vialibera.railway import parse_station
+from vialibera.scenario import Rig
+from vialibera.scenario.slots import scenario_slots
+from vialibera.scenario.steps import STEPS, Failed
 from vialibera.sim.dispatcher import Dispatcher
-from vialibera.sim.scenario import Rig
-from vialibera.sim.scenario.slots import scenario_slots
-from vialibera.sim.scenario.steps import STEPS, Failed
-from vialibera.station import parse_station
-from vialibera.station.generate import random_station_text
 
 PLAYS = int(os.environ.get("VIALIBERA_PLAYS", "25"))
 SHIPPED = sorted(path.stem for path in STATIONS.glob("*.yaml"))

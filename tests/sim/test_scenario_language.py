@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support import ROOT, STATIONS
-from vialibera.logic import load_charts
-from vialibera.reading import BadInput
+from vialibera.engine import load_charts
+from vialibera.files import BadInput
+from vialibera.scenario import find_scenarios, load_scenario, parse_scenario, run_scenario
+from vialibera.scenario.conditions import CONDITIONS
+from vialibera.scenario.steps import STEPS
 from vialibera.sim.field_steps import FIELD_STEPS
-from vialibera.sim.scenario import find_scenarios, load_scenario, parse_scenario, run_scenario
-from vialibera.sim.scenario.conditions import CONDITIONS
-from vialibera.sim.scenario.steps import STEPS
 
 HEAD = "station borgo-alto\n"
 GOOD_LINES = (

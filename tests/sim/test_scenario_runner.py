@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from support import ROOT, run_cli
-from vialibera.logic import Logic, parse_charts
-from vialibera.sim.scenario import Rig, load_scenario, parse_scenario, run_scenario
+from vialibera.engine import Logic, parse_charts
+from vialibera.scenario import Rig, load_scenario, parse_scenario, run_scenario
 
 ROUTE_LIFE = ROOT / "scenarios/route-life.scn"
 

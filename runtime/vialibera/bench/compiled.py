@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vialibera.bench.figures import NotMeasured
-from vialibera.logic import Logic
-from vialibera.logic.channels import BitChanges, Request
+from vialibera.engine import Logic
+from vialibera.engine.channels.comparison import BitChanges, Request
 
 _NEVER = 2**31 - 1
 

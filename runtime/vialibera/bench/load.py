@@ -16,8 +16,8 @@ from vialibera.bench.probes import EMPTY_SCANS, SCANS
 from vialibera.bench.site import Child, Site, in_background, running, started
 from vialibera.bench.stations import SCAN_MS, corridor, reference, serving, spread
 from vialibera.bench.traffic import Traffic
+from vialibera.railway import Station
 from vialibera.sim.emulator import Emulator
-from vialibera.station import Station
 
 _PANELS = 5
 # What a panel asks for when it opens; it then follows the events.

@@ -7,12 +7,12 @@ from typing import Any
 
 from transitions.extensions.nesting import HierarchicalMachine, NestedState
 
-from vialibera.logic import Logic
-from vialibera.logic.channel_a import nested_states
-from vialibera.logic.channels import BitChanges, Request
-from vialibera.logic.charts import Machine, Transition
-from vialibera.logic.guard_code import guard_tests
-from vialibera.logic.variables import Instance
+from vialibera.engine import Logic
+from vialibera.engine.channels.channel_a import nested_states
+from vialibera.engine.channels.comparison import BitChanges, Request
+from vialibera.engine.channels.guard_code import guard_tests
+from vialibera.engine.language.charts import Machine, Transition
+from vialibera.engine.relays.variables import Instance
 
 
 class _Model:

@@ -13,15 +13,15 @@ from functools import partial
 from pathlib import Path
 
 from vialibera.bench.site import PYTHON, Site
+from vialibera.engine import load_charts
 from vialibera.field import Field, IoMap, load_io_map
 from vialibera.field.building import LOOPBACK
 from vialibera.field.images import Changes
-from vialibera.logic import load_charts
+from vialibera.railway import load_station
 from vialibera.scan.cycle import Scan
 from vialibera.scan.listening import Address
 from vialibera.scan.runner import Options, run_station
 from vialibera.scan.timing import Deadlines, precise_loop
-from vialibera.station import load_station
 
 SCANS, OUTAGES, EMPTY_SCANS = "scans.json", "outages.json", "empty-scans.json"
 

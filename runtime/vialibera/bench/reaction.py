@@ -13,8 +13,8 @@ from vialibera.bench.site import Child, Site, running
 from vialibera.bench.stations import REFERENCE, corridor, serving, spread
 from vialibera.bench.traffic import straight_routes
 from vialibera.field.spec import Protocol
+from vialibera.railway import Route, Station, load_station
 from vialibera.sim.devices import Rack
-from vialibera.station import Route, Station, load_station
 
 _SCAN_MS = 10
 # So that the signal can be cleared again at once.

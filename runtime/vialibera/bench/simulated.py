@@ -18,13 +18,13 @@ from vialibera.bench.machine import family_of, resident_mb
 from vialibera.bench.site import Site
 from vialibera.field import Field, IoMap
 from vialibera.field.images import Changes
+from vialibera.railway import load_station
 from vialibera.scan.cycle import Scan
 from vialibera.scan.timing import Collector, Deadlines
 from vialibera.sim import Plant
 from vialibera.sim.dispatcher import Dispatcher
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.plant import Impossible
-from vialibera.station import load_station
 
 HOURS = "hours.json"
 

@@ -19,7 +19,7 @@ from vialibera.bench.figures import NotMeasured
 from vialibera.bench.machine import family_of
 from vialibera.field import IoMap, io_map_yaml
 from vialibera.field.building import LOOPBACK
-from vialibera.station import Station
+from vialibera.railway import Station
 from vialibera.web.users import add_user
 
 PYTHON = (sys.executable, "-P", "-m")

@@ -10,11 +10,11 @@ from typing import TypeVar
 from vialibera.bench.figures import Effort
 from vialibera.field import IoMap, build_io_map, load_io_map, on_free_ports, retimed
 from vialibera.field.spec import Protocol
+from vialibera.hunt.layouts import corridor_text
+from vialibera.railway import Station, load_station, parse_station
 from vialibera.shipped import IO_MAPS, STATIONS
 from vialibera.sim.devices import Rack
 from vialibera.sim.emulator import Emulator
-from vialibera.station import Station, load_station, parse_station
-from vialibera.station.generate import corridor_text
 
 REFERENCE = STATIONS / "borgo-alto.yaml"
 SCAN_MS = 20

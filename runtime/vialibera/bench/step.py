@@ -10,8 +10,8 @@ from vialibera.bench.figures import Findings, Job, NotMeasured, percentile
 from vialibera.bench.naive import Naive
 from vialibera.bench.stations import corridor
 from vialibera.bench.trace import follow_trace, record_trace
-from vialibera.logic import Logic
-from vialibera.sim.scenario import Rig
+from vialibera.engine import Logic
+from vialibera.scenario import Rig
 
 _LEAST_NAIVE_SCANS = 20
 # A small station would otherwise spend the trace waiting for its exit zones.

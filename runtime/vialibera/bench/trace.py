@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 
 from vialibera.bench.figures import NotMeasured
 from vialibera.bench.traffic import Traffic
-from vialibera.logic import Command, Inputs, Interlocking, Logic, StepRecord
-from vialibera.logic.channels import BitChanges, Request
+from vialibera.engine import Command, Inputs, Interlocking, Logic, StepRecord
+from vialibera.engine.channels.comparison import BitChanges, Request
 from vialibera.sim import Plant
 
 # Time is compressed, or a small station would have no room for a movement in every scan.

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from vialibera.station import Route, Station
+from vialibera.railway import Route, Station
 
 _TURNS_TO_CLEAR = 40
 _PICKS = 20

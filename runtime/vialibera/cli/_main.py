@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from vialibera import cli
-from vialibera.reading import BadInput
+from vialibera.files import BadInput
 
 _BAD_INPUT = 2
 _INTERNAL_ERROR = 70

@@ -6,8 +6,8 @@ import re
 from contextlib import suppress
 from datetime import UTC, datetime
 
+from vialibera.files import BadInput, Problem, parse_duration_ms
 from vialibera.journal.records import wall_clock_ms
-from vialibera.reading import BadInput, Problem, parse_duration_ms
 
 _DAY_MS = 86_400_000
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from vialibera.reading import BadInput, Problem
+from vialibera.files import BadInput, Problem
 
 Force = Annotated[bool, typer.Option("--force", help="Replace what exists.")]
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from vialibera.reading import BadInput, Problem
+from vialibera.files import BadInput, Problem
 
 Overrides = Annotated[
     list[str] | None,

@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from vialibera.reading import BadInput, Problem, did_you_mean
-from vialibera.station import load_station
+from vialibera.files import BadInput, Problem, did_you_mean
+from vialibera.railway import load_station
 
 
 def command(

@@ -10,10 +10,10 @@ from typing import Annotated
 
 import typer
 
-from vialibera.cli._graphviz import Described, machine_source
 from vialibera.cli._output import Force, write_files
-from vialibera.logic import load_charts
-from vialibera.reading import BadInput, Problem
+from vialibera.drawing.charts import Described, machine_source
+from vialibera.engine import load_charts
+from vialibera.files import BadInput, Problem
 
 _DOT_TIMEOUT_S = 120
 

@@ -11,8 +11,8 @@ from typing import Annotated
 
 import typer
 
-from vialibera.reading import BadInput, Problem
-from vialibera.station import load_station
+from vialibera.files import BadInput, Problem
+from vialibera.railway import load_station
 
 
 def command(

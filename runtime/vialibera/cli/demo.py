@@ -12,12 +12,12 @@ from typing import Annotated
 import typer
 
 from vialibera import shipped
+from vialibera.demo import Demo, DemoFailed, Setup
 from vialibera.field import IoMap, build_io_map, load_io_map, retimed
-from vialibera.reading import BadInput, Problem
+from vialibera.files import BadInput, Problem
+from vialibera.files.phrases import offer
+from vialibera.railway import Station, load_station
 from vialibera.scan.listening import DEFAULT_LISTEN, Address, is_loopback, listen, parse_address
-from vialibera.sim.demo import Demo, DemoFailed, Setup
-from vialibera.sim.phrases import offer
-from vialibera.station import Station, load_station
 from vialibera.web.users import add_user
 
 _CIRCUITS = ("none", "provisional", "definitive")

@@ -10,9 +10,9 @@ from typing import Annotated
 import typer
 
 from vialibera.cli._output import Force, write_files
-from vialibera.reading import BadInput, Problem
-from vialibera.station import load_station
-from vialibera.station.diagram import lay_out, to_svg
+from vialibera.drawing.diagram import lay_out, to_svg
+from vialibera.files import BadInput, Problem
+from vialibera.railway import load_station
 
 
 def command(

@@ -12,11 +12,11 @@ from typing import Annotated
 import typer
 
 from vialibera.field import IoMap, load_io_map
+from vialibera.railway import Station, load_station
 from vialibera.scan.listening import Address, parse_address
 from vialibera.sim import Incident
 from vialibera.sim.emulator import Emulator
 from vialibera.sim.instructor import PATH, listen_for_instructor, serve_instructor
-from vialibera.station import Station, load_station
 
 
 def command(

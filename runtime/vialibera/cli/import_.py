@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Make a station file from railML, and report what was assumed or left out."""
     # Imported late, so that the list of commands does not load the XML library.
-    from vialibera.station.railml import import_railml
+    from vialibera.formats.railml import import_railml
 
     imported = import_railml(railml_file, str(output))
     station = imported.station

@@ -11,7 +11,7 @@ import typer
 
 from vialibera.cli._output import Force, write_files
 from vialibera.field import build_io_map, io_map_yaml
-from vialibera.station import parse_station
+from vialibera.railway import parse_station
 
 _MAP_HEADING = """\
 # Where each wire of station.yaml is: on one Modbus TCP module that `vialibera emulate` serves.
@@ -24,7 +24,7 @@ def command(
     force: Force = False,
 ) -> None:
     """Write a small commented station, with an I/O map and a scenario."""
-    starter = files("vialibera.station") / "starter"
+    starter = files("vialibera.railway") / "starter"
     station = parse_station((starter / "station.yaml").read_text("utf-8"))
     contents = {
         "station.yaml": station.text,

@@ -21,9 +21,9 @@ from rich.text import Text
 from vialibera.field import IoMap, load_io_map
 from vialibera.field.commissioning import PulseError, Watch, only_devices, pulse
 from vialibera.field.images import Changes
+from vialibera.files import BadInput, Problem, did_you_mean, format_duration, parse_duration_ms
 from vialibera.journal import lock_data_folder
-from vialibera.reading import BadInput, Problem, did_you_mean, format_duration, parse_duration_ms
-from vialibera.station import load_station
+from vialibera.railway import load_station
 
 SHORTEST_PULSE_MS, LONGEST_PULSE_MS = 100, 30_000
 

@@ -18,9 +18,9 @@ from vialibera.field.building import WIRING_HEADER, name_devices, wiring_rows
 from vialibera.field.model import Watchdog
 from vialibera.field.profiles import shipped_profiles
 from vialibera.field.spec import MAX_DEVICES, Protocol
-from vialibera.reading import BadInput, Problem, did_you_mean, parse_duration_ms
-from vialibera.reading.tables import write_csv, write_xlsx
-from vialibera.station import Station, load_station
+from vialibera.files import BadInput, Problem, did_you_mean, parse_duration_ms
+from vialibera.files.tables import write_csv, write_xlsx
+from vialibera.railway import Station, load_station
 
 _PROTOCOLS: dict[str, Protocol] = {name: name for name in get_args(Protocol)}
 _DEVICE = re.compile(r"(?:([^=@]+)=)?([^=@]*)(?:@(.+))?", re.DOTALL)

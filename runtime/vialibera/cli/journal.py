@@ -14,11 +14,11 @@ import typer
 
 from vialibera.cli._moments import format_moment, parse_moment_ms
 from vialibera.cli._output import Force
+from vialibera.files import BadInput, Problem, did_you_mean
+from vialibera.files.tables import write_csv
 from vialibera.journal.database import DATABASE, HEAD, DamageError
 from vialibera.journal.reader import Filter, read_journal
 from vialibera.journal.records import RECORD_TYPES, Json, Record
-from vialibera.reading import BadInput, Problem, did_you_mean
-from vialibera.reading.tables import write_csv
 from vialibera.web.users import USERS
 
 _FOR_REPLAY_ONLY = ("step", "checkpoint")

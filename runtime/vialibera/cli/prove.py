@@ -17,8 +17,8 @@ import typer
 
 from vialibera.cli._output import write_files
 from vialibera.cli._overrides import Overrides, parse_overrides
-from vialibera.logic import Logic, load_charts
-from vialibera.station import Station, load_station
+from vialibera.engine import Logic, load_charts
+from vialibera.railway import Station, load_station
 
 if TYPE_CHECKING:
     from vialibera.proof.report import Finding, Proof

@@ -12,14 +12,14 @@ from typing import Annotated
 import typer
 
 from vialibera.cli._overrides import Overrides, parse_overrides
+from vialibera.engine import load_charts
 from vialibera.field import IoMap, load_io_map
+from vialibera.files import BadInput, Problem, read_bytes
 from vialibera.journal.writer import Retention
-from vialibera.logic import load_charts
-from vialibera.reading import BadInput, Problem, read_bytes
+from vialibera.railway import load_station
 from vialibera.scan.listening import DEFAULT_LISTEN, Address, is_loopback, parse_address
 from vialibera.scan.logs import LogFormat
 from vialibera.scan.runner import Options, run_station
-from vialibera.station import load_station
 from vialibera.web.users import read_users
 
 # -P keeps the working directory, which others may write to, off the module path.

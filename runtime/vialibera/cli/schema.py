@@ -12,8 +12,8 @@ import typer
 
 from vialibera.cli._output import Force, write_files
 from vialibera.field import IoMapSpec
-from vialibera.station import StationSpec
-from vialibera.station.schema import editor_schema
+from vialibera.railway import StationSpec
+from vialibera.railway.schema import editor_schema
 
 
 class Kind(StrEnum):

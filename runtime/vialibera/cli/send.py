@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from vialibera.reading import BadInput, Problem, read_text
+from vialibera.files import BadInput, Problem, read_text
 from vialibera.web.client import DEFAULT_URL, send_command
 
 _CALLERS_FAULT = (

@@ -13,10 +13,11 @@ from typing import Annotated
 import typer
 
 from vialibera.cli._output import Force, write_files
-from vialibera.reading import BadInput, Problem, decode_text, read_bytes
-from vialibera.station import Station, export, load_station, table_json
-from vialibera.station.compare import compare_tables
-from vialibera.station.stated import StatedTable, read_stated_table
+from vialibera.files import BadInput, Problem, decode_text, read_bytes
+from vialibera.formats.tables import export
+from vialibera.formats.tables.comparing import compare_tables
+from vialibera.formats.tables.stated import StatedTable, read_stated_table
+from vialibera.railway import Station, load_station, table_json
 
 
 class Format(StrEnum):
@@ -97,7 +98,7 @@ def _read_stated(path: Path, station: Station) -> StatedTable:
     if path.suffix.lower() in (".csv", ".xlsx") or not _looks_like_xml(path):
         return read_stated_table(path, station)
     # Imported late, since only this needs the XML library.
-    from vialibera.station.railml import read_railml_routes
+    from vialibera.formats.railml import read_railml_routes
 
     return read_railml_routes(path)
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vialibera.logic import load_charts
-from vialibera.reading import BadInput, Problem
-from vialibera.sim.scenario import Outcome, Scenario, find_scenarios, load_scenario, run_scenario
+from vialibera.engine import load_charts
+from vialibera.files import BadInput, Problem
+from vialibera.scenario import Outcome, Scenario, find_scenarios, load_scenario, run_scenario
 
 if TYPE_CHECKING:
     from vialibera.field import IoMap
@@ -88,7 +88,7 @@ def _load_map(file: Path, scenario: Scenario) -> IoMap:
 def _run(scenario: Scenario, io_map: IoMap | None) -> Outcome:
     if io_map is None:
         return run_scenario(scenario)
-    from vialibera.sim.scenario.over_wire import over_wire
+    from vialibera.scenario.over_wire import over_wire
 
     with over_wire(io_map) as wiring:
         return run_scenario(scenario, wiring=wiring)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from vialibera.station import load_station
+from vialibera.railway import load_station
 
 
 def command(

@@ -17,9 +17,9 @@ from vialibera.field.device_section import DEFAULT_STALE_AFTER_MS, KEYS_BY_PROTO
 from vialibera.field.model import Device, IoMap, Terminal, Watchdog
 from vialibera.field.profiles import shipped_profiles
 from vialibera.field.spec import DEFAULT_SCAN_MS, Protocol
-from vialibera.reading import format_duration
-from vialibera.station.model import Station
-from vialibera.station.wires import Wire
+from vialibera.files import format_duration
+from vialibera.railway.station import Station
+from vialibera.railway.wires import Wire
 
 LOOPBACK = "127.0.0.1"
 WIRING_HEADER = ("wire", "device", "address", "direction", "energised when")

@@ -12,7 +12,7 @@ from vialibera.field.addresses import AddressError, Word, parse_word
 from vialibera.field.model import Device, Watchdog, family_of
 from vialibera.field.profiles import Profile, load_profile, shipped_profiles
 from vialibera.field.spec import MAX_DEVICES, DeviceSpec
-from vialibera.reading import BadInput, Document, Problem, did_you_mean, format_duration
+from vialibera.files import BadInput, Document, Problem, did_you_mean, format_duration
 
 KEYS_BY_PROTOCOL = {
     "modbus-tcp": ("host", "port", "unit"),

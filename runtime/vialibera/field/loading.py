@@ -12,8 +12,8 @@ from vialibera.field.device_section import DeviceSection
 from vialibera.field.model import IoMap
 from vialibera.field.spec import DEFAULT_SCAN_MS, IoMapSpec
 from vialibera.field.terminal_section import TerminalSection
-from vialibera.reading import BadInput, Document, Problem, parse_duration_ms, parse_yaml, read_text
-from vialibera.station.model import Station
+from vialibera.files import BadInput, Document, Problem, parse_duration_ms, parse_yaml, read_text
+from vialibera.railway.station import Station
 
 SHORTEST_SCAN_MS, LONGEST_SCAN_MS = 1, 1000
 

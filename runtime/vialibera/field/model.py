@@ -10,8 +10,8 @@ from functools import cached_property
 from vialibera.field.addresses import Address, Family, Word
 from vialibera.field.profiles import Profile
 from vialibera.field.spec import Parity, Protocol
-from vialibera.reading import Problem
-from vialibera.station.wires import Wire
+from vialibera.files import Problem
+from vialibera.railway.wires import Wire
 
 
 def family_of(protocol: str) -> Family:

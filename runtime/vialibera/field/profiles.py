@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from vialibera.reading import Milliseconds, Strict, read_yaml
+from vialibera.files import Milliseconds, Strict, read_yaml
 from vialibera.shipped import IO_MAPS
 
 SHIPPED_PROFILES = IO_MAPS / "watchdogs"

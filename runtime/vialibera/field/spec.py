@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, WithJsonSchema
 
-from vialibera.reading import Milliseconds, Strict
+from vialibera.files import Milliseconds, Strict
 
 Protocol = Literal["modbus-tcp", "modbus-rtu", "s7"]
 Parity = Literal["none", "even", "odd"]

@@ -9,8 +9,8 @@ from vialibera.field.addresses import Address, AddressError, parse_address
 from vialibera.field.device_section import DeviceSection
 from vialibera.field.model import Terminal, family_of
 from vialibera.field.wiring import Entry, Wiring
-from vialibera.reading import Document, Problem, did_you_mean
-from vialibera.station.wires import Wire
+from vialibera.files import Document, Problem, did_you_mean
+from vialibera.railway.wires import Wire
 
 _MOST_PROBLEMS = 200
 # Finding the nearest of 15,000 names takes a tenth of a second or more.

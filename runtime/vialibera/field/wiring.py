@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vialibera.reading import BadInput, Document, KeyPath, Problem, did_you_mean
-from vialibera.reading.tables import Row, read_table
+from vialibera.files import BadInput, Document, KeyPath, Problem, did_you_mean
+from vialibera.files.tables import Row, read_table
 
 _TIA_ADDRESS = "Logical Address"
 _COLUMNS = {

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from vialibera.files import BadInput, Problem
 from vialibera.journal.records import FIRST_HASH, Json
-from vialibera.reading import BadInput, Problem
 
 FORMAT = 1
 DATABASE = "journal.sqlite"

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from vialibera.reading import BadInput, Problem
+from vialibera.files import BadInput, Problem
 
 _JOURNAL_WAIT_S = 15.0
 _RETRY_S = 0.02

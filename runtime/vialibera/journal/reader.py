@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from vialibera.files import BadInput, Problem
 from vialibera.journal import database
 from vialibera.journal.database import DamageError
 from vialibera.journal.records import Json, Record, chain
-from vialibera.reading import BadInput, Problem
 
 # Short reads, so that a slow consumer never keeps the writer from reusing its log.
 _PAGE_RECORDS = 2000

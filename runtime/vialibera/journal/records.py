@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from vialibera.logic.records import Alarm, Reason
+from vialibera.engine.records import Alarm, Reason
 
 Json = dict[str, Any]
 

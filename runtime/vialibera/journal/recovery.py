@@ -9,13 +9,13 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from vialibera.engine import Logic
+from vialibera.engine.records import Alarm, Reason
 from vialibera.journal import database
 from vialibera.journal.database import DATABASE, HEAD, UNRECORDED, DamageError
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.reader import Reader, read_journal
 from vialibera.journal.records import CLEAN, FIRST_HASH, Json
-from vialibera.logic import Logic
-from vialibera.logic.records import Alarm, Reason
 
 # A start must not take longer as history grows; `journal` and `replay` check all of it.
 _RECORDS_VERIFIED = 100_000

@@ -6,11 +6,11 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from vialibera.engine import Interlocking, Logic
+from vialibera.engine.records import NotACommand
 from vialibera.journal.reader import Reader
 from vialibera.journal.records import WIRE_WORDS, Record
 from vialibera.journal.setup import logic_of
-from vialibera.logic import Interlocking, Logic
-from vialibera.logic.records import NotACommand
 
 _VALUES = {word: value for value, word in WIRE_WORDS.items()}
 _MOST_DIFFERENCES = 50

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
+from vialibera.engine import Logic, parse_charts
 from vialibera.journal.records import Json
-from vialibera.logic import Logic, parse_charts
-from vialibera.station import Station, parse_station
+from vialibera.railway import Station, parse_station
 
 
 def describe_setup(station: Station, chart_texts: Mapping[str, str]) -> Json:

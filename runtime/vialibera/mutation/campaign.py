@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Literal
 
 import vialibera
-from vialibera.logic import load_charts
+from vialibera.engine import load_charts
+from vialibera.files import BadInput, Problem, did_you_mean, read_text
 from vialibera.mutation.chart_mutants import chart_mutants
 from vialibera.mutation.ledger import Judge, Ledger, Verdict
 from vialibera.mutation.mutants import BrokenBaseline, Mutant
@@ -22,8 +23,7 @@ from vialibera.mutation.report import Report, Result
 from vialibera.mutation.suite import Bindings, Suite
 from vialibera.mutation.survivors import Excuse
 from vialibera.mutation.table_mutants import table_mutants
-from vialibera.reading import BadInput, Problem, did_you_mean, read_text
-from vialibera.sim.scenario import Scenario, find_scenarios, load_scenario, run_scenario
+from vialibera.scenario import Scenario, find_scenarios, load_scenario, run_scenario
 
 Proofs = Literal["all", "survivors", "none"]
 Progress = Callable[[Judge, int, int], None]

@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 
 from lark import Token, Tree
 
-from vialibera.logic import Charts
-from vialibera.logic.charts import Chart, Guard, Machine, Transition
-from vialibera.logic.expressions import (
+from vialibera.engine import Charts
+from vialibera.engine.language.charts import Chart, Guard, Machine, Transition
+from vialibera.engine.language.expressions import (
     ALWAYS,
     And,
     Atom,

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
-from vialibera.reading import BadInput, Problem
+from vialibera.files import BadInput, Problem
 
 Judge = Literal["scenarios", "proof"]
 

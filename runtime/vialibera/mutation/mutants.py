@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from vialibera.logic import Charts
-from vialibera.station import Station
+from vialibera.engine import Charts
+from vialibera.railway import Station
 
 
 class BrokenBaseline(Exception):

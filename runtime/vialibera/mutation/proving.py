@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from vialibera.logic import Logic
+from vialibera.engine import Logic
 from vialibera.mutation.ledger import Verdict
 from vialibera.mutation.mutants import BrokenBaseline, TableMutant
 from vialibera.mutation.suite import Bindings, Group, Suite

@@ -8,12 +8,12 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from vialibera.logic import Charts, Command, Logic, StepRecord
+from vialibera.engine import Charts, Command, Logic, StepRecord
 from vialibera.mutation.mutants import ChartMutant, Mutant, TableMutant
 from vialibera.mutation.traces import Traces
-from vialibera.sim.scenario import Rig, Scenario, run_on
-from vialibera.sim.scenario.rig import SCAN_MS
-from vialibera.station import Station
+from vialibera.railway import Station
+from vialibera.scenario import Rig, Scenario, run_on
+from vialibera.scenario.rig import SCAN_MS
 
 # A mutant that never comes to rest would have every scan of every wait worked out.
 _MOST_RESTLESS_SCANS = 1_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from vialibera.reading import BadInput, Strict, read_yaml
+from vialibera.files import BadInput, Strict, read_yaml
 
 Kind = Literal["equivalent", "untested"]
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from vialibera.mutation.mutants import TableMutant
-from vialibera.station import Route, Station
-from vialibera.station.spec import Position
+from vialibera.railway import Route, Station
+from vialibera.railway.spec import Position
 
 T = TypeVar("T")
 _OTHER: dict[Position, Position] = {"normal": "reverse", "reverse": "normal"}

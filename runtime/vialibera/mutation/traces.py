@@ -14,12 +14,12 @@ from itertools import accumulate, pairwise
 from operator import xor
 from typing import NamedTuple
 
-from vialibera.logic import Charts, Command, Logic, Reason, StepRecord
-from vialibera.logic.charts import Guard
-from vialibera.logic.explaining import Explainer
-from vialibera.logic.grammar import chart_kind
-from vialibera.sim.scenario import Rig, Scenario
-from vialibera.sim.scenario.rig import SCAN_MS
+from vialibera.engine import Charts, Command, Logic, Reason, StepRecord
+from vialibera.engine.explaining import Explainer
+from vialibera.engine.grammar import chart_kind
+from vialibera.engine.language.charts import Guard
+from vialibera.scenario import Rig, Scenario
+from vialibera.scenario.rig import SCAN_MS
 
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from vialibera.logic.circuit import FALSE, TRUE, Circuit
+from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
 
 
 class Bit:

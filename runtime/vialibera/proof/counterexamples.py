@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from vialibera.logic import StepRecord
+from vialibera.engine import StepRecord
 from vialibera.proof.model import Model
 from vialibera.proof.monitor import Monitor, NotWhatRuns
 from vialibera.proof.observer import Property

@@ -14,7 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from typing import NamedTuple
 
-from vialibera.logic.circuit import TRUE, Circuit
+from vialibera.engine.relays.circuit import TRUE, Circuit
 from vialibera.proof.bits import copy_cone
 from vialibera.proof.lemmas import Lemma
 from vialibera.proof.model import Model

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from vialibera.logic.charts import Guard
-from vialibera.logic.elements import Element
-from vialibera.logic.loading import resolver_for
+from vialibera.engine.elements import Element
+from vialibera.engine.language.charts import Guard
+from vialibera.engine.language.loading import resolver_for
+from vialibera.files import Document, Problem, read_yaml
 from vialibera.proof.bits import Bit
 from vialibera.proof.neighbourhoods import owner_of
 from vialibera.proof.observer import Observer
-from vialibera.reading import Document, Problem, read_yaml
 
 # What each thing that the properties remember of a route implies of that route.
 _OF_ROUTE = {

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from vialibera.logic import Logic
-from vialibera.logic.circuit import FALSE, TRUE, Circuit
+from vialibera.engine import Logic
+from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
 from vialibera.proof.lemmas import Lemma, Lemmas
 from vialibera.proof.observer import Observer
 from vialibera.proof.properties import state_properties

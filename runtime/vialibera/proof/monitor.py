@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from vialibera.logic import Interlocking, StepRecord
+from vialibera.engine import Interlocking, StepRecord
 from vialibera.proof.bits import is_true, simulate
 from vialibera.proof.model import Model
 from vialibera.proof.stimuli import Stimulus, TimerName, at_rest

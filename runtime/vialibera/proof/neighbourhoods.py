@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from vialibera.logic import Logic
-from vialibera.logic.elements import Element
-from vialibera.station import Layout
+from vialibera.engine import Logic
+from vialibera.engine.elements import Element
+from vialibera.railway import Layout
 
 _OF_ROUTE = ("sections", "lies", "zones", "crossings", "line", "line_sections", "rear")
 

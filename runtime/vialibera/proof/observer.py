@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from vialibera.logic import NotACommand
-from vialibera.logic.circuit import FALSE, Circuit
-from vialibera.logic.elements import Element
-from vialibera.logic.grounding import Grounder
+from vialibera.engine import NotACommand
+from vialibera.engine.elements import Element
+from vialibera.engine.relays.circuit import FALSE, Circuit
+from vialibera.engine.relays.grounding import Grounder
+from vialibera.files import BadInput, Problem
 from vialibera.proof.bits import Bit, Formulas
 from vialibera.proof.system import System
-from vialibera.reading import BadInput, Problem
 
 
 class Part(NamedTuple):

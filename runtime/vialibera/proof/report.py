@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from vialibera.logic import Logic
+from vialibera.engine import Logic
 from vialibera.proof.counterexamples import replay
 from vialibera.proof.induction import Induction, Progress, quietly
 from vialibera.proof.lemmas import Lemma

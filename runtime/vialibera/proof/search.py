@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain
 
-from vialibera.logic.circuit import TRUE, Circuit
+from vialibera.engine.relays.circuit import TRUE, Circuit
 from vialibera.proof.bits import copy_cone
 from vialibera.proof.induction import Progress
 from vialibera.proof.model import Model

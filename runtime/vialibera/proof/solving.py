@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from pysat.solvers import Glucose4
 
-from vialibera.logic.circuit import TRUE, Circuit
+from vialibera.engine.relays.circuit import TRUE, Circuit
 
 
 class Solver:

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from vialibera.logic import ROLES, Command, Logic
-from vialibera.logic.circuit import Circuit
-from vialibera.logic.elements import Element
+from vialibera.engine import ROLES, Command, Logic
+from vialibera.engine.elements import Element
+from vialibera.engine.relays.circuit import Circuit
 
 _SETTLING_TIMERS = ("clear", "startup")
 

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import product
 
-from vialibera.logic import Logic
-from vialibera.logic.circuit import FALSE, TRUE, Circuit
-from vialibera.logic.variables import Instance
+from vialibera.engine import Logic
+from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
+from vialibera.engine.relays.variables import Instance
 from vialibera.proof.bits import copy_cone
 from vialibera.proof.neighbourhoods import owner_of
 from vialibera.proof.stimuli import Stimuli

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from vialibera.station import Layout, Move
-from vialibera.station.spec import StationSpec
+from vialibera.railway import Layout, Move
+from vialibera.railway.spec import StationSpec
 
 _OTHER = {"normal": "reverse", "reverse": "normal"}
 

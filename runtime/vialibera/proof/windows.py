@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 
-from vialibera.logic.circuit import Circuit
+from vialibera.engine.relays.circuit import Circuit
 from vialibera.proof.lemmas import Lemma
 from vialibera.proof.model import Model
 from vialibera.proof.neighbourhoods import Questions

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from vialibera.logic import Answer, Interlocking, Logic
+from vialibera.engine import Answer, Interlocking, Logic
 from vialibera.proof.induction import Progress
 from vialibera.proof.stimuli import at_rest
 

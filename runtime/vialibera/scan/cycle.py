@@ -7,10 +7,10 @@ import logging
 from collections.abc import Mapping
 from time import monotonic
 
+from vialibera.engine import Interlocking, Logic
+from vialibera.engine.records import Alarm, Inputs, StepRecord
 from vialibera.field import Field
 from vialibera.journal.records import CLEAN
-from vialibera.logic import Interlocking, Logic
-from vialibera.logic.records import Alarm, Inputs, StepRecord
 from vialibera.scan import messages
 from vialibera.scan.link import WebLink
 from vialibera.scan.logs import log

@@ -9,7 +9,7 @@ import socket
 import time
 from dataclasses import dataclass
 
-from vialibera.reading import BadInput, Problem
+from vialibera.files import BadInput, Problem
 
 DEFAULT_LISTEN = "127.0.0.1:8422"
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from vialibera.logic.records import Inputs
-from vialibera.station import Wire
+from vialibera.engine.records import Inputs
+from vialibera.railway import Wire
 
 # A wire costs the step about 0.1 ms, so recoveries take half of a period at most.
 _WIRES_PER_MS = 5

@@ -5,10 +5,10 @@ from __future__ import annotations
 import logging
 from collections.abc import Mapping
 
+from vialibera.engine import Interlocking
+from vialibera.engine.records import Alarm, Inputs, Reason, StepRecord
 from vialibera.field import Field
 from vialibera.journal.records import Entry, Json, alarm_json, reason_json, wall_clock_ms
-from vialibera.logic import Interlocking
-from vialibera.logic.records import Alarm, Inputs, Reason, StepRecord
 from vialibera.scan import messages
 from vialibera.scan.link import WebLink
 from vialibera.scan.logs import log

@@ -14,7 +14,9 @@ from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
+from vialibera.engine import Charts, Interlocking, Logic
 from vialibera.field import Field, IoMap
+from vialibera.files import BadInput, Problem
 from vialibera.journal import lock_data_folder, lock_journal
 from vialibera.journal.database import DATABASE, UNRECORDED, is_out_of_space
 from vialibera.journal.folder import sync_folder
@@ -22,15 +24,13 @@ from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
 from vialibera.journal.recovery import Start, recover
 from vialibera.journal.setup import describe_setup
 from vialibera.journal.writer import Retention, Writer
-from vialibera.logic import Charts, Interlocking, Logic
-from vialibera.reading import BadInput, Problem
+from vialibera.railway import Station
 from vialibera.scan.cycle import Scan
 from vialibera.scan.link import WebLink
 from vialibera.scan.listening import Address, listen
 from vialibera.scan.logs import LogFormat, log, structured_logs
 from vialibera.scan.notify import Notifier
 from vialibera.scan.timing import precise_loop
-from vialibera.station import Station
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 

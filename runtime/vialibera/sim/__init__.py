@@ -1,4 +1,4 @@
-"""Simulation: the plant, its emulated I/O devices, scenarios and the demo."""
+"""Simulation: the plant, and the emulated I/O devices in front of it."""
 
 from vialibera.sim.plant import Consist, Impossible, Incident, Plant, Timing
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from vialibera.railway import Route, Station
 from vialibera.sim.plant.driver import STOP_SHORT_M
-from vialibera.station import Route, Station
 
 # kind -> name -> words, as the interlocking shows them.
 Elements = Mapping[str, Mapping[str, Sequence[str]]]

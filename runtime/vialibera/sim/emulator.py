@@ -6,12 +6,12 @@ import asyncio
 from collections.abc import Callable
 
 from vialibera.field import IoMap
+from vialibera.files.phrases import Names, Phrasebook, Sentence, Slot
+from vialibera.railway import Station
 from vialibera.sim.devices import FAULTS, Rack
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.instructor import DONE, Reply
-from vialibera.sim.phrases import Names, Phrasebook, Sentence, Slot
 from vialibera.sim.plant import Impossible, Incident, Plant, Timing
-from vialibera.station import Station
 
 _STEPS: Phrasebook[None] = Phrasebook()
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from vialibera.sim.phrases import Misfit, Names, Phrasebook, Slot, quote
+from vialibera.files.phrases import Misfit, Names, Phrasebook, Slot, quote
+from vialibera.railway import Station
+from vialibera.railway.spec import Position
 from vialibera.sim.plant import Consist, Impossible, Plant, Train
-from vialibera.station import Station
-from vialibera.station.spec import Position
 
 FIELD_STEPS: Phrasebook[None] = Phrasebook()
 _step = FIELD_STEPS.add

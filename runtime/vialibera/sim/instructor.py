@@ -16,9 +16,9 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse
 from starlette.routing import Route
 
-from vialibera.reading import BadInput, Problem
+from vialibera.files import BadInput, Problem
+from vialibera.files.phrases import Misfit
 from vialibera.scan.listening import Address, is_loopback, listen
-from vialibera.sim.phrases import Misfit
 from vialibera.sim.plant import Impossible
 
 PATH = "/instructor"

@@ -18,9 +18,9 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
+from vialibera.drawing.diagram import lay_out
+from vialibera.files import did_you_mean
 from vialibera.journal.records import Json
-from vialibera.reading import did_you_mean
-from vialibera.station.diagram import lay_out
 from vialibera.web import limits
 from vialibera.web.commands import carry_out
 from vialibera.web.descriptions import describe_live_wire, describe_station

@@ -9,8 +9,8 @@ from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from vialibera.files import BadInput, Problem
 from vialibera.journal.records import Json
-from vialibera.reading import BadInput, Problem
 from vialibera.scan.listening import DEFAULT_LISTEN
 
 DEFAULT_URL = f"http://{DEFAULT_LISTEN}"

@@ -6,8 +6,8 @@ import asyncio
 
 from starlette.exceptions import HTTPException
 
+from vialibera.engine.records import Command, NotACommand
 from vialibera.journal.records import Json, reason_json
-from vialibera.logic.records import Command, NotACommand
 from vialibera.web.hub import Hub, storage_reason
 from vialibera.web.scan_client import NotTakenError, OutcomeUnknownError
 from vialibera.web.users import User

@@ -5,8 +5,8 @@ from __future__ import annotations
 from importlib.metadata import version
 
 from vialibera.journal.records import Json
-from vialibera.station import Route
-from vialibera.station.spec import StationSpec
+from vialibera.railway import Route
+from vialibera.railway.spec import StationSpec
 from vialibera.web.hub import Hub
 
 

@@ -8,12 +8,12 @@ import marshal
 from functools import partial
 from pathlib import Path
 
+from vialibera.engine import Grammar, parse_charts
+from vialibera.engine.records import Alarm, Reason
 from vialibera.journal.recorder import Health, Recorder
 from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
 from vialibera.journal.setup import station_of
 from vialibera.journal.writer import Retention, Writer
-from vialibera.logic import Grammar, parse_charts
-from vialibera.logic.records import Alarm, Reason
 from vialibera.scan import messages
 from vialibera.scan.logs import log
 from vialibera.scan.messages import Message

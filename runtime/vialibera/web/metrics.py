@@ -16,10 +16,10 @@ from prometheus_client import disable_created_metrics as _without_created_series
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from vialibera.engine import Grammar
 from vialibera.journal.recorder import Health
 from vialibera.journal.records import Json
-from vialibera.logic import Grammar
-from vialibera.station import Station
+from vialibera.railway import Station
 from vialibera.web.view import View
 
 _PREFIX = "vialibera"

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer, Require
 from vialibera.proof.ways import Need, Way, Ways
-from vialibera.station import Move
+from vialibera.railway import Move
 
 
 def steered(scan: Observer, ways: Ways, moves: Iterable[Move]) -> Bit:

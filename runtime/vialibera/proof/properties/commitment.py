@@ -13,7 +13,7 @@ from vialibera.proof.observer import Memory, Observer, Require
 from vialibera.proof.properties.authority import steered
 from vialibera.proof.properties.lights import ends_on_points
 from vialibera.proof.ways import Need, Way, Ways
-from vialibera.station import Route
+from vialibera.railway import Route
 
 
 def state(scan: Observer, ways: Ways) -> None:

@@ -8,7 +8,7 @@ from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Memory, Observer
 from vialibera.proof.properties.authority import steered, surroundings
 from vialibera.proof.ways import Way, Ways
-from vialibera.station import Route
+from vialibera.railway import Route
 
 # By route: `flashing` has been commanded, and the route is not yet free.
 Flashing = dict[str, Memory]

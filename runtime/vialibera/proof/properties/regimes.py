@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer
-from vialibera.station import Route
+from vialibera.railway import Route
 
 _LOCAL = ("dm", "ai")
 _COMMANDS_IN = {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from vialibera.proof.observer import Observer
-from vialibera.station.spec import MaintenanceZone, ShuntingZone
+from vialibera.railway.spec import MaintenanceZone, ShuntingZone
 
 
 def state(scan: Observer) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from vialibera.field.links.base import describe
 from vialibera.field.model import Device, IoMap
-from vialibera.reading import BadInput, Problem, did_you_mean
+from vialibera.files import BadInput, Problem, did_you_mean
 from vialibera.sim.devices.memory import Memory, OnOutputs
 from vialibera.sim.devices.modules import MODELS
 from vialibera.sim.devices.network import Listener

@@ -8,14 +8,14 @@ from collections.abc import Generator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from vialibera.railway.layout import Piece
+from vialibera.railway.spec import Position
 from vialibera.sim.plant.lineside import Signal
 from vialibera.sim.plant.motion import EMERGENCY_MPS2, KMH, Target, braking_distance_m
 from vialibera.sim.plant.points import Point
 from vialibera.sim.plant.scmt import Scmt
 from vialibera.sim.plant.track import Gate
 from vialibera.sim.plant.world import Impossible, Timer
-from vialibera.station.layout import Piece
-from vialibera.station.spec import Position
 
 if TYPE_CHECKING:
     from vialibera.sim.plant.train import Train

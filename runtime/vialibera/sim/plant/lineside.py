@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from vialibera.railway.wires import aspect_of
 from vialibera.sim.plant.world import Timer, World
-from vialibera.station.wires import aspect_of
 
 LAMPS = ("red", "yellow", "green")
 

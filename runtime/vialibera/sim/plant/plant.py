@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from vialibera.railway.station import Station
 from vialibera.sim.plant.block import Block
 from vialibera.sim.plant.motion import KMH
 from vialibera.sim.plant.track import Track
 from vialibera.sim.plant.train import Consist, Train
 from vialibera.sim.plant.world import Impossible, Incident, Timing, World
-from vialibera.station.model import Station
 
 MAX_TRAINS = 1000
 TRAIN_WORDS = (

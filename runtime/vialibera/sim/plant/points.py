@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from vialibera.railway.spec import Position
 from vialibera.sim.plant.keys import Key
 from vialibera.sim.plant.world import Impossible, Timer, World
-from vialibera.station.spec import Position
 
 _TRAVEL: dict[Position, float] = {"normal": 0.0, "reverse": 1.0}
 

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from vialibera.railway.layout import Move, Piece
+from vialibera.railway.spec import Position
 from vialibera.sim.plant.keys import Key
 from vialibera.sim.plant.lineside import Crossing, Signal
 from vialibera.sim.plant.points import Point
 from vialibera.sim.plant.world import World
-from vialibera.station.layout import Move, Piece
-from vialibera.station.spec import Position
 
 if TYPE_CHECKING:
     from vialibera.sim.plant.train import Train

@@ -7,11 +7,11 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from vialibera.railway.layout import Piece
 from vialibera.sim.plant.driver import STOP_SHORT_M, Driver
 from vialibera.sim.plant.motion import KMH, Phase, highest_speed_mps, next_phase
 from vialibera.sim.plant.track import Gate, Track
 from vialibera.sim.plant.world import Impossible, IncidentKind, Timer
-from vialibera.station.layout import Piece
 
 _AT_JOINT_M = 1e-6
 # Two trains on one piece are tested for contact this often.

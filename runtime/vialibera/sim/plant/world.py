@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from vialibera.station.model import Station
+from vialibera.railway.station import Station
 
 IncidentKind = Literal["collision", "derailment", "point-moved", "open-crossing"]
 

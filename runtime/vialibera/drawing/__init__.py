@@ -1,0 +1,1 @@
+"""Pictures: the track diagram, and statecharts."""

@@ -1,0 +1,150 @@
+"""A finished diagram: where everything is, and nothing about how it looks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from vialibera.drawing.diagram import sizes
+from vialibera.drawing.diagram.geometry import XY, Box, Line, number, path_data
+
+FORMAT = 1
+
+PlateKind = Literal["signal", "point", "section", "end", "crossing", "zone"]
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The centre lines of the track."""
+
+    joints: Mapping[str, XY]
+    # A track has one line, from its first end. Other pieces have one from the centre to each joint.
+    legs: Mapping[str, tuple[Line, ...]]
+    # Where each level crossing meets its tracks, as far as that is settled.
+    roads: Mapping[str, list[XY]]
+
+    def mirrored(self) -> Shapes:
+        return Shapes(
+            {joint: (-x, y) for joint, (x, y) in self.joints.items()},
+            {
+                piece: tuple(tuple((-x, y) for x, y in line) for line in lines)
+                for piece, lines in self.legs.items()
+            },
+            {road: [(-x, y) for x, y in places] for road, places in self.roads.items()},
+        )
+
+
+@dataclass(frozen=True)
+class DrawnPiece:
+    name: str
+    kind: str
+    section: str
+    # A track has `plain`; a diamond `a` and `b`; a point `tip`, `normal`, `reverse`, `normal_blade`
+    # and `reverse_blade`. All are broken at insulated joints and flyovers.
+    strokes: Mapping[str, tuple[Line, ...]]
+
+
+@dataclass(frozen=True)
+class Plate:
+    """An element's name with its symbols. No plate touches another, or the track."""
+
+    kind: PlateKind
+    name: str
+    box: Box
+    # The middle of the name, and of each symbol: `signal`, `blue`, `key`, `block`.
+    slots: Mapping[str, XY]
+    # A line to the element, where there was no room next to it.
+    leader: Line | None = None
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A fixed symbol on the track: an end, or the road of a level crossing."""
+
+    kind: Literal["line", "buffer", "siding", "crossing"]
+    name: str
+    lines: tuple[Line, ...]
+
+    def boxes(self) -> list[Box]:
+        """What it covers; a road may come in several stretches, each of two edges."""
+        step = 2 if self.kind == "crossing" else len(self.lines)
+        groups = (self.lines[start : start + step] for start in range(0, len(self.lines), step))
+        return [Box.holding(place for line in group for place in line) for group in groups]
+
+
+@dataclass(frozen=True)
+class DrawnSignal:
+    # 1 where it is read by trains running to the right, -1 to the left.
+    facing: int
+    board: bool
+    # It faces an end, so it only closes routes and always shows stop.
+    fixed: bool
+
+
+@dataclass(frozen=True)
+class Diagram:
+    name: str
+    box: Box
+    shapes: Shapes = field(repr=False)
+    pieces: tuple[DrawnPiece, ...] = field(repr=False)
+    plates: tuple[Plate, ...] = field(repr=False)
+    marks: tuple[Mark, ...] = field(repr=False)
+    signals: Mapping[str, DrawnSignal] = field(repr=False)
+    # The pieces of each zone.
+    zones: Mapping[str, tuple[str, ...]] = field(repr=False)
+    # For each route, the stroke that it takes through each of its pieces.
+    routes: Mapping[str, dict[str, str]] = field(repr=False)
+    # Where tracks cross with no diamond.
+    flyovers: tuple[XY, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "name": self.name,
+            "box": _rectangle(self.box),
+            "font": sizes.FONT,
+            "joints": {joint: _pair(place) for joint, place in self.shapes.joints.items()},
+            "pieces": [self._piece(piece) for piece in self.pieces],
+            "plates": [_plate(plate) for plate in self.plates],
+            "marks": [
+                {
+                    "kind": mark.kind,
+                    "name": mark.name,
+                    "path": path_data(mark.lines),
+                    "boxes": [_rectangle(box) for box in mark.boxes()],
+                }
+                for mark in self.marks
+            ],
+            "signals": {name: dict(vars(signal)) for name, signal in self.signals.items()},
+            "zones": {name: list(pieces) for name, pieces in self.zones.items()},
+            "routes": dict(self.routes),
+            "flyovers": [_pair(place) for place in self.flyovers],
+        }
+
+    def _piece(self, piece: DrawnPiece) -> dict[str, Any]:
+        return {
+            "name": piece.name,
+            "kind": piece.kind,
+            "section": piece.section,
+            "outline": path_data(self.shapes.legs[piece.name]),
+            "strokes": {part: path_data(lines) for part, lines in piece.strokes.items()},
+        }
+
+
+def _pair(place: XY) -> list[float]:
+    return [number(place[0]), number(place[1])]
+
+
+def _rectangle(box: Box) -> list[float]:
+    return _pair((box.left, box.top)) + _pair((box.right - box.left, box.bottom - box.top))
+
+
+def _plate(plate: Plate) -> dict[str, Any]:
+    return {
+        "kind": plate.kind,
+        "name": plate.name,
+        "box": _rectangle(plate.box),
+        "slots": {slot: _pair(place) for slot, place in plate.slots.items()},
+        "leader": path_data([plate.leader]) if plate.leader else None,
+    }

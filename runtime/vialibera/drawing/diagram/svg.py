@@ -1,0 +1,83 @@
+"""The diagram as a standalone SVG, black on white, with every point lying normal."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterator
+
+from vialibera.drawing.diagram import sizes
+from vialibera.drawing.diagram.geometry import number, path_data
+from vialibera.drawing.diagram.model import Diagram, DrawnSignal, Plate
+
+_INK = "#1b2430"
+_ZONE = "#dcebf7"
+_TEXT_COLOURS = {"section": "#55616f", "point": "#174a8b", "zone": "#174a8b"}
+_FONTS = "DejaVu Sans Mono,Menlo,Consolas,Liberation Mono,monospace"
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+# Facing right, about the middle of the signal's slot.
+_MAST = "M-23 -6V6M-23 0H10"
+_LAMP = '<circle cx="17" r="7" fill="#fff"/>'
+_FIXED_LAMP = f'{_LAMP}<path d="M17 -7V7"/>'
+_BOARD = f'<path d="M10 -7H24V7H10Z" fill="#fff"/><path d="M13 -4L21 0L13 4Z" fill="{_INK}"/>'
+
+
+def to_svg(diagram: Diagram) -> str:
+    """One `<svg>` element with no style sheet, script or id, so it can also go into a page."""
+    left, top, width, height = diagram.to_json()["box"]
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left} {top} {width} {height}"'
+            f' width="{width}" height="{height}" role="img" fill="none" stroke-linejoin="round"'
+            f' font-family="{_FONTS}" font-size="{sizes.FONT}" text-anchor="middle">',
+            f"<title>{_text(diagram.name)}</title>",
+            f'<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="#fff"/>',
+            *_track(diagram),
+            *(line for plate in diagram.plates for line in _plate(diagram, plate)),
+            "</svg>\n",
+        ]
+    )
+
+
+def _text(text: str) -> str:
+    return html.escape(_NOT_IN_XML.sub("\ufffd", text))
+
+
+def _path(data: str, width: float, colour: str = _INK) -> str:
+    return f'<path d="{data}" stroke="{colour}" stroke-width="{width}"/>'
+
+
+def _track(diagram: Diagram) -> Iterator[str]:
+    for pieces in diagram.zones.values():
+        lines = (line for piece in pieces for line in diagram.shapes.legs[piece])
+        yield _path(path_data(lines), 16, _ZONE)
+    for mark in diagram.marks:
+        yield _path(path_data(mark.lines), 1.5 if mark.kind in ("crossing", "line") else 3)
+    for piece in diagram.pieces:
+        set_parts = (lines for part, lines in piece.strokes.items() if part != "reverse_blade")
+        yield _path(path_data(line for lines in set_parts for line in lines), 4)
+        if piece.kind == "point":
+            yield _path(path_data(piece.strokes["reverse_blade"]), 1.5)
+
+
+def _plate(diagram: Diagram, plate: Plate) -> Iterator[str]:
+    if plate.leader:
+        yield _path(path_data([plate.leader]), 0.75, _TEXT_COLOURS["section"])
+    x, y = plate.slots["name"]
+    style = ' font-style="italic"' if plate.kind == "zone" else ""
+    yield (
+        f'<text x="{number(x)}" y="{number(y + 4.5)}" fill="{_TEXT_COLOURS.get(plate.kind, _INK)}"'
+        f"{style}>{_text(plate.name)}</text>"
+    )
+    if plate.kind == "signal":
+        yield _signal(plate, diagram.signals[plate.name])
+
+
+def _signal(plate: Plate, signal: DrawnSignal) -> str:
+    x, y = map(number, plate.slots["signal"])
+    head = _BOARD if signal.board else _FIXED_LAMP if signal.fixed else _LAMP
+    return (
+        f'<g transform="translate({x} {y}) scale({signal.facing} 1)" stroke="{_INK}"'
+        f' stroke-width="1.75"><path d="{_MAST}"/>{head}</g>'
+    )

@@ -1,0 +1,77 @@
+"""The charts bound to one station."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from vialibera.engine.channels.channel_b import Network
+from vialibera.engine.elements import Element, Elements, build_elements
+from vialibera.engine.grammar import Grammar, chart_kind
+from vialibera.engine.relays.equations import Equations
+from vialibera.engine.relays.variables import Instance, Variables
+from vialibera.engine.snapshots import BitNames
+
+
+class Logic(Grammar):
+    """Each part is built when first needed and never changes, so interlockings can share it."""
+
+    @cached_property
+    def elements(self) -> Elements:
+        return build_elements(self.station)
+
+    @cached_property
+    def variables(self) -> Variables:
+        return Variables(self.station, self.charts, self.elements)
+
+    @cached_property
+    def equations(self) -> Equations:
+        return Equations(self.station, self.charts, self.elements, self.variables)
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.equations)
+
+    @cached_property
+    def bit_names(self) -> BitNames:
+        return BitNames(self.station, self.variables, self.initial_bits({}))
+
+    @cached_property
+    def instances(self) -> dict[str, Instance]:
+        return {instance.key: instance for instance in self.variables.instances}
+
+    @cached_property
+    def retaining(self) -> dict[str, Instance]:
+        return {i.key: i for i in self.variables.instances if i.machine.retained}
+
+    @cached_property
+    def retainable(self) -> dict[str, tuple[str, ...]]:
+        """What can survive a restart (SAF-3), and its values; a new station has the first."""
+        return {
+            key: (instance.machine.leaves[0].name, *instance.machine.retained)
+            for key, instance in self.retaining.items()
+        }
+
+    def restrictive_memory(self) -> dict[str, str]:
+        """What to start from when the record of the last run is lost."""
+        return {
+            key: instance.machine.when_lost or self.retainable[key][0]
+            for key, instance in self.retaining.items()
+        }
+
+    def element(self, kind: str, name: str) -> Element:
+        """An element as the states name it; KeyError if there is none."""
+        return self.elements[chart_kind(kind, name)][name]
+
+    def initial_bits(self, memory: Mapping[str, str]) -> bytearray:
+        """A value that cannot be retained counts as lost."""
+        bits = bytearray(self.variables.count)
+        for instance in self.variables.instances:
+            bits[instance.first] = 1
+        lost = self.restrictive_memory()
+        for key, instance in self.retaining.items():
+            if key in memory:
+                state = memory[key] if memory[key] in self.retainable[key] else lost[key]
+                bits[instance.first] = 0
+                bits[instance.first + instance.machine.states[state].leaves[0]] = 1
+        return bits

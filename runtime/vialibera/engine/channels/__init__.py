@@ -1,0 +1,1 @@
+"""The two ways of running the charts, and their comparison."""

@@ -1,0 +1,74 @@
+"""Reads the reasons off a guard's false terms."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from vialibera.engine.elements import Element, Elements
+from vialibera.engine.language.charts import Charts, Guard
+from vialibera.engine.language.expressions import And, Atom, Because, Expression, Or, Over
+from vialibera.engine.records import Reason
+from vialibera.engine.relays.circuit import TRUE, Circuit
+from vialibera.engine.relays.grounding import Bound, Grounder, finder
+from vialibera.engine.relays.variables import Variables
+from vialibera.files.messages import PLACEHOLDER
+from vialibera.railway import Station
+
+MAX_REASONS = 40
+
+
+class Explainer:
+    def __init__(
+        self,
+        station: Station,
+        charts: Charts,
+        elements: Elements,
+        variables: Variables,
+        bits: bytearray,
+    ) -> None:
+        self._spec = station.spec
+        self._charts = charts
+        self._elements = elements
+        self._values = Grounder(charts, elements, variables.roles, Circuit(1), bits.__getitem__)
+
+    def holds(self, guard: Guard, element: Element) -> bool:
+        self._values.forget()
+        return self._values.literal(guard.expression, element) == TRUE
+
+    def reasons(self, guard: Guard, element: Element) -> tuple[Reason, ...]:
+        """Why the guard is false as the bits now stand; nothing if it holds."""
+        self._values.forget()
+        found: dict[tuple[str, str], Reason] = {}
+        for reason in self._why_not(guard.expression, (element,)):
+            found.setdefault((reason.rule, reason.text), reason)
+            if len(found) == MAX_REASONS:
+                break
+        return tuple(found.values())
+
+    def _why_not(self, expression: Expression, bound: Bound) -> Iterator[Reason]:
+        if self._values.compile(expression)(bound) == TRUE:
+            return
+        match expression:
+            case Because(operand):
+                yield self._reason(expression, bound)
+                yield from self._why_not(operand, bound)
+            case And(operands):
+                for operand in operands:
+                    yield from self._why_not(operand, bound)
+            # Charts write `exception or requirement`, so the last operand is the one to explain.
+            case Or((*_, requirement)):
+                yield from self._why_not(requirement, bound)
+            case Over(_, subject, relation, body):
+                for member in finder(subject, self._elements)(bound).many[relation]:
+                    yield from self._why_not(body, (*bound, member))
+            case Atom(subject, "term", name):
+                term = self._charts.by_kind[subject.kind].terms[name]
+                yield from self._why_not(term.expression, (finder(subject, self._elements)(bound),))
+
+    def _reason(self, because: Because, bound: Bound) -> Reason:
+        names = {key: finder(subject, self._elements)(bound).name for key, subject in because.names}
+        template = because.wording.template
+        wording = re.sub(r"\b[A-Z]+\b", lambda word: self._spec.screen_name(word[0]), template)
+        text = PLACEHOLDER.sub(lambda placeholder: names[placeholder[1]], wording)
+        return Reason(because.rule, text, template, names, because.wording.id)

@@ -1,0 +1,87 @@
+"""The forms that a command can take, and what is wrong with text that fits none."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from vialibera.engine.language.charts import ChartCommand
+from vialibera.engine.records import NotACommand
+from vialibera.files import did_you_mean
+
+MAX_COMMAND_CHARACTERS = 300
+REF = "REF"
+
+
+@dataclass(frozen=True)
+class Form:
+    kind: str
+    command: ChartCommand
+    names: Collection[str]
+
+    def choices(self, position: int) -> Collection[str]:
+        word = self.command.typed[position]
+        return self.names if word == self.kind.upper() else word.split("|")
+
+    def is_name(self, position: int) -> bool:
+        return self.command.typed[position] == self.kind.upper()
+
+    def read(self, words: list[str]) -> list[str]:
+        """As many of `words` as fit, spelt as the chart spells them. Only names mind their case."""
+        fitted: list[str] = []
+        for position, (word, typed) in enumerate(zip(words, self.command.typed, strict=False)):
+            if typed == REF:
+                return fitted + words[position:]
+            if self.is_name(position):
+                spelt = word if word in self.names else None
+            else:
+                spelt = {c.casefold(): c for c in self.choices(position)}.get(word.casefold())
+            if spelt is None:
+                break
+            fitted.append(spelt)
+        return fitted
+
+
+def match(forms: Sequence[Form], text: str) -> tuple[Form, list[str]]:
+    """The form that `text` has, and its words as the chart spells them."""
+    if len(text) > MAX_COMMAND_CHARACTERS:
+        raise NotACommand(f"a command has at most {MAX_COMMAND_CHARACTERS} characters")
+    words = text.split()
+    if not all(word.isprintable() for word in words):
+        raise NotACommand("a command holds printable characters only")
+    readings = [(form, form.read(words)) for form in forms]
+    for form, fitted in readings:
+        if len(fitted) == len(words) >= len(form.command.typed):
+            return form, fitted
+    reach = max(len(fitted) for _, fitted in readings)
+    raise NotACommand(_fault(words, reach, [f for f, read in readings if len(read) == reach]))
+
+
+def check_role(role: str, roles: Collection[str]) -> None:
+    if role not in roles:
+        raise NotACommand(_with_fix(f"{role} is no role", did_you_mean(role, roles)))
+
+
+def _with_fix(cause: str, fix: str | None) -> str:
+    return f"{cause}; {fix}" if fix else cause
+
+
+def _fault(words: list[str], reach: int, forms: list[Form]) -> str:
+    """What is wrong with `words`, of which the first `reach` fit each of `forms`."""
+    if reach == 0:
+        verbs = sorted({form.command.typed[0] for form in forms})
+        fix = did_you_mean(words[0], verbs) if words else None
+        cause = f"{words[0]} is no command" if words else "the command is empty"
+        return _with_fix(cause, fix or f"the commands are {', '.join(verbs)}")
+    usage = "write " + ", or ".join(" ".join(form.command.typed) for form in forms)
+    if reach == len(words):
+        return f"the command is not complete; {usage}"
+    word = words[reach]
+    going_on = [form for form in forms if len(form.command.typed) > reach]
+    if not going_on:
+        return f"{word} is one word too many; {usage}"
+    choices = [choice for form in going_on for choice in form.choices(reach)]
+    if kinds := [form.kind for form in going_on if form.is_name(reach)]:
+        cause = f"there is no {' or '.join(dict.fromkeys(kinds))} {word}"
+        return _with_fix(cause, did_you_mean(word, choices, cutoff=0))
+    return _with_fix(f"{word} does not fit here", did_you_mean(word, choices) or usage)

@@ -1,0 +1,322 @@
+"""The step: inputs, one command and the time go in; outputs and events come out.
+
+There is no clock, thread or I/O here, so scenarios, replay and the live runtime run the same thing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import chain, compress
+from typing import Any
+
+from vialibera.engine.binding import Logic
+from vialibera.engine.board import Board
+from vialibera.engine.channels.comparison import (
+    BitChanges,
+    Channels,
+    Disagreement,
+    Request,
+    Verdict,
+)
+from vialibera.engine.explaining import Explainer
+from vialibera.engine.language.resolver import wires_of
+from vialibera.engine.records import (
+    HALTED,
+    NOT_ALLOWED,
+    Alarm,
+    Answer,
+    Command,
+    Fired,
+    Inputs,
+    Reason,
+    RunningTimer,
+    StepRecord,
+)
+from vialibera.engine.relays.variables import Instance
+from vialibera.engine.timers import Timers
+from vialibera.engine.vocabulary import shown_kind
+from vialibera.files.messages import Wording
+
+INTERNAL_ERROR = Wording("halt.internal_error", "internal error: {error}")
+
+
+@dataclass(slots=True)
+class _Step:
+    """A step between its two halves."""
+
+    now_ms: int
+    command: Command | None
+    record: StepRecord
+    changes: list[tuple[int, int]]
+    request: Request | None = None
+    verdict: Verdict | None = None
+
+
+class Interlocking:
+    def __init__(
+        self, logic: Logic, memory: Mapping[str, str] | None = None, hold: bool = True
+    ) -> None:
+        """`memory` is what an earlier run retained; without `hold` there is no start-up hold."""
+        self._set_up(logic, logic.initial_bits(memory or {}), hold)
+
+    def _set_up(self, logic: Logic, bits: bytes | bytearray, hold: bool) -> None:
+        self.logic = logic
+        self.channels = Channels(logic, bytes(bits))
+        b = self.channels.b
+        self.outputs = dict.fromkeys(self.channels.output_names, False)
+        self.halted: str | None = None
+        self._hold = hold
+        self._started = False
+        self._timers = Timers(logic.station, hold)
+        self._explainer = Explainer(
+            logic.station, logic.charts, logic.elements, logic.variables, b.bits
+        )
+        self._board = Board(logic, b.holds, self._explainer)
+        self._memory = {key: self._retained(i) for key, i in logic.retaining.items()}
+        # Machines out of their first state. Finding them at each checkpoint would delay a scan.
+        self._moved_to = logic.bit_names.states(b.bits)
+        self._step = _Step(0, None, StepRecord(), [])
+        wires = {bit: wire for wire, bit in logic.variables.links.items()}
+        wires |= {value: wire for wire, (value, _) in logic.variables.inputs.items()}
+        # By output: the input wires that it has in series, each with the output's name.
+        self._in_series = [
+            [(wires[bit], name) for bit in logic.equations.in_series(name) if bit in wires]
+            for name in self.channels.output_names
+        ]
+        self._series_wires = {wire for pairs in self._in_series for wire, _ in pairs}
+
+    def step(self, inputs: Inputs, command: Command | None, now_ms: int) -> StepRecord:
+        """`inputs` holds the wires that changed. An error inside halts; it is never raised."""
+        self.begin_step(inputs, command, now_ms)
+        return self.finish_step()
+
+    def cut_off_by(self, inputs: Inputs) -> list[str]:
+        """Outputs that a step on `inputs` is certain to switch off, found without stepping.
+
+        Their equation has one of these wires in series, so no machine can keep them on.
+        """
+        if self._series_wires.isdisjoint(inputs):
+            return []
+        live = chain.from_iterable(compress(self._in_series, self.channels.b.outputs))
+        return [name for wire, name in live if not inputs.get(wire, True)]
+
+    def begin_step(self, inputs: Inputs, command: Command | None, now_ms: int) -> list[str]:
+        """Run channel B, and return the outputs it switches off: those need not wait for A."""
+        step = self._step = _Step(now_ms, command, StepRecord(), [])
+        if self.halted:
+            return []
+        try:
+            step.changes = self._bit_changes(inputs, now_ms)
+            if command:
+                element = self.logic.element(command.kind, command.name)
+                step.request = Request(
+                    element, command.event, self.logic.variables.roles[command.role]
+                )
+            step.verdict = self.channels.run_b(step.changes, step.request, self._answer)
+        except Exception as error:
+            self._halt(_cause(error), step.record)
+            return list(step.record.outputs)
+        names, values = self.channels.output_names, self.channels.b.outputs
+        return [names[index] for index in step.verdict.outputs if not values[index]]
+
+    def finish_step(self) -> StepRecord:
+        step = self._step
+        if step.verdict and not self.halted:
+            try:
+                self.channels.confirm_with_a(step.changes, step.request, step.verdict)
+                self._record(step.verdict, step.now_ms, step.record)
+            except Exception as error:
+                self._halt(_cause(error), step.record)
+        if step.command and self.halted:
+            step.record.answer = Answer(False, (HALTED,))
+        return step.record
+
+    def halt(self, cause: str) -> StepRecord:
+        """Switch every output off until a restart (SAF-2)."""
+        record = StepRecord()
+        if not self.halted:
+            self._halt(cause, record)
+        return record
+
+    def _halt(self, cause: str, record: StepRecord) -> None:
+        self.halted = record.halted = cause
+        record.outputs = {name: False for name, on in self.outputs.items() if on} | dict.fromkeys(
+            record.outputs, False
+        )
+        self.outputs.update(record.outputs)
+        for signal in self.logic.elements["signal"]:
+            self._board.show(("signal", signal), ["stop"], record)
+        self._board.show(("station", "runtime"), ["halted"], record)
+
+    def _bit_changes(self, inputs: Inputs, now_ms: int) -> list[tuple[int, int]]:
+        variables = self.logic.variables
+        if not self._started:
+            self._timers.start_all(variables.instances, self.channels.b.bits, now_ms)
+        return [*dict(self._timers.changes(now_ms)).items(), *variables.input_bits(inputs)]
+
+    def _answer(self, accepted: bool) -> None:
+        if request := self._step.request:
+            command = self.logic.charts.by_kind[request.element.kind].commands[request.event]
+            guard = command.notes if accepted else command.needs
+            said = self._explainer.reasons(guard, request.element)
+            answer = Answer(True, notes=said) if accepted else Answer(False, said or (NOT_ALLOWED,))
+            self._step.record.answer = answer
+
+    def _record(self, verdict: Verdict, now_ms: int, record: StepRecord) -> None:
+        for move in verdict.moves:
+            instance = self.logic.variables.instances[move.instance]
+            machine, element = instance.machine, instance.element
+            transition = machine.transitions[move.transition]
+            source, target = (
+                machine.leaves[move.source],
+                machine.leaves[transition.target.leaves[0]],
+            )
+            record.fired.append(
+                Fired(
+                    shown_kind(element.kind),
+                    element.name,
+                    machine.name,
+                    source.path,
+                    target.path,
+                    transition.rule,
+                )
+            )
+            if target is machine.leaves[0]:
+                self._moved_to.pop(instance.key, None)
+            else:
+                self._moved_to[instance.key] = target.name
+            if machine.timers:
+                self._timers.follow(instance, move.source, transition, now_ms)
+            if machine.retained and self._memory[instance.key] != self._retained(instance):
+                self._memory[instance.key] = record.memory[instance.key] = self._retained(instance)
+        self._board.refresh(verdict.displays, record)
+        names, values = self.channels.output_names, self.channels.b.outputs
+        changed = verdict.outputs if self._started else [at for at, on in enumerate(values) if on]
+        record.outputs = {names[index]: bool(values[index]) for index in changed}
+        self.outputs.update(record.outputs)
+        self._started = True
+
+    def _retained(self, instance: Instance) -> str:
+        machine = instance.machine
+        state = machine.leaves[instance.leaf(self.channels.b.bits)].name
+        return state if state in machine.retained else machine.leaves[0].name
+
+    @property
+    def last_stimulus(self) -> tuple[BitChanges, Request | None]:
+        """All that the last step gave the channels, with the timers that ran out."""
+        return self._step.changes, self._step.request
+
+    @property
+    def settled(self) -> bool:
+        """Whether a step with no input, no command and no timer due would do nothing."""
+        busy = not self._started or self.channels.a.agenda or self.channels.b.agenda
+        return bool(self.halted) or not busy
+
+    def next_deadline_ms(self) -> int | None:
+        return None if self.halted else self._timers.next_deadline_ms()
+
+    def dictate_timers(self, expired_bits: Iterable[int]) -> None:
+        """From now on exactly these timers have run out, whatever the time: for counterexamples."""
+        self._timers.dictate(expired_bits)
+
+    def words(self, kind: str, name: str) -> list[str]:
+        return self._board.words[kind, name]
+
+    def states(self) -> dict[str, dict[str, list[str]]]:
+        states: dict[str, dict[str, list[str]]] = {kind: {} for kind in self.logic.vocabulary()}
+        for (kind, name), words in self._board.words.items():
+            states[kind][name] = list(words)
+        return states
+
+    def alarms(self) -> list[Alarm]:
+        return list(self._board.alarms.values())
+
+    def why(self, signal: str) -> list[Reason]:
+        """What keeps a signal at stop; nothing if it shows proceed."""
+        if self.halted:
+            return [HALTED]
+        if "proceed" in self.words("signal", signal):
+            return []
+        guard = self.logic.charts.by_kind["signal"].terms["why_at_stop"]
+        return list(self._explainer.reasons(guard, self.logic.element("signal", signal)))
+
+    def timers(self, now_ms: int) -> list[RunningTimer]:
+        """An exit zone's timer is listed under its route."""
+        running = []
+        for deadline_ms, instance, timer in () if self.halted else self._timers.running.values():
+            if deadline_ms > now_ms:
+                element = instance.element.one.get("route", instance.element)
+                running.append(
+                    RunningTimer(
+                        shown_kind(element.kind), element.name, timer, deadline_ms - now_ms
+                    )
+                )
+        return running
+
+    def inspect(self, kind: str, name: str) -> dict[str, Any]:
+        """The active state of each machine of an element and of its parts, and its wires."""
+        element = self.logic.element(kind, name)
+        parts = element.many["legs"] if kind == "route" else ()
+        parts = (
+            *parts,
+            *(element.many["exits"] if kind == "route" else element.many.get("lever", ())),
+        )
+        machines = [
+            {
+                "chart": part.kind,
+                "element": part.name,
+                "machine": machine.name,
+                "state": machine.leaves[self.channels.b.bits.find(1, first) - first].path,
+            }
+            for part in (element, *parts)
+            for machine in self.logic.charts.by_kind[part.kind].machines.values()
+            if (first := part.state_at.get(machine.name))
+        ]
+        wires = (f"{kind}.{name}.{role}" for role in wires_of(kind))
+        return {"machines": machines, "wires": [w for w in wires if w in self.logic.station.wires]}
+
+    def memory(self) -> dict[str, str]:
+        return dict(self._memory)
+
+    def holds_nothing(self) -> bool:
+        """Whether a stop now leaves nothing held, so that the next start needs no hold (SAF-3)."""
+        guard = self.logic.charts.by_kind["station"].terms["holds_nothing"]
+        return not self.halted and self._explainer.holds(
+            guard, self.logic.element("station", "runtime")
+        )
+
+    def snapshot(self) -> dict[str, Any]:
+        """The whole state between two steps, as JSON."""
+        timers = self._timers.running.values()
+        return {
+            "states": dict(self._moved_to),
+            "inputs": self.logic.bit_names.inputs(self.channels.b.bits),
+            "timers": [[instance.key, timer, due_ms] for due_ms, instance, timer in timers],
+            "hold": self._hold,
+            "started": self._started,
+            "halted": self.halted,
+        }
+
+    @classmethod
+    def restore(cls, logic: Logic, snapshot: Mapping[str, Any]) -> Interlocking:
+        """KeyError if the snapshot is of another station, or of other charts."""
+        restored = cls.__new__(cls)
+        restored._set_up(
+            logic, logic.bit_names.bits_of(snapshot, logic.instances), snapshot["hold"]
+        )
+        for key, timer, due_ms in snapshot["timers"]:
+            restored._timers.set_deadline(logic.instances[key], timer, due_ms)
+        if snapshot["started"]:
+            restored._started = True
+            channels = restored.channels
+            restored.outputs.update(
+                zip(channels.output_names, map(bool, channels.b.outputs), strict=True)
+            )
+        if snapshot["halted"]:
+            restored.halt(snapshot["halted"])
+        return restored
+
+
+def _cause(error: Exception) -> str:
+    return error.args[0] if isinstance(error, Disagreement) else INTERNAL_ERROR(error=repr(error))

@@ -1,0 +1,1 @@
+"""The chart language: its files, its guards and their checks."""

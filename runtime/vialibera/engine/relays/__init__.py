@@ -1,0 +1,1 @@
+"""The charts, for one model, as numbered bits and relay equations."""

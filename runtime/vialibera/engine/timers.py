@@ -1,0 +1,83 @@
+"""Timers, kept outside the channels: to the charts a timer is one input bit, "expired"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from heapq import heapify, heappop, heappush
+
+from vialibera.engine.language.charts import Machine, State, Transition
+from vialibera.engine.relays.variables import Instance
+from vialibera.engine.vocabulary import STATION_TIMERS
+from vialibera.files import parse_duration_ms
+from vialibera.railway import Station
+
+
+def timed_state(machine: Machine, timer: str, leaf: int) -> State | None:
+    return next((state for state in machine.timers[timer] if leaf in state.leaves), None)
+
+
+class Timers:
+    def __init__(self, station: Station, hold: bool) -> None:
+        timers = station.spec.timers
+        self._durations_ms: dict[str, int] = {t: getattr(timers, f"{t}_ms") for t in STATION_TIMERS}
+        if not hold:
+            self._durations_ms["startup"] = 0
+        # By the timer's bit. An expired timer stays until its state is left.
+        self.running: dict[int, tuple[int, Instance, str]] = {}
+        self._due: list[tuple[int, int]] = []
+        self._to_clear: list[int] = []
+        self._dictated: dict[int, int] | None = None
+
+    def start_all(self, instances: list[Instance], bits: bytearray, now_ms: int) -> None:
+        for instance in instances:
+            for timer in instance.machine.timers:
+                if timed_state(instance.machine, timer, instance.leaf(bits)):
+                    self._start(instance, timer, now_ms)
+
+    def follow(self, instance: Instance, source: int, transition: Transition, now_ms: int) -> None:
+        machine = instance.machine
+        for timer in machine.timers:
+            left = timed_state(machine, timer, source)
+            entered = timed_state(machine, timer, transition.target.leaves[0])
+            if left is entered and not transition.restart:
+                continue
+            if left:
+                del self.running[instance.timer_bit(timer)]
+                self._to_clear.append(instance.timer_bit(timer))
+            if entered:
+                self._start(instance, timer, now_ms)
+
+    def _start(self, instance: Instance, timer: str, now_ms: int) -> None:
+        if timer not in self._durations_ms:
+            self._durations_ms[timer] = parse_duration_ms(timer)
+        self.set_deadline(instance, timer, now_ms + self._durations_ms[timer])
+
+    def set_deadline(self, instance: Instance, timer: str, deadline_ms: int) -> None:
+        bit = instance.timer_bit(timer)
+        self.running[bit] = deadline_ms, instance, timer
+        heappush(self._due, (deadline_ms, bit))
+        # A chattering input must not grow the queue of stopped timers without bound.
+        if len(self._due) > 2 * len(self.running) + 64:
+            self._due = [entry for entry in set(self._due) if self._is_running(*entry)]
+            heapify(self._due)
+
+    def _is_running(self, deadline_ms: int, bit: int) -> bool:
+        return bit in self.running and self.running[bit][0] == deadline_ms
+
+    def next_deadline_ms(self) -> int | None:
+        while self._due and not self._is_running(*self._due[0]):
+            heappop(self._due)
+        return self._due[0][0] if self._due else None
+
+    def dictate(self, expired_bits: Iterable[int]) -> None:
+        self._dictated = dict.fromkeys(self._dictated or (), 0) | dict.fromkeys(expired_bits, 1)
+
+    def changes(self, now_ms: int) -> Iterator[tuple[int, int]]:
+        """The bits to set at the start of a step."""
+        if self._dictated is not None:
+            yield from self._dictated.items()
+            return
+        while self._to_clear:
+            yield self._to_clear.pop(), 0
+        while (deadline_ms := self.next_deadline_ms()) is not None and deadline_ms <= now_ms:
+            yield heappop(self._due)[1], 1

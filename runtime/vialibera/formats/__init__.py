@@ -1,0 +1,1 @@
+"""Other people's formats: railML, and control tables in and out."""

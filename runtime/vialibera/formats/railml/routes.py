@@ -1,0 +1,93 @@
+"""The routes that a railML 3 file states, under the names that importing it gives."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+
+from vialibera.formats.railml.convert import Converter
+from vialibera.formats.railml.naming import Names
+from vialibera.formats.railml.source import (
+    Element,
+    Source,
+    children,
+    every,
+    first,
+    label,
+    line_of,
+    reference,
+    value,
+)
+from vialibera.formats.tables.stated import StatedRoute, StatedTable
+from vialibera.railway.findings import MAX_ROUTES
+from vialibera.railway.spec import Position
+
+
+def read_railml_routes(path: str | Path) -> StatedTable:
+    source = Source(path)
+    listed = [one for group in every(source.root, "routes") for one in children(group, "route")]
+    if not listed or not source.is_version_3:
+        cause = "states no routes to compare with"
+        raise source.refusal(source.root, cause, "export railML 3 with its interlocking part")
+    if len(listed) > MAX_ROUTES:
+        raise source.refusal(None, f"is over the limit of {MAX_ROUTES:,} routes")
+    reader = _RouteReader(source, listed)
+    routes = tuple(reader.read(route) for route in listed if reader.is_for_trains(route))
+    return StatedTable(source.file, routes, states_trailing_points=False, notes=tuple(source.notes))
+
+
+class _RouteReader:
+    def __init__(self, source: Source, listed: list[Element]) -> None:
+        self._source = source
+        self._converter = Converter(source)
+        self._converter.convert()
+        # What the import assumed is the import's to report.
+        source.notes.clear()
+        self._by_id = {value(one, "id"): one for one in source.root.iter("*") if value(one, "id")}
+        names = Names(source)
+        self._names = {route: names.near(label(route), "route") for route in listed}
+        self._conflicts: dict[str, list[str]] = defaultdict(list)
+        for conflict in every(source.root, "conflictingRoute"):
+            for other in children(conflict, "conflictsWithRoute"):
+                route = self._by_id.get(key := value(other, "ref"))
+                name = key if route is None else self._names.get(route, key)
+                if route is None or self._kind_of(route) != "shunting":
+                    self._conflicts[reference(conflict, "refersToRoute")].append(name)
+
+    def is_for_trains(self, route: Element) -> bool:
+        if is_shunting := self._kind_of(route) == "shunting":
+            self._source.left_out(route, f"shunting route {label(route)}")
+        return not is_shunting
+
+    def read(self, route: Element) -> StatedRoute:
+        conflicts = tuple(self._conflicts.get(value(route, "id"), ()))
+        return StatedRoute(
+            name=self._names[route],
+            line=line_of(route),
+            origin=self._place(first(route, "routeEntry")),
+            destination=self._place(first(route, "routeExit")),
+            points=self._points(route),
+            conflicts=conflicts if self._conflicts else None,
+        )
+
+    def _kind_of(self, route: Element) -> str:
+        return value(self._by_id.get(reference(route, "handlesRouteType")), "genericRouteType")
+
+    def _place(self, element: Element | None) -> str:
+        """Follow a route's end, through the interlocking's signal, to the track's."""
+        key = ""
+        for _ in range(3):
+            key = reference(element, "refersTo") or value(element, "ref") or key
+            element = self._by_id.get(key)
+        return self._converter.names.get(key) or (key if element is None else label(element))
+
+    def _points(self, route: Element) -> dict[str, Position]:
+        points = {}
+        for stated in children(route, "facingSwitchInPosition", "trailingSwitchInPosition"):
+            switch = reference(stated, "refersToSwitch")
+            if lie := self._converter.lie_of(switch, value(stated, "inPosition")):
+                points[lie[0]] = lie[1]
+            else:
+                text = f"the position of {switch} in {label(route)}, which fits no point"
+                self._source.left_out(stated, text)
+        return points

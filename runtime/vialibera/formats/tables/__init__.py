@@ -1,0 +1,1 @@
+"""Control tables for people: written out, read in and compared."""

@@ -1,0 +1,1 @@
+"""Random attacks on a station, against the real step and the plant."""

@@ -1,0 +1,70 @@
+"""Warnings about a layout that is safe to run but is unlikely to be what its author meant."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from vialibera.files import KeyPath
+from vialibera.railway.findings import Findings
+from vialibera.railway.layout import Layout, Piece
+from vialibera.railway.spec import StationSpec
+from vialibera.railway.station import Route
+
+
+def advise(
+    spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
+) -> None:
+    if not routes:
+        findings.warn(("signals",), "TAB-1: the station has no routes", "add signals")
+    _signals(spec, layout, routes, findings)
+    _lines(spec, layout, findings)
+    for section, pieces in layout.sections.items():
+        if len(parts := layout.connected_parts(pieces)) > 1:
+            cause = f"section {section} is in separate parts: {parts[0][0]} and {parts[1][0]}"
+            findings.warn(_place_of(layout.pieces[parts[1][0]]), f"{cause} are not joined in it")
+    used = {name for route in routes.values() for name in route.crossings}
+    for name in spec.level_crossings:
+        if name not in used:
+            cause = f"LVX-1: level crossing {name} is on no route, so no route closes it"
+            findings.warn(("level_crossings", name), cause)
+
+
+def _place_of(piece: Piece) -> KeyPath:
+    return f"{piece.kind}s", piece.name
+
+
+def _signals(
+    spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
+) -> None:
+    origins = {route.origin for route in routes.values()}
+    for name, signal in spec.signals.items():
+        if signal.into is None:
+            continue
+        if name not in origins:
+            findings.warn(("signals", name), f"TAB-1: no route starts at signal {name}")
+        rear = layout.beyond(signal.into, signal.at)
+        if rear and rear.section == layout.pieces[signal.into].section:
+            findings.warn(
+                ("signals", name),
+                f"RTE-3: signal {name} stands inside section {rear.section}, so a train that"
+                " approaches it puts it to stop",
+                "divide the section at the signal",
+            )
+
+
+def _lines(spec: StationSpec, layout: Layout, findings: Findings) -> None:
+    for line, end in spec.ends.items():
+        if end.kind != "line" or end.direction == "out":
+            continue
+        joint = line
+        piece: Piece | None = layout.pieces[layout.pieces_at[line][0]]
+        while piece and not layout.signal_into(piece.name, joint):
+            if piece.kind != "track":
+                findings.warn(
+                    ("ends", line),
+                    f"a train from line {line} reaches {piece.name} without passing a signal",
+                    "add a home signal, or write `direction: out`",
+                )
+                break
+            joint = piece.moves_from(joint)[0].leave
+            piece = layout.beyond(piece.name, joint)

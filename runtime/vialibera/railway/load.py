@@ -1,0 +1,108 @@
+"""From a station file to a checked station."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from vialibera.files import BadInput, Document, parse_yaml, read_text
+from vialibera.railway.checks.advice import advise
+from vialibera.railway.checks.names import check_other_clashes, check_spelling
+from vialibera.railway.checks.operation import (
+    check_element_lists,
+    check_route_lists,
+    check_settings,
+)
+from vialibera.railway.checks.track import check_track
+from vialibera.railway.checks.zones import check_shunting_rights, check_shunting_tracks
+from vialibera.railway.findings import MAX_ELEMENTS, Findings
+from vialibera.railway.layout import Layout
+from vialibera.railway.salvage import salvage
+from vialibera.railway.spec import StationSpec
+from vialibera.railway.station import Station
+from vialibera.railway.table.routes import derive_routes
+from vialibera.railway.wires import derive_wires
+
+_LAYOUT_TABLES = ("tracks", "points", "diamonds", "signals", "ends")
+_ELEMENT_TABLES = (*_LAYOUT_TABLES, "level_crossings", "shunting_zones", "maintenance_zones")
+
+
+def load_station(path: str | Path, overrides: Mapping[str, str] | None = None) -> Station:
+    """Read and check a station file; `BadInput` lists every fault in it."""
+    return parse_station(read_text(path), str(path), overrides)
+
+
+def parse_station(
+    text: str, file: str = "station", overrides: Mapping[str, str] | None = None
+) -> Station:
+    """Check the text of a station file, after `overrides` such as {"v422.circuit": "none"}."""
+    overrides = dict(overrides or {})
+    document = _overridden(parse_yaml(text, file), overrides)
+    spec, findings = _read_spec(document)
+    check_spelling(spec, findings)
+    check_other_clashes(spec, findings)
+    check_settings(spec, findings)
+    check_shunting_rights(spec, findings)
+    lists_are_known = check_element_lists(spec, findings)
+    if not check_track(spec, findings) or _layout_is_damaged(spec, findings):
+        raise BadInput(findings.faults)
+
+    layout = Layout(spec)
+    routes = derive_routes(spec, layout, findings)
+    check_route_lists(spec, routes, findings)
+    if lists_are_known and findings.excused.isdisjoint(spec.shunting_zones):
+        check_shunting_tracks(spec, layout, routes, findings)
+    if findings.faults:
+        raise BadInput(findings.faults)
+    advise(spec, layout, routes, findings)
+    warnings = sorted(dict.fromkeys(findings.warnings), key=lambda warning: warning.line or 0)
+    wires = derive_wires(spec, layout)
+    return Station(spec, layout, routes, wires, tuple(warnings), file, text, overrides)
+
+
+def _read_spec(document: Document) -> tuple[StationSpec, Findings]:
+    if isinstance(document.data, dict):
+        tables = (document.data.get(table) for table in _ELEMENT_TABLES)
+        if sum(len(table) for table in tables if isinstance(table, dict)) > MAX_ELEMENTS:
+            raise BadInput(document.problem((), f"is over the limit of {MAX_ELEMENTS:,} elements"))
+    spec, problems = document.try_validate(StationSpec)
+    findings = Findings(document, problems)
+    spec = spec or salvage(document.data, findings.excused)
+    if spec is None:
+        raise BadInput(problems)
+    return spec, findings
+
+
+def _layout_is_damaged(spec: StationSpec, findings: Findings) -> bool:
+    """Whether a part that could not be read touches the track, so that routes would be wrong."""
+    joints = (
+        *(joint for track in spec.tracks.values() for joint in track.ends),
+        *(joint for p in spec.points.values() for joint in (p.tip, p.normal, p.reverse)),
+        *(joint for diamond in spec.diamonds.values() for joint in diamond.a + diamond.b),
+    )
+    names = (name for table in _LAYOUT_TABLES for name in getattr(spec, table))
+    return bool(findings.excused) and not (
+        joints and findings.excused.isdisjoint((*joints, *names))
+    )
+
+
+def _overridden(document: Document, overrides: Mapping[str, str]) -> Document:
+    if not overrides or not isinstance(document.data, dict):
+        return document
+    data = copy(document.data)
+    for dotted, text in overrides.items():
+        *parents, last = dotted.split(".")
+        node: Any = data
+        for key in parents:
+            if not isinstance(node.get(key) or {}, dict):
+                cause = f"{dotted} cannot be overridden: {key} holds no keys"
+                raise BadInput(document.problem(parents, cause))
+            # An alias shares its anchor's value, which must not change with it.
+            node[key] = copy(node.get(key) or {})
+            node = node[key]
+        is_nested = text.startswith(("[", "{"))
+        node[last] = parse_yaml(text, f"the value of {dotted}").data if is_nested else text
+    return replace(document, data=data)

@@ -1,0 +1,195 @@
+"""What a path needs beyond itself: its exit zone and its flank points (TAB-3 to TAB-5).
+
+Demands are weighed in three ranks: the path, then the exit zone, then the flanks. They are made on
+a group of coupled points, which one of its members stands for.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vialibera.railway.findings import Findings
+from vialibera.railway.layout import Layout, Move
+from vialibera.railway.spec import Position, StationSpec
+from vialibera.railway.table.paths import Path
+
+EXIT_ZONE_M = 50
+LONG_EXIT_ZONE_M = 100
+
+
+class _Demand(NamedTuple):
+    point: str
+    position: Position
+    # The point of the path or the exit zone on whose account it is made.
+    cause: str
+
+
+@dataclass(frozen=True)
+class Protected:
+    exit_zone: tuple[str, ...]
+    path_needs: dict[str, Position]
+    exit_needs: dict[str, Position]
+    held_until: dict[str, str]
+
+
+def _needs_of(demands: list[_Demand]) -> dict[str, Position]:
+    return dict(sorted((demand.point, demand.position) for demand in demands))
+
+
+class Protector:
+    def __init__(self, spec: StationSpec, layout: Layout, findings: Findings) -> None:
+        self._spec = spec
+        self._layout = layout
+        self._findings = findings
+        self._flanks: dict[tuple[str, str], list[_Demand]] = {}
+        # For each demand dropped (point, cause of the warning), the routes that made it.
+        self._dropped: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+
+    def protect(self, route: str, path: Path) -> Protected:
+        layout = self._layout
+        on_path = self._demands_of(path.moves)
+        settled = {self._group(demand.point): demand.position for demand in on_path}
+        exit_moves = self._exit_moves(route, path, settled)
+        in_exit_zone = self._demands_of(exit_moves)
+        path_flanks = self._flank_demands(path.moves, path.origin)
+        exit_flanks = self._flank_demands(exit_moves, path.origin)
+        self._settle_flanks(route, path_flanks + exit_flanks, settled)
+
+        sections = {name: index for index, name in enumerate(layout.sections_of(path.moves))}
+        for_path = self._granted(on_path + path_flanks, settled, path.origin)
+        for_path.sort(key=lambda demand: sections[layout.pieces[demand.cause].section])
+        for_exit = self._granted(in_exit_zone + exit_flanks, settled, path.origin)
+        return Protected(
+            exit_zone=layout.sections_of(exit_moves),
+            path_needs=_needs_of(for_path),
+            exit_needs=_needs_of(for_exit),
+            held_until={demand.point: layout.pieces[demand.cause].section for demand in for_path},
+        )
+
+    def exit_under(
+        self, path: Path, needs: Mapping[str, Position]
+    ) -> tuple[tuple[str, ...], dict[str, Position]]:
+        """The exit zone and its needs where `needs` are held already, so no flank is added."""
+        settled = {self._group(point): position for point, position in needs.items()}
+        moves = self._exit_moves(None, path, settled)
+        demands = self._demands_of(moves) + self._flank_demands(moves, path.origin)
+        granted = self._granted(demands, settled, path.origin)
+        return self._layout.sections_of(moves), _needs_of(granted)
+
+    def warn_of_dropped_demands(self) -> None:
+        for (point, cause), routes in self._dropped.items():
+            self._findings.warn(("points", point), f"{cause} ({', '.join(routes)})")
+
+    def _group(self, point: str) -> str:
+        return self._layout.group_of(point)[0]
+
+    def _demands_of(self, moves: tuple[Move, ...]) -> list[_Demand]:
+        wanted = ((move.piece, self._layout.position_for(move)) for move in moves)
+        return [_Demand(point, position, point) for point, position in wanted if position]
+
+    def _granted(
+        self, demands: list[_Demand], settled: dict[str, Position], origin: str
+    ) -> list[_Demand]:
+        """The demands that were not dropped, each also made on the coupled partners."""
+        granted = [
+            demand._replace(point=partner)
+            for demand in demands
+            if settled.get(self._group(demand.point)) == demand.position
+            for partner in self._layout.group_of(demand.point)
+        ]
+        self._findings.spend(len(granted), origin)
+        return granted
+
+    def _exit_moves(
+        self, route: str | None, path: Path, settled: dict[str, Position]
+    ) -> tuple[Move, ...]:
+        if path.ends_at != "signal" or not self._spec.protection.exit_zones:
+            return ()
+        is_long = self._spec.signalling == "etcs-l2" or self._spec.signals[path.destination].shared
+        left_m: float = LONG_EXIT_ZONE_M if is_long else EXIT_ZONE_M
+        move = path.moves[-1]
+        moves: dict[str, Move] = {}
+        while left_m > 0:
+            piece = self._layout.beyond(move.piece, move.leave)
+            if piece is None or piece.name in moves:
+                break
+            self._findings.spend(1, path.origin)
+            ways = piece.moves_from(move.leave)
+            facing_reversed = settled.get(self._group(piece.name)) == "reverse"
+            move = moves[piece.name] = ways[-1] if facing_reversed else ways[0]
+            self._settle_exit_point(route, move, settled)
+            left_m = round(left_m - piece.length_m, 3)
+        return tuple(moves.values())
+
+    def _settle_exit_point(
+        self, route: str | None, move: Move, settled: dict[str, Position]
+    ) -> None:
+        position = self._layout.position_for(move)
+        if position is None:
+            return
+        if position == "reverse" and not self._layout.can_reverse(move.piece):
+            why = "it has no motor"
+        elif settled.setdefault(self._group(move.piece), position) != position:
+            why = "the route needs it the other way"
+        else:
+            return
+        cause = f"TAB-4: trailing point {move.piece} is not set {position} in an exit zone: {why}"
+        if route is not None:
+            self._dropped[move.piece, cause][route] = None
+
+    def _settle_flanks(
+        self, route: str, demands: list[_Demand], settled: dict[str, Position]
+    ) -> None:
+        asked: dict[str, set[Position]] = defaultdict(set)
+        for demand in demands:
+            asked[self._group(demand.point)].add(demand.position)
+        for point, position, protected in demands:
+            group = self._group(point)
+            if group in settled:
+                if settled[group] == position:
+                    continue
+                why = "the route or its exit zone needs it the other way"
+            elif len(asked[group]) > 1:
+                why = "another flank asks for it the other way"
+            elif position == "reverse" and not self._layout.can_reverse(point):
+                why = "it has no motor"
+            else:
+                settled[group] = position
+                continue
+            cause = f"TAB-5: flank point {point} is not set {position} to protect {protected}"
+            self._dropped[point, f"{cause}: {why}"][route] = None
+
+    def _flank_demands(self, moves: tuple[Move, ...], origin: str) -> list[_Demand]:
+        demands: list[_Demand] = []
+        for move in moves:
+            if move.position is None or not self._spec.protection.flank:
+                continue
+            _, normal, reverse = self._layout.pieces[move.piece].joints
+            unused = move.piece, reverse if move.position == "normal" else normal
+            if unused not in self._flanks:
+                self._flanks[unused] = self._search_flank(*unused, origin)
+            self._findings.spend(len(self._flanks[unused]), origin)
+            demands += self._flanks[unused]
+        return demands
+
+    def _search_flank(self, point: str, leg: str, origin: str) -> list[_Demand]:
+        demands = []
+        seen = set()
+        frontier = [(point, leg)]
+        while frontier:
+            self._findings.spend(1, origin)
+            behind, joint = frontier.pop()
+            piece = self._layout.beyond(behind, joint)
+            if piece is None or (behind, joint) in seen or self._layout.signal_into(behind, joint):
+                continue
+            seen.add((behind, joint))
+            ways = piece.moves_from(joint)
+            if piece.kind == "point" and len(ways) == 1:
+                away: Position = "reverse" if ways[0].position == "normal" else "normal"
+                demands.append(_Demand(piece.name, away, point))
+            else:
+                frontier += [(piece.name, way.leave) for way in ways]
+        return demands

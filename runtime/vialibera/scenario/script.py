@@ -1,0 +1,222 @@
+"""Reading scenario files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from vialibera import shipped
+from vialibera.engine import Charts, Logic, load_charts
+from vialibera.files import BadInput, Problem, did_you_mean, read_text
+from vialibera.files.phrases import Misfit, Phrasebook, Sentence, Slot
+from vialibera.railway import Station, parse_station
+from vialibera.scenario.conditions import Finding
+from vialibera.scenario.slots import read_rule, scenario_slots
+from vialibera.scenario.steps import STEPS
+
+_Overrides = tuple[tuple[str, str], ...]
+
+_STATIONS_CACHED = 64
+_HEADER_WORDS = ("station", "with", "charts", "shows")
+
+
+class Step(NamedTuple):
+    line: int
+    sentence: Sentence[Finding | None]
+
+
+class Claim(NamedTuple):
+    """A `shows` line: the scenario shows `rule` permitting, or forbidding."""
+
+    rule: str
+    verdict: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Scenario:
+    file: str
+    station: Station
+    # Bound to the charts that the scenario was checked against; it can be run on others.
+    logic: Logic
+    shows: tuple[Claim, ...]
+    steps: tuple[Step, ...]
+
+
+@dataclass
+class _Header:
+    line: int = 0
+    station: str | None = None
+    station_line: int = 0
+    charts: str | None = None
+    charts_line: int = 0
+    overrides: dict[str, str] = field(default_factory=dict)
+    override_lines: dict[str, int] = field(default_factory=dict)
+    shows: list[Claim] = field(default_factory=list)
+
+
+_HEADERS: Phrasebook[None] = Phrasebook()
+_HEADER_SLOTS: dict[str, Slot] = {
+    "RULE": read_rule,
+    **dict.fromkeys(("FILE", "DIR", "KEY", "VALUE"), lambda text, _: text),
+}
+
+
+@_HEADERS.add("station FILE...")
+def _station(header: _Header, file: str) -> None:
+    if header.station is not None:
+        raise Misfit(f"the station is already named on line {header.station_line}", "keep one")
+    header.station, header.station_line = file.strip("\"'"), header.line
+
+
+@_HEADERS.add("charts DIR...")
+def _charts(header: _Header, folder: str) -> None:
+    if header.charts is not None:
+        raise Misfit(f"the charts are already named on line {header.charts_line}", "keep one")
+    header.charts, header.charts_line = folder.strip("\"'"), header.line
+
+
+@_HEADERS.add("with KEY VALUE...")
+def _with(header: _Header, key: str, value: str) -> None:
+    if key in header.overrides:
+        raise Misfit(f"{key} is already set on line {header.override_lines[key]}", "keep one")
+    header.overrides[key], header.override_lines[key] = value, header.line
+
+
+@_HEADERS.add("shows RULE permits|forbids")
+def _shows(header: _Header, rule: str, verdict: str) -> None:
+    header.shows.append(Claim(rule, verdict, header.line))
+
+
+def find_scenarios(paths: Iterable[Path]) -> list[Path]:
+    """The files named, and the `.scn` files in and below the folders named."""
+    found: list[Path] = []
+    problems = []
+    for path in paths:
+        if not path.is_dir():
+            found.append(path)
+        elif inside := sorted(path.rglob("*.[sS][cC][nN]")):
+            found += (file for file in inside if not file.name.startswith("._"))
+        else:
+            problems.append(Problem(str(path), None, "holds no .scn file"))
+    if problems:
+        raise BadInput(problems)
+    return list(dict.fromkeys(found))
+
+
+def load_scenario(path: str | Path, charts: Charts | None = None) -> Scenario:
+    return parse_scenario(read_text(path), str(path), charts)
+
+
+def parse_scenario(text: str, file: str, charts: Charts | None = None) -> Scenario:
+    """Check every line against the station, and take paths from the folder of `file`.
+
+    `charts` stand in for those that the scenario names, or for the shipped ones.
+    """
+    header = _Header()
+    problems: list[Problem] = []
+    body: list[tuple[int, str]] = []
+    for header.line, raw_line in enumerate(text.split("\n"), 1):
+        words = raw_line.partition("#")[0].split()
+        if not words:
+            continue
+        first = words[0].lower()
+        try:
+            if first in ("station", "with", "charts") and body:
+                raise Misfit(f"'{first}' comes after a step", f"move it above line {body[0][0]}")
+            if first in _HEADER_WORDS or did_you_mean(first, _HEADER_WORDS, cutoff=0.8):
+                _HEADERS.parse(" ".join(words), _HEADER_SLOTS)(header)
+            else:
+                body.append((header.line, " ".join(words)))
+        except Misfit as misfit:
+            problems.append(Problem(file, header.line, misfit.cause, misfit.fix))
+    if not body:
+        problems.append(Problem(file, None, "has no step", "add one, such as: dco set ROUTE"))
+
+    try:
+        source = _check_station(header, file)
+        station, logic, slots = _bind(*source, charts or _read_charts(header, file))
+    except BadInput as error:
+        raise BadInput([*problems, *error.problems]) from None
+    steps = []
+    for line, step_text in body:
+        try:
+            steps.append(Step(line, STEPS.parse(step_text, slots)))
+        except Misfit as misfit:
+            problems.append(Problem(file, line, misfit.cause, misfit.fix))
+    if problems:
+        raise BadInput(problems)
+    return Scenario(file, station, logic, tuple(header.shows), tuple(steps))
+
+
+def _check_station(header: _Header, file: str) -> tuple[str, str, _Overrides]:
+    """The station's text, file and overrides; a fault of an override goes on its `with` line."""
+    source = _read_station(header, file)
+    overrides = tuple(header.overrides.items())
+    try:
+        _parse_station(*source, overrides)
+    except BadInput as error:
+        _parse_station(*source, ())
+        problems = []
+        for key, value in overrides:
+            try:
+                _parse_station(*source, ((key, value),))
+            except BadInput as alone:
+                problems += _moved(alone, file, header.override_lines[key])
+        raise BadInput(problems or _moved(error, file, header.override_lines[key])) from None
+    return *source, overrides
+
+
+def _moved(error: BadInput, file: str, line: int) -> list[Problem]:
+    return [replace(problem, file=file, line=line) for problem in error.problems]
+
+
+def _read_station(header: _Header, file: str) -> tuple[str, str]:
+    if header.station is None:
+        raise BadInput(Problem(file, 1, "names no station", "begin with: station FILE"))
+    path = Path(file).parent / header.station.replace("\\", "/")
+    shipped_files = {found.stem: found for found in shipped.STATIONS.glob("*.yaml")}
+    if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on an overlong name
+        path = shipped_files.get(header.station, path)
+    try:
+        text = read_text(path)
+    except BadInput as error:
+        if os.path.isfile(path):  # noqa: PTH113
+            raise
+        cause = f"station file {path} {error.problems[0].cause}"
+        fix = "give its path from the scenario's folder, or the name of a shipped station"
+        raise BadInput(Problem(file, header.station_line, cause, fix)) from None
+    return text, os.path.normpath(path)
+
+
+def _read_charts(header: _Header, file: str) -> Charts:
+    if header.charts is None:
+        return _shipped_charts()
+    folder = Path(file).parent / header.charts.replace("\\", "/")
+    if not os.path.isdir(folder):  # noqa: PTH112
+        fix = "give its path from the scenario's folder"
+        raise BadInput(Problem(file, header.charts_line, f"there is no folder {folder}", fix))
+    return load_charts(folder)
+
+
+@lru_cache(maxsize=1)
+def _shipped_charts() -> Charts:
+    return load_charts()
+
+
+@lru_cache(maxsize=_STATIONS_CACHED)
+def _parse_station(text: str, file: str, overrides: _Overrides) -> Station:
+    return parse_station(text, file, dict(overrides))
+
+
+@lru_cache(maxsize=_STATIONS_CACHED)
+def _bind(
+    text: str, file: str, overrides: _Overrides, charts: Charts
+) -> tuple[Station, Logic, dict[str, Slot]]:
+    station = _parse_station(text, file, overrides)
+    logic = Logic(station, charts)
+    return station, logic, scenario_slots(station, logic)

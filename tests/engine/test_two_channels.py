@@ -1,0 +1,105 @@
+"""SAF-2: corrupt each channel in turn, and the interlocking halts with every output off."""
+
+import pytest
+from transitions.extensions.nesting import HierarchicalMachine
+
+from vialibera.engine import Interlocking, Logic
+
+CHANNELS = ("a", "b")
+
+
+def assert_halted(interlocking, record, *words):
+    assert record.halted == interlocking.halted
+    for word in words:
+        assert word in record.halted
+    assert not any(interlocking.outputs.values())
+    assert record.outputs["signal.H1.proceed"] is False
+    assert not any(record.outputs.values())
+    assert interlocking.words("station", "runtime") == ["halted"]
+    assert interlocking.words("signal", "H1") == ["stop"]
+
+
+@pytest.mark.parametrize("channel", CHANNELS)
+@pytest.mark.parametrize(
+    "key", ["route/H2-E2/life", "section/III/track", "key/4a/lock", "zone/ZM1/service"]
+)
+def test_a_state_bit_that_turns_over_halts_in_the_next_scan(rig, channel, key):
+    instance = rig.logic.instances[key]
+    getattr(rig.interlocking.channels, channel).bits[instance.end - 1] ^= 1
+    record = rig.interlocking.step({}, None, rig.now_ms)
+    assert_halted(rig.interlocking, record, "the channels disagree", str(instance.element))
+
+
+@pytest.mark.parametrize("channel", CHANNELS)
+def test_an_output_that_one_channel_switches_on_never_comes_on(rig, channel):
+    channels = rig.interlocking.channels
+    getattr(channels, channel).outputs[channels.output_names.index("signal.H3.proceed")] = 1
+    record = rig.interlocking.step({}, None, rig.now_ms)
+    assert_halted(rig.interlocking, record, "the channels disagree on signal.H3.proceed")
+
+
+@pytest.mark.parametrize("channel", CHANNELS)
+def test_a_channel_that_misses_a_train_is_found_out(rig, channel):
+    # With the bit already changed, the channel sees no change when the wire reports it.
+    value, _ = rig.logic.variables.inputs["section.I.clear"]
+    getattr(rig.interlocking.channels, channel).bits[value] = 0
+    record = rig.interlocking.step({"section.I.clear": False}, None, rig.now_ms)
+    assert_halted(rig.interlocking, record, "the channels disagree on section I")
+
+
+@pytest.mark.parametrize("channel", CHANNELS)
+def test_a_command_that_one_channel_accepts_alone_halts(rig, channel, monkeypatch):
+    monkeypatch.setattr(
+        type(getattr(rig.interlocking.channels, channel)), "accepts", lambda *_: True
+    )
+    record = rig.interlocking.step({}, rig.logic.parse("cancel H2-E2", "dco"), rig.now_ms)
+    assert_halted(rig.interlocking, record, "a command to route H2-E2")
+    assert not record.answer.accepted
+
+
+def test_a_wrong_equation_halts_before_its_signal_clears(logic):
+    broken = Logic(logic.station)
+    outputs = broken.equations.outputs
+    outputs["signal.H1.proceed"] = outputs["crossing.PL1.open"] ^ 1
+    interlocking = Interlocking(broken)
+    record = interlocking.step({}, None, 0)
+    assert "signal.H1.proceed: A has off, B has on" in record.halted
+    assert not any(record.outputs.values())
+
+
+def test_an_internal_error_halts_and_is_not_raised(rig):
+    record = rig.interlocking.step({"section.nowhere.clear": True}, None, rig.now_ms)
+    assert_halted(rig.interlocking, record, "internal error", "section.nowhere.clear")
+
+
+def test_a_halt_lasts_and_refuses_commands(rig):
+    rig.interlocking.halt("a test")
+    record = rig.interlocking.step({}, rig.logic.parse("set H4-W2", "dco"), rig.now_ms)
+    assert [reason.rule for reason in record.answer.reasons] == ["SAF-2"]
+    assert not record.outputs
+    assert [reason.rule for reason in rig.interlocking.why("H1")] == ["SAF-2"]
+    assert not rig.interlocking.holds_nothing()
+
+
+def test_an_output_goes_off_after_channel_b_and_on_only_after_both(rig):
+    interlocking = rig.interlocking
+    assert "signal.H1.proceed" in interlocking.begin_step(
+        {"section.I.clear": False}, None, rig.now_ms
+    )
+    interlocking.finish_step()
+    assert interlocking.begin_step({}, rig.logic.parse("throw 3a reverse", "dco"), rig.now_ms) == []
+    assert not interlocking.outputs["point.3a.drive_reverse"]
+    assert interlocking.finish_step().outputs["point.3a.drive_reverse"]
+
+
+def test_transitions_takes_every_transition_of_channel_a(rig, monkeypatch):
+    triggered = []
+    trigger_event = HierarchicalMachine.trigger_event
+
+    def counting(machine, model, trigger):
+        triggered.append(trigger)
+        return trigger_event(machine, model, trigger)
+
+    monkeypatch.setattr(HierarchicalMachine, "trigger_event", counting)
+    record = rig.interlocking.step({"section.1a.clear": False}, None, rig.now_ms)
+    assert len(triggered) == len(record.fired) > 3
