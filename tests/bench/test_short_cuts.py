@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from field.harness import SCAN_S, on_simulated_time, reference_station, wired
+from support.devices import SCAN_S, on_simulated_time, reference_station, wired
 from vialibera.engine import Logic
 from vialibera.field import build_io_map
 from vialibera.scenario import Rig

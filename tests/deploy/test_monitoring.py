@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from deploy.monitoring import DEPLOY, PROMETHEUS, RULES, running_prometheus
-from sim.test_demo import Running
 from support import ROOT, free_port, need_program, wait_until
+from support.demo import Running
 
 DASHBOARD = json.loads((DEPLOY / "grafana/dashboards/vialibera.json").read_text())
 TARGETS = [(panel, target) for panel in DASHBOARD["panels"] for target in panel.get("targets", ())]

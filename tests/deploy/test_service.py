@@ -15,8 +15,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from running.rig import Rig, records
 from support import ROOT, need_program, wait_until
+from support.runtime import Rig, records
 
 SYSTEMD = ROOT / "deploy" / "systemd"
 PROGRAM = "/opt/vialibera/current/bin/vialibera"

@@ -1,8 +1,8 @@
 import shutil
 from xml.etree import ElementTree
 
-from drawing.topologies import topology
 from support import STATIONS, run_cli
+from support.topologies import topology
 from vialibera.drawing.diagram import lay_out, to_svg
 from vialibera.railway import load_station
 

@@ -5,7 +5,8 @@ from itertools import combinations, pairwise
 
 import pytest
 
-from drawing.topologies import (
+from support import STATIONS, need_shared, run_cli
+from support.topologies import (
     TOPOLOGIES,
     flat_yard,
     station_data,
@@ -13,7 +14,6 @@ from drawing.topologies import (
     tangle,
     topology,
 )
-from support import STATIONS, need_shared, run_cli
 from vialibera.drawing.diagram import lay_out
 from vialibera.hunt.layouts import corridor_text, random_station_text
 from vialibera.railway import load_station, parse_station

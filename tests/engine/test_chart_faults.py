@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chart_edits import edited_charts, edited_texts, write_charts
 from support import STATIONS, run_cli
+from support.chart_edits import edited_charts, edited_texts, write_charts
 from vialibera.engine import Interlocking, Logic, load_charts, parse_charts
 from vialibera.files import BadInput
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from field.harness import rtu, s7, small_map, tcp
+from support.devices import rtu, s7, small_map, tcp
 from vialibera.field.blocks import plan_reads, plan_writes
 
 

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from field.harness import STATION_FILE, reference_station
 from support import run_cli, wait_until
+from support.devices import STATION_FILE, reference_station
 from vialibera.field import build_io_map, io_map_yaml, load_io_map, on_free_ports
 from vialibera.journal import lock_data_folder
 from vialibera.sim.devices import Rack

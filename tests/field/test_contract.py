@@ -5,8 +5,8 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from field.harness import SCAN_S, on_simulated_time, rtu, s7, scanning, serving, small_map, tcp
 from field.proxies import S7, Modbus, proxied
+from support.devices import SCAN_S, on_simulated_time, rtu, s7, scanning, serving, small_map, tcp
 from vialibera.field import on_free_ports
 
 CLEAR, OCCUPIED, FAR = "section.A.clear", "section.B.clear", "section.C.clear"

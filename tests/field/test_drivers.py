@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import pytest
 
-from field.harness import (
+from field.proxies import Modbus, proxied
+from support.devices import (
     SCAN_S,
     WiresOnly,
     on_simulated_time,
@@ -21,7 +22,6 @@ from field.harness import (
     tcp,
     wired,
 )
-from field.proxies import Modbus, proxied
 from vialibera.field import build_io_map, images, on_free_ports
 from vialibera.field.commissioning import Watch
 

@@ -8,9 +8,9 @@ from contextlib import closing
 
 import pytest
 
-from field.harness import reference_station
-from running.rig import Rig
 from support import free_port, run_cli, wait_until
+from support.devices import reference_station
+from support.runtime import Rig
 from vialibera.field import build_io_map, io_map_yaml
 
 # Long enough for a busy machine; the exact deadlines are asserted in test_contract.py.

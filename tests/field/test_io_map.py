@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from field.harness import WiresOnly, reference_station
 from support import ROOT, STATIONS
+from support.devices import WiresOnly, reference_station
 from vialibera.field import build_io_map, io_map_yaml, load_io_map, on_free_ports, parse_io_map
 from vialibera.files import BadInput
 from vialibera.railway import load_station

@@ -18,8 +18,8 @@ import pytest
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from field.harness import on_simulated_time, rtu, s7, scanning, serving, small_map, tcp
 from support import ROOT, free_port, missing, need_program
+from support.devices import on_simulated_time, rtu, s7, scanning, serving, small_map, tcp
 from vialibera.field import on_free_ports, on_ports, retimed
 
 PEERS = Path(__file__).parent / "peers"

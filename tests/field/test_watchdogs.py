@@ -5,9 +5,9 @@ import struct
 
 import pytest
 
-from field.harness import on_simulated_time, s7, scanning, serving, small_map, tcp, wired
 from field.proxies import proxied
 from support import ROOT
+from support.devices import on_simulated_time, s7, scanning, serving, small_map, tcp, wired
 from vialibera.field import on_free_ports, on_ports, retimed
 from vialibera.field.watchdogs import RESTART_FLAG, Heartbeat
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from field.harness import WiresOnly, s7, tcp
+from support.devices import WiresOnly, s7, tcp
 from vialibera.field import parse_io_map
 from vialibera.files import BadInput, workbooks
 from vialibera.files.tables import read_table, write_csv, write_xlsx

@@ -7,8 +7,8 @@ from itertools import count
 
 import pytest
 
-from chart_edits import edited_charts, edited_texts, write_charts
 from support import ROOT, STATIONS, need_program, run_cli
+from support.chart_edits import edited_charts, edited_texts, write_charts
 from vialibera.engine import Logic
 from vialibera.files import parse_yaml
 from vialibera.proof import induction, lemmas

@@ -1,7 +1,7 @@
 import pytest
 
-from railway.layouts import BORGO, LOOP, edited, faults, line_of, station, warnings
 from support import STATIONS
+from support.layouts import BORGO, LOOP, edited, faults, line_of, station, warnings
 from vialibera.railway import load_station, parse_station, table_json
 
 ZONE = 'sections: [SW, 3b, III, 4b, "9", SE]\n'

@@ -1,7 +1,7 @@
 import pytest
 
-from railway.layouts import BORGO, faults
 from support import ROOT
+from support.layouts import BORGO, faults
 from vialibera.files import BadInput, tables, text, yaml_tree
 from vialibera.formats.railml import import_railml, source
 from vialibera.railway import findings, load_station

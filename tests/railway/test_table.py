@@ -3,8 +3,8 @@ from itertools import combinations
 
 import pytest
 
-from railway.layouts import BORGO, LOOP, edited, station, warnings
 from support import STATIONS, need_shared
+from support.layouts import BORGO, LOOP, edited, station, warnings
 from vialibera.formats.tables.comparing import compare_tables
 from vialibera.formats.tables.stated import StatedRoute, StatedTable
 from vialibera.hunt.layouts import corridor_text, random_station_text

@@ -5,8 +5,8 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import expect
 
-from drawing.topologies import station_data
 from support import STATIONS, need_shared
+from support.topologies import station_data
 from vialibera.formats.station_text import station_text
 from web.panel.desk import demo, rack_runtime
 

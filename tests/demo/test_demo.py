@@ -1,82 +1,15 @@
 """`demo`, as a user runs it."""
 
 import os
-import re
 import signal
 import socket
-import subprocess
 import sys
-from contextlib import suppress
 
-import httpx
 import psutil
 import pytest
 
 from support import run_cli, wait_until
-
-LINK = re.compile(r"(http://127\.0\.0\.1:[0-9]+)/#token=(\S+)")
-
-
-class Running:
-    def __init__(self, folder, *options):
-        self.scratch = folder
-        self.process = subprocess.Popen(
-            [sys.executable, "-m", "vialibera", "demo", "--listen", "127.0.0.1:0", *options],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-            cwd=folder,
-            env={**os.environ, "TMPDIR": str(folder)},
-            start_new_session=True,
-        )
-        self.family = []
-
-    def __enter__(self):
-        link = next(filter(None, map(LINK.search, self.process.stdout)), None)
-        assert link, self.process.stderr.read()
-        headers = {"Authorization": f"Bearer {link[2]}"}
-        self.client = httpx.Client(base_url=link[1], headers=headers, trust_env=False, timeout=30)
-        self.family = psutil.Process(self.process.pid).children(recursive=True)
-        return self
-
-    def __exit__(self, *_):
-        self.client.close()
-        with suppress(psutil.Error):
-            self.family += psutil.Process(self.process.pid).children(recursive=True)
-        self.process.kill()
-        for process in self.survivors():
-            with suppress(psutil.Error):
-                process.kill()
-        self.process.communicate()
-
-    def survivors(self):
-        alive = []
-        for process in self.family:
-            with suppress(psutil.Error):
-                if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                    alive.append(process)
-        return alive
-
-    def get(self, route):
-        try:
-            return self.client.get(f"/api/v1/{route}").json()
-        except httpx.TransportError:
-            return {}
-
-    def words(self, kind, name):
-        return self.get("state")["elements"][kind][name]
-
-    def command(self, text):
-        return self.client.post("/api/v1/commands", json={"command": text})
-
-    def step(self, text):
-        return self.client.post("/api/v1/instructor", json={"step": text})
-
-    def ends_with(self, status):
-        assert self.process.wait(60) == status
-        assert self.survivors() == []
-        assert list(self.scratch.iterdir()) == []
-        return self.process.stderr.read()
+from support.demo import Running
 
 
 def test_a_train_runs_in_over_both_protocols_and_ctrl_c_stops_everything(tmp_path):

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from typer.testing import CliRunner
 
-from running.rig import STATION
 from support import ROOT, free_port, run_cli
+from support.runtime import STATION
 from vialibera.cli import run
 from vialibera.cli._main import build_app
 from vialibera.files import BadInput

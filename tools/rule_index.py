@@ -3,20 +3,26 @@
 import re
 import textwrap
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from vialibera.scenario import find_scenarios, load_scenario
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
+SOURCE = ROOT / "docs" / "rules.yaml"
 PAGE = ROOT / "docs" / "rules.md"
 SCENARIOS = ROOT / "scenarios"
 CHARTS = ROOT / "statecharts"
 PACKAGE = ROOT / "runtime" / "vialibera"
 REFUSED_STATIONS = SCENARIOS / "zones" / "unlawful-zones.yaml"
 RULE_ID = re.compile(r"\b[A-Z][A-Z0-9]{2,3}-[0-9]+\b")
+
+# By rule id: the names of its "charts", and the files that show it under "permits" and "forbids".
+Citations = dict[str, dict[str, list[Any]]]
 
 INTRODUCTION = """\
 # Rules
@@ -42,8 +48,8 @@ permitting and forbidding. [Mutation](mutation.md) measures how much those scena
 The drawings of Schema V422 were not available, so its [circuits](v422.md) are reconstructed from
 the prescription. None of this is a safety certification.
 
-This page is generated. Edit `tests/rules/rules.yaml`, a chart or a scenario's `shows` lines, then
-run `.venv/bin/python tests/rules/rule_index.py`.
+This page is generated. Edit `docs/rules.yaml`, a chart or a scenario's `shows` lines, then
+run `.venv/bin/python tools/rule_index.py`.
 """
 
 
@@ -55,19 +61,19 @@ class Rule:
     article: str = ""
     note: str = ""
     # Charts that carry the rule without citing it; those that cite it are added.
-    charts: list = field(default_factory=list)
-    code: list = field(default_factory=list)
-    permits: list = field(default_factory=list)
-    forbids: list = field(default_factory=list)
+    charts: list[str] = field(default_factory=list)
+    code: list[str] = field(default_factory=list)
+    permits: list[Path] = field(default_factory=list)
+    forbids: list[Path] = field(default_factory=list)
 
 
-def read_yaml(path):
+def read_yaml(path: Path) -> Any:
     return yaml.safe_load(path.read_text(encoding="utf-8"))
 
 
-def citations():
+def citations() -> Citations:
     """Each rule id with the charts that name it, and with the scenarios that claim it."""
-    cited = defaultdict(lambda: defaultdict(list))
+    cited: Citations = defaultdict(lambda: defaultdict(list))
     for chart in sorted(CHARTS.glob("*.yaml")):
         for rule in set(RULE_ID.findall(chart.read_text(encoding="utf-8"))):
             cited[rule]["charts"].append(chart.stem)
@@ -78,7 +84,7 @@ def citations():
     return cited
 
 
-def build(source, cited):
+def build(source: dict[str, Any], cited: Citations) -> dict[str, Rule]:
     rules = {name: Rule(**entry) for name, entry in source["rules"].items()}
     for name, rule in rules.items():
         found = cited.get(name, {})
@@ -87,7 +93,7 @@ def build(source, cited):
     return rules
 
 
-def gaps(rules, cited):
+def gaps(rules: dict[str, Rule], cited: Citations) -> Iterator[str]:
     for name in sorted(cited.keys() - rules.keys()):
         yield f"{name} is cited, but is not in rules.yaml"
     for name, rule in rules.items():
@@ -104,8 +110,8 @@ def gaps(rules, cited):
                 yield f"{name} names {path.name}, which does not exist"
 
 
-def render(families, rules):
-    by_family = defaultdict(dict)
+def render(families: dict[str, str], rules: dict[str, Rule]) -> str:
+    by_family: dict[str, dict[str, Rule]] = defaultdict(dict)
     for name, rule in rules.items():
         by_family[name.rpartition("-")[0]][name] = rule
     lines = [INTRODUCTION, "| Family | Rules |", "|---|---|"]
@@ -119,16 +125,16 @@ def render(families, rules):
     return "\n".join(lines) + "\n"
 
 
-def _carriers(rule):
+def _carriers(rule: Rule) -> list[Path]:
     return [CHARTS / f"{chart}.yaml" for chart in rule.charts] + [PACKAGE / c for c in rule.code]
 
 
-def _link(path, base):
+def _link(path: Path, base: Path) -> str:
     label = path.relative_to(base).as_posix().removesuffix(".scn")
     return f"[{label}](../{path.relative_to(ROOT).as_posix()})"
 
 
-def _entry(name, rule):
+def _entry(name: str, rule: Rule) -> list[str]:
     rows = {
         "Basis": [rule.basis],
         "Article": [rule.article],
@@ -143,12 +149,12 @@ def _entry(name, rule):
     return lines + [f"- {row}: {', '.join(cells)}" for row, cells in rows.items() if any(cells)]
 
 
-def _wrap(text):
+def _wrap(text: str) -> str:
     return textwrap.fill(text, 100, break_on_hyphens=False)
 
 
-def source():
-    return read_yaml(Path(__file__).with_name("rules.yaml"))
+def source() -> Any:
+    return read_yaml(SOURCE)
 
 
 if __name__ == "__main__":

@@ -13,8 +13,8 @@ from contextlib import ExitStack
 import httpx
 import pytest
 
-from running.rig import PROCEED
 from support import need_program, run_cli, wait_until
+from support.runtime import PROCEED
 from vialibera.web import limits
 from vialibera.web.users import add_user, revoke_user
 

@@ -2,7 +2,7 @@ import copy
 
 import pytest
 
-from rules import rule_index
+import rule_index
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +22,7 @@ def test_the_page_is_current(cited):
     source = rule_index.source()
     page = rule_index.render(source["families"], rule_index.build(source, cited))
     is_current = rule_index.PAGE.read_text(encoding="utf-8") == page
-    assert is_current, "run: .venv/bin/python tests/rules/rule_index.py"
+    assert is_current, "run: .venv/bin/python tools/rule_index.py"
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import pytest
 
-from rules.rule_index import REFUSED_STATIONS, SCENARIOS, read_yaml
+from rule_index import REFUSED_STATIONS, SCENARIOS, read_yaml
 from vialibera.files import BadInput
 from vialibera.railway import load_station
 from vialibera.scenario import find_scenarios, load_scenario, run_scenario

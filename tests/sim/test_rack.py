@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from field.harness import on_simulated_time, rtu, s7, serving, small_map, tcp, wired
+from support.devices import on_simulated_time, rtu, s7, serving, small_map, tcp, wired
 from vialibera.field import on_free_ports, on_ports
 from vialibera.files import BadInput
 from vialibera.sim.devices import Rack

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from railway.layouts import edited, line_of
-from railway.railml_writer import as_railml_2, as_railml_3
 from support import STATIONS
+from support.layouts import edited, line_of
+from support.railml_writer import as_railml_2, as_railml_3
 from vialibera.files import BadInput
 from vialibera.formats.railml import import_railml, read_railml_routes
 from vialibera.formats.tables.comparing import compare_tables

@@ -9,14 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
-from railway.layouts import BORGO
-from railway.railml_writer import as_railml_2, as_railml_3
 from support import STATIONS
+from support.layouts import BORGO
+from support.railml_writer import as_railml_2, as_railml_3
 from vialibera.files import BadInput
 from vialibera.formats.railml import import_railml, read_railml_routes
+from vialibera.formats.tables import export
 from vialibera.formats.tables.comparing import compare_tables
 from vialibera.formats.tables.stated import read_stated_table
-from vialibera.railway import export, load_station, parse_station
+from vialibera.railway import load_station, parse_station
 
 BORGO_ALTO = parse_station(BORGO)
 STATION_TEXTS = [path.read_text("utf-8") for path in sorted(STATIONS.glob("*.yaml"))]

@@ -10,8 +10,8 @@ import httpx
 import psutil
 import pytest
 
-from running.rig import PROCEED, records
 from support import run_cli, wait_until
+from support.runtime import PROCEED, records
 
 KILLS = int(os.environ.get("VIALIBERA_KILLS", "4"))
 # (element, the word it retains) -> the commands that set and lift it.

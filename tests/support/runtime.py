@@ -7,10 +7,11 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 import httpx
 import psutil
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from support import ROOT, STATIONS, free_port, wait_until
@@ -181,3 +182,17 @@ def _parsed_events(lines):
     for line in lines:
         if line.startswith("event: "):
             yield line.removeprefix("event: "), json.loads(next(lines).removeprefix("data: "))
+
+
+@pytest.fixture
+def rig(tmp_path):
+    """Devices and files, with no runtime started yet."""
+    with closing(Rig(tmp_path)) as rig:
+        yield rig
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    """One runtime for a module; each test leaves the station at rest."""
+    with closing(Rig(tmp_path_factory.mktemp("running"))) as rig:
+        yield rig.start()

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from running.rig import PROCEED, records
 from support import ROOT, need_program, run_cli, wait_until
+from support.runtime import PROCEED, records
 from vialibera.web.users import add_user
 
 

@@ -5,12 +5,13 @@ import pytest
 from lxml import html
 from openpyxl import load_workbook
 
-from railway.layouts import BORGO, LOOP, edited, station
 from support import STATIONS
+from support.layouts import BORGO, LOOP, edited, station
 from vialibera.files import BadInput
+from vialibera.formats.tables import export
 from vialibera.formats.tables.comparing import compare_tables
 from vialibera.formats.tables.stated import read_stated_table
-from vialibera.railway import export, load_station, parse_station
+from vialibera.railway import load_station, parse_station
 
 BORGO_ALTO = parse_station(BORGO)
 

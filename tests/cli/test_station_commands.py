@@ -1,17 +1,16 @@
 import json
 import shutil
-from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
 
-from railway.layouts import BORGO, edited
 from support import ROOT, STATIONS, run_cli
+from support.layouts import BORGO, edited
 
 REFERENCE = STATIONS / "borgo-alto.yaml"
 IO_MAP = ROOT / "io_maps" / "borgo-alto.yaml"
-RAILML = Path(__file__).parent / "railml" / "loop-3.xml"
+RAILML = ROOT / "tests" / "formats" / "railml" / "loop-3.xml"
 
 
 def test_check_counts_and_warns():

@@ -12,8 +12,8 @@ import httpx
 import psutil
 import pytest
 
-from running.rig import PROCEED, Rig, records
 from support import run_cli, wait_until
+from support.runtime import PROCEED, Rig, records
 from vialibera.journal.reader import read_journal
 from vialibera.journal.replay import replay
 

@@ -1,0 +1,3 @@
+from support.runtime import rig, running
+
+__all__ = ["rig", "running"]
