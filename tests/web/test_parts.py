@@ -4,7 +4,7 @@ import asyncio
 
 from vialibera.journal import Entry
 from vialibera.web import limits
-from vialibera.web.guard import RateLimit
+from vialibera.web.admission import RateLimit
 from vialibera.web.streams import Streams
 from vialibera.web.view import View
 

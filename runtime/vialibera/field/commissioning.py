@@ -7,12 +7,12 @@ import time
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import replace
 
-from vialibera.field.blocks import Block
-from vialibera.field.driver import Driver
+from vialibera.field.driver import DeviceDriver
 from vialibera.field.field import Field
 from vialibera.field.images import Changes
 from vialibera.field.links import RefusedError, cause_of, make_links
 from vialibera.field.model import IoMap
+from vialibera.field.transfers import Transfer
 
 _WATCH_PERIOD_S = 0.05
 _RETRY_S = 0.25
@@ -55,7 +55,7 @@ class Watch:
         links = make_links(self._io_map)
         tasks = [asyncio.create_task(view_when_ready())]
         for name, terminals in self._io_map.terminals_by_device.items():
-            tasks.append(asyncio.create_task(self._follow(Driver(links[name], terminals))))
+            tasks.append(asyncio.create_task(self._follow(DeviceDriver(links[name], terminals))))
         try:
             ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             ended.pop().result()
@@ -66,11 +66,11 @@ class Watch:
             for link in links.values():
                 link.release()
 
-    async def _follow(self, driver: Driver) -> None:
+    async def _follow(self, driver: DeviceDriver) -> None:
         device = driver.link.device
         driver.link.timeout_s = max(_PATIENCE_S, device.fresh_for_s)
         shift = device.watchdog.profile.outputs_read_at
-        outputs = [_shifted(image.block, shift) for image in driver.outputs]
+        outputs = [_shifted(image.transfer, shift) for image in driver.outputs]
         terminals = self._io_map.terminals_by_device[device.name]
         is_open = False
         while True:
@@ -86,17 +86,17 @@ class Watch:
             await asyncio.sleep(_WATCH_PERIOD_S if is_open else _RETRY_S)
 
     @staticmethod
-    async def _read(driver: Driver, outputs: list[Block]) -> Changes:
+    async def _read(driver: DeviceDriver, outputs: list[Transfer]) -> Changes:
         values: Changes = {}
-        inputs = [image.block for image in driver.inputs]
-        for block in (*inputs, *outputs):
+        inputs = [image.transfer for image in driver.inputs]
+        for transfer in (*inputs, *outputs):
             try:
-                bits = await driver.read_block(block)
+                bits = await driver.read_transfer(transfer)
             except RefusedError:
-                if block in inputs:
+                if transfer in inputs:
                     raise
                 bits = None
-            for bit, wires in block.wires.items():
+            for bit, wires in transfer.wires.items():
                 values |= dict.fromkeys(wires, None if bits is None else bool(bits >> bit & 1))
         return values
 
@@ -111,9 +111,9 @@ class Watch:
             self._all_tried.set()
 
 
-def _shifted(block: Block, cells: int) -> Block:
-    span = block.span._replace(start=block.span.start + cells)
-    return replace(block, span=span, runs=(span,))
+def _shifted(transfer: Transfer, cells: int) -> Transfer:
+    span = transfer.span._replace(start=transfer.span.start + cells)
+    return replace(transfer, span=span, runs=(span,))
 
 
 async def pulse(

@@ -8,10 +8,10 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from vialibera.field.blocks import Block, plan_reads, plan_writes
 from vialibera.field.images import InputImage, OutputImage
 from vialibera.field.links import Link, LinkError, RefusedError
 from vialibera.field.model import Terminal
+from vialibera.field.transfers import Transfer, plan_reads, plan_writes
 from vialibera.field.watchdogs import Heartbeat, read_step, verify_step, write_steps
 
 NEVER = -math.inf
@@ -20,11 +20,11 @@ _VERIFY_EVERY_S = 1.0
 _MOST_ROUND_TRIPS_KEPT = 1000
 
 
-class Driver:
+class DeviceDriver:
     def __init__(self, link: Link, terminals: Sequence[Terminal]) -> None:
         read_back = {terminal.wire.name for terminal in terminals if terminal.wire.read_back}
         self.link = link
-        self.inputs = [InputImage(block) for block in plan_reads(link.device, terminals)]
+        self.inputs = [InputImage(transfer) for transfer in plan_reads(link.device, terminals)]
         self.outputs = [
             OutputImage(each, read_back) for each in plan_writes(link.device, terminals)
         ]
@@ -40,7 +40,7 @@ class Driver:
         self._has_failed_to_arm = False
         self._read_at = self._written_at = self._verified_at = NEVER
         self._verified_steps = 0
-        self._split_blocks: set[int] = set()
+        self._split_transfers: set[int] = set()
 
     @property
     def polled_at(self) -> float:
@@ -98,17 +98,17 @@ class Driver:
         self._verified_at = time.monotonic()
 
     async def write_outputs(self, may_drive: Callable[[], bool]) -> None:
-        """Write the whole image; a block is all off unless `may_drive` says so as it leaves."""
+        """Write the whole image; a transfer is all off unless `may_drive` says so as it leaves."""
         started_at, all_off = time.monotonic(), True
         for image in self.outputs:
-            block, drives, now = image.block, may_drive(), time.monotonic()
+            transfer, drives, now = image.transfer, may_drive(), time.monotonic()
             all_off = all_off and not drives
-            data = (image.wanted if drives else 0).to_bytes(block.span.size_bytes, "little")
-            if block.heartbeat_at is not None and self.heartbeat is not None:
+            data = (image.wanted if drives else 0).to_bytes(transfer.span.size_bytes, "little")
+            if transfer.heartbeat_at is not None and self.heartbeat is not None:
                 word = self.heartbeat.next_word(all_off, now)
-                data = data[: block.heartbeat_at] + word + data[block.heartbeat_at + 2 :]
+                data = data[: transfer.heartbeat_at] + word + data[transfer.heartbeat_at + 2 :]
             image.begin_write()
-            await self.link.write(block.span, data)
+            await self.link.write(transfer.span, data)
             image.confirm_write()
             self._count_request(now)
         self._written_at = started_at if self.outputs else math.inf
@@ -126,30 +126,35 @@ class Driver:
     async def read_inputs(self) -> None:
         started_at = time.monotonic()
         for image in self.inputs:
-            value = await self.read_block(image.block)
-            if image.block.heartbeat_at is not None and self.heartbeat is not None:
-                echo = (value >> 8 * image.block.heartbeat_at & 0xFFFF).to_bytes(2, "little")
+            value = await self.read_transfer(image.transfer)
+            if image.transfer.heartbeat_at is not None and self.heartbeat is not None:
+                echo = (value >> 8 * image.transfer.heartbeat_at & 0xFFFF).to_bytes(2, "little")
                 self.heartbeat.hear(int.from_bytes(echo))
             image.store(value)
         self._read_at = started_at
 
-    async def read_block(self, block: Block) -> int:
+    async def read_transfer(self, transfer: Transfer) -> int:
         """In one request; or run by run, where the device lacks the cells between them."""
-        is_split, value = id(block) in self._split_blocks, 0
+        is_split, value = id(transfer) in self._split_transfers, 0
         try:
-            for span in block.runs if is_split else (block.span,):
+            for span in transfer.runs if is_split else (transfer.span,):
                 asked_at = time.monotonic()
                 data = await self.link.read(span)
                 self._count_request(asked_at)
                 bits = int.from_bytes(data, "little") & (1 << span.cells * span.area.cell_bits) - 1
-                value |= bits << (span.start - block.span.start) * span.area.cell_bits
+                value |= bits << (span.start - transfer.span.start) * span.area.cell_bits
         except RefusedError as error:
             # Only the first read of a connection gets a second try, which could hide a real fault.
-            if is_split or len(block.runs) == 1 or not error.bad_address or self._read_at != NEVER:
-                self._split_blocks.discard(id(block))
+            if (
+                is_split
+                or len(transfer.runs) == 1
+                or not error.bad_address
+                or self._read_at != NEVER
+            ):
+                self._split_transfers.discard(id(transfer))
                 raise
-            self._split_blocks.add(id(block))
-            return await self.read_block(block)
+            self._split_transfers.add(id(transfer))
+            return await self.read_transfer(transfer)
         return value
 
     def _count_request(self, asked_at: float) -> None:

@@ -54,7 +54,7 @@ class Field:
             wires[0]: (poller, image, bit)
             for poller in self._pollers.values()
             for image in poller.driver.outputs
-            for bit, wires in image.block.wires.items()
+            for bit, wires in image.transfer.wires.items()
         }
         self._link_inputs = _link_inputs(io_map)
         self._tasks: list[asyncio.Task[None]] = []

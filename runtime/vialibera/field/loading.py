@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from vialibera.field.blocks import plan_reads, plan_writes, serial_time_s
 from vialibera.field.device_section import DeviceSection
 from vialibera.field.model import IoMap
 from vialibera.field.spec import DEFAULT_SCAN_MS, IoMapSpec
 from vialibera.field.terminal_section import TerminalSection
+from vialibera.field.transfers import plan_reads, plan_writes, serial_time_s
 from vialibera.files import BadInput, Document, Problem, parse_duration_ms, parse_yaml, read_text
 from vialibera.railway.station import Station
 

@@ -18,7 +18,7 @@ import asyncio
 import time
 from collections.abc import Sequence
 
-from vialibera.field.driver import NEVER, Driver
+from vialibera.field.driver import NEVER, DeviceDriver
 from vialibera.field.images import Changes, InputImage, OutputImage
 from vialibera.field.links import ClosedError, Link, LinkError, cause_of
 from vialibera.field.model import Terminal
@@ -36,7 +36,7 @@ _FIRST_LEAD_S, _SHORTEST_LEAD_S = 0.004, 0.001
 
 class Poller:
     def __init__(self, link: Link, terminals: Sequence[Terminal], scan_s: float) -> None:
-        self.driver = Driver(link, terminals)
+        self.driver = DeviceDriver(link, terminals)
         self.up = False
         self.cause = "not connected yet"
         self.faults = 0

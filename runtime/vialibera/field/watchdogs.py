@@ -6,10 +6,10 @@ import random
 from collections.abc import Iterable
 
 from vialibera.field.addresses import COILS, HOLDING_REGISTERS
-from vialibera.field.blocks import Span
 from vialibera.field.links import Link, LinkError, RefusedError
 from vialibera.field.model import Watchdog
 from vialibera.field.profiles import Step
+from vialibera.field.transfers import Span
 
 # Set in the heartbeat while the image sent with it is all off. A PLC program that has tripped or
 # restarted waits for it, so that no write from before can switch an output on again.

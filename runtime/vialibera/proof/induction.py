@@ -21,18 +21,24 @@ from vialibera.proof.model import Model
 from vialibera.proof.neighbourhoods import Neighbourhoods, Questions
 from vialibera.proof.observer import Property
 from vialibera.proof.solving import Solver
-from vialibera.proof.windows import MAX_CONFLICTS, Helpers, glance, index_helpers, scrutinise
+from vialibera.proof.windows import (
+    MAX_CONFLICTS,
+    Helpers,
+    index_helpers,
+    prove_locally,
+    prove_widening,
+)
 
 # The stage, and how much of how much is done.
 Progress = Callable[[str, int, int], None]
-Look = Callable[[Model, Helpers, Sequence[Questions]], Iterator[list[int]]]
+Prover = Callable[[Model, Helpers, Sequence[Questions]], Iterator[list[int]]]
 
 _WORTH_FORKING = 3000
 _TASKS_PER_WORKER = 3
 _MOST_BATCHES_PER_TASK = 100
 
 # What forked workers inherit.
-_shared: list[tuple[Look, Model, Helpers]] = []
+_shared: list[tuple[Prover, Model, Helpers]] = []
 
 
 class Round(NamedTuple):
@@ -88,34 +94,37 @@ class Induction:
     def _unproved(self, subjects: Mapping[int, str], given: Iterable[Lemma]) -> list[int]:
         """The literals not shown to hold in every scan from every state that `given` allows."""
         helpers = index_helpers(self._model.circuit, given)
-        for stage, look in (("induction", glance), ("induction, the harder cases", scrutinise)):
-            batches = self._neighbourhoods.batches(subjects, with_routes=look is scrutinise)
+        stages = {"induction": prove_locally, "induction, the harder cases": prove_widening}
+        for stage, prove in stages.items():
+            batches = self._neighbourhoods.batches(subjects, with_routes=prove is prove_widening)
             left = []
-            for done, unproved in enumerate(self._run(look, helpers, batches), 1):
+            for done, unproved in enumerate(self._run(prove, helpers, batches), 1):
                 self._progress(stage, done, len(batches))
                 left += unproved
             subjects = {literal: subjects[literal] for literal in left}
         return list(subjects)
 
-    def _run(self, look: Look, helpers: Helpers, batches: list[Questions]) -> Iterator[list[int]]:
+    def _run(
+        self, prove: Prover, helpers: Helpers, batches: list[Questions]
+    ) -> Iterator[list[int]]:
         if self._jobs == 1:
-            yield from look(self._model, helpers, batches)
+            yield from prove(self._model, helpers, batches)
             return
         step = min(len(batches) // (_TASKS_PER_WORKER * self._jobs) + 1, _MOST_BATCHES_PER_TASK)
         tasks = [batches[at : at + step] for at in range(0, len(batches), step)]
-        _shared[:] = [(look, self._model, helpers)]
+        _shared[:] = [(prove, self._model, helpers)]
         # The collector would otherwise touch, and so copy, every page in each worker.
         gc.freeze()
         try:
             context = multiprocessing.get_context("fork")
             with ProcessPoolExecutor(self._jobs, mp_context=context) as pool:
-                for answers in pool.map(_look_in_worker, tasks):
+                for answers in pool.map(_prove_in_worker, tasks):
                     yield from answers
         finally:
             _shared.clear()
             gc.unfreeze()
 
 
-def _look_in_worker(batches: list[Questions]) -> list[list[int]]:
-    look, model, helpers = _shared[0]
-    return list(look(model, helpers, batches))
+def _prove_in_worker(batches: list[Questions]) -> list[list[int]]:
+    prove, model, helpers = _shared[0]
+    return list(prove(model, helpers, batches))

@@ -15,13 +15,13 @@ from vialibera.proof.bits import Bit
 from vialibera.proof.neighbourhoods import owner_of
 from vialibera.proof.observer import Observer
 
-# What each thing that the properties remember of a route implies of that route.
-_OF_ROUTE = {
+# Monitor latches that imply a route state.
+_IMPLIED_BY_LATCH = {
     "entered": "occupied or last.standing",
     "overrun": "any x in exits (x.overrun or x.claimed and shown)",
 }
-# And the other way: what must be remembered while the route is in such a state.
-_REMEMBERED_WHILE = {"flashing": "flashing_movement", "touched": "occupied or last.standing"}
+# Route states that imply a monitor latch is set.
+_IMPLYING_LATCH = {"flashing": "flashing_movement", "touched": "occupied or last.standing"}
 # The state in which an output is on, where the two have different names.
 _OUTPUT_STATES = {"drive_normal": "to_normal", "drive_reverse": "to_reverse", "release": "freed"}
 
@@ -121,10 +121,10 @@ class Lemmas:
             yield keys, implies(had, says(keys, busy))
         elif not section:
             route = logic.elements["route"][subject]
-            if what in _OF_ROUTE:
-                yield route, implies(had, says(route, _OF_ROUTE[what]))
+            if what in _IMPLIED_BY_LATCH:
+                yield route, implies(had, says(route, _IMPLIED_BY_LATCH[what]))
             else:
-                yield route, implies(says(route, _REMEMBERED_WHILE[what]), had)
+                yield route, implies(says(route, _IMPLYING_LATCH[what]), had)
         elif leg := logic.elements["leg"].get(f"{subject} {section}"):
             if what == "seen":
                 behind = "entered or free and route.occupied or route.last.standing"

@@ -55,7 +55,9 @@ def _latches(circuit: Circuit, literal: int) -> list[int]:
     return [node for node in nodes if not circuit.gates[node]]
 
 
-def glance(model: Model, helpers: Helpers, batches: Sequence[Questions]) -> Iterator[list[int]]:
+def prove_locally(
+    model: Model, helpers: Helpers, batches: Sequence[Questions]
+) -> Iterator[list[int]]:
     """For each batch, the literals that its neighbourhood alone does not show to hold."""
     for neighbourhood, literals in batches:
         with closing(_Window(model, helpers)) as window:
@@ -63,8 +65,10 @@ def glance(model: Model, helpers: Helpers, batches: Sequence[Questions]) -> Iter
             yield [literal for literal in literals if not window.shows(literal, 0)]
 
 
-def scrutinise(model: Model, helpers: Helpers, batches: Sequence[Questions]) -> Iterator[list[int]]:
-    """The same with ever more in view. A literal on which the solver gives up is not shown."""
+def prove_widening(
+    model: Model, helpers: Helpers, batches: Sequence[Questions]
+) -> Iterator[list[int]]:
+    """As `prove_locally`, with a widening window. A literal the solver gives up on is unproved."""
     waiting = list(reversed(batches))
     while waiting:
         with closing(_Window(model, helpers)) as window:

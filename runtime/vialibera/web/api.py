@@ -22,9 +22,9 @@ from vialibera.drawing.diagram import lay_out
 from vialibera.files import did_you_mean
 from vialibera.journal.records import Json
 from vialibera.web import limits
+from vialibera.web.admission import Admission, error_response
 from vialibera.web.commands import carry_out
 from vialibera.web.descriptions import describe_live_wire, describe_station
-from vialibera.web.guard import Guard, error_response
 from vialibera.web.hub import Hub
 from vialibera.web.scan_client import NotTakenError
 from vialibera.web.streams import EventStream, until_hung_up
@@ -60,7 +60,7 @@ def build_app(hub: Hub) -> ASGIApp:
     if hub.settings["instructor"]:
         routes.append(Route("/api/v1/instructor", api.instructor, methods=["GET", "POST"]))
     app = Starlette(routes=routes, exception_handlers={HTTPException: _refusal, 500: _refusal})
-    return Guard(app, hub.tokens, hub.metrics.count_status)
+    return Admission(app, hub.tokens, hub.metrics.count_status)
 
 
 async def _refusal(_: Request, error: Exception) -> Response:

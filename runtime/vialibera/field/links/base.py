@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import errno
-import logging
 import os
 import socket
 import struct
 from abc import ABC, abstractmethod
 from contextlib import suppress
 
-from vialibera.field.blocks import Span
-from vialibera.field.model import Device, IoMap
+from vialibera.field.model import Device
+from vialibera.field.transfers import Span
 
 CONNECT_TIMEOUT_S = 1.0
 
@@ -98,26 +97,3 @@ def reset(transport: asyncio.BaseTransport | None) -> None:
                 socket.SOL_SOCKET, socket.SO_LINGER, no_linger
             )
         transport.abort()
-
-
-def make_links(io_map: IoMap) -> dict[str, Link]:
-    """A link for each device; only the libraries that the map needs are imported."""
-    # One of their error records can be 11 KB of hex. Changes of state are reported by `Field`.
-    for library in ("pymodbus", "snap7"):
-        logging.getLogger(library).setLevel(logging.CRITICAL + 1)
-    links: dict[str, Link] = {}
-    for devices in io_map.devices_by_endpoint.values():
-        if devices[0].protocol == "s7":
-            from vialibera.field.links.s7 import S7Link
-
-            links |= {device.name: S7Link(device) for device in devices}
-        elif devices[0].protocol == "modbus-tcp":
-            from vialibera.field.links.modbus_tcp import ModbusTcpLink
-
-            links |= {device.name: ModbusTcpLink(device) for device in devices}
-        else:
-            from vialibera.field.links.modbus_rtu import ModbusRtuLink, SerialLine
-
-            line = SerialLine(devices)
-            links |= {device.name: ModbusRtuLink(device, line) for device in devices}
-    return links

@@ -14,9 +14,9 @@ from pymodbus.pdu import ModbusPDU, bit_message, register_message
 from pymodbus.pdu.utils import unpack_bitstring
 
 from vialibera.field.addresses import COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS
-from vialibera.field.blocks import Span
 from vialibera.field.links.base import Link, LinkError, RefusedError
 from vialibera.field.model import Device
+from vialibera.field.transfers import Span
 
 EXCEPTION_FLAG = 0x80
 
@@ -58,7 +58,7 @@ def _write(request: ModbusPDU) -> Request:
 class ModbusLink(Link):
     def __init__(self, device: Device) -> None:
         super().__init__(device)
-        # Encoding costs time for every bit, so each block's latest request is kept.
+        # Encoding costs time for every bit, so each transfer's latest request is kept.
         self._reads: dict[Span, Request] = {}
         self._writes: dict[Span, tuple[bytes, Request]] = {}
 

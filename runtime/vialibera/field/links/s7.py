@@ -10,7 +10,6 @@ from snap7.error import S7ConnectionError, S7Error
 from snap7.type import Area as S7Area
 
 from vialibera.field.addresses import Word
-from vialibera.field.blocks import Span
 from vialibera.field.links.base import (
     CONNECT_TIMEOUT_S,
     ClosedError,
@@ -21,6 +20,7 @@ from vialibera.field.links.base import (
     reset,
 )
 from vialibera.field.model import Device
+from vialibera.field.transfers import Span
 
 _AREAS = {"I": S7Area.PE, "Q": S7Area.PA, "M": S7Area.MK, "DB": S7Area.DB}
 _SMALLEST_PDU_BYTES = 240

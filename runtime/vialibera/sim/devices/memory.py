@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from vialibera.field.addresses import Area
-from vialibera.field.blocks import Span, set_bits
 from vialibera.field.model import Device, Terminal
+from vialibera.field.transfers import Span, set_bits
 
 OnOutputs = Callable[[dict[str, bool]], None]
 

@@ -17,8 +17,8 @@ from vialibera.field.addresses import (
     INPUT_REGISTERS,
     Area,
 )
-from vialibera.field.blocks import Span
 from vialibera.field.model import Device
+from vialibera.field.transfers import Span
 from vialibera.sim.devices.memory import Memory
 from vialibera.sim.devices.units import Unit
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import struct
 
 from vialibera.field.addresses import S7_INPUTS, S7_MARKERS, S7_OUTPUTS, Word, data_block
-from vialibera.field.blocks import Span
+from vialibera.field.transfers import Span
 from vialibera.field.watchdogs import RESTART_FLAG
 from vialibera.sim.devices.units import Unit
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.devices import rtu, s7, small_map, tcp
-from vialibera.field.blocks import plan_reads, plan_writes
+from vialibera.field.transfers import plan_reads, plan_writes
 
 
 def spans(device, direction, addresses):
@@ -11,9 +11,9 @@ def spans(device, direction, addresses):
     io_map = small_map(
         {"io": device}, {f"x.{n}.{role}": f"io {at}" for n, at in enumerate(addresses)}
     )
-    blocks = plan(io_map.devices["io"], io_map.terminals.values())
-    assert sum(len(block.wires) for block in blocks) == len(addresses)
-    return [(block.span.start, block.span.cells) for block in blocks]
+    transfers = plan(io_map.devices["io"], io_map.terminals.values())
+    assert sum(len(transfer.wires) for transfer in transfers) == len(addresses)
+    return [(transfer.span.start, transfer.span.cells) for transfer in transfers]
 
 
 @pytest.mark.parametrize(

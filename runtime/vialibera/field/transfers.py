@@ -10,7 +10,7 @@ from vialibera.field.addresses import Area, Word
 from vialibera.field.model import Device, Terminal
 
 # By the bits in a cell. The S7 figures fit the smallest PDU, 240 bytes, so that the library never
-# splits a transfer and each block is one snapshot.
+# splits a transfer and each is one snapshot.
 _MOST_CELLS_READ = {1: 2000, 16: 125, 8: 222}
 _MOST_CELLS_WRITTEN = {1: 1968, 16: 123, 8: 204}
 # On a serial line a gap longer than this takes more time than another request would.
@@ -34,14 +34,14 @@ class Span(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Block:
+class Transfer:
     """One request. Bits are numbered as in `Address.offset_from`."""
 
     span: Span
     # The stretches of `span` that the map names; a read may bridge the gaps between them.
     runs: tuple[Span, ...]
     wires: Mapping[int, tuple[str, ...]]
-    # The byte at which the heartbeat's word starts, if this block carries it.
+    # The byte at which the heartbeat's word starts, if this transfer carries it.
     heartbeat_at: int | None
 
     @property
@@ -49,32 +49,32 @@ class Block:
         return sum(1 << bit for bit in self.wires)
 
 
-def plan_reads(device: Device, terminals: Iterable[Terminal]) -> list[Block]:
+def plan_reads(device: Device, terminals: Iterable[Terminal]) -> list[Transfer]:
     inputs = [terminal for terminal in terminals if terminal.wire.direction == "in"]
     gap_bytes = _LONGEST_SERIAL_GAP_BYTES if device.serial else 256
-    blocks = _plan(inputs, device.watchdog.echo, _MOST_CELLS_READ, gap_bytes)
+    transfers = _plan(inputs, device.watchdog.echo, _MOST_CELLS_READ, gap_bytes)
     # The echo vouches only for what is read with it or after it.
-    return sorted(blocks, key=lambda block: block.heartbeat_at is None)
+    return sorted(transfers, key=lambda transfer: transfer.heartbeat_at is None)
 
 
-def plan_writes(device: Device, terminals: Iterable[Terminal]) -> list[Block]:
+def plan_writes(device: Device, terminals: Iterable[Terminal]) -> list[Transfer]:
     """A write never bridges a gap: those cells may be absent, or somebody else's outputs."""
     outputs = [terminal for terminal in terminals if terminal.wire.direction == "out"]
     most_bits = device.watchdog.profile.most_bits_per_write
-    blocks = _plan(outputs, device.watchdog.send, {**_MOST_CELLS_WRITTEN, 1: most_bits}, 0)
+    transfers = _plan(outputs, device.watchdog.send, {**_MOST_CELLS_WRITTEN, 1: most_bits}, 0)
     # The heartbeat vouches only for what is written with it or before it.
-    return sorted(blocks, key=lambda block: block.heartbeat_at is not None)
+    return sorted(transfers, key=lambda transfer: transfer.heartbeat_at is not None)
 
 
-def serial_time_s(device: Device, blocks: Iterable[Block]) -> float:
+def serial_time_s(device: Device, transfers: Iterable[Transfer]) -> float:
     """The least time that these requests and their replies occupy the device's serial line."""
-    size_bytes = sum(block.span.size_bytes + _SERIAL_OVERHEAD_BYTES for block in blocks)
+    size_bytes = sum(transfer.span.size_bytes + _SERIAL_OVERHEAD_BYTES for transfer in transfers)
     return size_bytes * device.character_s
 
 
 def _plan(
     terminals: Sequence[Terminal], word: Word | None, most_cells: Mapping[int, int], gap_bytes: int
-) -> Iterator[Block]:
+) -> Iterator[Transfer]:
     by_cell: dict[Span, list[Terminal]] = {Span(word.area, word.index, 2): []} if word else {}
     for terminal in terminals:
         cell = Span(terminal.address.area, terminal.address.index, 1)
@@ -87,7 +87,7 @@ def _plan(
             wires[bit] = (*wires.get(bit, ()), terminal.wire.name)
         runs = tuple(map(_spanning, _groups(cells, most_cells, 0)))
         heartbeat_at = next((cell.start - span.start for cell in cells if cell.cells == 2), None)
-        yield Block(span, runs, wires, heartbeat_at)
+        yield Transfer(span, runs, wires, heartbeat_at)
 
 
 def _groups(cells: list[Span], most_cells: Mapping[int, int], gap_bytes: int) -> list[list[Span]]:

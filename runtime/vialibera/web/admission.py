@@ -45,7 +45,7 @@ class RateLimit:
         return left >= 1
 
 
-class Guard:
+class Admission:
     def __init__(self, app: ASGIApp, tokens: Tokens, count_status: Callable[[int], None]) -> None:
         self._app = app
         self._tokens = tokens
