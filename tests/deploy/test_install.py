@@ -71,7 +71,7 @@ def test_install_upgrade_and_roll_back_without_touching_the_station(tmp_path):
     assert (prefix / unit.partition("\nExecStart=/")[2].split()[0]).samefile(vialibera)
     assert data.stat().st_mode & 0o777 == 0o750
     # The statecharts come from the wheel.
-    tested = run(vialibera, "test", ROOT / "scenarios/route-life.scn", cwd=tmp_path)
+    tested = run(vialibera, "test", ROOT / "scenarios/routes/route-life.scn", cwd=tmp_path)
     assert tested.returncode == 0, tested.stdout + tested.stderr
     (first,) = releases.iterdir()
 

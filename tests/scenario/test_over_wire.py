@@ -57,7 +57,7 @@ def test_the_map_s_own_ports_are_never_used(tmp_path):
 
 
 def test_the_command_runs_a_shipped_scenario_on_the_shipped_map():
-    scenario, io_map = ROOT / "scenarios/v422-provisional.scn", ROOT / "io_maps/borgo-alto.yaml"
+    scenario, io_map = ROOT / "scenarios/v422/provisional.scn", ROOT / "io_maps/borgo-alto.yaml"
     result = run_cli("test", scenario, "--over-wire", io_map)
     assert (result.returncode, result.stderr) == (0, "")
     assert "1 passed" in result.stdout

@@ -9,7 +9,7 @@ from support import ROOT, run_cli
 from vialibera.engine import Logic, parse_charts
 from vialibera.scenario import Rig, load_scenario, parse_scenario, run_scenario
 
-ROUTE_LIFE = ROOT / "scenarios/route-life.scn"
+ROUTE_LIFE = ROOT / "scenarios/routes/route-life.scn"
 
 
 def scenario(steps, station="borgo-alto"):
