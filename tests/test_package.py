@@ -7,6 +7,7 @@ import subprocess
 import sys
 import zipfile
 
+import grimp
 import httpx
 import pytest
 
@@ -84,3 +85,16 @@ def test_the_shell_completes_commands():
         "COMP_CWORD": "1",
     }
     assert run_cli(env=environment).stdout.split() == ["prove"]
+
+
+def test_no_import_circle_passes_through_a_package_s_init():
+    """`lint-imports` finds the circles between siblings, but not these."""
+    graph = grimp.build_graph("vialibera", cache_dir=None)
+    circles = [
+        (package, *chain)
+        for package in sorted(graph.modules)
+        if graph.find_children(package)
+        for imported in sorted(graph.find_modules_directly_imported_by(package))
+        if (chain := graph.find_shortest_chain(imported, package))
+    ]
+    assert circles == []
