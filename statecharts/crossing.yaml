@@ -14,7 +14,7 @@ machines:
 
 terms:
   proved_closed:
-    - closed: LVX-1 level crossing {name} is not proved closed
+    - closed: LVX-1/not_closed level crossing {name} is not proved closed
 
 outputs:
   open: {rule: LVX-1, when: open}

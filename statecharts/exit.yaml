@@ -31,8 +31,8 @@ terms:
 
   available:
     - from_table or any r in along (r.awaits_train)
-    - all l in rival_legs (l.free): RTE-1 section {l.section} is held by {l.route}
-    - all x in rival_exits (not x.held): RTE-1 the exit zones of {route} and {x.route} overlap
+    - all l in rival_legs (l.free): RTE-1/section_held section {l.section} is held by {l.route}
+    - all x in rival_exits (not x.held): RTE-1/exit_zones_overlap the exit zones of {route} and {x.route} overlap
     - all s in sections (s.in_service)
     - all l in lies (l.obtainable)
 

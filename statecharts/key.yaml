@@ -50,13 +50,13 @@ terms:
     under_work or any z in zone (z.excluded) or any p in point (any z in p.access_to (z.excluded))
 
   sound:
-    - not faulty: KEY-2 key {name} is faulty
-    - not unknown: SAF-1 the state of key {name} is not known
+    - not faulty: KEY-2/faulty key {name} is faulty
+    - not unknown: SAF-1/key_unknown the state of key {name} is not known
 
   held:
     - sound
-    - not out: KEY-1 key {name} is out of its unit
-    - out or not freed: KEY-1 key {name} is freed
+    - not out: KEY-1/out key {name} is out of its unit
+    - out or not freed: KEY-1/freed key {name} is freed
 
   accounted_for: under_work and sound or held
 
@@ -86,6 +86,6 @@ shows:
 
 alarms:
   key_faulty:
-    - not faulty: KEY-2 key {name} is not in its unit, although nothing freed it
+    - not faulty: KEY-2/missing key {name} is not in its unit, although nothing freed it
   key_wanted:
-    - not wanted: V422-3 ask for key {name} to be put back in its unit
+    - not wanted: V422-3/ask_back ask for key {name} to be put back in its unit

@@ -31,20 +31,20 @@ terms:
   function_ended: any r in station.routes (r.release_ended or r.movement_ended)
 
   all_in:
-    - all k in motor_keys (k.present): V422-3 key {k} must be back in its unit before any signal clears
+    - all k in motor_keys (k.present): V422-3/prove_first key {k} must be back in its unit before any signal clears
   cannot_prove: provisional and not all_in
 
   chain_closed:
-    - all k in chained_keys (not unmodified or k.present): V422-1 key {k} is not in its unit, which holds every signal at stop
-    - all k in motor_keys (not provisional or not k.out or k.under_work): V422-2 key {k} is out and not under work, which holds every signal at stop
+    - all k in chained_keys (not unmodified or k.present): V422-1/key_out key {k} is not in its unit, which holds every signal at stop
+    - all k in motor_keys (not provisional or not k.out or k.under_work): V422-2/key_out_without_work key {k} is out and not under work, which holds every signal at stop
 
   allow_signals:
-    - not md: KEY-3 MD is on
+    - not md: KEY-3/md_on MD is on
     - not proving or all_in
     - whole or chain_closed
 
   none_faulty:
-    - all k in motor_keys (not provisional or k.sound): V422-4 the provisional circuit forbids this while key {k} is faulty
+    - all k in motor_keys (not provisional or k.sound): V422-4/faulty_key the provisional circuit forbids this while key {k} is faulty
 
 commands:
   md_on:
@@ -52,7 +52,7 @@ commands:
     confirm: true
     needs:
       - regime.supervises
-      - all s in station.signals (not s.proceed and not s.steady): KEY-3 signal {s} shows an authority
+      - all s in station.signals (not s.proceed and not s.steady): KEY-3/signal_open signal {s} shows an authority
       - none_faulty
   md_off:
     typed: md off

@@ -27,8 +27,8 @@ terms:
 
   may_throw_normal:
     - may_throw
-    - all p in points (p.reverse_lie.unclaimed): PNT-1 point {p} is needed reverse
+    - all p in points (p.reverse_lie.unclaimed): PNT-1/needed_reverse point {p} is needed reverse
 
   may_throw_reverse:
     - may_throw
-    - all p in points (p.normal_lie.unclaimed): PNT-1 point {p} is needed normal
+    - all p in points (p.normal_lie.unclaimed): PNT-1/needed_normal point {p} is needed normal

@@ -3,8 +3,8 @@ about: One position of one point, as routes need it. It has no state of its own.
 
 terms:
   unclaimed:
-    - all l in legs (l.free): RTE-1 point {point} is held by {l.route}
-    - all x in exits (not x.held): RTE-1 point {point} is held by the exit zone of {x.route}
+    - all l in legs (l.free): RTE-1/point_held point {point} is held by {l.route}
+    - all x in exits (not x.held): RTE-1/point_in_exit_zone point {point} is held by the exit zone of {x.route}
 
   obtainable: [opposite.unclaimed, not reverse or point.no_zone_lock]
 
@@ -12,12 +12,12 @@ terms:
   asked: any l in legs (l.route.new) or any x in exits (x.claimed and x.route.new)
 
   thrown:
-    - reverse and point.set_reverse or not reverse and point.set_normal: RTE-2 point {point} has not been thrown as the route needs it
+    - reverse and point.set_reverse or not reverse and point.set_normal: RTE-2/not_thrown point {point} has not been thrown as the route needs it
 
   detected: reverse and point.lies_reverse or not reverse and point.lies_normal
 
   proved:
-    - detected: RTE-3 point {point} is not detected as the route needs it
+    - detected: RTE-3/not_detected point {point} is not detected as the route needs it
     - point.key.accounted_for
 
   under_flashing: any l in passing_legs (l.locked and l.route.flashing_movement)

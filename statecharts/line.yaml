@@ -39,20 +39,20 @@ machines:
 
 terms:
   not_inhibited:
-    - allowed: BLK-2 departures to line {name} are inhibited
+    - allowed: BLK-2/inhibited departures to line {name} are inhibited
 
   accepts_train:
     - not_inhibited
-    - wire.clear: RTE-3 the block of line {name} is not clear
-    - not reversible or wire.outbound: BLK-1 the block of line {name} is not set outbound
+    - wire.clear: RTE-3/block_occupied the block of line {name} is not clear
+    - not reversible or wire.outbound: BLK-1/not_outbound the block of line {name} is not set outbound
 
   may_inhibit: by.dco and not regime.cut_off or regime.in_charge
 
   report_goes_ahead:
-    - never: SCMT-2 the report goes to the DM of the next station, or to the DCO who works it
-    - never: SCMT-3 tell the maintainer at once
+    - never: SCMT-2/report_to_next the report goes to the DM of the next station, or to the DCO who works it
+    - never: SCMT-3/tell_maintainer tell the maintainer at once
   obey_the_signal:
-    - never: SCMT-2 authorise the train to go on with "Rispettate l'indicazione del segnale"
+    - never: SCMT-2/obey_signal authorise the train to go on with "Rispettate l'indicazione del segnale"
 
 commands:
   inhibit_on: {typed: inhibit LINE on, stored: true, needs: may_inhibit}
@@ -62,16 +62,16 @@ commands:
     needs: regime.takes_scmt_report
     notes:
       - report_goes_ahead
-      - automatic_block: SCMT-2 make sure that the line is clear to the next station, then authorise the train to the next signal
-      - not automatic_block: SCMT-2 authorise the train to run on sight to the next signal
-      - never: SCMT-2 give any other orders needed, for level crossings and points on the line
+      - automatic_block: SCMT-2/check_line make sure that the line is clear to the next station, then authorise the train to the next signal
+      - not automatic_block: SCMT-2/on_sight authorise the train to run on sight to the next signal
+      - never: SCMT-2/orders_on_line give any other orders needed, for level crossings and points on the line
   scmt_between:
     typed: scmt report 37|39|trip between LINE
     needs: regime.takes_scmt_report
     notes:
       - report_goes_ahead
-      - never: SCMT-2 order the train to run on sight to the second kilometre post, or to a signal met before it
-      - never: SCMT-2 give any other orders needed, for level crossings and points between the two posts
+      - never: SCMT-2/on_sight_to_post order the train to run on sight to the second kilometre post, or to a signal met before it
+      - never: SCMT-2/orders_between_posts give any other orders needed, for level crossings and points between the two posts
   scmt_clear:
     typed: scmt report 37|39|trip block-signal LINE clear
     needs: regime.takes_scmt_report
@@ -82,7 +82,7 @@ commands:
     notes:
       - report_goes_ahead
       - obey_the_signal
-      - never: SCMT-2 the block signal is not clear, so the common rules for a signal at stop apply
+      - never: SCMT-2/block_signal_at_stop the block signal is not clear, so the common rules for a signal at stop apply
   scmt_exclude:
     typed: scmt exclude LINE REF
     stored: true
@@ -92,7 +92,7 @@ commands:
     stored: true
     needs:
       - regime.by_maintainer
-      - not scmt_sound: SCMT-3 no SCMT fault is recorded on line {name}
+      - not scmt_sound: SCMT-3/no_line_fault no SCMT fault is recorded on line {name}
 
 outputs:
   request: {rule: BLK-1, when: asked}
@@ -107,4 +107,4 @@ shows:
 
 alarms:
   scmt_fault:
-    - scmt_sound: SCMT-3 SCMT has a ground fault on line {name}, for the maintainer
+    - scmt_sound: SCMT-3/line_fault SCMT has a ground fault on line {name}, for the maintainer

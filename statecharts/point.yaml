@@ -44,23 +44,23 @@ terms:
 
   no_zone_lock: all z in locking_zones (z.boundary_free)
   no_route_lock:
-    - all l in legs (not l.locked): PNT-1 point {name} is locked by {l.route}
-    - all x in exits (not x.locked): PNT-1 point {name} is locked by the exit zone of {x.route}
-    - not section.locked: PNT-1 point {name} lies in the locked section {section}
+    - all l in legs (not l.locked): PNT-1/locked_by_route point {name} is locked by {l.route}
+    - all x in exits (not x.locked): PNT-1/locked_by_exit_zone point {name} is locked by the exit zone of {x.route}
+    - not section.locked: PNT-1/in_locked_section point {name} lies in the locked section {section}
   unlocked:
     - no_route_lock
-    - no_zone_lock: PNT-1 point {name} is locked by a zone
+    - no_zone_lock: PNT-1/locked_by_zone point {name} is locked by a zone
 
   # A drive whose device was lost must not start again when the link returns.
   may_be_driven:
-    - key.held: PNT-1 the key of point {name} is not held in its unit
-    - readable and link.drive_normal and link.drive_reverse: SAF-1 the link to point {name} is lost
+    - key.held: PNT-1/key_not_held the key of point {name} is not held in its unit
+    - readable and link.drive_normal and link.drive_reverse: SAF-1/point_link_lost the link to point {name} is lost
 
   movable:
-    - section.clear: PNT-1 section {section} is not clear
+    - section.clear: PNT-1/section_not_clear section {section} is not clear
     - unlocked
     - may_be_driven
-    - not moving: PNT-1 point {name} is still moving
+    - not moving: PNT-1/moving point {name} is still moving
 
   frees_key:
     - not moving
@@ -70,40 +70,40 @@ terms:
   under_flashing: normal_lie.under_flashing or reverse_lie.under_flashing
 
   may_be_run_over:
-    - not under_work or keys.trains_over_work: KEY-5 point {name} is under work
+    - not under_work or keys.trains_over_work: KEY-5/under_work point {name} is under work
 
   blue: >-
     normal_lie.under_flashing and lies_normal or reverse_lie.under_flashing and lies_reverse
 
   may_be_thrown:
     - regime.in_charge
-    - motor: PNT-4 point {name} has no motor
+    - motor: PNT-4/no_motor point {name} has no motor
 
 commands:
   normal:
     typed: throw POINT normal
     needs:
       - may_be_thrown
-      - not motor or all l in lever (l.may_throw_normal): PNT-2 point {name} cannot move now, and no throw is stored
+      - not motor or all l in lever (l.may_throw_normal): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
   reverse:
     typed: throw POINT reverse
     needs:
       - may_be_thrown
-      - not motor or all l in lever (l.may_throw_reverse): PNT-2 point {name} cannot move now, and no throw is stored
+      - not motor or all l in lever (l.may_throw_reverse): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
   work_on:
     typed: work POINT on REF
     stored: true
     needs:
       - regime.supervises
-      - not keys.unmodified: V422-1 the key circuit is not modified to Schema V422, so no key is freed for work
-      - unlocked: KEY-4 the key of point {name} cannot be freed while the point is locked
+      - not keys.unmodified: V422-1/unmodified the key circuit is not modified to Schema V422, so no key is freed for work
+      - unlocked: KEY-4/point_locked the key of point {name} cannot be freed while the point is locked
   work_off:
     typed: work POINT off
     stored: true
     needs:
       - regime.supervises
-      - under_work: KEY-4 point {name} is not under work
-      - key.present: KEY-4 key {name} is not back in its unit
+      - under_work: KEY-4/not_under_work point {name} is not under work
+      - key.present: KEY-4/key_not_back key {name} is not back in its unit
 
 outputs:
   drive_normal: {rule: PNT-1, when: to_normal}
@@ -123,7 +123,7 @@ shows:
 
 alarms:
   throw_failed:
-    - not cut_off: PNT-3 the throw of point {name} was cut off before it was detected
+    - not cut_off: PNT-3/throw_cut_off the throw of point {name} was cut off before it was detected
   detection_lost:
     # A train trails a spring point out of its position.
-    - not lost or cut_off or not readable or key.taken or spring and not section.clear: PNT-3 point {name} has lost its detection
+    - not lost or cut_off or not readable or key.taken or spring and not section.clear: PNT-3/detection_lost point {name} has lost its detection

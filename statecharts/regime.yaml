@@ -32,29 +32,29 @@ terms:
   by_local_agent: by.dm or by.ai
 
   in_charge:
-    - not (J or TP_J) or by.dco and not gateway: REG-1 in remote control only the DCO commands
-    - not J_DL or by.dco or by.dm: REG-1 in regime J-DL only the DCO and the DM command
-    - not P or by_local_agent: REG-1 in regime P the local agent commands, with the DCO's consent
-    - not (gateway_station or TP_EDCO) or by.dm: REG-1 in this regime only the DM commands
-    - not EDCO or by_local_agent: REG-1 the station is cut off, and only the local agent commands
+    - not (J or TP_J) or by.dco and not gateway: REG-1/dco_only in remote control only the DCO commands
+    - not J_DL or by.dco or by.dm: REG-1/dco_and_dm_only in regime J-DL only the DCO and the DM command
+    - not P or by_local_agent: REG-1/local_agent_only in regime P the local agent commands, with the DCO's consent
+    - not (gateway_station or TP_EDCO) or by.dm: REG-1/dm_only in this regime only the DM commands
+    - not EDCO or by_local_agent: REG-1/cut_off the station is cut off, and only the local agent commands
 
   # In P the local agent works under the DCO, who keeps the commands that move no train.
   supervises: P and by.dco or in_charge
 
   by_maintainer:
-    - by.am: SCMT-3 only the maintainer excludes and restores SCMT
+    - by.am: SCMT-3/maintainer_only only the maintainer excludes and restores SCMT
   takes_scmt_report:
-    - by.dco or by.dm: SCMT-2 the DM or the DCO records a driver's report
+    - by.dco or by.dm: SCMT-2/who_records the DM or the DCO records a driver's report
 
   may_leave_j: not J or all z in station.shunting_zones (z.lets_regime_change)
 
   selected_by_dco:
-    - not gateway: REG-1 a permanent gateway is never remotely controlled
-    - by.dco: REG-2 only the DCO selects this regime
-    - not cut_off: REG-2 the station is cut off until the local agent hands it back
+    - not gateway: REG-1/permanent_gateway a permanent gateway is never remotely controlled
+    - by.dco: REG-2/dco_selects only the DCO selects this regime
+    - not cut_off: REG-2/cut_off the station is cut off until the local agent hands it back
 
   selected_locally:
-    - by_local_agent: REG-2 only the local agent selects this regime
+    - by_local_agent: REG-2/local_agent_selects only the local agent selects this regime
     - may_leave_j
 
 commands:
@@ -72,7 +72,7 @@ commands:
     typed: regime SP|EDPC
     stored: true
     needs:
-      - gateway: REG-2 the station is not a permanent gateway
+      - gateway: REG-2/no_gateway the station is not a permanent gateway
       - selected_locally
   EDCO: {typed: regime EDCO, stored: true, needs: selected_locally}
   TP_EDCO: {typed: regime TP/EDCO, stored: true, needs: selected_locally}

@@ -116,8 +116,8 @@ terms:
   may_register:
     - station.started
     - all s in sections (s.no_path and s.in_service)
-    - all x in exits_across (not x.held): RTE-1 the exit zone of {x.route} lies on the path of {name}
-    - all x in exits_against (not x.held): RTE-7 {name} would move a point of the exit zone of {x.route}
+    - all x in exits_across (not x.held): RTE-1/exit_zone_on_path the exit zone of {x.route} lies on the path of {name}
+    - all x in exits_against (not x.held): RTE-7/moves_exit_zone {name} would move a point of the exit zone of {x.route}
     - all l in lies (l.obtainable)
     - any x in other_exits (x.available) or all x in table_exit (x.available)
     - all l in line (l.not_inhibited)
@@ -129,7 +129,7 @@ terms:
     - all r in rivals (not r.new and not r.command.set)
 
   exit_zone_held:
-    - not has_exit_zone or any x in exits (x.claimed): RTE-7 {name} holds no exit zone; set it again
+    - not has_exit_zone or any x in exits (x.claimed): RTE-7/no_exit_zone {name} holds no exit zone; set it again
 
   track_clear:
     - all s in sections (s.proved_clear)
@@ -142,7 +142,7 @@ terms:
 
   # What every authority needs, the flashing light included.
   way_open:
-    - locked: RTE-2 route {name} is not locked yet
+    - locked: RTE-2/not_locked route {name} is not locked yet
     - exit_zone_held
     - all c in crossings (c.proved_closed)
     - all l in line (l.accepts_train)
@@ -171,14 +171,14 @@ terms:
     - all l in lies (l.point.motor or l.proved)
     - all p in points (p.motor or p.may_be_run_over)
     - all x in exits (not x.claimed or x.hand_points_proved)
-    - all p in points (not p.moving): SCC-3 point {p} is still moving
+    - all p in points (not p.moving): SCC-3/point_moving point {p} is still moving
 
   why_at_stop:
-    - not under_release: RTE-9 route {name} is under artificial release
-    - not cancelling: RTE-8 route {name} has been cancelled
-    - not occupied: RTE-5 a train has entered route {name}
-    - not (awaits_train and no_authority): RTE-4 the signal of {name} dropped, and must be asked for again
-    - not (steady or flashing): SCC-1 the main signal stays at stop under the light of {name}
+    - not under_release: RTE-9/releasing route {name} is under artificial release
+    - not cancelling: RTE-8/cancelled route {name} has been cancelled
+    - not occupied: RTE-5/entered a train has entered route {name}
+    - not (awaits_train and no_authority): RTE-4/dropped the signal of {name} dropped, and must be asked for again
+    - not (steady or flashing): SCC-1/main_signal_at_stop the main signal stays at stop under the light of {name}
     - not registered or may_lock
     - not (wants_proceed or awaits_train and no_authority) or may_proceed
     - not wants_steady or may_steady
@@ -198,41 +198,41 @@ terms:
 
   by_its_operator:
     - regime.in_charge
-    - not regime.J_DL or local or by.dco: REG-1 in regime J-DL route {name} belongs to the DCO
-    - not regime.J_DL or not local or by.dm: REG-1 in regime J-DL route {name} is set by the DM
+    - not regime.J_DL or local or by.dco: REG-1/dco_route in regime J-DL route {name} belongs to the DCO
+    - not regime.J_DL or not local or by.dm: REG-1/dm_route in regime J-DL route {name} is set by the DM
 
   needs_consent: regime.P or regime.J_DL and joint or regime.gateway_station and into_dco_stretch
 
   not_being_freed:
-    - not under_release: RTE-9 route {name} is under artificial release
-    - not cancelling: RTE-8 route {name} has been cancelled, and is not yet free
+    - not under_release: RTE-9/releasing route {name} is under artificial release
+    - not cancelling: RTE-8/not_yet_free route {name} has been cancelled, and is not yet free
 
   by_remote_dco:
-    - station.scc: SCC-1 only a station on an SCC line has avanzamento and avvio lights
-    - regime.remote: SCC-1 these lights are worked in remote control only
+    - station.scc: SCC-1/not_scc only a station on an SCC line has avanzamento and avvio lights
+    - regime.remote: SCC-1/remote_only these lights are worked in remote control only
     - by_its_operator
-    - by.dco: SCC-1 only the DCO works these lights
+    - by.dco: SCC-1/dco_only only the DCO works these lights
 
   may_ask_for_light:
     - by_remote_dco
     - not_being_freed
-    - not idle: SCC-1 route {name} is not set
-    - not occupied: SCC-1 a train has already entered route {name}
-    - not proceed: SCC-1 signal {signal} is not at stop
+    - not idle: SCC-1/not_set route {name} is not set
+    - not occupied: SCC-1/entered a train has already entered route {name}
+    - not proceed: SCC-1/not_at_stop signal {signal} is not at stop
 
   scmt_in_order:
-    - all s in end_signals (not s.scmt_excluded): SCMT-3 SCMT is excluded at signal {s}; notify the train
-    - all l in line (not l.scmt_excluded): SCMT-3 SCMT is excluded on line {l}; notify the train
+    - all s in end_signals (not s.scmt_excluded): SCMT-3/excluded_at_signal SCMT is excluded at signal {s}; notify the train
+    - all l in line (not l.scmt_excluded): SCMT-3/excluded_on_line SCMT is excluded on line {l}; notify the train
 
 commands:
   set:
     typed: set ROUTE
     needs:
       - by_its_operator
-      - not needs_consent or consented: REG-1 route {name} needs the DCO's consent
+      - not needs_consent or consented: REG-1/needs_consent route {name} needs the DCO's consent
       - not_being_freed
-      - not occupied: RTE-1 a train is still on route {name}
-      - not flashing_movement: SCC-3 a flashing movement is under way on route {name}
+      - not occupied: RTE-1/train_on_route a train is still on route {name}
+      - not flashing_movement: SCC-3/flashing a flashing movement is under way on route {name}
       - not idle or may_register
     notes: scmt_in_order
   cancel:
@@ -240,26 +240,26 @@ commands:
     needs:
       - regime.P and by.dco or regime.J_DL and joint and by.dco or by_its_operator
       - not_being_freed
-      - not occupied: RTE-8 a train has entered route {name}
-      - not idle or consented or ordered or armed: RTE-8 route {name} is not set
+      - not occupied: RTE-8/entered a train has entered route {name}
+      - not idle or consented or ordered or armed: RTE-8/not_set route {name} is not set
   release:
     typed: release ROUTE
     confirm: true
     needs:
       - by_its_operator
-      - holds_track: RTE-9 route {name} holds nothing
-      - no_release: RTE-9 route {name} is already under artificial release
+      - holds_track: RTE-9/holds_nothing route {name} holds nothing
+      - no_release: RTE-9/already_releasing route {name} is already under artificial release
       - not by.dco or keys.none_faulty
   consent:
     typed: consent ROUTE
     needs:
-      - by.dco: REG-1 only the DCO gives a consent
-      - needs_consent: REG-1 route {name} needs no consent in this regime
+      - by.dco: REG-1/dco_consents only the DCO gives a consent
+      - needs_consent: REG-1/no_consent_needed route {name} needs no consent in this regime
   steady:
     typed: steady ROUTE
     needs:
       - may_ask_for_light
-      - not flashing_movement: SCC-3 a flashing movement is under way on route {name}
+      - not flashing_movement: SCC-3/flashing a flashing movement is under way on route {name}
   order:
     typed: order ROUTE REF
     needs: by_remote_dco
@@ -268,8 +268,8 @@ commands:
     confirm: true
     needs:
       - may_ask_for_light
-      - ordered: SCC-4 no order is recorded for route {name}
-      - all z in station.shunting_zones (z.included): ZON-3 shunting zone {z} is excluded
+      - ordered: SCC-4/no_order no order is recorded for route {name}
+      - all z in station.shunting_zones (z.included): ZON-3/zone_excluded shunting zone {z} is excluded
       - keys.none_faulty
 
 shows:

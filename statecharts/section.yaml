@@ -18,14 +18,14 @@ machines:
 
 terms:
   proved_clear:
-    - not train: RTE-3 section {name} is occupied
-    - not unknown: SAF-1 the state of section {name} is not known
+    - not train: RTE-3/occupied section {name} is occupied
+    - not unknown: SAF-1/section_unknown the state of section {name} is not known
 
   no_path:
-    - all l in legs (l.free): RTE-1 section {name} is held by {l.route}
+    - all l in legs (l.free): RTE-1/held section {name} is held by {l.route}
 
   no_exit_zone:
-    - all x in exits (not x.held): RTE-1 section {name} is held by the exit zone of {x.route}
+    - all x in exits (not x.held): RTE-1/held_by_exit_zone section {name} is held by the exit zone of {x.route}
 
   locked: any l in legs (l.locked) or any x in exits (x.locked)
 

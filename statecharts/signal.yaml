@@ -60,30 +60,30 @@ terms:
 
   # With its red lamp dark, RG or RV would read as G or V, and stop would not read at all.
   can_show_stop:
-    - not (station.lamp_proving and wired) or wire.red_ok: SIG-1 the red lamp of signal {name} is not proved
+    - not (station.lamp_proving and wired) or wire.red_ok: SIG-1/red_not_proved the red lamp of signal {name} is not proved
 
   can_show_proceed:
-    - not station.lamp_proving or wire.yellow_ok: SIG-1 the yellow lamp of signal {name} is not proved
+    - not station.lamp_proving or wire.yellow_ok: SIG-1/yellow_not_proved the yellow lamp of signal {name} is not proved
     # A confirmation that is stuck on would pass for the next one.
-    - not station.etcs or fresh.revoked and not wire.revoked: RTE-10 the last revocation at {name} has not ended
+    - not station.etcs or fresh.revoked and not wire.revoked: RTE-10/revoking the last revocation at {name} has not ended
 
   reachable:
-    - link.proceed and (not station.scc or link.steady and link.flashing): SAF-1 the link to signal {name} is lost
+    - link.proceed and (not station.scc or link.steady and link.flashing): SAF-1/signal_link_lost the link to signal {name} is lost
 
   stop_confirmed: >-
     confirmed_off.proceed and (not station.scc or confirmed_off.steady and confirmed_off.flashing)
 
   why_at_stop:
-    - any r in routes (not r.idle): RTE-3 no route is set from signal {name}
+    - any r in routes (not r.idle): RTE-3/no_route no route is set from signal {name}
     - all r in routes (r.why_at_stop)
 
   report_goes_here:
-    - regime.remote: SCMT-2 the report goes to the DM of this station
-    - not regime.remote: SCMT-2 the report goes to the DCO, who works this station
-    - never: SCMT-3 tell the maintainer at once
+    - regime.remote: SCMT-2/report_to_dm the report goes to the DM of this station
+    - not regime.remote: SCMT-2/report_to_dco the report goes to the DCO, who works this station
+    - never: SCMT-3/tell_maintainer tell the maintainer at once
   obey_the_signal:
-    - never: SCMT-2 authorise the train to go on with "Rispettate l'indicazione del segnale"
-    - proceed: SCMT-2 signal {name} is not clear, so the common rules for a signal at stop apply
+    - never: SCMT-2/obey_signal authorise the train to go on with "Rispettate l'indicazione del segnale"
+    - proceed: SCMT-2/signal_at_stop signal {name} is not clear, so the common rules for a signal at stop apply
 
 commands:
   scmt_signal:
@@ -95,7 +95,7 @@ commands:
     needs: regime.takes_scmt_report
     notes:
       - report_goes_here
-      - never: SCMT-2 authorise the movement on the arrival route under the common rules
+      - never: SCMT-2/arrival authorise the movement on the arrival route under the common rules
   scmt_before:
     typed: scmt report 37|39|trip before SIGNAL
     needs: regime.takes_scmt_report
@@ -105,7 +105,7 @@ commands:
     needs: regime.takes_scmt_report
     notes:
       - report_goes_here
-      - never: SCMT-2 authorise the train to go on as after the sudden closing of a signal
+      - never: SCMT-2/sudden_closing authorise the train to go on as after the sudden closing of a signal
   scmt_exclude:
     typed: scmt exclude SIGNAL REF
     stored: true
@@ -115,7 +115,7 @@ commands:
     stored: true
     needs:
       - regime.by_maintainer
-      - not scmt_sound: SCMT-3 no SCMT fault is recorded at signal {name}
+      - not scmt_sound: SCMT-3/no_signal_fault no SCMT fault is recorded at signal {name}
 
 outputs:
   # With its link in series, an authority can be withdrawn before any machine has stepped.
@@ -146,8 +146,8 @@ shows:
 
 alarms:
   scmt_fault:
-    - scmt_sound: SCMT-3 SCMT has a ground fault at signal {name}, for the maintainer
+    - scmt_sound: SCMT-3/signal_fault SCMT has a ground fault at signal {name}, for the maintainer
   lamp_failed:
-    - not fresh.red_ok or wire.red_ok: SIG-1 the red lamp of signal {name} has failed
-    - not fresh.yellow_ok or wire.yellow_ok: SIG-1 the yellow lamp of signal {name} has failed
-    - not fresh.green_ok or wire.green_ok: SIG-1 the green lamp of signal {name} has failed
+    - not fresh.red_ok or wire.red_ok: SIG-1/red_failed the red lamp of signal {name} has failed
+    - not fresh.yellow_ok or wire.yellow_ok: SIG-1/yellow_failed the yellow lamp of signal {name} has failed
+    - not fresh.green_ok or wire.green_ok: SIG-1/green_failed the green lamp of signal {name} has failed

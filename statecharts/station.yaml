@@ -11,7 +11,7 @@ machines:
 
 terms:
   started:
-    - running: SAF-3 the start-up hold is still running
+    - running: SAF-3/startup_hold the start-up hold is still running
 
   # Read at a clean stop: if true, the next start needs no hold (SAF-3).
   holds_nothing:

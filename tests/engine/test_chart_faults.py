@@ -32,7 +32,7 @@ FAULTS = [
     ),
     ("crossing.yaml", "to: closing, rule: LVX-1", "to: closing", "the key rule is missing"),
     ("crossing.yaml", "to: closing,", "to: closing, after: clear,", "the timer clear does not run"),
-    ("crossing.yaml", "closed: LVX-1 level", "closed: level", "do not start with a rule"),
+    ("crossing.yaml", "LVX-1/not_closed level", "level", "do not start with a rule"),
     ("crossing.yaml", "crossing {name} is", "crossing {nom} is", "{nom} names no single element"),
     ("crossing.yaml", "  open: {rule", "  opened: {rule", "no wire opened; did you mean open?"),
     ("crossing.yaml", "  closed: closed", "  closed:", "the guard is empty"),

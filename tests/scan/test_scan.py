@@ -101,14 +101,14 @@ def test_a_withdrawn_output_is_on_the_wire_before_channel_a_runs(rig):
 
 
 @pytest.mark.parametrize(
-    ("action", "cause", "channels_agree"),
+    ("action", "cause", "id"),
     [
-        ("raise ZeroDivisionError('planted')", "planted", 1),
-        ("self.channels.b.outputs[-1] ^= 1", "the channels disagree", 0),
+        ("raise ZeroDivisionError('planted')", "planted", "halt.internal_error"),
+        ("self.channels.b.outputs[-1] ^= 1", "the channels disagree", "halt.disagreement"),
     ],
     ids=["an internal error", "a disagreement"],
 )
-def test_a_halt_switches_everything_off_until_a_restart(rig, action, cause, channels_agree):
+def test_a_halt_switches_everything_off_until_a_restart(rig, action, cause, id):
     rig.start(prelude=BETWEEN_THE_CHANNELS.format(condition=OCCUPIED, action=action)).clear_h1()
     rig.on_rack("set_inputs", {"section.I.clear": False})
     wait_until(lambda: not rig.energised(), "the safe image")
@@ -121,7 +121,8 @@ def test_a_halt_switches_everything_off_until_a_restart(rig, action, cause, chan
     rig.pass_scans(20)
     assert len(rig.output_changes) == changes
     assert cause in rig.get("/readyz").json()["causes"][0]
-    assert (rig.metric("halted"), rig.metric("channels_agree")) == (1, channels_agree)
+    assert rig.get("state").json()["halted_message"]["id"] == id
+    assert (rig.metric("halted"), rig.metric("channels_agree")) == (1, id != "halt.disagreement")
     assert rig.stop() == 0
     assert records(rig.data)[-1].value == "while halted"
     assert "Traceback" not in rig.log()

@@ -259,7 +259,7 @@ class TestScc6:
         bench.field("train T at H2")
         bench.wait(300)
         assert bench.train()["sections"] == ["A2"]
-        assert "order" in bench.train()["doing"]
+        assert bench.train()["doing_message"]["id"] == "driver.waits"
         bench.field("train T order E2")
         assert bench.until_at("E2") < 30.1
         assert list(bench.plant.trains["T"].driver.stops) == ["H2", "1b", "3a", "E2"]

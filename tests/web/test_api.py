@@ -31,7 +31,7 @@ def test_a_refusal_cites_its_rule_and_is_on_disk_when_answered(running):
 
     assert refusal.status_code == 409
     reason = refusal.json()["reasons"][0]
-    assert reason["rule"] == "RTE-1"
+    assert (reason["rule"], reason["id"]) == ("RTE-1", "RTE-1/held")
     assert "H1-E1" in reason["text"]
     filled = re.sub(r"{(.*?)}", lambda place: reason["names"][place[1]], reason["template"])
     assert filled == reason["text"]
@@ -71,7 +71,7 @@ def test_what_is_not_a_command_is_a_400(running, body):
 
 
 def test_unknown_routes_and_methods_answer_in_json(running):
-    assert running.get("nothing").json() == {"error": "Not Found"}
+    assert running.get("nothing").json()["error"] == "Not Found"
     assert running.get("commands").status_code == 405
     assert running.get("instructor").status_code == 404
     assert running.get("log?limit=x").status_code == 400

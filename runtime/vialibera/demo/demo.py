@@ -15,6 +15,7 @@ from typing import Any
 
 from vialibera.demo.children import Child, call
 from vialibera.field import IoMap, io_map_yaml, on_free_ports
+from vialibera.files.messages import say
 from vialibera.files.phrases import Names, Phrasebook, Slot
 from vialibera.railway import Station
 from vialibera.scan.listening import Address, is_loopback
@@ -125,7 +126,7 @@ class Demo:
 
     def _require_running(self) -> None:
         if self._restarting:
-            raise Impossible("the station is being restarted")
+            raise Impossible(say("demo.restarting", "the station is being restarted"))
 
     async def _call_runtime(self, route: str, body: Any = None, token: str | None = None) -> Reply:
         token = token or self._setup.dispatcher_token

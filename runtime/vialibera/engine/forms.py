@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from vialibera.engine.language.charts import ChartCommand
 from vialibera.engine.records import NotACommand
 from vialibera.files import did_you_mean
+from vialibera.files.messages import joined, no_such, say
 
 MAX_COMMAND_CHARACTERS = 300
 REF = "REF"
@@ -59,29 +61,31 @@ def match(forms: Sequence[Form], text: str) -> tuple[Form, list[str]]:
 
 def check_role(role: str, roles: Collection[str]) -> None:
     if role not in roles:
-        raise NotACommand(_with_fix(f"{role} is no role", did_you_mean(role, roles)))
-
-
-def _with_fix(cause: str, fix: str | None) -> str:
-    return f"{cause}; {fix}" if fix else cause
+        raise NotACommand(joined(f"{role} is no role", did_you_mean(role, roles)))
 
 
 def _fault(words: list[str], reach: int, forms: list[Form]) -> str:
     """What is wrong with `words`, of which the first `reach` fit each of `forms`."""
     if reach == 0:
         verbs = sorted({form.command.typed[0] for form in forms})
-        fix = did_you_mean(words[0], verbs) if words else None
-        cause = f"{words[0]} is no command" if words else "the command is empty"
-        return _with_fix(cause, fix or f"the commands are {', '.join(verbs)}")
-    usage = "write " + ", or ".join(" ".join(form.command.typed) for form in forms)
+        listed = say("command.verbs", "the commands are {list}", list=", ".join(verbs))
+        if not words:
+            return joined(say("command.empty", "the command is empty"), listed)
+        cause = say("command.unknown", "{word} is no command", word=words[0])
+        return joined(cause, did_you_mean(words[0], verbs) or listed)
+    patterns = reduce(
+        lambda a, b: say("command.or", "{first}, or {second}", first=a, second=b),
+        (" ".join(form.command.typed) for form in forms),
+    )
+    usage = say("command.usage", "write {patterns}", patterns=patterns)
     if reach == len(words):
-        return f"the command is not complete; {usage}"
+        return joined(say("command.incomplete", "the command is not complete"), usage)
     word = words[reach]
     going_on = [form for form in forms if len(form.command.typed) > reach]
     if not going_on:
-        return f"{word} is one word too many; {usage}"
+        return joined(say("command.extra_word", "{word} is one word too many", word=word), usage)
     choices = [choice for form in going_on for choice in form.choices(reach)]
     if kinds := [form.kind for form in going_on if form.is_name(reach)]:
-        cause = f"there is no {' or '.join(dict.fromkeys(kinds))} {word}"
-        return _with_fix(cause, did_you_mean(word, choices, cutoff=0))
-    return _with_fix(f"{word} does not fit here", did_you_mean(word, choices) or usage)
+        return joined(no_such(dict.fromkeys(kinds), word), did_you_mean(word, choices, cutoff=0))
+    cause = say("command.misfit", "{word} does not fit here", word=word)
+    return joined(cause, did_you_mean(word, choices) or usage)

@@ -22,6 +22,7 @@ from vialibera.field.driver import NEVER, DeviceDriver
 from vialibera.field.images import Changes, InputImage, OutputImage
 from vialibera.field.links import ClosedError, Link, LinkError, cause_of
 from vialibera.field.model import Terminal
+from vialibera.files.messages import Wording, say
 
 # Long enough for a stale input to pass through machines that see each other's last scan.
 STALE_SCANS = 3
@@ -33,12 +34,16 @@ _TIMEOUT_WHILE_DOWN_S = 0.5
 _LEAD_GROWTH, _LEAD_DECAY = 1.1, 0.995
 _FIRST_LEAD_S, _SHORTEST_LEAD_S = 0.004, 0.001
 
+_SILENT = Wording("link.silent", "no valid reply for {time}")
+_NO_ECHO = Wording("link.no_echo", "no heartbeat echo for {time}")
+_STOPPED = Wording("link.stop", "the PLC program does not echo the heartbeat; is the CPU in STOP?")
+
 
 class Poller:
     def __init__(self, link: Link, terminals: Sequence[Terminal], scan_s: float) -> None:
         self.driver = DeviceDriver(link, terminals)
         self.up = False
-        self.cause = "not connected yet"
+        self.cause: str = say("link.not_yet", "not connected yet")
         self.faults = 0
         self.data_at = NEVER
         self.confirmed_safe = not self.driver.outputs
@@ -131,8 +136,8 @@ class Poller:
     def _check_age(self, now: float) -> None:
         if self._is_sound and now - self.data_at > self._fresh_for_s:
             still_answers = now - self.driver.polled_at < self._fresh_for_s / 2
-            lack = "heartbeat echo" if self.driver.heartbeat and still_answers else "valid reply"
-            self._go_down(f"no {lack} for {self._fresh_for_s * 1000:.0f}ms")
+            lack = _NO_ECHO if self.driver.heartbeat and still_answers else _SILENT
+            self._go_down(lack(time=f"{self._fresh_for_s * 1000:.0f}ms"))
             self._has_lapsed = True
 
     def _go_down(self, cause: str) -> None:
@@ -211,7 +216,7 @@ class Poller:
             if self.up:
                 self._back_off_s = 0.0
         elif driver.heartbeat and now - driver.opened_at > self._fresh_for_s + 2 * self._scan_s:
-            self.cause = "the PLC program does not echo the heartbeat; is the CPU in STOP?"
+            self.cause = _STOPPED()
 
     def _drop(self, error: Exception) -> None:
         self._check_age(time.monotonic())

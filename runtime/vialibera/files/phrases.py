@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from vialibera.files import did_you_mean
+from vialibera.files.messages import joined, no_such
 
 Result = TypeVar("Result")
 # Reads a slot's text, given the values to its left; raises Misfit.
@@ -25,7 +26,7 @@ _MOST_NAMES_LISTED = 16
 
 class Misfit(ValueError):
     def __init__(self, cause: str, fix: str | None = None) -> None:
-        super().__init__(f"{cause}; {fix}" if fix else cause)
+        super().__init__(joined(cause, fix))
         self.cause = cause
         self.fix = fix
 
@@ -52,7 +53,7 @@ class Names:
     def __call__(self, word: str, _earlier: Sequence[Any] = ()) -> str:
         if word not in self.names:
             fix = offer(word, self.names) if self.names else self.if_none
-            raise Misfit(f"there is no {self.noun} {quote(word)}", fix)
+            raise Misfit(no_such([self.noun], quote(word)), fix)
         return word
 
 

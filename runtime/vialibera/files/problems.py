@@ -6,7 +6,10 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from vialibera.files.messages import Wording
+
 _LONGEST_NAME_COMPARED = 100
+_DID_YOU_MEAN = Wording("did_you_mean", "did you mean {word}?")
 
 
 @dataclass(frozen=True)
@@ -39,4 +42,4 @@ def did_you_mean(word: str, names: Iterable[str], cutoff: float = 0.5) -> str | 
     by_folded = {name.casefold(): name for name in names}
     folded = word.casefold()[:_LONGEST_NAME_COMPARED]
     nearest = difflib.get_close_matches(folded, by_folded, n=1, cutoff=cutoff)
-    return f"did you mean {by_folded[nearest[0]]}?" if nearest else None
+    return _DID_YOU_MEAN(word=by_folded[nearest[0]]) if nearest else None

@@ -14,6 +14,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from vialibera.files.messages import say
 from vialibera.journal.records import Entry, wall_clock_ms
 from vialibera.journal.writer import Writer
 
@@ -147,7 +148,7 @@ class Recorder:
         if writer.prune(now_ms):
             self._wake.set()
         free_bytes = shutil.disk_usage(self._folder).free
-        fault = "the disk is full" if free_bytes < _LEAST_FREE_BYTES else None
+        fault = say("disk.full", "the disk is full") if free_bytes < _LEAST_FREE_BYTES else None
         # A small write may succeed on a full disk, so only a reservation ends a fault.
         if not fault and (reserve or health.fault):
             writer.reserve()

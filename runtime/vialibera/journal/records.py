@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from vialibera.engine.records import Alarm, Reason
+from vialibera.files.messages import names_json
 
 Json = dict[str, Any]
 
@@ -85,8 +86,8 @@ def chain(previous: bytes, fields: tuple[object, ...]) -> bytes:
 
 
 def reason_json(reason: Reason) -> Json:
-    names = dict(reason.names)
-    return {"rule": reason.rule, "text": reason.text, "template": reason.template, "names": names}
+    wording = {"id": reason.id, "template": reason.template, **names_json(reason.names)}
+    return {"rule": reason.rule, "text": reason.text, **wording}
 
 
 def alarm_json(alarm: Alarm) -> Json:

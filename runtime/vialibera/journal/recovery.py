@@ -11,6 +11,7 @@ from pathlib import Path
 
 from vialibera.engine import Logic
 from vialibera.engine.records import Alarm, Reason
+from vialibera.files.messages import Wording, say
 from vialibera.journal import database
 from vialibera.journal.database import DATABASE, HEAD, UNRECORDED, DamageError
 from vialibera.journal.folder import sync_folder
@@ -21,6 +22,18 @@ from vialibera.journal.records import CLEAN, FIRST_HASH, Json
 _RECORDS_VERIFIED = 100_000
 _LARGEST_CHECKED_WHOLE_BYTES = 64 * 2**20
 _MOST_NAMES_SHOWN = 20
+
+_DAMAGED = Wording(
+    "restart.damaged",
+    "the journal is damaged: {cause}. It is kept in {folder}. The regime, the zones and the lines "
+    "start restrictive; check each before you lift it, and enter any work on points and SCMT "
+    "exclusion again",
+)
+_CHANGED = Wording(
+    "restart.changed", "{what} changed since the last run, so the start-up hold applies"
+)
+_NEW = Wording("restart.new", "{before}; new, and started restrictive: {list}")
+_GONE = Wording("restart.gone", "{before}; no longer there: {list}")
 
 
 @dataclass(frozen=True)
@@ -43,13 +56,8 @@ def recover(folder: Path, logic: Logic, setup: Json) -> Start:
     try:
         last = _read_last_run(folder)
     except DamageError as damage:
-        kept = _set_aside(folder)
-        text = (
-            f"the journal is damaged: {damage}. It is kept in {kept}. The regime, the zones and "
-            "the lines start restrictive; check each before you lift it, and enter any work on "
-            "points and SCMT exclusion again"
-        )
-        alarm = Alarm("station", "journal", "damaged", Reason("SAF-3", text))
+        text = _DAMAGED(cause=damage, folder=_set_aside(folder))
+        alarm = Alarm("station", "journal", "damaged", Reason.of("SAF-3", text))
         return Start(1, logic.restrictive_memory(), alarms=(alarm,))
     if last is None:
         return Start(1, {})
@@ -63,13 +71,14 @@ def _carry_over(start: Start, logic: Logic, changed: set[str]) -> Start:
     allowed = logic.retainable
     kept = {key: value for key, value in start.memory.items() if value in allowed.get(key, ())}
     new = {key: value for key, value in logic.restrictive_memory().items() if key not in kept}
-    what = "the statecharts have" if changed == {"charts"} else "the station file has"
-    text = f"{what} changed since the last run, so the start-up hold applies"
+    charts = say("restart.charts", "the statecharts have")
+    station = say("restart.station", "the station file has")
+    text = _CHANGED(what=charts if changed == {"charts"} else station)
     if restricted := {key: value for key, value in new.items() if value != allowed[key][0]}:
-        text += f"; new, and started restrictive: {_listed(restricted)}"
+        text = _NEW(before=text, list=_listed(restricted))
     if gone := {key: value for key, value in start.memory.items() if key not in kept}:
-        text += f"; no longer there: {_listed(gone)}"
-    alarm = Alarm("station", "setup", "changed", Reason("SAF-3", text))
+        text = _GONE(before=text, list=_listed(gone))
+    alarm = Alarm("station", "setup", "changed", Reason.of("SAF-3", text))
     return replace(start, memory=new | kept, hold=True, alarms=(alarm,))
 
 

@@ -8,8 +8,10 @@ from collections.abc import Mapping
 from time import monotonic
 
 from vialibera.engine import Interlocking, Logic
+from vialibera.engine.interlocking import INTERNAL_ERROR
 from vialibera.engine.records import Alarm, Inputs, StepRecord
 from vialibera.field import Field
+from vialibera.files.messages import Wording
 from vialibera.journal.records import CLEAN
 from vialibera.scan import messages
 from vialibera.scan.link import WebLink
@@ -21,6 +23,7 @@ from vialibera.scan.reporter import Reporter
 from vialibera.scan.timing import Collector, Deadlines
 
 _BEAT_S = 0.25
+_STALLED = Wording("halt.stalled", "the scan stalled in the command '{command}', which is void")
 
 
 class Scan:
@@ -73,7 +76,7 @@ class Scan:
             except Exception as error:
                 if self._is_halted:
                     raise
-                self._halt(f"internal error: {error!r}")
+                self._halt(INTERNAL_ERROR(error=repr(error)))
 
     async def _cycle(self, deadlines: Deadlines) -> None:
         started_s = monotonic()
@@ -111,7 +114,7 @@ class Scan:
         await self._withdraw(interlocking.begin_step(inputs, command, clock_ms))
         step = interlocking.finish_step()
         if order and monotonic() > order.finish_by_s and not interlocking.halted:
-            self._halt(f"the scan stalled in the command '{order.text}', which is void")
+            self._halt(_STALLED(command=order.text))
             return None
         if step.halted:
             self._switch_off(step.halted)

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping
 
 from vialibera.engine import Interlocking
 from vialibera.engine.records import Alarm, Inputs, Reason, StepRecord
 from vialibera.field import Field
+from vialibera.files.messages import Wording, keyed, message_json
 from vialibera.journal.records import Entry, Json, alarm_json, reason_json, wall_clock_ms
 from vialibera.scan import messages
 from vialibera.scan.link import WebLink
 from vialibera.scan.logs import log
 from vialibera.scan.messages import Order
 
-_DEVICE_STALE = "device {device} is stale: {cause}"
-_WEB_LOST = "the web process {cause}, and is being restarted"
+_DEVICE_STALE = Wording("device.stale", "device {device} is stale: {cause}")
+_WEB_LOST = Wording("web.lost", "the web process {cause}, and is being restarted")
 
 
 class Reporter:
@@ -77,15 +77,17 @@ class Reporter:
                 self._clear(("device", event.device, "link"))
             else:
                 log(logging.WARNING, "device_down", device=event.device, cause=event.cause)
-                reason = _reason("SAF-1", _DEVICE_STALE, device=event.device, cause=event.cause)
+                reason = Reason.of("SAF-1", _DEVICE_STALE(device=event.device, cause=event.cause))
                 self._raise(Alarm("device", event.device, "link", reason))
         return bool(events)
 
     def answer(self, now_s: float) -> None:
         """Give a checkpoint or one answer at most, which bounds what callers can cost a scan."""
         if self._link.wants_checkpoint and self._link.last_stored >= self._last_checkpoint:
-            state = {"memory": self._memory, "snapshot": self._interlocking.snapshot()}
-            self.record({"checkpoint": state})
+            snapshot = self._interlocking.snapshot()
+            # The feed takes no `Message`.
+            snapshot["halted"] = snapshot["halted"] and str(snapshot["halted"])
+            self.record({"checkpoint": {"memory": self._memory, "snapshot": snapshot}})
             self._last_checkpoint = self._last_entry
         elif question := self._link.take_question(now_s):
             _, ticket, kind, name = question
@@ -113,8 +115,8 @@ class Reporter:
             "round_trips_s": dict(self._field.take_round_trips()),
             "timers": [(t.kind, t.name, t.timer, t.remaining_ms) for t in timers],
             "devices": {
-                name: (health.up, health.age_s, health.cause, health.faults, health.requests)
-                for name, health in self._field.health(now_s).items()
+                name: (h.up, h.age_s, message_json(h.cause), h.faults, h.requests)
+                for name, h in self._field.health(now_s).items()
             },
         }
         self._link.send(messages.BEAT, beat)
@@ -126,7 +128,7 @@ class Reporter:
             "elements": self._interlocking.states(),
             "wires": {**self._inputs, **self._interlocking.outputs},
             "alarms": [alarm_json(alarm) for alarm in alarms],
-            "halted": self._interlocking.halted,
+            **keyed("halted", self._interlocking.halted),
         }
 
     def _tend_alarms(self) -> None:
@@ -135,7 +137,7 @@ class Reporter:
             self._clear(web_key)
         elif web_key not in self._alarms:
             log(logging.ERROR, "web_process_lost", cause=self._link.fault)
-            self._raise(Alarm(*web_key, _reason("SAF-3", _WEB_LOST, cause=self._link.fault)))
+            self._raise(Alarm(*web_key, Reason.of("SAF-3", _WEB_LOST(cause=self._link.fault))))
         if self._notices and "running" in self._interlocking.words("station", "runtime"):
             for notice in self._notices:
                 self._clear(_key(notice))
@@ -154,14 +156,9 @@ def _key(alarm: Alarm) -> tuple[str, str, str]:
     return alarm.kind, alarm.name, alarm.alarm
 
 
-def _reason(rule: str, template: str, **names: object) -> Reason:
-    texts: Mapping[str, str] = {name: str(value) for name, value in names.items()}
-    return Reason(rule, template.format_map(texts), template, texts)
-
-
 def _effects(step: StepRecord) -> Json:
     effects = {
-        "halted": step.halted,
+        **keyed("halted", step.halted),
         "states": step.states,
         "outputs": step.outputs,
         "memory": step.memory,

@@ -17,6 +17,7 @@ from starlette.responses import JSONResponse
 from starlette.routing import Route
 
 from vialibera.files import BadInput, Problem
+from vialibera.files.messages import keyed
 from vialibera.files.phrases import Misfit
 from vialibera.scan.listening import Address, is_loopback, listen
 from vialibera.sim.plant import Impossible
@@ -97,6 +98,6 @@ async def _reply(request: Request, target: Instructable) -> Reply:
     try:
         return await target.take_step(text)
     except Misfit as error:
-        return 400, {"error": str(error)}
+        return 400, keyed("error", error)
     except Impossible as error:
-        return 409, {"error": str(error)}
+        return 409, keyed("error", error)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Mapping
 from time import monotonic
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
-from starlette.responses import JSONResponse
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from vialibera.files.messages import Wording, keyed, say
 from vialibera.web import limits
 from vialibera.web.users import Tokens, User
 
@@ -23,11 +25,15 @@ _HEADERS = [
     (b"referrer-policy", b"same-origin"),
 ]
 _READING = ("GET", "HEAD")
+_UNKNOWN_TOKEN = say("http.unknown_token", "the token is unknown or revoked")
+_VIEWER = Wording("http.viewer", "{user} is a viewer, and may only look")
+_TOO_FAST = Wording("http.too_fast", "the limit is {count} commands a second; this one was dropped")
 
 
-def error_response(status: int, text: str, headers: Mapping[str, str] | None) -> JSONResponse:
+def error_response(status: int, text: str, headers: Mapping[str, str] | None) -> Response:
     # The text may quote the caller, whose JSON can hold half a surrogate pair.
-    return JSONResponse({"error": text.encode(errors="replace").decode()}, status, headers)
+    body = json.dumps(keyed("error", text), ensure_ascii=False, separators=(",", ":"))
+    return Response(body.encode(errors="replace"), status, headers, "application/json")
 
 
 class RateLimit:
@@ -77,15 +83,12 @@ class Admission:
         scheme, _, token = headers.get("authorization", "").partition(" ")
         user = self._tokens.user_of(token.strip()) if scheme.lower() == "bearer" else None
         if user is None:
-            text = (
-                "the token is unknown or revoked" if token else "send Authorization: Bearer TOKEN"
-            )
+            text = _UNKNOWN_TOKEN if token else "send Authorization: Bearer TOKEN"
             raise HTTPException(401, text, {"WWW-Authenticate": "Bearer"})
         if method in _READING:
             return user
         if user.role == "viewer":
-            raise HTTPException(403, f"{user.name} is a viewer, and may only look")
+            raise HTTPException(403, _VIEWER(user=user.name))
         if not self._rate.admits(user.name):
-            text = f"the limit is {limits.POSTS_PER_S} commands a second; this one was dropped"
-            raise HTTPException(429, text, {"Retry-After": "1"})
+            raise HTTPException(429, _TOO_FAST(count=limits.POSTS_PER_S), {"Retry-After": "1"})
         return user

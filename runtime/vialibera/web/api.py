@@ -20,6 +20,7 @@ from starlette.types import ASGIApp
 
 from vialibera.drawing.diagram import lay_out
 from vialibera.files import did_you_mean
+from vialibera.files.messages import joined, keyed, no_such, text_of
 from vialibera.journal.records import Json
 from vialibera.web import limits
 from vialibera.web.admission import Admission, error_response
@@ -28,10 +29,10 @@ from vialibera.web.descriptions import describe_live_wire, describe_station
 from vialibera.web.hub import Hub
 from vialibera.web.scan_client import NotTakenError
 from vialibera.web.streams import EventStream, until_hung_up
+from vialibera.web.view import NOT_RUNNING
 
 _PANEL = Path(__file__).parent / "panel" / "static"
 _JSON = "application/json"
-_SILENT = "the scan is not running"
 _LOG_ENTRIES_BY_DEFAULT = 200
 _INSTRUCTOR_S = 15.0
 _INSTRUCTOR_CALLS = 4
@@ -100,7 +101,7 @@ class _Api:
 
     async def health(self, _: Request) -> Response:
         if not self._view.is_live:
-            raise HTTPException(503, _SILENT)
+            raise HTTPException(503, NOT_RUNNING)
         return JSONResponse({"live": True, "halted": self._view.halted})
 
     async def readiness(self, _: Request) -> Response:
@@ -124,9 +125,9 @@ class _Api:
 
     async def state(self, _: Request) -> Response:
         state = self._view.state()
-        return (
-            JSONResponse(state) if state["live"] else JSONResponse(state | {"error": _SILENT}, 503)
-        )
+        if not state["live"]:
+            return JSONResponse(state | keyed("error", NOT_RUNNING), 503)
+        return JSONResponse(state)
 
     async def events(self, request: Request) -> Response:
         if request.method == "HEAD":
@@ -150,11 +151,11 @@ class _Api:
         names = self._view.elements.get(kind)
         if names is None or name not in names:
             fix = did_you_mean(name, names) if names else did_you_mean(kind, self._view.elements)
-            raise HTTPException(404, f"there is no {kind} {name}" + (f"; {fix}" if fix else ""))
+            raise HTTPException(404, joined(no_such([kind], name), fix))
         try:
             found = await self._hub.scan.inspect(kind, name)
         except NotTakenError as error:
-            raise HTTPException(503, str(error)) from error
+            raise HTTPException(503, text_of(error)) from error
         if "error" in found:
             raise HTTPException(500, found["error"])
         known = [wire for wire in found["wires"] if wire in self._hub.station.wires]

@@ -7,14 +7,26 @@ import asyncio
 from starlette.exceptions import HTTPException
 
 from vialibera.engine.records import Command, NotACommand
+from vialibera.files.messages import Wording, say, text_of
 from vialibera.journal.records import Json, reason_json
 from vialibera.web.hub import Hub, storage_reason
 from vialibera.web.scan_client import NotTakenError, OutcomeUnknownError
 from vialibera.web.users import User
+from vialibera.web.view import NOT_RUNNING
 
 _DISK_S = 5.0
 # Enough for a hang-up that is already in the socket to reach the request's task.
 _TURNS_TO_NOTICE_A_HANG_UP = 10
+
+_NOT_EXECUTED = Wording("http.not_executed", "the command was not executed: {cause}")
+_NOT_STORED = Wording(
+    "http.not_stored",
+    "the command is in force, but was not stored ({cause}): a restart may lose it",
+)
+_NO_ANSWER = Wording(
+    "http.no_answer",
+    "the scan took the command and did not answer; read the state before you repeat it",
+)
 
 
 async def carry_out(hub: Hub, text: str, user: User, hung_up: asyncio.Future[None]) -> Json:
@@ -28,9 +40,8 @@ async def carry_out(hub: Hub, text: str, user: User, hung_up: asyncio.Future[Non
     if must_store and answer["accepted"]:
         fault = await _store(hub)
         if fault or hub.recorder.lost_entries != lost_before:
-            cause = fault or "the disk is too slow"
-            text = f"the command is in force, but was not stored ({cause}): a restart may lose it"
-            raise HTTPException(507, text)
+            cause = fault or say("disk.slow", "the disk is too slow")
+            raise HTTPException(507, _NOT_STORED(cause=cause))
     elif not hub.health.fault:
         await _store(hub)
     detail = "notes" if answer["accepted"] else "reasons"
@@ -42,7 +53,7 @@ def _parsed(hub: Hub, text: str, user: User) -> Command:
         return hub.grammar.parse(text, user.role)
     except NotACommand as error:
         hub.metrics.count_command("none", "invalid")
-        raise HTTPException(400, str(error)) from error
+        raise HTTPException(400, text_of(error)) from error
 
 
 async def _ask_scan(hub: Hub, command: Command, user: User, hung_up: asyncio.Future[None]) -> Json:
@@ -52,15 +63,14 @@ async def _ask_scan(hub: Hub, command: Command, user: User, hung_up: asyncio.Fut
         await asyncio.sleep(0)
     try:
         if not hub.view.is_live:
-            raise NotTakenError("the scan is not running")
+            raise NotTakenError(NOT_RUNNING)
         return await hub.scan.command(command.text, user, hung_up)
     except NotTakenError as error:
         hub.metrics.count_command(command.verb, "dropped")
-        raise HTTPException(503, f"the command was not executed: {error}") from error
+        raise HTTPException(503, _NOT_EXECUTED(cause=error)) from error
     except OutcomeUnknownError as error:
         hub.metrics.count_command(command.verb, "unknown")
-        text = "the scan took the command and did not answer; read the state before you repeat it"
-        raise HTTPException(504, text) from error
+        raise HTTPException(504, _NO_ANSWER()) from error
 
 
 async def _store(hub: Hub, *, reserve: bool = False) -> str | None:

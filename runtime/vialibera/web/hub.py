@@ -10,6 +10,7 @@ from pathlib import Path
 
 from vialibera.engine import Grammar, parse_charts
 from vialibera.engine.records import Alarm, Reason
+from vialibera.files.messages import Wording
 from vialibera.journal.recorder import Health, Recorder
 from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
 from vialibera.journal.setup import station_of
@@ -23,14 +24,15 @@ from vialibera.web.streams import Streams
 from vialibera.web.users import Tokens
 from vialibera.web.view import View
 
-_CANNOT_STORE = (
-    "the journal cannot be written ({cause}), so commands that must be stored are refused"
+_CANNOT_STORE = Wording(
+    "journal.cannot_store",
+    "the journal cannot be written ({cause}), so commands that must be stored are refused",
 )
 _STORAGE_ALARM = ("station", "journal", "storage")
 
 
 def storage_reason(cause: str) -> Reason:
-    return Reason("SAF-3", _CANNOT_STORE.format(cause=cause), _CANNOT_STORE, {"cause": cause})
+    return Reason.of("SAF-3", _CANNOT_STORE(cause=cause))
 
 
 async def read_message(feed: asyncio.StreamReader) -> Message | None:

@@ -17,13 +17,13 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from vialibera.engine import Grammar
+from vialibera.engine.channels.comparison import DISAGREE
 from vialibera.journal.recorder import Health
 from vialibera.journal.records import Json
 from vialibera.railway import Station
 from vialibera.web.view import View
 
 _PREFIX = "vialibera"
-_DISAGREEMENT = "the channels disagree"
 _FAST_BUCKETS_S = (1e-4, 25e-5, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1)
 _THROW_BUCKETS_S = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30)
 _RULE = re.compile(r"\b[A-Z][A-Z0-9]{2,3}-[0-9]+\b")
@@ -151,7 +151,7 @@ class Metrics(Collector):
         yield _total("steps", "Steps on which the channels were compared.", beat.get("steps", 0))
         yield _gauge("scan_period_seconds", "The scan period.", self._settings["scan_ms"] / 1000)
         yield _gauge("scan_silence_seconds", "Time since the scan's heartbeat.", view.silence_s)
-        agree = not (view.halted or "").startswith(_DISAGREEMENT)
+        agree = (view.halted_message or {}).get("id") != DISAGREE.id
         yield _gauge("channels_agree", "0 once the two channels have disagreed.", agree)
         yield _gauge("halted", "1 once every output is off until a restart.", bool(view.halted))
         yield _gauge("ready", "1 while /readyz answers 200.", not view.why_not_ready())

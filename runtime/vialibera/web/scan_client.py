@@ -10,15 +10,18 @@ from contextlib import asynccontextmanager
 from time import monotonic
 from typing import Any
 
+from vialibera.files.messages import say
 from vialibera.journal.records import Json
 from vialibera.scan import messages
 from vialibera.scan.messages import Descriptors, Order
 from vialibera.web import limits
 from vialibera.web.users import User
+from vialibera.web.view import NOT_RUNNING
 
 # How long the scan may take over a command that it has taken.
 _FINISH_S = 5.0
 _DELIVERY_S = 1.0
+_NOT_IN_TIME = say("scan.not_in_time", "the scan did not take it in time")
 
 
 class NotTakenError(Exception):
@@ -82,18 +85,18 @@ class ScanClient:
         async with self._commands.turn(by_s), self._ticket() as (ticket, reply):
             order = Order(ticket, text, user.role, user.name, by_s, by_s + _FINISH_S)
             if hung_up.done() or not messages.post(self._mailbox_in, *order):
-                raise NotTakenError("the scan is not running")
+                raise NotTakenError(NOT_RUNNING)
             try:
                 await self._first_of(by_s, reply, hung_up)
             finally:
                 taken_back = not reply.done() and messages.collect(self._mailbox_out)
             if taken_back:
-                raise NotTakenError("the scan did not take it in time")
+                raise NotTakenError(_NOT_IN_TIME)
             await self._first_of(order.finish_by_s + _DELIVERY_S, reply)
             if not reply.done():
                 raise OutcomeUnknownError
             if (answer := reply.result()) is None:
-                raise NotTakenError("the scan did not take it in time")
+                raise NotTakenError(_NOT_IN_TIME)
             return answer
 
     async def inspect(self, kind: str, name: str) -> Json:

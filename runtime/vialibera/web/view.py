@@ -7,9 +7,11 @@ import time
 from collections import deque
 from collections.abc import Iterable
 
+from vialibera.files.messages import say
 from vialibera.journal.records import Entry, Json, wall_clock_ms
 from vialibera.web import limits
 
+NOT_RUNNING = say("scan.not_running", "the scan is not running")
 _SILENT_S = 2.0
 _SILENT_SCANS = 4
 
@@ -26,6 +28,7 @@ class View:
         # From the clock, so that ids still rise when this process is replaced.
         self._log_ids = itertools.count(wall_clock_ms() * 1000)
         self.halted: str | None = None
+        self.halted_message: Json | None = None
         self.scan_has_ended = False
         self.scan = 0
         self.time_ms = 0
@@ -44,7 +47,7 @@ class View:
 
     def why_not_ready(self) -> list[str]:
         if not self.is_live:
-            return ["the scan is not running"]
+            return [NOT_RUNNING]
         causes = [f"device {name} is stale" for name, d in self.devices().items() if not d["up"]]
         if self.beat["recovering"]:
             causes.append("inputs are still being taken in")
@@ -65,6 +68,7 @@ class View:
             "time_ms": self.time_ms,
             "ready": not self.why_not_ready(),
             "halted": self.halted,
+            "halted_message": self.halted_message,
             "timers": [dict(zip(keys, timer, strict=True)) for timer in self.beat["timers"]],
             "devices": self.devices(),
         }
@@ -90,7 +94,8 @@ class View:
                 "round_trip_ms": round(trips_s[-1] * 1000, 2) if trips_s else known_ms,
                 "requests": requests,
                 "errors": faults,
-                "fault": None if up else cause or None,
+                "fault": None if up else cause["text"] or None,
+                "fault_message": cause if cause["text"] and not up else None,
             }
         self.beat = {**beat, "devices": devices}
         self.scan, self.time_ms = beat["scan"], beat["time_ms"]
@@ -98,6 +103,7 @@ class View:
     def take_whole(self, whole: Json, own_alarms: Iterable[str]) -> None:
         """Replace everything but the alarms that this process raises."""
         self.elements, self.wires, self.halted = whole["elements"], whole["wires"], whole["halted"]
+        self.halted_message = whole["halted_message"]
         active = {alarm_id(alarm): alarm for alarm in whole["alarms"]}
         for key in self.alarms.keys() - active.keys() - set(own_alarms):
             self._take_alarm({**self.alarms[key], "active": False}, wall_clock_ms())
@@ -111,6 +117,7 @@ class View:
         self.wires.update(body.get("inputs", ()))
         self.wires.update(body.get("outputs", ()))
         self.halted = body.get("halted", self.halted)
+        self.halted_message = body.get("halted_message", self.halted_message)
         logged: list[Json] = []
         elements: dict[str, dict[str, list[str]]] = {}
         alarms = []

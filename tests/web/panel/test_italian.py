@@ -1,5 +1,6 @@
 """The Italian catalogues hold every text, and nothing that is no longer said."""
 
+import ast
 import json
 import re
 
@@ -22,34 +23,55 @@ def placeholders(text):
     return set(re.findall(r"\{[\w.]+\}", text))
 
 
-def test_every_message_of_the_logic():
-    assert set(catalogue("logic")) == set(load_charts().messages())
+def worded_in_python():
+    """Each `Wording(ID, ENGLISH)` and `say(ID, ENGLISH)`."""
+    for file in PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            match node:
+                case ast.Call(ast.Name("Wording" | "say"), [ast.Constant(id), ast.Constant(text)]):
+                    yield id, text
 
 
-def test_every_text_of_the_screen():
-    sources = [*STATIC.rglob("*.js"), STATIC / "index.html"]
-    literal = re.compile(r'(?:\bt\(\s*|data-(?:text|label)=)"([^"]+)"')
-    texts = {text for file in sources for text in literal.findall(file.read_text(encoding="utf-8"))}
-    assert set(catalogue("screen")) == texts
+def logic():
+    yield from ((wording.id, wording.template) for wording in load_charts().messages())
+    yield from ((id, text) for id, text in worded_in_python() if "/" in id)
 
 
-def test_every_wire_and_the_runtimes_own_alarms():
-    from vialibera.scan.reporter import _DEVICE_STALE, _WEB_LOST
-    from vialibera.web.hub import _CANNOT_STORE
+def runtime():
+    yield from ((id, text) for id, text in worded_in_python() if "/" not in id)
+    # The system words these; any that has no Italian stays as the system gives it.
+    yield from ((f"errno.{code}", "") for code in ("ECONNREFUSED", "ECONNRESET"))
 
-    assert set(catalogue("runtime")) >= {
-        *MEANINGS.values(),
-        _DEVICE_STALE,
-        _WEB_LOST,
-        _CANNOT_STORE,
-    }
+
+def screen():
+    for file in STATIC.rglob("*.js"):
+        script = file.read_text(encoding="utf-8")
+        texts = re.findall(r'\bt\(\s*"([^"]+)",\s*"([^"]+)"', script)
+        assert len(texts) == len(re.findall(r"""\bt\(\s*["`']""", script)), file
+        yield from texts
+    page = (STATIC / "index.html").read_text(encoding="utf-8")
+    yield from re.findall(r'data-(?:text|label)="([^"]+)"(?:>| aria-label=")([^"<]+)', page)
+
+
+def wires():
+    return MEANINGS.items()
+
+
+@pytest.mark.parametrize("texts", [logic, runtime, screen, wires])
+def test_each_id_has_one_wording_and_its_italian(texts):
+    english, italian = {}, catalogue(texts.__name__)
+    for id, text in texts():
+        assert id, f"{text!r} has no id"
+        assert english.setdefault(id, text) == text, f"{id} has two wordings"
+    assert english.keys() - italian.keys() == set(), "these have no Italian"
+    assert italian.keys() - english.keys() == set(), "these are no longer used"
+    assert [id for id in english if placeholders(english[id]) != placeholders(italian[id])] == []
 
 
 def test_every_state_and_timer():
     words = catalogue("words")
     vocabulary = Grammar(load_station(STATIONS / "tre-querce.yaml")).vocabulary()
     wanted = [(kind, word) for kind, known in vocabulary.items() for word in known["words"]]
-    wanted += [("kind", kind) for kind in vocabulary if kind != "station"]
     for chart in load_charts().by_kind.values():
         wanted += [
             ("timer", name) for machine in chart.machines.values() for name in machine.timers
@@ -57,12 +79,6 @@ def test_every_state_and_timer():
     # Aspects and regimes are in capitals, and the same in both languages.
     missing = [(k, w) for k, w in wanted if not w.isupper() and not {w, f"{k}.{w}"} & set(words)]
     assert missing == []
-
-
-@pytest.mark.parametrize("name", ["logic", "screen"])
-def test_a_translation_names_the_same_things(name):
-    for english, italian in catalogue(name).items():
-        assert placeholders(italian) == placeholders(english), english
 
 
 def test_no_script_builds_markup_from_text():

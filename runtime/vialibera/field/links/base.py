@@ -12,8 +12,11 @@ from contextlib import suppress
 
 from vialibera.field.model import Device
 from vialibera.field.transfers import Span
+from vialibera.files.messages import Wording, say, text_of
 
 CONNECT_TIMEOUT_S = 1.0
+NO_REPLY = say("link.no_reply", "no valid reply in time")
+_CANNOT_CONNECT = Wording("link.cannot_connect", "cannot connect to {address}: {cause}")
 
 
 class LinkError(Exception):
@@ -61,15 +64,15 @@ class Link(ABC):
         self.close()
 
     def _no_reply(self) -> LinkError:
-        return LinkError("no valid reply in time")
+        return LinkError(NO_REPLY)
 
     def _cannot_connect(self, error: BaseException) -> LinkError:
-        return LinkError(f"cannot connect to {self.device.endpoint}: {describe(error)}")
+        return LinkError(_CANNOT_CONNECT(address=self.device.endpoint, cause=describe(error)))
 
 
 def cause_of(error: Exception) -> str:
     """Whatever a library raises on a strange reply, it is the link that has failed."""
-    return str(error) if isinstance(error, LinkError) else repr(error)[:200]
+    return text_of(error) if isinstance(error, LinkError) else repr(error)[:200]
 
 
 def describe(error: BaseException) -> str:
@@ -77,13 +80,14 @@ def describe(error: BaseException) -> str:
     cause: BaseException | None = error
     while cause is not None:
         if isinstance(cause, TimeoutError):
-            return "no answer"
+            return say("link.no_answer", "no answer")
         if getattr(cause, "errno", None) == errno.EWOULDBLOCK:
-            return "another program has it open"
+            return say("link.in_use", "another program has it open")
         if isinstance(cause, socket.gaierror):
-            return "that host name is not known"
+            return say("link.unknown_host", "that host name is not known")
         if isinstance(cause, OSError) and cause.errno:
-            return os.strerror(cause.errno).lower()
+            code = errno.errorcode.get(cause.errno)
+            return say(f"errno.{code}", os.strerror(cause.errno).lower())
         cause = cause.__cause__ or cause.__context__
     return str(error)[:200] or type(error).__name__
 

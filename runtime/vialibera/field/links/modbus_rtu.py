@@ -18,9 +18,10 @@ import serial
 from pymodbus.framer import FramerRTU
 from pymodbus.pdu import DecodePDU
 
-from vialibera.field.links.base import LinkError, describe
+from vialibera.field.links.base import NO_REPLY, LinkError, describe
 from vialibera.field.links.modbus import EXCEPTION_FLAG, ModbusLink, Request
 from vialibera.field.model import Device
+from vialibera.files.messages import say
 
 QUIET_PERIOD_S = 0.05
 
@@ -100,7 +101,8 @@ class SerialLine:
         try:
             self._port = open_port(device)
         except (OSError, ValueError) as error:
-            raise LinkError(f"cannot open {device.serial}: {describe(error)}") from error
+            names = {"port": device.serial, "cause": describe(error)}
+            raise LinkError(say("link.port", "cannot open {port}: {cause}", **names)) from error
         self._last_activity, self._is_disturbed = time.monotonic(), True
         asyncio.get_running_loop().add_reader(self._port.fileno(), self._on_readable)
 
@@ -181,7 +183,7 @@ class SerialLine:
             self._last_activity = time.monotonic()
             if self._is_shared:
                 self._next_probe_at = self._last_activity + _RESPITE_S
-            raise LinkError("no valid reply in time")
+            raise LinkError(NO_REPLY)
 
     def _send(self, frame: bytes) -> None:
         try:

@@ -11,8 +11,9 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 from vialibera.field.links.base import CONNECT_TIMEOUT_S, ClosedError, LinkError, reset
 from vialibera.field.links.modbus import ModbusLink, Request
 from vialibera.field.model import Device
+from vialibera.files.messages import say
 
-_CLOSED = "the device closed the connection"
+_CLOSED = say("link.closed", "the device closed the connection")
 
 
 class _Verbatim(ModbusPDU):

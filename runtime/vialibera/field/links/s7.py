@@ -21,6 +21,7 @@ from vialibera.field.links.base import (
 )
 from vialibera.field.model import Device
 from vialibera.field.transfers import Span
+from vialibera.files.messages import say
 
 _AREAS = {"I": S7Area.PE, "Q": S7Area.PA, "M": S7Area.MK, "DB": S7Area.DB}
 _SMALLEST_PDU_BYTES = 240
@@ -94,7 +95,8 @@ class S7Link(Link):
         if not isinstance(error, S7Error):
             return self._no_reply()
         if isinstance(error, S7ConnectionError):
-            return ClosedError(f"the connection broke: {describe(error)}")
+            why = describe(error)
+            return ClosedError(say("link.broke", "the connection broke: {cause}", cause=why))
         first_byte = str(Word(span.area, span.start)).replace("W", "B")
         cause = f"{verb} {span.cells} bytes at {first_byte}: {error}"
         if error.error_code == _NOT_PERMITTED:

@@ -8,6 +8,7 @@ from collections.abc import Generator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from vialibera.files.messages import Wording, say
 from vialibera.railway.layout import Piece
 from vialibera.railway.spec import Position
 from vialibera.sim.plant.lineside import Signal
@@ -27,6 +28,10 @@ _ON_SIGHT_MPS = 30 * KMH
 _SPRING_POINT_MPS = 30 * KMH
 _LOOK_OUT_MS = 500
 _STOPS_REMEMBERED = 50
+
+_NOT_HELD = Wording("train.not_held", "train {name} is neither held nor braked")
+_MOVING = Wording("train.moving", "train {name} has not come to a stand yet")
+_NO_ORDER = Wording("train.no_order", "train {name} has not been ordered a track yet")
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,16 +137,16 @@ class Driver:
     def go(self) -> None:
         """Go on after a stop: on sight to the next signal, checking each point on the way."""
         if not self.stopped_by:
-            raise Impossible(f"train {self._train.name} is neither held nor braked")
+            raise Impossible(_NOT_HELD(name=self._train.name))
         if self._train.now()[1]:
-            raise Impossible(f"train {self._train.name} has not come to a stand yet")
+            raise Impossible(_MOVING(name=self._train.name))
         if self.authority.kind != "approach":
             self.authority = Authority("order", stop_at_next=self.authority.stop_at_next)
         self.stopped_by = None
 
     def pass_at_stop(self) -> None:
         if self._next_order is None:
-            raise Impossible(f"train {self._train.name} has not been ordered a track yet")
+            raise Impossible(_NO_ORDER(name=self._train.name))
         self._may_pass_at_stop = True
 
     def leave_cab(self) -> None:
@@ -307,7 +312,7 @@ class Driver:
                 self._begin(self._halt_at(obstacle))
             elif obstacle.flashing:
                 self.needs_order = True
-                self.doing = "waits for the order that names its track"
+                self.doing = say("driver.waits", "waits for the order that names its track")
         elif isinstance(obstacle, Point) and outlook and outlook.gate:
             self._begin(self._check(obstacle, outlook.gate, outlook.wanted))
 
@@ -318,7 +323,7 @@ class Driver:
     def _check(self, point: Point, gate: Gate, wanted: Position | None) -> Generator[int]:
         """SCC-6: pass a blue light; check a dark point, and throw it by hand if need be."""
         timing, blue = self._world.timing, f"point.{point.name}.blue"
-        self.doing = f"checks point {point.name}"
+        self.doing = say("driver.checks", "checks point {name}", name=point.name)
         yield timing.look_ms
         if not self._world.is_on(blue):
             yield timing.inspect_ms
@@ -334,7 +339,7 @@ class Driver:
             self.doing = f"waits for the {missing} of point {point.name}"
             yield timing.inspect_ms
             return
-        self.doing = f"throws point {point.name} by hand"
+        self.doing = say("driver.throws", "throws point {name} by hand", name=point.name)
         point.key.take()
         try:
             yield timing.hand_throw_ms

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from typing import Literal
 
+from vialibera.files.messages import Wording, say
 from vialibera.sim.plant.world import Impossible, World
+
+_IN_LOCK = Wording("key.in_lock", "key {name} is not freed from the Tch/Mm lock")
+_ELSEWHERE = Wording("key.elsewhere", "key {name} is {place}, not {other}")
+_WHERE = {
+    "in": say("key.is_in", "in its unit"),
+    "out": say("key.is_out", "out"),
+    "turned": say("key.is_turned", "turned in the Tch/Mm lock"),
+}
 
 
 class Key:
@@ -21,13 +30,13 @@ class Key:
     def take(self) -> None:
         self.require("in")
         if not self.can_be_taken:
-            raise Impossible(f"key {self.name} is not freed")
+            raise Impossible(say("key.not_freed", "key {name} is not freed", name=self.name))
         self._move("out")
 
     def use_tl(self) -> None:
         """The sealed button gives the key up unfreed, from its unit or from the Tch/Mm lock."""
         if self.place == "out":
-            raise Impossible(f"key {self.name} is already out")
+            raise Impossible(say("key.already_out", "key {name} is already out", name=self.name))
         self._move("out")
 
     def put_back(self) -> None:
@@ -41,13 +50,14 @@ class Key:
     def unturn(self) -> None:
         self.require("turned")
         if not self._world.is_on(f"key.{self.name}.lock_release"):
-            raise Impossible(f"key {self.name} is not freed from the Tch/Mm lock")
+            raise Impossible(_IN_LOCK(name=self.name))
         self._move("out")
 
     def require(self, place: str) -> None:
         if self.place != place:
-            where = {"in": "in its unit", "out": "out", "turned": "turned in the Tch/Mm lock"}
-            raise Impossible(f"key {self.name} is {where[self.place]}, not {where[place]}")
+            raise Impossible(
+                _ELSEWHERE(name=self.name, place=_WHERE[self.place], other=_WHERE[place])
+            )
 
     def _move(self, place: Literal["in", "out", "turned"]) -> None:
         self.place = place

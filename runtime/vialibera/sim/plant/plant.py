@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from vialibera.files.messages import keyed, message_json, no_such
 from vialibera.railway.station import Station
 from vialibera.sim.plant.block import Block
 from vialibera.sim.plant.motion import KMH
@@ -114,7 +115,7 @@ class Plant:
         """A train that is here, or has left lately."""
         train = self.trains.get(name) or self._gone.get(name)
         if train is None:
-            raise Impossible(f"there is no train {name}")
+            raise Impossible(no_such(["train"], name))
         return train
 
     def describe_train(self, name: str) -> dict[str, Any]:
@@ -136,7 +137,7 @@ class Plant:
             "length_m": train.consist.length_m,
             "next_signal": ahead.name if ahead else None,
             "at": driver.standing_at,
-            "doing": driver.doing,
+            **keyed("doing", driver.doing),
             "needs_order": driver.needs_order,
         }
 
@@ -149,7 +150,7 @@ class Plant:
             "faults": [{"kind": kind, "name": name} for kind, name in world.faults],
             "occupied": list(self._track.occupied),
             "forced": dict(world.forced),
-            "incidents": [asdict(incident) for incident in world.incidents],
+            "incidents": [asdict(each) | message_json(each.text) for each in world.incidents],
         }
 
     def _new_train(self, name: str, consist: Consist | None) -> Train:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from vialibera.files.messages import Wording
 from vialibera.railway.spec import Position
 from vialibera.sim.plant.keys import Key
 from vialibera.sim.plant.world import Impossible, Timer, World
 
 _TRAVEL: dict[Position, float] = {"normal": 0.0, "reverse": 1.0}
+
+_NOT_ENABLED = Wording("point.not_enabled", "local operation of point {name} is not enabled")
 
 
 class Point:
@@ -51,7 +54,7 @@ class Point:
         """Local electric operation: the handle is held until the point lies in `position`."""
         self.key.require("turned")
         if not self._world.is_on(f"point.{self.name}.local_enable"):
-            raise Impossible(f"local operation of point {self.name} is not enabled")
+            raise Impossible(_NOT_ENABLED(name=self.name))
         self._handle = position
         self._obey()
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from vialibera.files.messages import Wording
 from vialibera.railway.layout import Move, Piece
 from vialibera.railway.spec import Position
 from vialibera.sim.plant.keys import Key
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
 
 # A ring of track without a signal has no end to find.
 _FURTHEST_PIECES = 500
+
+_MOVED = Wording("incident.moved", "point {point} moved under train {name}")
+_DRIVEN = Wording("incident.driven", "point {point} was driven with a vehicle in section {section}")
 
 
 class Gate(NamedTuple):
@@ -159,12 +163,11 @@ class Track:
     def _blades_move(self, point: str, by_interlocking: bool) -> None:
         trains = self.trains_on[point]
         for train in trains:
-            self.world.report("point-moved", point, f"point {point} moved under train {train.name}")
+            self.world.report("point-moved", point, _MOVED(point=point, name=train.name))
             train.wreck()
         section = self.world.layout.pieces[point].section
         if by_interlocking and not trains and section in self.occupied:
-            text = f"point {point} was driven with a vehicle in section {section}"
-            self.world.report("point-moved", point, text)
+            self.world.report("point-moved", point, _DRIVEN(point=point, section=section))
 
     def _is_relied_on(self, signal: str) -> bool:
         return any(train.driver.relies_on(signal) for train in self.trains.values())

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from vialibera.files.messages import Wording, say
 from vialibera.railway.layout import Piece
 from vialibera.sim.plant.driver import STOP_SHORT_M, Driver
 from vialibera.sim.plant.motion import KMH, Phase, highest_speed_mps, next_phase
@@ -17,6 +18,23 @@ _AT_JOINT_M = 1e-6
 # Two trains on one piece are tested for contact this often.
 _CONTACT_TEST_MS = 200
 _DERAILING_OVERSPEED = 1.5
+
+_NO_ROOM = Wording("train.no_room", "the train does not fit behind signal {name}")
+_IN_THE_WAY = Wording("train.in_the_way", "train {name} is on {piece}")
+_OUTSIDE = Wording("train.outside", "train {name} must stand inside the station to reverse")
+_HIT_BUFFER = Wording("incident.buffer", "train {name} ran into buffer {end}")
+_HIT_TRAIN = Wording("incident.train", "train {name} ran into train {other} on {piece}")
+_RAN_OVER = Wording("incident.open", "train {name} ran over crossing {crossing} while it was open")
+_DERAILED = Wording("incident.derailed", "train {name} derailed on point {point}, which {how}")
+_TOO_FAST = Wording(
+    "incident.speed",
+    "train {name} derailed on point {point} at {speed} km/h where {limit} is allowed",
+)
+_LAY = {
+    "normal": say("point.lay_normal", "lay normal"),
+    "reverse": say("point.lay_reverse", "lay reverse"),
+    None: say("point.lay_neither", "lay neither way"),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,9 +94,9 @@ class Train:
             if gate.piece is None and spec.ends[gate.joint].kind != "buffer":
                 spans.appendleft(Span(None, gate.joint, gate.joint, -math.inf, end_m))
             elif gate.piece is None or gate.move is None:
-                raise Impossible(f"the train does not fit behind signal {signal}")
+                raise Impossible(_NO_ROOM(name=signal))
             elif others := self.track.trains_on[gate.piece.name]:
-                raise Impossible(f"train {others[0].name} is on {gate.piece.name}")
+                raise Impossible(_IN_THE_WAY(name=others[0].name, piece=gate.piece.name))
             else:
                 start_m = end_m - gate.piece.length_m
                 spans.appendleft(Span(gate.piece, gate.move.leave, gate.joint, start_m, end_m))
@@ -93,7 +111,7 @@ class Train:
 
     def reverse(self) -> None:
         if self.now()[1] or self.spans[0].piece is None or self.spans[-1].piece is None:
-            raise Impossible(f"train {self.name} must stand inside the station to reverse")
+            raise Impossible(_OUTSIDE(name=self.name))
         self.head_m = self.consist.length_m - self.head_m
         self.spans = deque(
             Span(span.piece, span.leave, span.enter, -span.end_m, -span.start_m, span.limit_mps)
@@ -189,7 +207,7 @@ class Train:
         joint, _, piece, move = gate
         if piece is None:
             if world.spec.ends[joint].kind == "buffer":
-                self._suffer("collision", joint, f"ran into buffer {joint}")
+                self._suffer("collision", joint, _HIT_BUFFER, end=joint)
                 return
             self.spans.append(Span(None, joint, joint, start_m, math.inf))
             self._on_exit(self, joint)
@@ -204,7 +222,7 @@ class Train:
         if new_section and self.driver.trusts_crossings:
             for crossing in self.track.crossings_in.get(piece.section, ()):
                 if crossing.is_open:
-                    text = f"train {self.name} ran over crossing {crossing.name} while it was open"
+                    text = _RAN_OVER(name=self.name, crossing=crossing.name)
                     world.report("open-crossing", crossing.name, text)
         if others and piece.kind != "track":
             self._collide(others[0], piece)
@@ -214,15 +232,14 @@ class Train:
     def _run_over_point(self, gate: Gate, name: str) -> None:
         point = self.track.points[name]
         if gate.move is None:
-            how = f"lay {point.lie}" if point.lie else "lay neither way"
-            self._suffer("derailment", name, f"derailed on point {name}, which {how}")
+            self._suffer("derailment", name, _DERAILED, point=name, how=_LAY[point.lie])
         elif gate.move.position != point.lie:
             point.begin_trailing()
         elif point.lie == "reverse" and self.speed_mps > (
             point.spec.speed * KMH * _DERAILING_OVERSPEED
         ):
-            speeds = f"{self.speed_mps / KMH:.0f} km/h where {point.spec.speed} is allowed"
-            self._suffer("derailment", name, f"derailed on point {name} at {speeds}")
+            speed, limit = round(self.speed_mps / KMH), point.spec.speed
+            self._suffer("derailment", name, _TOO_FAST, point=name, speed=speed, limit=limit)
 
     def _test_contact(self) -> bool:
         """Collide with a train it touches; say whether one is on the same piece as its head."""
@@ -240,8 +257,8 @@ class Train:
 
     def _collide(self, other: Train, piece: Piece) -> None:
         other.wreck()
-        self._suffer("collision", piece.name, f"ran into train {other.name} on {piece.name}")
+        self._suffer("collision", piece.name, _HIT_TRAIN, other=other.name, piece=piece.name)
 
-    def _suffer(self, kind: IncidentKind, place: str, what: str) -> None:
-        self.track.world.report(kind, place, f"train {self.name} {what}")
+    def _suffer(self, kind: IncidentKind, place: str, what: Wording, **names: object) -> None:
+        self.track.world.report(kind, place, what(name=self.name, **names))
         self.wreck()

@@ -3,8 +3,9 @@
 import { openElementMenu } from "./commands/element-menu.js";
 import { button, byId, html, isTyping, show } from "./core/dom.js";
 import { chooseLanguage, clockTime, currentLanguage, screenNames } from "./core/language.js";
-import { sentence, t, word } from "./core/language.js";
+import { said, t, word } from "./core/language.js";
 import { select, set, shows, store, watch, wordsOf } from "./core/store.js";
+import station from "./kinds/station.js";
 import { showLegend } from "./legend.js";
 import { signOut } from "./sign-in.js";
 
@@ -26,17 +27,26 @@ function showTrust() {
 }
 
 function warning() {
-  if (!store.live && store.timeMs === null) return ["note", t("Connecting…")];
+  if (!store.live && store.timeMs === null) return ["note", t("header.connecting", "Connecting…")];
   if (!store.live) {
     const time = clockTime(store.timeMs);
-    return ["grave", t("NO LINK since {time}. The picture is not live.", { time })];
+    return [
+      "grave",
+      t("header.no_link_since", "NO LINK since {time}. The picture is not live.", { time }),
+    ];
   }
   if (store.halted) {
-    const cause = sentence(store.halted);
-    return ["grave", t("HALTED: {cause}. Every output is off until a restart.", { cause })];
+    const cause = said(store.halted);
+    return [
+      "grave",
+      t("header.halted", "HALTED: {cause}. Every output is off until a restart.", { cause }),
+    ];
   }
   if (shows("station", "runtime", "starting")) {
-    return ["note", t("Start-up hold: no route, point or key can be commanded yet.")];
+    return [
+      "note",
+      t("header.startup_hold", "Start-up hold: no route, point or key can be commanded yet."),
+    ];
   }
   return ["", null];
 }
@@ -44,7 +54,7 @@ function warning() {
 function showChips() {
   if (!store.station) return;
   const { name, v422, user } = store.station;
-  document.title = `${store.live ? "" : `${t("NO LINK")} · `}${name} · vialibera`;
+  document.title = `${store.live ? "" : `${t("header.no_link", "NO LINK")} · `}${name} · vialibera`;
   show(byId("station-name"), name);
   show(byId("who"), html("b", screenNames(user.role.toUpperCase())), " ", user.name);
   show(
@@ -65,7 +75,7 @@ function stationChip(name) {
     select("station", name);
     openElementMenu("station", name, event.currentTarget);
   };
-  return button([html("small", word("station", name)), word("station", words[0] ?? "?")], onclick, {
+  return button(station.symbol(name, words), onclick, {
     class: "chip",
     id: `chip-${name}`,
     "data-word": words[0],
@@ -82,9 +92,12 @@ function showSwitches() {
   const [code, label] = currentLanguage() === "en" ? ["it", "Italiano"] : ["en", "English"];
   show(
     byId("switches"),
-    store.station?.instructor && [drawer("field", t("Instructor")), drawer("tour", t("V422 tour"))],
-    button(t("Legend"), showLegend, { id: "open-legend" }),
+    store.station?.instructor && [
+      drawer("field", t("desk.instructor", "Instructor")),
+      drawer("tour", t("desk.v422_tour", "V422 tour")),
+    ],
+    button(t("desk.legend", "Legend"), showLegend, { id: "open-legend" }),
     button(label, () => chooseLanguage(code), { id: "language", lang: code }),
-    button(t("Sign out"), signOut),
+    button(t("header.sign_out", "Sign out"), signOut),
   );
 }

@@ -3,7 +3,7 @@
 import { elementMenu, openElementMenu } from "./commands/element-menu.js";
 import { request } from "./core/api.js";
 import { button, byId, html, show, sleep } from "./core/dom.js";
-import { age, elementName, sentence, t } from "./core/language.js";
+import { age, elementName, t, wireMeaning } from "./core/language.js";
 import {
   elementLink,
   nothing,
@@ -13,7 +13,8 @@ import {
   table,
   wordTags,
 } from "./core/parts.js";
-import { activeRoutes, changed, elementsOf, store, watch, wordsOf } from "./core/store.js";
+import { changed, elementsOf, store, watch, wordsOf } from "./core/store.js";
+import { kindOf } from "./kinds/index.js";
 import { statecharts } from "./statechart.js";
 
 const REFRESH_MS = 500;
@@ -45,11 +46,14 @@ function showElement() {
   const pane = byId("inspector");
   if (!store.selected) {
     const hints = [
-      t("Click a signal and then a destination to set a route."),
-      t("Click any element to see its statechart and wires, and why a signal is at stop."),
-      t("Right-click it for its commands, or press / and type one."),
+      t("inspector.hint_route", "Click a signal and then a destination to set a route."),
+      t(
+        "inspector.hint_inspect",
+        "Click any element to see its statechart and wires, and why a signal is at stop.",
+      ),
+      t("inspector.hint_commands", "Right-click it for its commands, or press / and type one."),
     ];
-    show(pane, paneHead(t("Element")), paneBody(hints.map(nothing)));
+    show(pane, paneHead(t("inspector.element", "Element")), paneBody(hints.map(nothing)));
     return;
   }
   const { kind, name } = store.selected;
@@ -62,45 +66,31 @@ function showElement() {
       html("span", { class: "words" }, wordTags(kind, wordsOf(kind, name))),
       related(kind, name).map((other) => elementLink(...other, elementName(...other))),
       elementMenu(kind, name).length > 0 &&
-        button(`${t("Commands")} ▾`, openCommands, { id: "commands", "aria-haspopup": "menu" }),
+        button(`${t("desk.commands", "Commands")} ▾`, openCommands, {
+          id: "commands",
+          "aria-haspopup": "menu",
+        }),
     ),
     paneBody(
       { "data-key": `${kind} ${name}` },
-      !elementsOf(kind).has(name) && nothing(t("This element has no state and no wires.")),
+      !elementsOf(kind).has(name) &&
+        nothing(t("inspector.no_state", "This element has no state and no wires.")),
       known && [why(known), statecharts(known), wires(known.wires)],
     ),
   );
 }
 
 function related(kind, name) {
-  const section = store.diagram.pieces.find((piece) => piece.name === name)?.section;
-  const routes = activeRoutes().filter(
-    (route) =>
-      (kind === "signal" && route.origin === name) ||
-      (kind === "section" && route.sections.includes(name)),
-  );
-  const others = {
-    point: [
-      ["key", name],
-      ["section", section],
-    ],
-    key: [
-      ["point", name],
-      ["zone", name],
-    ],
-    zone: [["key", name]],
-    route: [["signal", store.station.routes[name]?.origin]],
-  };
-  return (others[kind] ?? routes.map((route) => ["route", route.name])).filter(([k, n]) =>
-    elementsOf(k).has(n),
-  );
+  const { related, routes } = kindOf(kind);
+  const others = related?.(name) ?? routes?.(name).map((route) => ["route", route.name]) ?? [];
+  return others.filter(([k, n]) => elementsOf(k).has(n));
 }
 
 const why = ({ why: reasons }) =>
   html(
     "section",
     { id: "why", hidden: reasons.length === 0 },
-    html("h3", t("Why is it at stop?")),
+    html("h3", t("inspector.why", "Why is it at stop?")),
     html(
       "ul",
       reasons.map((reason) => html("li", reasonLine(reason))),
@@ -109,14 +99,24 @@ const why = ({ why: reasons }) =>
 
 function wires(list) {
   if (list.length === 0) return null;
-  const titles = [t("Wire"), t("Value"), t("Address"), t("Age"), t("On means")];
+  const titles = [
+    t("inspector.wire", "Wire"),
+    t("inspector.value", "Value"),
+    t("inspector.address", "Address"),
+    t("desk.age", "Age"),
+    t("inspector.on_means", "On means"),
+  ];
   return html("section", { id: "wires" }, table(titles, list.map(wireRow)));
 }
 
 function wireRow({ name, direction, value, device, address, age_ms, meaning }) {
   const [style, shown] =
-    value === null ? ["bad", `? ${t("stale")}`] : value ? ["good", "● 1"] : ["", "○ 0"];
-  const way = direction === "in" ? t("in") : t("out");
+    value === null
+      ? ["bad", `? ${t("inspector.stale", "stale")}`]
+      : value
+        ? ["good", "● 1"]
+        : ["", "○ 0"];
+  const way = direction === "in" ? t("inspector.in", "in") : t("inspector.out", "out");
   return html(
     "tr",
     { "data-key": name },
@@ -124,6 +124,6 @@ function wireRow({ name, direction, value, device, address, age_ms, meaning }) {
     html("td", { class: style }, shown),
     html("td", html("code", `${device} ${address}`)),
     html("td", age(age_ms)),
-    html("td", { class: "wraps" }, html("small", sentence(meaning))),
+    html("td", { class: "wraps" }, html("small", wireMeaning(name, meaning))),
   );
 }

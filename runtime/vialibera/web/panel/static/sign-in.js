@@ -6,14 +6,19 @@ import { t } from "./core/language.js";
 export async function askForToken(wasRefused) {
   const fields = await ask({
     id: "sign-in",
-    title: t("Sign in"),
+    title: t("sign_in.sign_in", "Sign in"),
     content: [
-      wasRefused && html("p", { class: "bad" }, t("The token is unknown or revoked.")),
-      html("p", t("Paste the token that this command printed:")),
+      wasRefused &&
+        html("p", { class: "bad" }, t("sign_in.refused", "The token is unknown or revoked.")),
+      html("p", t("sign_in.paste", "Paste the token that this command printed:")),
       html("p", html("code", "vialibera user add NAME --role dco --data DIR")),
-      html("label", t("Token"), html("input", { name: "token", type: "password", required: true })),
+      html(
+        "label",
+        t("sign_in.token", "Token"),
+        html("input", { name: "token", type: "password", required: true }),
+      ),
     ],
-    accept: t("Sign in"),
+    accept: t("sign_in.sign_in", "Sign in"),
     dismiss: null,
   });
   useToken(fields?.token ?? "");

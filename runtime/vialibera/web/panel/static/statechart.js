@@ -41,7 +41,7 @@ export function statecharts({ kind, name, machines }) {
   return html(
     "section",
     { id: "machines" },
-    html("nav", { "aria-label": t("Statecharts") }, tabs.map(tab)),
+    html("nav", { "aria-label": t("statechart.statecharts", "Statecharts") }, tabs.map(tab)),
     html("div", drawing(shown.design, shown.state), waysOut(shown.design, shown.state)),
   );
 }
@@ -108,7 +108,7 @@ function drawing(design, active) {
   return svg(
     "svg",
     { viewBox: `0 0 ${width} ${height}`, width, height, role: "img" },
-    { "aria-label": t("Active state: {state}", { state: active }) },
+    { "aria-label": t("statechart.active", "Active state: {state}", { state: active }) },
     all.map((box) => stateBox(box, isWithin(active, box.state.path))),
     // A transition from any state is drawn from the active one only.
     arrows

@@ -5,9 +5,6 @@ import { store } from "../core/store.js";
 
 export const REF = "REF";
 
-// The station's own commands name no element, so they are told apart by their verb.
-const STATION_VERBS = { regime: "regime", keys: "md" };
-
 const wordsIn = (text) => text.split(/\s+/).filter(Boolean);
 
 const isName = (entry, token) => token === entry.kind.toUpperCase();
@@ -21,20 +18,15 @@ function spellings(token) {
   return all[0] in store.station.screen_names ? [screenNames(all[0])] : all;
 }
 
-/** Every command that addresses this element, as its words up to any REF. */
-export const commandsOn = (kind, name) =>
-  store.station.grammar
-    .filter((entry) => entry.kind === kind)
-    .filter(({ verb, names }) =>
-      kind === "station" ? verb === STATION_VERBS[name] : names.includes(name),
-    )
-    .flatMap((entry) =>
-      wordsIn(entry.pattern)
-        .filter((token) => token !== REF)
-        .map((token) => (isName(entry, token) ? [name] : spellings(token)))
-        .reduce((heads, words) => heads.flatMap((head) => words.map((x) => [...head, x])), [[]])
-        .map((tokens) => ({ pattern: entry.pattern, tokens })),
-    );
+/** The commands for this name, of the entries that `isMeant`, as their words up to any REF. */
+export const commandsOn = (name, isMeant) =>
+  store.station.grammar.filter(isMeant).flatMap((entry) =>
+    wordsIn(entry.pattern)
+      .filter((token) => token !== REF)
+      .map((token) => (isName(entry, token) ? [name] : spellings(token)))
+      .reduce((heads, words) => heads.flatMap((head) => words.map((x) => [...head, x])), [[]])
+      .map((tokens) => ({ kind: entry.kind, pattern: entry.pattern, tokens })),
+  );
 
 const fits = (entry, token, word) =>
   token === REF || isName(entry, token) || folded(token).split("|").includes(folded(word));

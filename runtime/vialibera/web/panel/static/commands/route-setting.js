@@ -16,7 +16,11 @@ export function startRouteSetting() {
   watch(["origin", "live"], () => {
     if (!store.live && store.origin !== null) chooseOrigin(null);
     const signal = store.origin;
-    const text = t("Route from {signal}: choose a marked destination, or press Esc.", { signal });
+    const text = t(
+      "route.choose_destination",
+      "Route from {signal}: choose a marked destination, or press Esc.",
+      { signal },
+    );
     show(byId("prompt"), signal !== null && text);
   });
   addEventListener("keydown", (event) => event.key === "Escape" && chooseOrigin(null));
@@ -52,7 +56,9 @@ export function activate(element) {
 function pathChoice({ name, points }) {
   const reversed = Object.keys(points).filter((point) => points[point] === "reverse");
   return {
-    label: reversed.length ? `${reversed.join(", ")} ${word("point", "reverse")}` : t("Straight"),
+    label: reversed.length
+      ? `${reversed.join(", ")} ${word("point", "reverse")}`
+      : t("route.straight", "Straight"),
     hint: `set ${name}`,
     run: () => issue(`set ${name}`),
   };

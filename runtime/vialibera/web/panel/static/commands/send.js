@@ -10,13 +10,19 @@ import { patternToConfirm } from "./grammar.js";
 const CONSEQUENCES = {
   release: () =>
     t(
+      "send.release_warning",
       "Artificial release frees the route after its timer, whatever is on it. It is counted and journalled.",
     ),
   flashing: () =>
     t(
+      "send.flashing_warning",
       "The flashing light lets a train pass the signal at stop with track and points unproved, and frees the keys of its points.",
     ),
-  md: () => t("MD frees the key of every unlocked motor point. No signal clears while it is on."),
+  md: () =>
+    t(
+      "send.md_warning",
+      "MD frees the key of every unlocked motor point. No signal clears while it is on.",
+    ),
 };
 
 /** Sends a command, once confirmed if it needs that. Resolves to whether it was accepted. */
@@ -46,8 +52,12 @@ export async function issueWithRef(command) {
   const fields = await ask({
     id: "reference",
     title: `${command} …`,
-    content: html("label", t("Number of the form, or of the recorded agreement"), input),
-    accept: t("Send"),
+    content: html(
+      "label",
+      t("send.reference", "Number of the form, or of the recorded agreement"),
+      input,
+    ),
+    accept: t("send.send", "Send"),
   });
   return Boolean(fields) && issue(`${command} ${fields.ref.trim()}`);
 }
@@ -57,9 +67,9 @@ export async function isConfirmed(command) {
   if (!grave) return true;
   const fields = await ask({
     id: "confirm",
-    title: t("Confirm this command"),
+    title: t("send.confirm_this_command", "Confirm this command"),
     content: [html("p", html("code", command)), html("p", CONSEQUENCES[grave.verb]?.())],
-    accept: t("Confirm"),
+    accept: t("send.confirm", "Confirm"),
     grave: true,
   });
   return fields !== null;

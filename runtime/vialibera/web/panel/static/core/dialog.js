@@ -5,7 +5,14 @@ import { t } from "./language.js";
  * Shows a modal form. Resolves to its fields, or to null if it was dismissed.
  * A `grave` question starts with the focus on No, so that a second Enter confirms nothing.
  */
-export function ask({ id, title, content, accept, dismiss = t("Cancel"), grave = false }) {
+export function ask({
+  id,
+  title,
+  content,
+  accept,
+  dismiss = t("dialog.cancel", "Cancel"),
+  grave = false,
+}) {
   const dialog = html("dialog", { id, class: grave && "grave", "aria-label": title });
   const form = html(
     "form",

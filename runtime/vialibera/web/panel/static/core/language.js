@@ -1,4 +1,4 @@
-// English is the key of every text; the files in italian/ give the other language.
+// Every text has an id, under which the files in italian/ give the other language.
 
 import { stored } from "./api.js";
 import { changed, store } from "./store.js";
@@ -13,23 +13,19 @@ const SPELT_OUT = new Map([
   ["line.scmt_excluded", "SCMT excluded"],
 ]);
 
-const italian = { screen: new Map(), words: new Map(), logic: new Map(), runtime: new Map() };
-let sentences = [];
+const CATALOGUES = ["screen", "words", "wires", "logic", "runtime"];
+const italian = Object.fromEntries(CATALOGUES.map((name) => [name, new Map()]));
 let language = "en";
 
 export const currentLanguage = () => language;
 
 export async function startLanguage() {
   await Promise.allSettled(
-    Object.keys(italian).map(async (name) => {
+    CATALOGUES.map(async (name) => {
       const response = await fetch(new URL(`../italian/${name}.json`, import.meta.url));
       italian[name] = new Map(Object.entries(await response.json()));
     }),
   );
-  sentences = [...italian.runtime].map(([english, translated]) => {
-    const literal = english.replace(/[.*+?^$()|[\]\\]/g, "\\$&");
-    return [new RegExp(`^${literal.replace(PLACEHOLDER, "(?<$1>[^;]+?)")}$`), translated];
-  });
   useLanguage(stored("localStorage", LANGUAGE_KEY) ?? navigator.language.slice(0, 2));
 }
 
@@ -40,18 +36,18 @@ export function chooseLanguage(code) {
 
 function useLanguage(code) {
   language = document.documentElement.lang = code === "it" ? "it" : "en";
-  for (const element of document.querySelectorAll("[data-text]")) {
-    element.textContent = t(element.dataset.text);
-  }
-  for (const element of document.querySelectorAll("[data-label]")) {
-    element.setAttribute("aria-label", t(element.dataset.label));
-    if (element.matches("input")) element.placeholder = t(element.dataset.label);
+  for (const element of document.querySelectorAll("[data-text], [data-label]")) {
+    const { dataset } = element;
+    dataset.english ??= element.getAttribute("aria-label") ?? element.textContent;
+    const text = t(dataset.text ?? dataset.label, dataset.english);
+    if (dataset.text) element.textContent = text;
+    else element.setAttribute("aria-label", text);
+    if (element.matches("input")) element.placeholder = text;
   }
   changed("language");
 }
 
-const translated = (catalogue, english) =>
-  language === "it" ? italian[catalogue].get(english) : undefined;
+const translated = (catalogue, id) => (language === "it" ? italian[catalogue].get(id) : undefined);
 
 /** Some schemes have names of their own for the dispatcher and the regimes (V422-6). */
 export const screenNames = (text) =>
@@ -61,7 +57,7 @@ const filled = (template, names) =>
   screenNames(template).replace(PLACEHOLDER, (whole, name) => names[name] ?? whole);
 
 /** A text of the panel's own. */
-export const t = (english, names = {}) => filled(translated("screen", english) ?? english, names);
+export const t = (id, english, names = {}) => filled(translated("screen", id) ?? english, names);
 
 /** A word of the API: a kind, or a state or timer of an element of that kind. */
 export const word = (kind, english) =>
@@ -75,30 +71,17 @@ export const word = (kind, english) =>
 export const elementName = (kind, name) =>
   kind === "station" ? word(kind, name) : `${word("kind", kind)} ${name}`;
 
-/** A refusal, note or alarm. */
-export function reasonText({ text, template, names }) {
-  if (!template) return sentence(text);
-  const wording = translated("logic", template) ?? translated("runtime", template) ?? template;
-  const values = Object.entries(names).map(([key, value]) => [key, valueText(key, value)]);
-  return filled(wording, Object.fromEntries(values));
+/** A message of the API: a reason, a fault or an error. With no known id it stays English. */
+export function said({ id, text, names, parts = {} }) {
+  const wording = translated("logic", id) ?? translated("runtime", id) ?? translated("words", id);
+  if (!wording) return text;
+  const inner = Object.entries(parts).map(([key, part]) => [key, said(part)]);
+  return filled(wording, { ...names, ...Object.fromEntries(inner) });
 }
 
-function valueText(key, value) {
-  return key === "cause" ? sentence(value) : value;
-}
-
-/** A text that comes with no template is known by its wording, or else stays English. */
-export function sentence(english) {
-  if (language === "en") return english;
-  for (const [pattern, wording] of sentences) {
-    const match = pattern.exec(english);
-    if (!match) continue;
-    const values = Object.entries(match.groups ?? {}).map(([k, v]) => [k, valueText(k, v)]);
-    return filled(wording, Object.fromEntries(values));
-  }
-  const clauses = english.split("; ");
-  return clauses.length > 1 ? clauses.map(sentence).join("; ") : english;
-}
+/** The id of a wire's meaning is the wire's name without its element. */
+export const wireMeaning = (name, english) =>
+  translated("wires", name.replace(/\..*\./, ".")) ?? english;
 
 const CLOCK = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium" });
 

@@ -102,11 +102,12 @@ function goStale() {
   if (store.live) set("live", false);
 }
 
-function takeHeartbeat({ time_ms, halted, timers, devices }, goodForMs) {
+function takeHeartbeat({ time_ms, halted, halted_message, timers, devices }, goodForMs) {
   lastBeat = performance.now();
   clearTimeout(staleTimer);
   staleTimer = setTimeout(goStale, goodForMs);
-  Object.assign(store, { timeMs: time_ms, halted, timers, devices });
+  Object.assign(store, { timeMs: time_ms, timers, devices });
+  store.halted = halted && { text: halted, ...halted_message };
   if (!store.live) set("live", true);
   changed("heartbeat");
 }

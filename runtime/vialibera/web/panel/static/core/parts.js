@@ -1,13 +1,13 @@
 // Small pieces that several panes show alike.
 
 import { button, html } from "./dom.js";
-import { reasonText, word } from "./language.js";
+import { said, word } from "./language.js";
 import { select, set } from "./store.js";
 
 export const reasonLine = (reason) => [
   reason.rule && html("span", { class: "rule" }, reason.rule),
   " ",
-  reasonText(reason),
+  said(reason),
 ];
 
 export const wordTags = (kind, words) =>

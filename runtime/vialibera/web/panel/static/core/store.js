@@ -61,9 +61,6 @@ export const wordsOf = (kind, name) => elementsOf(kind).get(name) ?? [];
 
 export const shows = (kind, name, word) => wordsOf(kind, name).includes(word);
 
-export const isKeyAtRest = (words) =>
-  words.includes("held") && !words.includes("work") && !words.includes("wanted");
-
 export const routeState = (name) =>
   ["registered", "locked", "occupied", "releasing"].find((word) => shows("route", name, word));
 

@@ -6,6 +6,7 @@ import { byId, html, isTyping, show, svg } from "../core/dom.js";
 import { currentLanguage, word } from "../core/language.js";
 import { goTo } from "../core/parts.js";
 import { routesFrom, select, store, watch } from "../core/store.js";
+import { kindOf } from "../kinds/index.js";
 import { drawnElements, keyOf } from "./elements.js";
 import { trainTag } from "./symbols.js";
 import { trackStyles } from "./track-styles.js";
@@ -54,9 +55,8 @@ function elementAt(event) {
 
 /** Keys, routes and the sections of points have no place of their own. */
 function drawnFor({ kind, name }) {
-  if (kind === "route") return elements.get(keyOf("signal", store.station.routes[name]?.origin));
-  const kinds = { key: ["point", "zone"], section: ["section", "point"] }[kind] ?? [kind];
-  return kinds.map((other) => elements.get(keyOf(other, name))).find(Boolean);
+  const places = kindOf(kind).shownAt?.(name) ?? [[kind, name]];
+  return places.map((place) => elements.get(keyOf(...place))).find(Boolean);
 }
 
 function build() {

@@ -2,14 +2,31 @@
 
 import { isConfirmed } from "../commands/send.js";
 import { button, byId, html, show } from "../core/dom.js";
-import { screenNames, sentence, t, word } from "../core/language.js";
+import { screenNames, said, t, word } from "../core/language.js";
 import { nothing, paneBody, paneHead, wordTags } from "../core/parts.js";
 import { changed, mayCommand, set, store, watch } from "../core/store.js";
-import { actions } from "./field-menu.js";
-import { followPlant, namesOf, perform } from "./plant.js";
+import { KINDS } from "../kinds/index.js";
+import { actions, fieldsOf } from "./field-menu.js";
+import { fault, followPlant, namesOf, perform } from "./plant.js";
 import { tour } from "./tour.js";
 
 const MOST_INCIDENTS = 5;
+const DEVICES = {
+  drawer: { title: () => t("desk.devices", "Devices") },
+  field: {
+    DEVICE: (name) => [
+      fault(
+        "link",
+        name,
+        t("drawer.cut_link", "Cut the link"),
+        t("drawer.restore_link", "Restore the link"),
+      ),
+    ],
+  },
+};
+const GROUPS = KINDS.filter(({ drawer }) => drawer)
+  .sort((one, other) => one.drawer.rank - other.drawer.rank)
+  .concat(DEVICES);
 
 // What each drop-down list is set to.
 const chosen = new Map();
@@ -22,10 +39,7 @@ export function startDrawer() {
 
 function followSelection() {
   const { kind, name } = store.selected ?? {};
-  const lists = { point: ["KEY", "POINT"], zone: ["KEY"], line: ["ENTRY"] }[kind] ?? [
-    kind?.toUpperCase(),
-  ];
-  for (const list of lists) chosen.set(list, name);
+  for (const field of fieldsOf(kind)) chosen.set(Object.keys(field)[0], name);
 }
 
 function showDrawer() {
@@ -36,8 +50,8 @@ function showDrawer() {
   return show(
     drawer,
     paneHead(
-      isTour ? t("V422 tour") : t("Instructor"),
-      button("✕", () => set("drawer", null), { "aria-label": t("Close") }),
+      isTour ? t("desk.v422_tour", "V422 tour") : t("desk.instructor", "Instructor"),
+      button("✕", () => set("drawer", null), { "aria-label": t("desk.close", "Close") }),
     ),
     paneBody(
       { "data-key": store.drawer },
@@ -47,18 +61,8 @@ function showDrawer() {
 }
 
 function field() {
-  if (!store.plant) return nothing(t("The emulator does not answer."));
-  return [
-    store.plant.demo && demo(store.plant.demo),
-    group(t("Trains"), ["ENTRY", "LINE"], html("ul", store.plant.trains.map(train))),
-    group(t("Keys"), ["KEY"]),
-    group(t("Points"), ["POINT", "HYDRAULIC"]),
-    group(t("Track circuits"), ["SECTION"]),
-    group(t("Signals"), ["SIGNAL", "BOARD", "PROVED"]),
-    group(t("Level crossings"), ["CROSSING"]),
-    group(t("Devices"), ["DEVICE"]),
-    faults(store.plant),
-  ];
+  if (!store.plant) return nothing(t("drawer.no_emulator", "The emulator does not answer."));
+  return [store.plant.demo && demo(store.plant.demo), GROUPS.map(group), faults(store.plant)];
 }
 
 function dropDown(label, values, value, onchange, text = (x) => x) {
@@ -76,22 +80,23 @@ function choice(list, label, values, text) {
   return [value, dropDown(label, values, value, choose, text)];
 }
 
-function group(title, lists, more) {
+function group({ drawer, field }) {
+  const [title, lists] = [drawer.title(), Object.keys(field)];
   const offered = [...new Set(lists.flatMap(namesOf))];
-  if (offered.length === 0 && !more) return null;
+  if (offered.length === 0 && !drawer.hasTrains) return null;
   const [name, names] = choice(lists[0], title, offered);
-  const buttons = actions(lists, name).map(({ label, run }) => button(label, run));
-  const place = { KEY: store.plant.keys, POINT: store.plant.points }[lists[0]]?.[name];
+  const buttons = actions(field, name).map(({ label, run }) => button(label, run));
+  const place = drawer.place?.(name);
   return html(
     "section",
     { "data-key": lists[0] },
     html("header", html("h3", title), html("small", place && word("plant", place)), names),
     html("div", { class: "buttons" }, buttons),
-    more,
+    drawer.hasTrains && html("ul", store.plant.trains.map(train)),
   );
 }
 
-function train({ name, words, sections, speed_kmh, doing, next_signal }) {
+function train({ name, words, sections, speed_kmh, doing_message: doing, next_signal }) {
   const order = (label, verb) => button(label, () => perform(`field train ${name} ${verb}`));
   const routes = Object.values(store.station.routes).filter((x) => x.origin === next_signal);
   const destinations = ["", ...new Set(routes.map((route) => route.destination))];
@@ -100,42 +105,57 @@ function train({ name, words, sections, speed_kmh, doing, next_signal }) {
     "li",
     { "data-key": name, class: "train-row" },
     html("p", html("b", name), wordTags("train", words)),
-    html("small", `${Math.round(speed_kmh)} km/h · ${sections.join(" ")} ${sentence(doing)}`),
+    html(
+      "small",
+      `${Math.round(speed_kmh)} km/h · ${sections.join(" ")} ${doing ? said(doing) : ""}`,
+    ),
     html(
       "div",
       { class: "buttons" },
-      words.includes("held") ? order(t("Go"), "go") : order(t("Hold"), "stop"),
-      order(t("Pass at stop"), "pass"),
-      order(t("Reverse"), "reverse"),
-      order(t("Remove"), "remove"),
-      dropDown(t("Order to…"), destinations, "", tell, (x) => x || t("Order to…")),
+      words.includes("held")
+        ? order(t("drawer.go", "Go"), "go")
+        : order(t("drawer.hold", "Hold"), "stop"),
+      order(t("drawer.pass_at_stop", "Pass at stop"), "pass"),
+      order(t("drawer.reverse", "Reverse"), "reverse"),
+      order(t("drawer.remove", "Remove"), "remove"),
+      dropDown(
+        t("drawer.order_to", "Order to…"),
+        destinations,
+        "",
+        tell,
+        (x) => x || t("drawer.order_to", "Order to…"),
+      ),
     ),
   );
 }
 
 function faults({ faults: list, incidents }) {
-  const fault = ({ kind, name }) =>
+  const failed = ({ kind, name }) =>
     html(
       "li",
       { "data-key": `${kind} ${name}` },
       html("span", { class: "text" }, `${word("fault", kind)} ${name}`),
-      button(t("Repair"), () => perform(`field repair ${kind} ${name}`)),
+      button(t("drawer.repair", "Repair"), () => perform(`field repair ${kind} ${name}`)),
     );
-  const incident = ({ text }) => html("li", { class: "bad" }, `▲ ${sentence(text)}`);
+  const incident = (message) => html("li", { class: "bad" }, `▲ ${said(message)}`);
   return html(
     "section",
     { "data-key": "faults" },
     html(
       "header",
-      html("h3", t("Faults and incidents")),
-      button(t("Repair all"), () => perform("field repair all"), { disabled: !list.length }),
+      html("h3", t("drawer.faults_and_incidents", "Faults and incidents")),
+      button(t("drawer.repair_all", "Repair all"), () => perform("field repair all"), {
+        disabled: !list.length,
+      }),
     ),
-    html("ul", list.map(fault), incidents.slice(-MOST_INCIDENTS).map(incident)),
+    html("ul", list.map(failed), incidents.slice(-MOST_INCIDENTS).map(incident)),
   );
 }
 
 function demo({ paused, circuit, circuits, roles }) {
-  const [role, roleList] = choice("ROLE", t("Role"), roles, (x) => screenNames(x.toUpperCase()));
+  const [role, roleList] = choice("ROLE", t("drawer.role", "Role"), roles, (x) =>
+    screenNames(x.toUpperCase()),
+  );
   const restart = (next) => perform(`demo circuit ${next}`);
   const onsubmit = async (event) => {
     event.preventDefault();
@@ -143,21 +163,27 @@ function demo({ paused, circuit, circuits, roles }) {
     event.target.querySelector("input").value = "";
     if (await isConfirmed(command)) perform(`demo as ${role} ${command}`);
   };
-  const label = t("A command in this role");
+  const label = t("drawer.command_as", "A command in this role");
   return html(
     "section",
     { "data-key": "demo" },
     html(
       "header",
-      html("h3", t("Automatic dispatcher")),
-      button(paused ? t("Resume") : t("Pause"), () =>
+      html("h3", t("drawer.automatic_dispatcher", "Automatic dispatcher")),
+      button(paused ? t("drawer.resume", "Resume") : t("drawer.pause", "Pause"), () =>
         perform(paused ? "demo resume" : "demo pause"),
       ),
     ),
     html(
       "label",
-      t("Restart with circuit"),
-      dropDown(t("Restart with circuit"), circuits, circuit, restart, (x) => word("circuit", x)),
+      t("drawer.restart_with_circuit", "Restart with circuit"),
+      dropDown(
+        t("drawer.restart_with_circuit", "Restart with circuit"),
+        circuits,
+        circuit,
+        restart,
+        (x) => word("circuit", x),
+      ),
     ),
     html(
       "form",

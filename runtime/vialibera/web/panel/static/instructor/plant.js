@@ -29,7 +29,7 @@ export async function perform(step) {
 
 export const namesOf = (placeholder) => store.plant.names[placeholder] ?? [];
 
-export const hasFailed = (kind, name) =>
+const hasFailed = (kind, name) =>
   store.plant.faults.some((fault) => fault.kind === kind && fault.name === name);
 
 export function freeTrainName() {
@@ -37,3 +37,11 @@ export function freeTrainName() {
   while (store.plant.trains.some(({ name }) => name === String(number))) number += 1;
   return number;
 }
+
+/** A menu item for a step; one for a fault offers the repair once it has failed. */
+export const item = (label, step) => ({ label, hint: step, run: () => perform(`field ${step}`) });
+
+export const fault = (kind, name, fail, repair) =>
+  hasFailed(kind, name)
+    ? item(repair, `repair ${kind} ${name}`)
+    : item(fail, `fail ${kind} ${name}`);

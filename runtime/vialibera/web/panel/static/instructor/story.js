@@ -32,23 +32,31 @@ export function chapter(circuit, names) {
 
   const lendKey = {
     text: t(
+      "story.lend_key",
       "The maintainer must work on point {point}. You free its key under form M45, and it is taken.",
       names,
     ),
     does: [`work ${point} on M45-17`, () => keyShows("released"), `field take ${point}`],
     look: ["key", point],
     seen: () => keyShows("out"),
-    outcome: t("The key is out, and known to be out for work."),
+    outcome: t("story.key_lent", "The key is out, and known to be out for work."),
   };
   const runTrain = {
-    text: t("A train is due on {route}, which does not need that point.", names),
+    text: t("story.train_due", "A train is due on {route}, which does not need that point.", names),
     does: [`set ${route}`],
     look: ["signal", signal],
     seen: isClear,
-    outcome: t("Signal {signal} clears: traffic goes on during the work.", names),
+    outcome: t(
+      "story.traffic_goes_on",
+      "Signal {signal} clears: traffic goes on during the work.",
+      names,
+    ),
   };
   const useMd = {
-    text: t("Later you cancel the route, free the other keys with MD for a moment, and end MD."),
+    text: t(
+      "story.use_md",
+      "Later you cancel the route, free the other keys with MD for a moment, and end MD.",
+    ),
     does: [
       `cancel ${route}`,
       () => shows("route", route, "idle"),
@@ -59,13 +67,13 @@ export function chapter(circuit, names) {
     look: ["station", "keys"],
   };
   const setAgain = {
-    text: t("You set {route} again.", names),
+    text: t("story.set_again", "You set {route} again.", names),
     does: [`set ${route}`],
     look: ["signal", signal],
   };
   const heldBy = (rule) => ({ seen: () => shows("route", route, "locked"), why: rule });
   const returnKey = {
-    text: t("The maintainer breaks off the work and puts the key back."),
+    text: t("story.return_key", "The maintainer breaks off the work and puts the key back."),
     does: [`field return ${point}`],
     look: ["signal", signal],
     seen: isClear,
@@ -74,29 +82,43 @@ export function chapter(circuit, names) {
   const chapters = {
     none: [
       {
-        text: t("The maintainer must work on point {point}, and asks you for its key.", names),
+        text: t(
+          "story.ask_key",
+          "The maintainer must work on point {point}, and asks you for its key.",
+          names,
+        ),
         does: [`work ${point} on M45-17`],
         refusedBy: "V422-1",
         look: ["key", point],
-        outcome: t("Refused: the unmodified circuit cannot free a key for work."),
+        outcome: t(
+          "story.key_refused",
+          "Refused: the unmodified circuit cannot free a key for work.",
+        ),
       },
       {
-        text: t("So the maintainer breaks the seal of the Tl button and takes the key."),
+        text: t(
+          "story.break_seal",
+          "So the maintainer breaks the seal of the Tl button and takes the key.",
+        ),
         does: [`field tl ${point}`],
         look: ["key", point],
         seen: () => keyShows("faulty"),
-        outcome: t("The key counts as faulty, and raises an alarm."),
+        outcome: t("story.key_faulty", "The key counts as faulty, and raises an alarm."),
       },
       {
         ...runTrain,
         ...heldBy("V422-1"),
         outcome: t(
+          "story.station_stopped",
           "The route locks, but the signal stays at stop. One key stops the whole station.",
         ),
       },
       {
         ...returnKey,
-        outcome: t("Only now does the signal clear. This is what Schema V422 was made to end."),
+        outcome: t(
+          "story.clears_at_last",
+          "Only now does the signal clear. This is what Schema V422 was made to end.",
+        ),
       },
     ],
     provisional: [
@@ -106,6 +128,7 @@ export function chapter(circuit, names) {
         ...useMd,
         seen: () => keyShows("wanted"),
         outcome: t(
+          "story.asked_back",
           "The circuit must now prove all keys together, so key {point} is asked back. An artificial release or a flashing movement does the same.",
           names,
         ),
@@ -113,11 +136,14 @@ export function chapter(circuit, names) {
       {
         ...setAgain,
         ...heldBy("V422-3"),
-        outcome: t("No signal clears while the keys are being proved."),
+        outcome: t("story.proving", "No signal clears while the keys are being proved."),
       },
       {
         ...returnKey,
-        outcome: t("The keys are proved and the signal clears. The key may be taken again."),
+        outcome: t(
+          "story.proved",
+          "The keys are proved and the signal clears. The key may be taken again.",
+        ),
       },
     ],
     definitive: [
@@ -126,19 +152,19 @@ export function chapter(circuit, names) {
       {
         ...useMd,
         seen: () => shows("station", "keys", "proved") && !keyShows("wanted"),
-        outcome: t("Keys are proved one by one, so none is asked back."),
+        outcome: t("story.none_asked_back", "Keys are proved one by one, so none is asked back."),
       },
       {
         ...setAgain,
         seen: () => isClear() && keyShows("out"),
-        outcome: t("The signal clears while the maintainer keeps the key."),
+        outcome: t("story.key_kept", "The signal clears while the maintainer keeps the key."),
       },
       {
-        text: t("The work is done. The key comes back, and you end the work."),
+        text: t("story.end_work", "The work is done. The key comes back, and you end the work."),
         does: [`field return ${point}`, () => !keyShows("out"), `work ${point} off`],
         look: ["key", point],
         seen: () => keyShows("held"),
-        outcome: t("The key is held again, and no train waited for it."),
+        outcome: t("story.key_held", "The key is held again, and no train waited for it."),
       },
     ],
   };

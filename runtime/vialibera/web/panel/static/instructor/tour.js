@@ -17,7 +17,9 @@ const progress = { circuit: null, done: 0, isBusy: false, hasFailed: false };
 export function tour() {
   const names = cast();
   if (!names)
-    return nothing(t("This station has no route that is independent of some motor point."));
+    return nothing(
+      t("tour.no_cast", "This station has no route that is independent of some motor point."),
+    );
   const circuits = CIRCUITS.filter((circuit) => circuitsOffered().includes(circuit));
   const { circuit, isBusy, hasFailed } = progress;
   const tab = (name) =>
@@ -34,20 +36,28 @@ export function tour() {
     html(
       "p",
       t(
+        "tour.introduction",
         "Schema V422 lets trains run while a maintainer holds a point's key. See the same story under each key circuit.",
       ),
     ),
     html(
       "small",
-      t("The circuits are reconstructed from the prescription that covers the schema."),
+      t(
+        "tour.reconstructed",
+        "The circuits are reconstructed from the prescription that covers the schema.",
+      ),
     ),
     html("nav", circuits.map(tab)),
     circuit === null &&
       html(
         "small",
         store.plant?.demo
-          ? t("Each chapter pauses the automatic dispatcher and restarts the demo at rest.")
+          ? t(
+              "tour.in_the_demo",
+              "Each chapter pauses the automatic dispatcher and restarts the demo at rest.",
+            )
           : t(
+              "tour.outside_the_demo",
               "Only the demo can change its circuit. The tour sends real commands, and expects a station at rest.",
             ),
       ),
@@ -56,16 +66,19 @@ export function tour() {
       html(
         "p",
         { class: "bad", role: "alert" },
-        t("That did not go as the story expects. See the answer under the diagram."),
+        t("tour.failed", "That did not go as the story expects. See the answer under the diagram."),
       ),
-    hasFailed && next(t("Start this chapter again"), () => begin(circuit)),
-    !hasFailed && !isAtEnd && next(t("Do it"), () => advance(steps[progress.done])),
+    hasFailed && next(t("tour.again", "Start this chapter again"), () => begin(circuit)),
+    !hasFailed && !isAtEnd && next(t("tour.do_it", "Do it"), () => advance(steps[progress.done])),
     isAtEnd &&
       following &&
-      next(t("Go on with circuit: {circuit}", { circuit: word("circuit", following) }), () =>
-        begin(following),
+      next(
+        t("tour.next_circuit", "Go on with circuit: {circuit}", {
+          circuit: word("circuit", following),
+        }),
+        () => begin(following),
       ),
-    isAtEnd && !following && next(t("End the tour"), finish),
+    isAtEnd && !following && next(t("tour.end_tour", "End the tour"), finish),
   );
 }
 
@@ -79,11 +92,15 @@ function circuitsOffered() {
 
 /** It stays enabled while busy, so that it keeps the keyboard's focus. */
 const next = (label, run) =>
-  button(progress.isBusy ? t("Please wait…") : label, () => progress.isBusy || run(), {
-    id: "tour-next",
-    class: "primary",
-    "aria-disabled": String(progress.isBusy),
-  });
+  button(
+    progress.isBusy ? t("tour.please_wait", "Please wait…") : label,
+    () => progress.isBusy || run(),
+    {
+      id: "tour-next",
+      class: "primary",
+      "aria-disabled": String(progress.isBusy),
+    },
+  );
 
 function stepItem({ text, does, outcome }, index) {
   const isDone = index < progress.done;

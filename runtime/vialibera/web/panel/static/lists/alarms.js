@@ -12,7 +12,7 @@ export const startAlarms = () => watch(["alarms", "live"], showAlarms);
 /** By id, so that an alarm raised a moment ago is not acknowledged unseen. */
 function acknowledge(alarms) {
   const ids = alarms.map(({ id }) => id);
-  answered(t("Acknowledge"), request("alarms/acknowledge", { ids }));
+  answered(t("alarms.acknowledge", "Acknowledge"), request("alarms/acknowledge", { ids }));
 }
 
 function showAlarms() {
@@ -26,10 +26,16 @@ function showAlarms() {
   show(
     byId("alarms"),
     paneHead(
-      alarms.length ? `${t("Alarms")} (${alarms.length})` : t("Alarms"),
-      button(t("Acknowledge all"), () => acknowledge(shown.filter(isNew)), {
-        disabled: disabled || fresh.length === 0,
-      }),
+      alarms.length
+        ? `${t("alarms.alarms", "Alarms")} (${alarms.length})`
+        : t("alarms.alarms", "Alarms"),
+      button(
+        t("alarms.acknowledge_all", "Acknowledge all"),
+        () => acknowledge(shown.filter(isNew)),
+        {
+          disabled: disabled || fresh.length === 0,
+        },
+      ),
     ),
     paneBody(
       alarms.length
@@ -37,7 +43,7 @@ function showAlarms() {
             "ul",
             shown.map((x) => row(x, disabled)),
           )
-        : nothing(t("No alarms")),
+        : nothing(t("alarms.no_alarms", "No alarms")),
     ),
   );
 }
@@ -56,14 +62,14 @@ function row(alarm, disabled) {
       store.elements.get(kind)?.has(name) ? elementLink(kind, name, label) : html("b", label),
       " ",
       reasonLine(alarm.reason),
-      !active && html("i", ` (${t("over")})`),
+      !active && html("i", ` (${t("desk.over", "over")})`),
     ),
     user
       ? html("small", `✓ ${user}`)
       : button("✓", () => acknowledge([alarm]), {
           disabled,
-          title: t("Acknowledge"),
-          "aria-label": t("Acknowledge"),
+          title: t("alarms.acknowledge", "Acknowledge"),
+          "aria-label": t("alarms.acknowledge", "Acknowledge"),
         }),
   );
 }

@@ -1,5 +1,5 @@
 import { byId, html, show } from "../core/dom.js";
-import { age, sentence, t } from "../core/language.js";
+import { age, said, t } from "../core/language.js";
 import { paneBody, table } from "../core/parts.js";
 import { store, watch } from "../core/store.js";
 
@@ -7,7 +7,13 @@ export const startDevices = () => watch(["heartbeat"], showDevices);
 
 function showDevices() {
   const devices = Object.entries(store.devices).sort(([, one], [, other]) => one.up - other.up);
-  const titles = [t("Devices"), t("Link"), t("Age"), t("Round trip"), t("Errors")];
+  const titles = [
+    t("desk.devices", "Devices"),
+    t("devices.link", "Link"),
+    t("desk.age", "Age"),
+    t("devices.round_trip", "Round trip"),
+    t("devices.errors", "Errors"),
+  ];
   show(byId("devices"), paneBody(table(titles, devices.map(rows))));
 }
 
@@ -19,11 +25,11 @@ const rows = ([name, device]) => [
     html(
       "td",
       { class: device.up ? "good" : "bad" },
-      device.up ? `● ${t("up")}` : `✕ ${t("down")}`,
+      device.up ? `● ${t("devices.up", "up")}` : `✕ ${t("devices.down", "down")}`,
     ),
     html("td", age(device.age_ms)),
     html("td", age(device.round_trip_ms)),
     html("td", device.errors),
   ),
-  device.fault && html("tr", html("td", { colspan: 5, class: "bad" }, sentence(device.fault))),
+  device.fault && html("tr", html("td", { colspan: 5, class: "bad" }, said(device.fault_message))),
 ];

@@ -1,5 +1,5 @@
 import { button, byId, html, show } from "../core/dom.js";
-import { clockTime, elementName, reasonText, screenNames, t, word } from "../core/language.js";
+import { clockTime, elementName, said, screenNames, t, word } from "../core/language.js";
 import { nothing, paneBody, paneHead, reasonLine } from "../core/parts.js";
 import { changed, store, watch } from "../core/store.js";
 
@@ -22,10 +22,16 @@ function showLog() {
   show(
     byId("log"),
     paneHead(
-      t("Events"),
-      button(t("Sections and points"), toggle, { "aria-pressed": String(showsAll) }),
+      t("log.events", "Events"),
+      button(t("log.sections_and_points", "Sections and points"), toggle, {
+        "aria-pressed": String(showsAll),
+      }),
     ),
-    paneBody(entries.length ? html("ul", entries.reverse().map(row)) : nothing(t("No events yet"))),
+    paneBody(
+      entries.length
+        ? html("ul", entries.reverse().map(row))
+        : nothing(t("log.no_events_yet", "No events yet")),
+    ),
   );
 }
 
@@ -48,7 +54,7 @@ function description(entry) {
       reasons.length > REASONS_SHOWN &&
         html(
           "small",
-          { title: reasons.map(reasonText).join("\n") },
+          { title: reasons.map(said).join("\n") },
           `+${reasons.length - REASONS_SHOWN}`,
         ),
     ];
@@ -57,6 +63,11 @@ function description(entry) {
   const subject = `${elementName(entry.kind, entry.name)}: `;
   if (entry.type === "state")
     return [subject, entry.words.map((x) => word(entry.kind, x)).join(", ")];
-  if (entry.type === "acknowledge") return [subject, t("alarm acknowledged by {user}", entry)];
-  return [entry.active ? "▲ " : `△ (${t("over")}) `, subject, reasonLine(entry.reason)];
+  if (entry.type === "acknowledge")
+    return [subject, t("log.acknowledged", "alarm acknowledged by {user}", entry)];
+  return [
+    entry.active ? "▲ " : `△ (${t("desk.over", "over")}) `,
+    subject,
+    reasonLine(entry.reason),
+  ];
 }

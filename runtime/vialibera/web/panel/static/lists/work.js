@@ -4,7 +4,8 @@ import { openElementMenu } from "../commands/element-menu.js";
 import { button, byId, html, show } from "../core/dom.js";
 import { elementName, t, word } from "../core/language.js";
 import { elementLink, nothing, paneBody, paneHead, wordTags } from "../core/parts.js";
-import { elementsOf, isKeyAtRest, mayCommand, store, watch } from "../core/store.js";
+import { elementsOf, mayCommand, store, watch } from "../core/store.js";
+import { isKeyAtRest } from "../kinds/key.js";
 
 const MOST_SHOWN = 100;
 
@@ -28,15 +29,17 @@ function showWork() {
   ].flatMap((group) => group.slice(0, MOST_SHOWN));
   show(
     byId("work"),
-    paneHead(t("Routes, timers and keys")),
+    paneHead(t("work.title", "Routes, timers and keys")),
     paneBody(
       html(
         "p",
         { id: "wanted-keys", hidden: wanted.length === 0 },
-        html("b", t("Ask back these keys (V422):")),
+        html("b", t("work.ask_back", "Ask back these keys (V422):")),
         wanted.map(([name]) => [" ", elementLink("key", name)]),
       ),
-      rows.length ? html("ul", rows) : nothing(t("No route set, no timer running, all keys held")),
+      rows.length
+        ? html("ul", rows)
+        : nothing(t("work.nothing", "No route set, no timer running, all keys held")),
     ),
   );
 }
@@ -49,7 +52,7 @@ const row = (kind, name, words) =>
     wordTags(kind, words),
     mayCommand() &&
       button("⋯", (event) => openElementMenu(kind, name, event.currentTarget), {
-        "aria-label": t("Commands"),
+        "aria-label": t("desk.commands", "Commands"),
         "aria-haspopup": "menu",
       }),
   );

@@ -1,0 +1,28 @@
+import { t } from "../core/language.js";
+import { store } from "../core/store.js";
+import { rail, straight } from "../diagram/symbols.js";
+
+const origin = (name) => [["signal", store.station.routes[name]?.origin]];
+
+export default {
+  name: "route",
+  // It is seen in the style of its sections, which track-styles.js chooses.
+  symbol: rail,
+  shownAt: origin,
+  legend: () => [
+    [rail(straight, "registered"), t("route.registered", "Route registered")],
+    [rail(straight, "locked"), t("route.locked", "Route locked")],
+    [rail(straight, "exit-zone"), t("route.exit_zone_locked", "Exit zone locked")],
+    [rail(straight, "releasing"), t("route.timed_release", "Timed release")],
+  ],
+  commands: () => ({
+    "set ROUTE": t("route.set", "Set"),
+    "cancel ROUTE": t("route.cancel_route", "Cancel the route"),
+    "release ROUTE": t("route.artificial_release", "Artificial release"),
+    "consent ROUTE": t("route.give_consent", "Give consent"),
+    "steady ROUTE": t("desk.steady_light", "Steady light"),
+    "flashing ROUTE": t("desk.flashing_light", "Flashing light"),
+    "order ROUTE REF": t("route.order", "Record the order to the crew"),
+  }),
+  related: origin,
+};

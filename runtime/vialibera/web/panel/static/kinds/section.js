@@ -1,0 +1,48 @@
+import { t } from "../core/language.js";
+import { activeRoutes } from "../core/store.js";
+import { rail, straight, unlit } from "../diagram/symbols.js";
+import { fault, item } from "../instructor/plant.js";
+
+/** A track or a diamond. */
+function symbol(strokes, { style, lit }) {
+  const others = Object.keys(strokes).filter((stroke) => lit && stroke !== lit);
+  return [
+    others.map((stroke) => rail(strokes[stroke], unlit(style))),
+    rail(lit ? strokes[lit] : Object.values(strokes).join(""), style),
+  ];
+}
+
+export default {
+  name: "section",
+  symbol,
+  layer: 3,
+  picture({ name }, { plainPieces }) {
+    const pieces = plainPieces.get(name) ?? [];
+    return {
+      outlines: pieces.map((piece) => piece.outline),
+      read: (styleOf) => pieces.map(styleOf),
+      draw: (_, styles) => pieces.map((piece, index) => symbol(piece.strokes, styles[index])),
+    };
+  },
+  shownAt: (name) => ["section", "point"].map((kind) => [kind, name]),
+  heading: () => t("section.track", "Track"),
+  legend: () => [
+    [rail(straight, "free"), t("section.clear_and_free", "Clear and free")],
+    [rail(straight, "occupied"), t("section.occupied", "Occupied")],
+    [rail(straight, "unknown"), t("section.no_fresh_input", "No fresh input")],
+  ],
+  routes: (name) => activeRoutes().filter((route) => route.sections.includes(name)),
+  drawer: { rank: 4, title: () => t("section.track_circuits", "Track circuits") },
+  field: {
+    SECTION: (name) => [
+      item(t("section.occupy", "Occupy"), `occupy ${name}`),
+      item(t("section.vacate", "Vacate"), `vacate ${name}`),
+      fault(
+        "section",
+        name,
+        t("section.fail_track_circuit", "Fail the track circuit"),
+        t("section.repair_track_circuit", "Repair the track circuit"),
+      ),
+    ],
+  },
+};
