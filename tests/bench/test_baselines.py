@@ -7,8 +7,7 @@ from vialibera.bench.compiled import Compiled
 from vialibera.bench.figures import NotMeasured
 from vialibera.bench.naive import Naive
 from vialibera.bench.trace import follow_trace, record_trace
-from vialibera.engine import Logic, load_charts, parse_charts
-from vialibera.railway import load_station
+from vialibera.railway import Logic, load_charts, load_station, parse_charts
 
 SCANS = 150
 

@@ -1,8 +1,7 @@
 import pytest
 
 from support import STATIONS
-from vialibera.engine import Logic
-from vialibera.railway import load_station
+from vialibera.railway import Logic, load_station
 from vialibera.scenario import Rig
 
 

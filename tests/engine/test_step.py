@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vialibera.engine import Interlocking, Logic
+from vialibera.engine import Interlocking
 from vialibera.proof.stimuli import at_rest
-from vialibera.railway import load_station
+from vialibera.railway import Logic, load_station
 
 COMMANDS = [
     *(f"{verb} {route}" for verb in ("set", "cancel", "release") for route in ("H1-E2", "E2-LE1")),

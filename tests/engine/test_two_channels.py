@@ -3,7 +3,8 @@
 import pytest
 from transitions.extensions.nesting import HierarchicalMachine
 
-from vialibera.engine import Interlocking, Logic
+from vialibera.engine import Interlocking
+from vialibera.railway import Logic
 
 CHANNELS = ("a", "b")
 

@@ -13,9 +13,8 @@ from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
 from support import STATIONS
-from vialibera.engine import Logic, load_charts, parse_charts
 from vialibera.hunt.layouts import random_station_text
-from vialibera.railway import parse_station
+from vialibera.railway import Logic, load_charts, parse_charts, parse_station
 from vialibera.scenario import Rig
 from vialibera.scenario.slots import scenario_slots
 from vialibera.scenario.steps import STEPS, Failed

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from support import STATIONS
 from vialibera.cli._main import build_app
-from vialibera.engine import Interlocking, Logic, load_charts
+from vialibera.engine import Interlocking
 from vialibera.files import BadInput
 from vialibera.journal import Entry, lock_data_folder, recorder
 from vialibera.journal.database import DamageError
@@ -22,7 +22,7 @@ from vialibera.journal.recovery import recover
 from vialibera.journal.replay import replay
 from vialibera.journal.setup import describe_setup, logic_of
 from vialibera.journal.writer import Retention, Writer
-from vialibera.railway import load_station, parse_station
+from vialibera.railway import Logic, load_charts, load_station, parse_station
 from vialibera.scan.messages import Order
 from vialibera.scan.reporter import Reporter
 from vialibera.web.users import Tokens

@@ -3,11 +3,11 @@ import random
 import pytest
 
 from support import ROOT
-from vialibera.engine import load_charts
 from vialibera.mutation import BrokenBaseline, proving
 from vialibera.mutation.chart_mutants import chart_mutants
 from vialibera.mutation.proving import Prover
 from vialibera.mutation.suite import Bindings, Suite, fails
+from vialibera.railway import load_charts
 from vialibera.scenario import load_scenario
 
 SCENARIOS = ROOT / "scenarios"

@@ -1,11 +1,10 @@
 import pytest
 
 from support import ROOT
-from vialibera.engine import Logic, load_charts, parse_charts
 from vialibera.engine.language.expressions import ALWAYS, And, Or
 from vialibera.mutation.chart_mutants import chart_mutants
 from vialibera.mutation.table_mutants import table_mutants
-from vialibera.railway import load_station
+from vialibera.railway import Logic, load_charts, load_station, parse_charts
 
 CHARTS = load_charts()
 MUTANTS = {mutant.name: mutant for mutant in chart_mutants(CHARTS)}

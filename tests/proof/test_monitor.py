@@ -5,11 +5,10 @@ import random
 import pytest
 
 from support import STATIONS
-from vialibera.engine import Logic
 from vialibera.proof.model import Model
 from vialibera.proof.monitor import Monitor, NotWhatRuns
 from vialibera.proof.stimuli import Stimulus, at_rest
-from vialibera.railway import load_station
+from vialibera.railway import Logic, load_station
 
 
 def wild_scans(logic, monitor, count):

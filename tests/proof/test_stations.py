@@ -5,10 +5,9 @@ import json
 import pytest
 
 from support import STATIONS, run_cli
-from vialibera.engine import Logic
 from vialibera.hunt.layouts import random_station_text
 from vialibera.proof.report import prove
-from vialibera.railway import load_station, parse_station
+from vialibera.railway import Logic, load_station, parse_station
 
 CASES = [(path.stem, ()) for path in sorted(STATIONS.glob("*.yaml"))]
 CASES += [("borgo-alto", ("--with", f"v422.circuit={name}")) for name in ("none", "provisional")]

@@ -3,8 +3,7 @@
 import pytest
 
 from support import ROOT, STATIONS
-from vialibera.engine import Logic
-from vialibera.railway import load_station
+from vialibera.railway import Logic, load_station
 from vialibera.scenario import Rig
 
 FILES = [*sorted(STATIONS.glob("*.yaml")), *sorted(ROOT.glob("scenarios/stations/*.yaml"))]

@@ -8,7 +8,7 @@ from support.layouts import BORGO, LOOP, edited, station, warnings
 from vialibera.formats.tables.comparing import compare_tables
 from vialibera.formats.tables.stated import StatedRoute, StatedTable
 from vialibera.hunt.layouts import corridor_text, random_station_text
-from vialibera.railway import OtherExit, load_station, parse_station, table_json
+from vialibera.railway import ExitZone, load_station, parse_station, table_json
 
 # Signal S has 30 m of track, a facing point and 200 m of track beyond it.
 EXIT = """
@@ -299,7 +299,7 @@ def test_a_crossover_is_held_until_its_second_point_is_passed():
 def test_rte_7_an_onward_route_leaves_another_exit_zone():
     routes = station(edited(EXIT, ("kind: starter", "shared: true"))).routes
     assert routes["H-S"].conflicts == frozenset()
-    assert routes["H-S"].other_exits == (OtherExit(("S-LB",), ("Z", "P"), {"P": "reverse"}),)
+    assert routes["H-S"].other_exits == (ExitZone(("S-LB",), ("Z", "P"), {"P": "reverse"}),)
 
 
 def test_tab_7_a_departure_ends_at_the_outer_opposite_home_board():

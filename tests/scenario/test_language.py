@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support import ROOT, STATIONS
-from vialibera.engine import load_charts
 from vialibera.files import BadInput
+from vialibera.railway import load_charts
 from vialibera.scenario import find_scenarios, load_scenario, parse_scenario, run_scenario
 from vialibera.scenario.conditions import CONDITIONS
 from vialibera.scenario.steps import STEPS

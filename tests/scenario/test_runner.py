@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from support import ROOT, run_cli
-from vialibera.engine import Logic, parse_charts
+from vialibera.railway import Logic, parse_charts
 from vialibera.scenario import Rig, load_scenario, parse_scenario, run_scenario
 
 ROUTE_LIFE = ROOT / "scenarios/routes/route-life.scn"

@@ -1,6 +1,6 @@
 """The shipped charts with a change, as a user would make it in a copy."""
 
-from vialibera.engine import load_charts, parse_charts
+from vialibera.railway import load_charts, parse_charts
 
 
 def edited_texts(file, old, new):

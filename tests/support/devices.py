@@ -13,8 +13,7 @@ from unittest import mock
 
 from support import STATIONS
 from vialibera.field import Field, on_free_ports, parse_io_map
-from vialibera.railway import load_station
-from vialibera.railway.wires import Wire
+from vialibera.railway import Wire, load_station
 from vialibera.sim.devices import Rack
 
 SCAN_S = 0.02

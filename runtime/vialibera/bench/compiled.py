@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vialibera.bench.figures import NotMeasured
-from vialibera.engine import Logic
 from vialibera.engine.channels.comparison import BitChanges, Request
+from vialibera.railway import Logic
 
 _NEVER = 2**31 - 1
 

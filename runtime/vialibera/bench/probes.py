@@ -13,11 +13,10 @@ from functools import partial
 from pathlib import Path
 
 from vialibera.bench.site import PYTHON, Site
-from vialibera.engine import load_charts
 from vialibera.field import Field, IoMap, load_io_map
 from vialibera.field.building import LOOPBACK
 from vialibera.field.images import Changes
-from vialibera.railway import load_station
+from vialibera.railway import load_charts, load_station
 from vialibera.scan.cycle import Scan
 from vialibera.scan.listening import Address
 from vialibera.scan.runner import Options, run_station

@@ -10,7 +10,7 @@ from vialibera.bench.figures import Findings, Job, NotMeasured, percentile
 from vialibera.bench.naive import Naive
 from vialibera.bench.stations import corridor
 from vialibera.bench.trace import follow_trace, record_trace
-from vialibera.engine import Logic
+from vialibera.railway import Logic
 from vialibera.scenario import Rig
 
 _LEAST_NAIVE_SCANS = 20

@@ -8,8 +8,10 @@ from typing import NamedTuple, Protocol
 
 from vialibera.bench.figures import NotMeasured
 from vialibera.bench.traffic import Traffic
-from vialibera.engine import Command, Inputs, Interlocking, Logic, StepRecord
+from vialibera.engine import Command, Interlocking, StepRecord
 from vialibera.engine.channels.comparison import BitChanges, Request
+from vialibera.engine.records import Inputs
+from vialibera.railway import Logic
 from vialibera.sim import Plant
 
 # Time is compressed, or a small station would have no room for a movement in every scan.
@@ -58,7 +60,7 @@ class _Loop:
         plant, action = self._plant, self._traffic.next_action()
         command: Command | None = None
         if action.is_command:
-            command = self.interlocking.logic.parse(str(action), "dco")
+            command = self.interlocking.program.parse(str(action), "dco")
         else:
             plant.set_occupied(action.name, action.verb == "occupy")
         plant.advance(plant.now_ms + SCAN_MS)

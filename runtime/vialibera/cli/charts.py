@@ -10,9 +10,9 @@ from typing import Annotated
 
 import typer
 
+from vialibera.cli._charts import ChartsFolder, read_charts
 from vialibera.cli._output import Force, write_files
 from vialibera.drawing.charts import Described, machine_source
-from vialibera.engine import load_charts
 from vialibera.files import BadInput, Problem
 
 _DOT_TIMEOUT_S = 120
@@ -22,15 +22,13 @@ def command(
     folder: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Write the drawings here.")
     ],
-    charts_folder: Annotated[
-        Path | None, typer.Option("--charts", metavar="DIR", help="Another statechart folder.")
-    ] = None,
+    charts_folder: ChartsFolder = None,
     force: Force = False,
 ) -> None:
     """Draw each state machine as Graphviz source and, where `dot` is installed, as SVG."""
     if folder.exists() and not folder.is_dir():
         raise BadInput(Problem(str(folder), None, "is not a folder", "name a folder after -o"))
-    charts = load_charts(charts_folder).describe()["charts"]
+    charts = read_charts(charts_folder).describe()["charts"]
     sources = {
         f"{kind}.{name}": machine_source(f"{kind}.{name}", machine)
         for kind, chart in charts.items()

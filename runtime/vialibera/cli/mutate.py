@@ -10,6 +10,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from vialibera.cli._charts import ChartsFolder, read_charts
+
 _PROGRESS_EVERY_S = 10
 
 
@@ -17,9 +19,7 @@ def command(
     folder: Annotated[
         Path, typer.Argument(metavar="SCENARIOS", help="The folder of scenarios.")
     ] = Path("scenarios"),
-    charts_folder: Annotated[
-        Path | None, typer.Option("--charts", metavar="DIR", help="Mutate these statecharts.")
-    ] = None,
+    charts_folder: ChartsFolder = None,
     survivors_file: Annotated[
         Path | None,
         typer.Option(
@@ -53,6 +53,7 @@ def command(
     if survivors_file is None and (folder / "survivors.yaml").is_file():
         survivors_file = folder / "survivors.yaml"
     excuses = load_survivors(survivors_file) if survivors_file else {}
+    read_charts(charts_folder)
     campaign = Campaign(folder, charts_folder)
     names = campaign.choose(only, sample, seed)
     ledger = campaign.open_ledger(verdicts_file)

@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from vialibera.cli._charts import ChartsFolder, read_charts
 from vialibera.cli._output import write_files
 from vialibera.cli._overrides import Overrides, parse_overrides
-from vialibera.engine import Logic, load_charts
-from vialibera.railway import Station, load_station
+from vialibera.railway import Logic, Station, load_station
 
 if TYPE_CHECKING:
     from vialibera.proof.report import Finding, Proof
@@ -30,9 +30,7 @@ _MOST_TOLD_IN_FULL = 5
 def command(
     station_file: Annotated[Path, typer.Argument(metavar="STATION")],
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
-    charts_folder: Annotated[
-        Path | None, typer.Option("--charts", metavar="DIR", help="Prove these statecharts.")
-    ] = None,
+    charts_folder: ChartsFolder = None,
     aiger: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the circuit and properties as binary AIGER."),
@@ -58,7 +56,7 @@ def command(
 
     started = time.monotonic()
     station = load_station(station_file, parse_overrides(overrides))
-    logic = Logic(station, load_charts(charts_folder))
+    logic = Logic(station, read_charts(charts_folder))
     # Millions of gates and no cycles among them: collecting would double the time.
     gc.disable()
     proof = prove(logic, _Progress(), jobs, search_scans)

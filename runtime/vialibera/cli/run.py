@@ -11,8 +11,8 @@ from typing import Annotated
 
 import typer
 
+from vialibera.cli._charts import ChartsFolder, read_charts
 from vialibera.cli._overrides import Overrides, parse_overrides
-from vialibera.engine import load_charts
 from vialibera.field import IoMap, load_io_map
 from vialibera.files import BadInput, Problem, read_bytes
 from vialibera.journal.writer import Retention
@@ -50,9 +50,7 @@ def command(
     ] = Retention.megabytes,
     log_format: Annotated[LogFormat, typer.Option(help="The form of the log lines.")] = "text",
     overrides: Overrides = None,
-    charts_folder: Annotated[
-        Path | None, typer.Option("--charts", metavar="DIR", help="Use these statecharts.")
-    ] = None,
+    charts_folder: ChartsFolder = None,
     no_hold: Annotated[
         bool, typer.Option("--no-hold", help="Skip the start-up hold; for emulated I/O only.")
     ] = False,
@@ -71,7 +69,7 @@ def command(
         if no_hold:
             _check_emulated(io_map)
     with _gathering(problems):
-        charts = load_charts(charts_folder)
+        charts = read_charts(charts_folder)
     with _gathering(problems):
         address = parse_address(listen, "--listen")
         _check_exposure(address, allowed=insecure_http or tls_cert is not None)

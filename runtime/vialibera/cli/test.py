@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vialibera.engine import load_charts
+from vialibera.cli._charts import ChartsFolder, warn_of
 from vialibera.files import BadInput, Problem
+from vialibera.railway import load_charts
 from vialibera.scenario import Outcome, Scenario, find_scenarios, load_scenario, run_scenario
 
 if TYPE_CHECKING:
@@ -31,9 +32,7 @@ def command(
             help="Pass every wire through the drivers and this map's emulated devices.",
         ),
     ] = None,
-    charts_folder: Annotated[
-        Path | None, typer.Option("--charts", metavar="DIR", help="Use these statecharts.")
-    ] = None,
+    charts_folder: ChartsFolder = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="List only failures.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
 ) -> None:
@@ -75,6 +74,7 @@ def _load(
             problems += error.problems
     if problems:
         raise BadInput(problems)
+    warn_of(scenario.logic.charts for scenario, _ in loaded)
     return loaded
 
 

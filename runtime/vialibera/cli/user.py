@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from vialibera.cli._moments import format_moment
-from vialibera.engine.records import ROLES
+from vialibera.railway import ROLES
 from vialibera.web.users import add_user, list_users, revoke_user
 
 app = typer.Typer(

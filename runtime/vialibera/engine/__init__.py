@@ -1,38 +1,20 @@
-"""Statecharts, their binding to a station, the two channels and the step."""
+"""The chart language, the bound model, the two channels and the step. It knows no railway."""
 
-from vialibera.engine.binding import Logic
 from vialibera.engine.grammar import Grammar
 from vialibera.engine.interlocking import Interlocking
 from vialibera.engine.language.charts import Charts
-from vialibera.engine.language.loading import load_charts, parse_charts
-from vialibera.engine.records import (
-    ROLES,
-    Alarm,
-    Answer,
-    Command,
-    Fired,
-    Inputs,
-    NotACommand,
-    Reason,
-    RunningTimer,
-    StepRecord,
-)
+from vialibera.engine.model import Model
+from vialibera.engine.program import Program
+from vialibera.engine.records import Command, NotACommand, Reason, StepRecord
 
 __all__ = [
-    "ROLES",
-    "Alarm",
-    "Answer",
     "Charts",
     "Command",
-    "Fired",
     "Grammar",
-    "Inputs",
     "Interlocking",
-    "Logic",
+    "Model",
     "NotACommand",
+    "Program",
     "Reason",
-    "RunningTimer",
     "StepRecord",
-    "load_charts",
-    "parse_charts",
 ]

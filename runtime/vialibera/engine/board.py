@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from vialibera.engine.binding import Logic
 from vialibera.engine.explaining import Explainer
+from vialibera.engine.program import Program
 from vialibera.engine.records import Alarm, Reason, StepRecord
 from vialibera.engine.relays.equations import Display
-from vialibera.engine.vocabulary import shown_kind
 
 
 class Board:
-    def __init__(self, logic: Logic, holds: Callable[[int], bool], explainer: Explainer) -> None:
-        self._charts = logic.charts.by_kind
-        self._displays = logic.equations.displays
+    def __init__(
+        self, program: Program, holds: Callable[[int], bool], explainer: Explainer
+    ) -> None:
+        self._charts = program.charts.by_kind
+        self._displays = program.equations.displays
         self._holds = holds
         self._explainer = explainer
         self.words: dict[tuple[str, str], list[str]] = {}
@@ -25,8 +26,7 @@ class Board:
         holds = self._holds
         for index in indices:
             display = self._displays[index]
-            element = display.element
-            key = shown_kind(element.kind), element.name
+            element, key = display.element, display.element.shown_as
             shows = zip(self._charts[element.kind].shows, display.words, strict=True)
             self.show(key, [word for word, literal in shows if holds(literal)], record)
             if display.alarms:

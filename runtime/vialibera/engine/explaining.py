@@ -5,32 +5,25 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from vialibera.engine.elements import Element, Elements
-from vialibera.engine.language.charts import Charts, Guard
+from vialibera.engine.language.charts import Guard
 from vialibera.engine.language.expressions import And, Atom, Because, Expression, Or, Over
+from vialibera.engine.program import Program
 from vialibera.engine.records import Reason
 from vialibera.engine.relays.circuit import TRUE, Circuit
+from vialibera.engine.relays.elements import Element
 from vialibera.engine.relays.grounding import Bound, Grounder, finder
-from vialibera.engine.relays.variables import Variables
 from vialibera.files.messages import PLACEHOLDER
-from vialibera.railway import Station
 
 MAX_REASONS = 40
 
 
 class Explainer:
-    def __init__(
-        self,
-        station: Station,
-        charts: Charts,
-        elements: Elements,
-        variables: Variables,
-        bits: bytearray,
-    ) -> None:
-        self._spec = station.spec
-        self._charts = charts
-        self._elements = elements
-        self._values = Grounder(charts, elements, variables.roles, Circuit(1), bits.__getitem__)
+    def __init__(self, program: Program, bits: bytearray) -> None:
+        self._screen_names = program.model.screen_names
+        self._charts = charts = program.charts
+        self._elements = program.elements
+        roles = program.variables.roles
+        self._values = Grounder(charts, program.elements, roles, Circuit(1), bits.__getitem__)
 
     def holds(self, guard: Guard, element: Element) -> bool:
         self._values.forget()
@@ -69,6 +62,8 @@ class Explainer:
     def _reason(self, because: Because, bound: Bound) -> Reason:
         names = {key: finder(subject, self._elements)(bound).name for key, subject in because.names}
         template = because.wording.template
-        wording = re.sub(r"\b[A-Z]+\b", lambda word: self._spec.screen_name(word[0]), template)
+        wording = re.sub(
+            r"\b[A-Z]+\b", lambda word: self._screen_names.get(word[0], word[0]), template
+        )
         text = PLACEHOLDER.sub(lambda placeholder: names[placeholder[1]], wording)
         return Reason(because.rule, text, template, names, because.wording.id)

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from itertools import chain, compress
 from typing import Any
 
-from vialibera.engine.binding import Logic
 from vialibera.engine.board import Board
 from vialibera.engine.channels.comparison import (
     BitChanges,
@@ -20,7 +19,8 @@ from vialibera.engine.channels.comparison import (
     Verdict,
 )
 from vialibera.engine.explaining import Explainer
-from vialibera.engine.language.resolver import wires_of
+from vialibera.engine.model import wire_name
+from vialibera.engine.program import Program
 from vialibera.engine.records import (
     HALTED,
     NOT_ALLOWED,
@@ -35,7 +35,6 @@ from vialibera.engine.records import (
 )
 from vialibera.engine.relays.variables import Instance
 from vialibera.engine.timers import Timers
-from vialibera.engine.vocabulary import shown_kind
 from vialibera.files.messages import Wording
 
 INTERNAL_ERROR = Wording("halt.internal_error", "internal error: {error}")
@@ -55,33 +54,31 @@ class _Step:
 
 class Interlocking:
     def __init__(
-        self, logic: Logic, memory: Mapping[str, str] | None = None, hold: bool = True
+        self, logic: Program, memory: Mapping[str, str] | None = None, hold: bool = True
     ) -> None:
         """`memory` is what an earlier run retained; without `hold` there is no start-up hold."""
         self._set_up(logic, logic.initial_bits(memory or {}), hold)
 
-    def _set_up(self, logic: Logic, bits: bytes | bytearray, hold: bool) -> None:
-        self.logic = logic
-        self.channels = Channels(logic, bytes(bits))
+    def _set_up(self, program: Program, bits: bytes | bytearray, hold: bool) -> None:
+        self.program = program
+        self.channels = Channels(program, bytes(bits))
         b = self.channels.b
         self.outputs = dict.fromkeys(self.channels.output_names, False)
         self.halted: str | None = None
         self._hold = hold
         self._started = False
-        self._timers = Timers(logic.station, hold)
-        self._explainer = Explainer(
-            logic.station, logic.charts, logic.elements, logic.variables, b.bits
-        )
-        self._board = Board(logic, b.holds, self._explainer)
-        self._memory = {key: self._retained(i) for key, i in logic.retaining.items()}
+        self._timers = Timers(program.model, hold)
+        self._explainer = Explainer(program, b.bits)
+        self._board = Board(program, b.holds, self._explainer)
+        self._memory = {key: self._retained(i) for key, i in program.retaining.items()}
         # Machines out of their first state. Finding them at each checkpoint would delay a scan.
-        self._moved_to = logic.bit_names.states(b.bits)
+        self._moved_to = program.bit_names.states(b.bits)
         self._step = _Step(0, None, StepRecord(), [])
-        wires = {bit: wire for wire, bit in logic.variables.links.items()}
-        wires |= {value: wire for wire, (value, _) in logic.variables.inputs.items()}
+        wires = {bit: wire for wire, bit in program.variables.links.items()}
+        wires |= {value: wire for wire, (value, _) in program.variables.inputs.items()}
         # By output: the input wires that it has in series, each with the output's name.
         self._in_series = [
-            [(wires[bit], name) for bit in logic.equations.in_series(name) if bit in wires]
+            [(wires[bit], name) for bit in program.equations.in_series(name) if bit in wires]
             for name in self.channels.output_names
         ]
         self._series_wires = {wire for pairs in self._in_series for wire, _ in pairs}
@@ -109,9 +106,9 @@ class Interlocking:
         try:
             step.changes = self._bit_changes(inputs, now_ms)
             if command:
-                element = self.logic.element(command.kind, command.name)
+                element = self.program.element(command.kind, command.name)
                 step.request = Request(
-                    element, command.event, self.logic.variables.roles[command.role]
+                    element, command.event, self.program.variables.roles[command.role]
                 )
             step.verdict = self.channels.run_b(step.changes, step.request, self._answer)
         except Exception as error:
@@ -145,19 +142,20 @@ class Interlocking:
             record.outputs, False
         )
         self.outputs.update(record.outputs)
-        for signal in self.logic.elements["signal"]:
-            self._board.show(("signal", signal), ["stop"], record)
-        self._board.show(("station", "runtime"), ["halted"], record)
+        for elements in self.program.elements.values():
+            for element in elements.values():
+                if element.schema.when_halted:
+                    self._board.show(element.shown_as, list(element.schema.when_halted), record)
 
     def _bit_changes(self, inputs: Inputs, now_ms: int) -> list[tuple[int, int]]:
-        variables = self.logic.variables
+        variables = self.program.variables
         if not self._started:
             self._timers.start_all(variables.instances, self.channels.b.bits, now_ms)
         return [*dict(self._timers.changes(now_ms)).items(), *variables.input_bits(inputs)]
 
     def _answer(self, accepted: bool) -> None:
         if request := self._step.request:
-            command = self.logic.charts.by_kind[request.element.kind].commands[request.event]
+            command = self.program.charts.by_kind[request.element.kind].commands[request.event]
             guard = command.notes if accepted else command.needs
             said = self._explainer.reasons(guard, request.element)
             answer = Answer(True, notes=said) if accepted else Answer(False, said or (NOT_ALLOWED,))
@@ -165,22 +163,16 @@ class Interlocking:
 
     def _record(self, verdict: Verdict, now_ms: int, record: StepRecord) -> None:
         for move in verdict.moves:
-            instance = self.logic.variables.instances[move.instance]
+            instance = self.program.variables.instances[move.instance]
             machine, element = instance.machine, instance.element
             transition = machine.transitions[move.transition]
             source, target = (
                 machine.leaves[move.source],
                 machine.leaves[transition.target.leaves[0]],
             )
+            kind, name = element.shown_as
             record.fired.append(
-                Fired(
-                    shown_kind(element.kind),
-                    element.name,
-                    machine.name,
-                    source.path,
-                    target.path,
-                    transition.rule,
-                )
+                Fired(kind, name, machine.name, source.path, target.path, transition.rule)
             )
             if target is machine.leaves[0]:
                 self._moved_to.pop(instance.key, None)
@@ -224,7 +216,7 @@ class Interlocking:
         return self._board.words[kind, name]
 
     def states(self) -> dict[str, dict[str, list[str]]]:
-        states: dict[str, dict[str, list[str]]] = {kind: {} for kind in self.logic.vocabulary()}
+        states: dict[str, dict[str, list[str]]] = {kind: {} for kind in self.program.vocabulary()}
         for (kind, name), words in self._board.words.items():
             states[kind][name] = list(words)
         return states
@@ -233,35 +225,27 @@ class Interlocking:
         return list(self._board.alarms.values())
 
     def why(self, signal: str) -> list[Reason]:
-        """What keeps a signal at stop; nothing if it shows proceed."""
+        """What keeps the element from showing the word that `Schema.why` names, if anything."""
+        kind, term, word = self.program.model.schema.why
         if self.halted:
             return [HALTED]
-        if "proceed" in self.words("signal", signal):
+        if word in self.words(kind, signal):
             return []
-        guard = self.logic.charts.by_kind["signal"].terms["why_at_stop"]
-        return list(self._explainer.reasons(guard, self.logic.element("signal", signal)))
+        guard = self.program.charts.by_kind[kind].terms[term]
+        return list(self._explainer.reasons(guard, self.program.element(kind, signal)))
 
     def timers(self, now_ms: int) -> list[RunningTimer]:
-        """An exit zone's timer is listed under its route."""
+        """A part's timer is listed under the element that it belongs to."""
         running = []
         for deadline_ms, instance, timer in () if self.halted else self._timers.running.values():
             if deadline_ms > now_ms:
-                element = instance.element.one.get("route", instance.element)
-                running.append(
-                    RunningTimer(
-                        shown_kind(element.kind), element.name, timer, deadline_ms - now_ms
-                    )
-                )
+                owner = instance.element.owner
+                running.append(RunningTimer(*owner.shown_as, timer, deadline_ms - now_ms))
         return running
 
     def inspect(self, kind: str, name: str) -> dict[str, Any]:
         """The active state of each machine of an element and of its parts, and its wires."""
-        element = self.logic.element(kind, name)
-        parts = element.many["legs"] if kind == "route" else ()
-        parts = (
-            *parts,
-            *(element.many["exits"] if kind == "route" else element.many.get("lever", ())),
-        )
+        element = self.program.element(kind, name)
         machines = [
             {
                 "chart": part.kind,
@@ -269,29 +253,29 @@ class Interlocking:
                 "machine": machine.name,
                 "state": machine.leaves[self.channels.b.bits.find(1, first) - first].path,
             }
-            for part in (element, *parts)
-            for machine in self.logic.charts.by_kind[part.kind].machines.values()
+            for part in (element, *element.parts)
+            for machine in self.program.charts.by_kind[part.kind].machines.values()
             if (first := part.state_at.get(machine.name))
         ]
-        wires = (f"{kind}.{name}.{role}" for role in wires_of(kind))
-        return {"machines": machines, "wires": [w for w in wires if w in self.logic.station.wires]}
+        wires = (wire_name(kind, name, role) for role in element.schema.wires)
+        return {"machines": machines, "wires": [w for w in wires if w in self.program.model.wires]}
 
     def memory(self) -> dict[str, str]:
         return dict(self._memory)
 
     def holds_nothing(self) -> bool:
         """Whether a stop now leaves nothing held, so that the next start needs no hold (SAF-3)."""
-        guard = self.logic.charts.by_kind["station"].terms["holds_nothing"]
-        return not self.halted and self._explainer.holds(
-            guard, self.logic.element("station", "runtime")
-        )
+        kind, term = self.program.model.schema.holds_nothing
+        (element,) = self.program.elements[kind].values()
+        guard = self.program.charts.by_kind[kind].terms[term]
+        return not self.halted and self._explainer.holds(guard, element)
 
     def snapshot(self) -> dict[str, Any]:
         """The whole state between two steps, as JSON."""
         timers = self._timers.running.values()
         return {
             "states": dict(self._moved_to),
-            "inputs": self.logic.bit_names.inputs(self.channels.b.bits),
+            "inputs": self.program.bit_names.inputs(self.channels.b.bits),
             "timers": [[instance.key, timer, due_ms] for due_ms, instance, timer in timers],
             "hold": self._hold,
             "started": self._started,
@@ -299,14 +283,14 @@ class Interlocking:
         }
 
     @classmethod
-    def restore(cls, logic: Logic, snapshot: Mapping[str, Any]) -> Interlocking:
+    def restore(cls, program: Program, snapshot: Mapping[str, Any]) -> Interlocking:
         """KeyError if the snapshot is of another station, or of other charts."""
         restored = cls.__new__(cls)
         restored._set_up(
-            logic, logic.bit_names.bits_of(snapshot, logic.instances), snapshot["hold"]
+            program, program.bit_names.bits_of(snapshot, program.instances), snapshot["hold"]
         )
         for key, timer, due_ms in snapshot["timers"]:
-            restored._timers.set_deadline(logic.instances[key], timer, due_ms)
+            restored._timers.set_deadline(program.instances[key], timer, due_ms)
         if snapshot["started"]:
             restored._started = True
             channels = restored.channels

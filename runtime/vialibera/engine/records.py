@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 
 from vialibera.files.messages import Message, Wording
 
-ROLES = ("dco", "dm", "ai", "am", "viewer")
-
 # Wire changes: True or False as read, None when stale.
 Inputs = Mapping[str, bool | None]
 
@@ -19,7 +17,7 @@ class NotACommand(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Command:
-    """A well-formed command. `Logic.parse(command.text, command.role)` gives it again."""
+    """A well-formed command. `Program.parse(command.text, command.role)` gives it again."""
 
     text: str
     role: str

@@ -11,12 +11,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from vialibera.engine.model import Model
 from vialibera.engine.relays.variables import Instance, Variables
-from vialibera.railway import Station
 
 
 class BitNames:
-    def __init__(self, station: Station, variables: Variables, initial: bytearray) -> None:
+    def __init__(self, model: Model, variables: Variables, initial: bytearray) -> None:
         self._variables = variables
         self._firsts = [instance.first for instance in variables.instances]
         self._wires: dict[int, str] = {}
@@ -24,7 +24,7 @@ class BitNames:
         baseline = self._baseline = bytearray(initial)
         for name, (value, fresh) in variables.inputs.items():
             self._wires[value] = self._wires[fresh] = name
-            baseline[value], baseline[fresh] = station.wires[name].rest, 1
+            baseline[value], baseline[fresh] = model.wires[name].rest, 1
         for name, bit in (variables.confirmed_off | variables.links).items():
             self._wires[bit] = name
             baseline[bit] = 1

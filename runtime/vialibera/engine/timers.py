@@ -6,10 +6,9 @@ from collections.abc import Iterable, Iterator
 from heapq import heapify, heappop, heappush
 
 from vialibera.engine.language.charts import Machine, State, Transition
+from vialibera.engine.model import Model
 from vialibera.engine.relays.variables import Instance
-from vialibera.engine.vocabulary import STATION_TIMERS
 from vialibera.files import parse_duration_ms
-from vialibera.railway import Station
 
 
 def timed_state(machine: Machine, timer: str, leaf: int) -> State | None:
@@ -17,11 +16,8 @@ def timed_state(machine: Machine, timer: str, leaf: int) -> State | None:
 
 
 class Timers:
-    def __init__(self, station: Station, hold: bool) -> None:
-        timers = station.spec.timers
-        self._durations_ms: dict[str, int] = {t: getattr(timers, f"{t}_ms") for t in STATION_TIMERS}
-        if not hold:
-            self._durations_ms["startup"] = 0
+    def __init__(self, model: Model, hold: bool) -> None:
+        self._durations_ms = dict(model.timers_ms) | ({} if hold else {model.schema.hold_timer: 0})
         # By the timer's bit. An expired timer stays until its state is left.
         self.running: dict[int, tuple[int, Instance, str]] = {}
         self._due: list[tuple[int, int]] = []

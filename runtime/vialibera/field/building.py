@@ -18,8 +18,8 @@ from vialibera.field.model import Device, IoMap, Terminal, Watchdog
 from vialibera.field.profiles import shipped_profiles
 from vialibera.field.spec import DEFAULT_SCAN_MS, Protocol
 from vialibera.files import format_duration
+from vialibera.railway import Wire
 from vialibera.railway.station import Station
-from vialibera.railway.wires import Wire
 
 LOOPBACK = "127.0.0.1"
 WIRING_HEADER = ("wire", "device", "address", "direction", "energised when")

@@ -11,7 +11,7 @@ from vialibera.field.addresses import Address, Family, Word
 from vialibera.field.profiles import Profile
 from vialibera.field.spec import Parity, Protocol
 from vialibera.files import Problem
-from vialibera.railway.wires import Wire
+from vialibera.railway import Wire
 
 
 def family_of(protocol: str) -> Family:

@@ -10,7 +10,7 @@ from vialibera.field.device_section import DeviceSection
 from vialibera.field.model import Terminal, family_of
 from vialibera.field.wiring import Entry, Wiring
 from vialibera.files import Document, Problem, did_you_mean
-from vialibera.railway.wires import Wire
+from vialibera.railway import Wire
 
 _MOST_PROBLEMS = 200
 # Finding the nearest of 15,000 names takes a tenth of a second or more.

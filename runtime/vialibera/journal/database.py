@@ -15,7 +15,8 @@ from pathlib import Path
 from vialibera.files import BadInput, Problem
 from vialibera.journal.records import FIRST_HASH, Json
 
-FORMAT = 1
+# 2 stores each run's model and I/O map. Runs of format 1 stay in the file as they were written.
+FORMAT = 2
 DATABASE = "journal.sqlite"
 HEAD = "journal.head"
 # An empty file, which a full disk can still make: a run has begun that the journal lacks.
@@ -78,6 +79,8 @@ def open_to_write(folder: Path) -> sqlite3.Connection:
             connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
             connection.execute("PRAGMA journal_mode = WAL")
             connection.executescript(_SCHEMA)
+        elif connection.execute("PRAGMA user_version").fetchone()[0] < FORMAT:
+            connection.execute(f"PRAGMA user_version = {FORMAT}")
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute(f"PRAGMA journal_size_limit = {8 * 2**20}")
     except sqlite3.Error:
@@ -120,9 +123,12 @@ def check_format(connection: sqlite3.Connection, folder: Path) -> None:
         raise BadInput(Problem(str(folder / DATABASE), None, cause, "upgrade vialibera"))
 
 
-def pack(document: Json) -> tuple[str, bytes]:
+Packed = tuple[str, bytes]
+
+
+def pack(document: Json) -> Packed:
     """A document's digest, by which chained records name it, and its stored form."""
-    content = json.dumps(document, sort_keys=True, separators=(",", ":")).encode()
+    content = json.dumps(document, separators=(",", ":")).encode()
     return hashlib.sha256(content).hexdigest(), zlib.compress(content)
 
 

@@ -9,7 +9,6 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from vialibera.engine import Logic
 from vialibera.engine.records import Alarm, Reason
 from vialibera.files.messages import Wording, say
 from vialibera.journal import database
@@ -17,11 +16,13 @@ from vialibera.journal.database import DATABASE, HEAD, UNRECORDED, DamageError
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.reader import Reader, read_journal
 from vialibera.journal.records import CLEAN, FIRST_HASH, Json
+from vialibera.railway import Logic
 
 # A start must not take longer as history grows; `journal` and `replay` check all of it.
 _RECORDS_VERIFIED = 100_000
 _LARGEST_CHECKED_WHOLE_BYTES = 64 * 2**20
 _MOST_NAMES_SHOWN = 20
+_COMPARED = ("station", "overrides", "charts")
 
 _DAMAGED = Wording(
     "restart.damaged",
@@ -62,7 +63,7 @@ def recover(folder: Path, logic: Logic, setup: Json) -> Start:
     if last is None:
         return Start(1, {})
     start = Start(last.run + 1, last.memory, hold=not last.stopped_clean)
-    changed = {part for part in setup if setup[part] != last.setup.get(part)} - {"file"}
+    changed = {part for part in _COMPARED if setup[part] != last.setup[part]}
     return _carry_over(start, logic, changed) if changed else start
 
 

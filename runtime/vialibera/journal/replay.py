@@ -1,4 +1,4 @@
-"""Recomputing a journal with the station and charts recorded in it."""
+"""Recomputing a journal with the model and charts recorded in it."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from vialibera.engine import Interlocking, Logic
+from vialibera.engine import Interlocking, Program
 from vialibera.engine.records import NotACommand
 from vialibera.journal.reader import Reader
 from vialibera.journal.records import WIRE_WORDS, Record
-from vialibera.journal.setup import logic_of
+from vialibera.journal.setup import program_of
 
 _VALUES = {word: value for value, word in WIRE_WORDS.items()}
 _MOST_DIFFERENCES = 50
@@ -61,7 +61,7 @@ class _Player:
         self.outcome = Outcome()
         self._reader = reader
         self._setup_digest = ""
-        self._logic: Logic
+        self._program: Program
         self._interlocking: Interlocking | None = None
 
     def play(self, entry: list[Record]) -> None:
@@ -91,12 +91,12 @@ class _Player:
 
     def _resume(self, checkpoint: Record) -> Interlocking:
         if checkpoint.subject != self._setup_digest:
-            self._logic = logic_of(self._reader.document(checkpoint.subject))
+            self._program = program_of(self._reader.document(checkpoint.subject))
             self._setup_digest = checkpoint.subject
         state = self._reader.document(checkpoint.value)
         if "snapshot" in state:
-            return Interlocking.restore(self._logic, state["snapshot"])
-        return Interlocking(self._logic, state["memory"], state["hold"])
+            return Interlocking.restore(self._program, state["snapshot"])
+        return Interlocking(self._program, state["memory"], state["hold"])
 
     def _recompute(
         self, interlocking: Interlocking, by_type: Mapping[str, list[Record]]
@@ -111,7 +111,7 @@ class _Player:
         command = None
         for given in by_type.get("command", ()):
             try:
-                command = self._logic.parse(given.subject, given.details["role"])
+                command = self._program.parse(given.subject, given.details["role"])
             except NotACommand:
                 found["command", given.subject] = "not a command"
         inputs = {record.subject: _VALUES[record.value] for record in by_type.get("input", ())}

@@ -1,27 +1,31 @@
-"""The station and the charts of a run, as the texts from which both can be made again."""
+"""What a run was set up with. Replay needs its model and charts; the rest is for the record."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from pathlib import Path
 
-from vialibera.engine import Logic, parse_charts
+from vialibera.engine import Model, Program
+from vialibera.engine.language.loading import parse_charts
+from vialibera.field import IoMap, io_map_yaml
+from vialibera.journal import format_1
 from vialibera.journal.records import Json
-from vialibera.railway import Station, parse_station
+from vialibera.railway import Logic
 
 
-def describe_setup(station: Station, chart_texts: Mapping[str, str]) -> Json:
+def describe_setup(logic: Logic, io_map: IoMap) -> Json:
     return {
-        "file": Path(station.file).name,
-        "station": station.text,
-        "overrides": dict(station.overrides),
-        "charts": dict(chart_texts),
+        "file": Path(logic.station.file).name,
+        "station": logic.station.text,
+        "overrides": dict(logic.station.overrides),
+        "charts": dict(logic.charts.texts),
+        "model": logic.model.to_json(),
+        "io_map": io_map_yaml(io_map),
     }
 
 
-def station_of(setup: Json) -> Station:
-    return parse_station(setup["station"], setup["file"], setup["overrides"])
-
-
-def logic_of(setup: Json) -> Logic:
-    return Logic(station_of(setup), parse_charts(setup["charts"]))
+def program_of(setup: Json) -> Program:
+    if "model" in setup:
+        model = Model.from_json(setup["model"])
+    else:
+        model = format_1.model_of(setup["station"], setup["file"], setup["overrides"])
+    return Program(model, parse_charts(model.schema, setup["charts"]))

@@ -34,10 +34,12 @@ class Retention:
 class Writer:
     """The journal of one run, for one thread. Failures are `sqlite3.Error`, and store nothing."""
 
-    def __init__(self, folder: Path, run: int, setup: Json, retention: Retention) -> None:
+    def __init__(
+        self, folder: Path, run: int, setup: database.Packed, retention: Retention
+    ) -> None:
         self._folder = folder
         self._run = run
-        self._setup = database.pack(setup)
+        self._setup = setup
         self._retention = retention
         self._connection = database.open_to_write(folder)
         try:

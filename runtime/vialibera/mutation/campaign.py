@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Literal
 
 import vialibera
-from vialibera.engine import load_charts
 from vialibera.files import BadInput, Problem, did_you_mean, read_text
 from vialibera.mutation.chart_mutants import chart_mutants
 from vialibera.mutation.ledger import Judge, Ledger, Verdict
@@ -23,6 +22,7 @@ from vialibera.mutation.report import Report, Result
 from vialibera.mutation.suite import Bindings, Suite
 from vialibera.mutation.survivors import Excuse
 from vialibera.mutation.table_mutants import table_mutants
+from vialibera.railway import load_charts
 from vialibera.scenario import Scenario, find_scenarios, load_scenario, run_scenario
 
 Proofs = Literal["all", "survivors", "none"]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from functools import cache
 
-from vialibera.engine import Logic
 from vialibera.mutation.ledger import Verdict
 from vialibera.mutation.mutants import BrokenBaseline, TableMutant
 from vialibera.mutation.suite import Bindings, Group, Suite
 from vialibera.proof.report import first_unproved, prove
+from vialibera.railway import Logic
 
 
 class Prover:

@@ -8,10 +8,10 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from vialibera.engine import Charts, Command, Logic, StepRecord
+from vialibera.engine import Charts, Command, StepRecord
 from vialibera.mutation.mutants import ChartMutant, Mutant, TableMutant
 from vialibera.mutation.traces import Traces
-from vialibera.railway import Station
+from vialibera.railway import Logic, Station
 from vialibera.scenario import Rig, Scenario, run_on
 from vialibera.scenario.rig import SCAN_MS
 

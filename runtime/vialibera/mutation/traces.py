@@ -14,10 +14,10 @@ from itertools import accumulate, pairwise
 from operator import xor
 from typing import NamedTuple
 
-from vialibera.engine import Charts, Command, Logic, Reason, StepRecord
+from vialibera.engine import Charts, Command, Reason, StepRecord
 from vialibera.engine.explaining import Explainer
-from vialibera.engine.grammar import chart_kind
 from vialibera.engine.language.charts import Guard
+from vialibera.railway import Logic
 from vialibera.scenario import Rig, Scenario
 from vialibera.scenario.rig import SCAN_MS
 
@@ -93,7 +93,7 @@ class _RecordingRig(Rig):
         judged = bytearray(bits)
         judged[self.logic.variables.roles[command.role]] = 1
         self.moments.append(_Moment(bytes(judged), command_bit=command_bit))
-        kind, part = chart_kind(command.kind, command.name), "notes" if accepted else "needs"
+        kind, part = element.kind, "notes" if accepted else "needs"
         self.questions.append(_Question(bytes(judged), kind, command.name, part, command.event))
         bits[command_bit] = accepted
 
@@ -187,7 +187,7 @@ class Traces:
 
     def _words(self, logic: Logic) -> Iterator[tuple[str, list[tuple[Reason, ...] | bool]]]:
         bits = bytearray(logic.variables.count)
-        explainer = Explainer(logic.station, logic.charts, logic.elements, logic.variables, bits)
+        explainer = Explainer(logic, bits)
         for file, questions in self._questions_of.items():
             words: list[tuple[Reason, ...] | bool] = []
             for question in questions:

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from vialibera.engine.elements import Element
 from vialibera.engine.language.charts import Guard
 from vialibera.engine.language.loading import resolver_for
+from vialibera.engine.relays.elements import Element
 from vialibera.files import Document, Problem, read_yaml
 from vialibera.proof.bits import Bit
-from vialibera.proof.neighbourhoods import owner_of
 from vialibera.proof.observer import Observer
 
 # Monitor latches that imply a route state.
@@ -50,7 +49,7 @@ class Lemmas:
     def candidates(self) -> list[Lemma]:
         found = (*self._of_structure(), *self._of_charts(), *self._of_memories())
         return [
-            Lemma(f"{element}: {text}", owner_of(element), bit.literal)
+            Lemma(f"{element}: {text}", element.owner.name, bit.literal)
             for element, text, bit in found
             if bit is not None and bit.literal != self._scan.true.literal
         ]

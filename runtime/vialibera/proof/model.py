@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from vialibera.engine import Logic
 from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
 from vialibera.proof.lemmas import Lemma, Lemmas
 from vialibera.proof.observer import Observer
 from vialibera.proof.properties import state_properties
 from vialibera.proof.system import System
+from vialibera.railway import Logic
 
 
 class Model:

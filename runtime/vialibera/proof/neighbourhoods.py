@@ -6,9 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from vialibera.engine import Logic
-from vialibera.engine.elements import Element
-from vialibera.railway import Layout
+from vialibera.engine.relays.elements import Element
+from vialibera.railway import Layout, Logic
 
 _OF_ROUTE = ("sections", "lies", "zones", "crossings", "line", "line_sections", "rear")
 
@@ -17,11 +16,6 @@ class Questions(NamedTuple):
     # The names of the elements whose machines and helpers are in view from the start.
     neighbourhood: frozenset[str]
     literals: Sequence[int]
-
-
-def owner_of(element: Element) -> str:
-    """The name under which an element's machines and helpers go; a leg's is its route's."""
-    return (element.one.get("route") or element.one.get("point") or element).name
 
 
 class Neighbourhoods:
@@ -48,7 +42,7 @@ class Neighbourhoods:
         batches = []
         for subject in sorted(by_subject, key=lambda name: self._places.get(name, -1)):
             near = (n for element in self._named[subject] for n in _related(element, with_routes))
-            names = frozenset((subject, "runtime", "regime", *map(owner_of, near)))
+            names = frozenset((subject, "runtime", "regime", *(n.owner.name for n in near)))
             batches.append(Questions(names, by_subject[subject]))
         return batches
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from vialibera.engine import NotACommand
-from vialibera.engine.elements import Element
 from vialibera.engine.relays.circuit import FALSE, Circuit
+from vialibera.engine.relays.elements import Element
 from vialibera.engine.relays.grounding import Grounder
 from vialibera.files import BadInput, Problem
 from vialibera.proof.bits import Bit, Formulas
@@ -173,7 +173,7 @@ class Observer(Formulas):
 
     def _timing(self, kind: str, name: str, timer: str) -> Iterator[tuple[Element, str]]:
         owner = self.logic.element(kind, name)
-        for element in (owner, *(owner.many["exits"] if kind == "route" else ())):
+        for element in (owner, *(part for part in owner.parts if part.kind != "leg")):
             for machine in element.state_at:
                 if (machine, f"after {timer}") in element.variables:
                     yield element, machine

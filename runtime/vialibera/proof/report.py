@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from vialibera.engine import Logic
 from vialibera.proof.counterexamples import replay
 from vialibera.proof.induction import Induction, Progress, quietly
 from vialibera.proof.lemmas import Lemma
 from vialibera.proof.model import Model
 from vialibera.proof.search import DEFAULT_SCANS, find_breaches
 from vialibera.proof.witnesses import find_witnesses
+from vialibera.railway import Logic
 
 ASSUMPTIONS = (
     "The station file describes the real track, and each wire means what its name says.",

@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from vialibera.engine import ROLES, Command, Logic
-from vialibera.engine.elements import Element
+from vialibera.engine import Command
 from vialibera.engine.relays.circuit import Circuit
+from vialibera.engine.relays.elements import Element
+from vialibera.railway import ROLES, Logic
 
 _SETTLING_TIMERS = ("clear", "startup")
 

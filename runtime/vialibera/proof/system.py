@@ -8,12 +8,11 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import product
 
-from vialibera.engine import Logic
 from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
 from vialibera.engine.relays.variables import Instance
 from vialibera.proof.bits import copy_cone
-from vialibera.proof.neighbourhoods import owner_of
 from vialibera.proof.stimuli import Stimuli
+from vialibera.railway import Logic
 
 
 class System:
@@ -74,7 +73,7 @@ class System:
         }
         self.next |= after
         for literal in after.values():
-            self.seams.setdefault(literal >> 1, owner_of(instance.element))
+            self.seams.setdefault(literal >> 1, instance.element.owner.name)
         run.assign(after)
 
     def one_scan_later(self, literals: list[int]) -> list[int]:

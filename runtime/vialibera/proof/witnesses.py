@@ -9,9 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from vialibera.engine import Answer, Interlocking, Logic
+from vialibera.engine import Interlocking
+from vialibera.engine.records import Answer
 from vialibera.proof.induction import Progress
 from vialibera.proof.stimuli import at_rest
+from vialibera.railway import Logic
 
 _MOST_SCANS = 200
 _OPERATORS = ("dco", "dm")
@@ -32,7 +34,7 @@ class _Trial:
     """An interlocking whose field does at once what it is told."""
 
     def __init__(self, logic: Logic) -> None:
-        self._logic = logic
+        self._logic, self.station = logic, logic.station
         self.interlocking = Interlocking(logic, hold=False)
         self._now_ms = 0
         self._changes = at_rest(logic)
@@ -82,7 +84,7 @@ class _Trial:
 
 def find_witnesses(logic: Logic, progress: Progress) -> Iterator[Witness]:
     spec = logic.station.spec
-    zones = spec.shunting_zones | spec.maintenance_zones
+    zones = spec.zones
     access = {point for zone in spec.shunting_zones.values() for point in zone.access}
     # With the circuit unmodified nothing is meant to free the key of a lone hand point (V422-1).
     keys = [
@@ -112,7 +114,7 @@ def find_witnesses(logic: Logic, progress: Progress) -> Iterator[Witness]:
 
 
 def _clear(trial: _Trial, route: str) -> str | None:
-    station = trial.interlocking.logic.station
+    station = trial.station
     if station.spec.gateway:
         trial.give(f"consent {route}")
     if not trial.give(f"set {route}"):
@@ -126,8 +128,8 @@ def _clear(trial: _Trial, route: str) -> str | None:
 
 
 def _while_excluded(trial: _Trial, zone: str, look: Callable[[], str | None]) -> str | None:
-    spec = trial.interlocking.logic.station.spec
-    for point in (spec.shunting_zones | spec.maintenance_zones)[zone].boundary:
+    spec = trial.station.spec
+    for point in spec.zones[zone].boundary:
         trial.give(f"throw {point} normal")
     if not trial.give(f"exclude {zone}"):
         return trial.refusal
@@ -144,7 +146,7 @@ def _exclude(trial: _Trial, zone: str) -> str | None:
 
 
 def _free(trial: _Trial, key: str) -> str | None:
-    spec = trial.interlocking.logic.station.spec
+    spec = trial.station.spec
 
     def look() -> str | None:
         return None if trial.interlocking.outputs[f"key.{key}.release"] else "it stays locked in"

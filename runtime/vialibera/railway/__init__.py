@@ -1,24 +1,29 @@
-"""The station file, the track graph and the control table derived from it."""
+"""The station file, the track graph, the control table, and their binding to the charts."""
 
+from vialibera.engine.model import Wire
+from vialibera.railway.binding import ROLES
 from vialibera.railway.layout import Layout, Move, Piece
 from vialibera.railway.load import load_station, parse_station
+from vialibera.railway.logic import Logic, load_charts, parse_charts
 from vialibera.railway.spec import Position, StationSpec
-from vialibera.railway.station import OtherExit, Route, Station
+from vialibera.railway.station import Station
 from vialibera.railway.table.routes import table_json
-from vialibera.railway.wires import Wire, aspect_of
+from vialibera.railway.table.rows import Route
 
 __all__ = [
+    "ROLES",
     "Layout",
+    "Logic",
     "Move",
-    "OtherExit",
     "Piece",
     "Position",
     "Route",
     "Station",
     "StationSpec",
     "Wire",
-    "aspect_of",
+    "load_charts",
     "load_station",
+    "parse_charts",
     "parse_station",
     "table_json",
 ]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from vialibera.files import BadInput, Document, parse_yaml, read_text
+from vialibera.railway.binding import derive_wires
 from vialibera.railway.checks.advice import advise
 from vialibera.railway.checks.names import check_other_clashes, check_spelling
 from vialibera.railway.checks.operation import (
@@ -19,12 +20,13 @@ from vialibera.railway.checks.operation import (
 from vialibera.railway.checks.track import check_track
 from vialibera.railway.checks.zones import check_shunting_rights, check_shunting_tracks
 from vialibera.railway.findings import MAX_ELEMENTS, Findings
+from vialibera.railway.kinds import KINDS
+from vialibera.railway.kinds.declaring import Site
 from vialibera.railway.layout import Layout
 from vialibera.railway.salvage import salvage
 from vialibera.railway.spec import StationSpec
 from vialibera.railway.station import Station
 from vialibera.railway.table.routes import derive_routes
-from vialibera.railway.wires import derive_wires
 
 _LAYOUT_TABLES = ("tracks", "points", "diamonds", "signals", "ends")
 _ELEMENT_TABLES = (*_LAYOUT_TABLES, "level_crossings", "shunting_zones", "maintenance_zones")
@@ -59,7 +61,7 @@ def parse_station(
         raise BadInput(findings.faults)
     advise(spec, layout, routes, findings)
     warnings = sorted(dict.fromkeys(findings.warnings), key=lambda warning: warning.line or 0)
-    wires = derive_wires(spec, layout)
+    wires = derive_wires(Site(KINDS, spec, layout, routes))
     return Station(spec, layout, routes, wires, tuple(warnings), file, text, overrides)
 
 

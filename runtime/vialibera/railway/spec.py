@@ -164,6 +164,11 @@ class StationSpec(Strict):
         default_factory=dict, description="Where joints are drawn, as [x, y] with y downwards"
     )
 
-    def screen_name(self, word: str) -> str:
-        """What the operator's screen calls a role or regime (V422-6)."""
-        return _V351_NAMES.get(word, word) if self.v422.scheme == "V351" else word
+    @property
+    def zones(self) -> dict[str, MaintenanceZone]:
+        return {**self.shunting_zones, **self.maintenance_zones}
+
+    @property
+    def screen_names(self) -> dict[str, str]:
+        """What the operator's screen calls a role or regime, where that differs (V422-6)."""
+        return _V351_NAMES if self.v422.scheme == "V351" else {}

@@ -7,12 +7,14 @@ import logging
 from collections.abc import Mapping
 from time import monotonic
 
-from vialibera.engine import Interlocking, Logic
+from vialibera.engine import Interlocking
 from vialibera.engine.interlocking import INTERNAL_ERROR
+from vialibera.engine import Interlocking
 from vialibera.engine.records import Alarm, Inputs, StepRecord
 from vialibera.field import Field
 from vialibera.files.messages import Wording
 from vialibera.journal.records import CLEAN
+from vialibera.railway import Logic
 from vialibera.scan import messages
 from vialibera.scan.link import WebLink
 from vialibera.scan.logs import log

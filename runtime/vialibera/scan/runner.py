@@ -14,17 +14,17 @@ from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
-from vialibera.engine import Charts, Interlocking, Logic
+from vialibera.engine import Charts, Interlocking
 from vialibera.field import Field, IoMap
 from vialibera.files import BadInput, Problem
 from vialibera.journal import lock_data_folder, lock_journal
-from vialibera.journal.database import DATABASE, UNRECORDED, is_out_of_space
+from vialibera.journal.database import DATABASE, UNRECORDED, Packed, is_out_of_space, pack
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
 from vialibera.journal.recovery import Start, recover
 from vialibera.journal.setup import describe_setup
 from vialibera.journal.writer import Retention, Writer
-from vialibera.railway import Station
+from vialibera.railway import Logic, Station
 from vialibera.scan.cycle import Scan
 from vialibera.scan.link import WebLink
 from vialibera.scan.listening import Address, listen
@@ -70,17 +70,16 @@ def run_station(
         held.enter_context(lock_data_folder(options.data))
         journal_lock = held.enter_context(lock_journal(options.data))
         listener = held.enter_context(listen(options.listen))
-        logic, setup = Logic(station, charts), describe_setup(station, charts.texts)
+        logic = Logic(station, charts)
         held.enter_context(structured_logs(options.log_format))
-        start = recover(options.data, logic, setup)
-        start = replace(start, hold=start.hold and options.hold)
+        start, setup = _recover(logic, io_map, options)
         for alarm in start.alarms:
             log(logging.WARNING, f"{alarm.name}_{alarm.alarm}", text=alarm.reason.text)
         interlocking = Interlocking(logic, start.memory, start.hold)
 
         for warning in options.warnings:
             log(logging.WARNING, "input_warning", text=warning)
-        settings = _web_settings(io_map, setup, start.run, options)
+        settings = _web_settings(logic, io_map, setup, start.run, options)
         link = WebLink(options.web_command, listener.fileno(), journal_lock, settings)
         _record_start(_start_entry(station, start, interlocking), link, setup, start.run, options)
         notifier = held.enter_context(closing(Notifier()))
@@ -103,6 +102,12 @@ def run_station(
             _record_rest(link, setup, start.run, options)
 
 
+def _recover(logic: Logic, io_map: IoMap, options: Options) -> tuple[Start, Packed]:
+    setup = describe_setup(logic, io_map)
+    start = recover(options.data, logic, setup)
+    return replace(start, hold=start.hold and options.hold), pack(setup)
+
+
 def _scan_until_signalled(scan: Scan) -> None:
     # These handlers stay: a second Ctrl-C must not cut short the safe image or the journal.
     for number in _STOP_SIGNALS:
@@ -112,7 +117,7 @@ def _scan_until_signalled(scan: Scan) -> None:
         runner.run(scan.run())
 
 
-def _store(entries: Iterable[Entry], setup: Json, run: int, options: Options) -> None:
+def _store(entries: Iterable[Entry], setup: Packed, run: int, options: Options) -> None:
     with closing(Writer(options.data, run, setup, options.retention)) as writer:
         writer.append(entries)
     (options.data / UNRECORDED).unlink(missing_ok=True)
@@ -131,7 +136,7 @@ def _start_entry(station: Station, start: Start, interlocking: Interlocking) -> 
     return Entry(0, 0, wall_clock_ms(), body)
 
 
-def _record_start(entry: Entry, link: WebLink, setup: Json, run: int, options: Options) -> None:
+def _record_start(entry: Entry, link: WebLink, setup: Packed, run: int, options: Options) -> None:
     """The last run's clean stop must be outdated on disk before this run can hold anything."""
     try:
         _store([entry], setup, run, options)
@@ -144,7 +149,7 @@ def _record_start(entry: Entry, link: WebLink, setup: Json, run: int, options: O
     sync_folder(options.data)
 
 
-def _record_rest(link: WebLink, setup: Json, run: int, options: Options) -> None:
+def _record_rest(link: WebLink, setup: Packed, run: int, options: Options) -> None:
     """The scan is over, so this process may store what the web process did not."""
     try:
         _store(link.unstored(), setup, run, options)
@@ -152,10 +157,12 @@ def _record_rest(link: WebLink, setup: Json, run: int, options: Options) -> None
         log(logging.ERROR, "stop_not_journalled", cause=error)
 
 
-def _web_settings(io_map: IoMap, setup: Json, run: int, options: Options) -> Json:
+def _web_settings(logic: Logic, io_map: IoMap, setup: Packed, run: int, options: Options) -> Json:
     return {
         "data": str(options.data),
         "setup": setup,
+        "station": (logic.station.text, logic.station.file, dict(logic.station.overrides)),
+        "charts": dict(logic.charts.texts),
         "run": run,
         "scan_pid": os.getpid(),
         "started_ms": wall_clock_ms(),

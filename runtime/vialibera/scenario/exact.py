@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from vialibera.engine import Logic
 from vialibera.files.phrases import Misfit, Names, Slot
+from vialibera.railway import Logic
 from vialibera.scenario.conditions import CONDITIONS, Finding
 from vialibera.scenario.rig import Rig
 from vialibera.scenario.steps import STEPS, Failed

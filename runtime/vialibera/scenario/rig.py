@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Protocol
 
-from vialibera.engine import Interlocking, Logic
+from vialibera.engine import Interlocking
 from vialibera.engine.records import Answer, Command, StepRecord
-from vialibera.railway import Station
+from vialibera.railway import Logic, Station
 from vialibera.sim.plant import Plant, Timing
 
 SCAN_MS = 20

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from vialibera.engine import Logic
 from vialibera.engine.records import NotACommand
+from vialibera.railway import Logic
 from vialibera.scenario.rig import Rig, Wiring, WiringFault
 from vialibera.scenario.script import Scenario, Step
 from vialibera.scenario.steps import Failed, expect, wait_until

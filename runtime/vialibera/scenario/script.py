@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vialibera import shipped
-from vialibera.engine import Charts, Logic, load_charts
+from vialibera.engine import Charts
 from vialibera.files import BadInput, Problem, did_you_mean, read_text
 from vialibera.files.phrases import Misfit, Phrasebook, Sentence, Slot
-from vialibera.railway import Station, parse_station
+from vialibera.railway import Logic, Station, load_charts, parse_station
 from vialibera.scenario.conditions import Finding
 from vialibera.scenario.slots import read_rule, scenario_slots
 from vialibera.scenario.steps import STEPS

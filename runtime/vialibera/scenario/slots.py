@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
-from vialibera.engine import Logic
-from vialibera.engine.records import ROLES, NotACommand
+from vialibera.engine.records import NotACommand
 from vialibera.files import did_you_mean, parse_duration_ms
 from vialibera.files.phrases import Misfit, Names, Slot, offer, quote
-from vialibera.railway import Station
+from vialibera.railway import ROLES, Logic, Station
 from vialibera.scenario import exact
 from vialibera.scenario.conditions import CONDITIONS, Condition
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots

@@ -18,7 +18,7 @@ def describe_station(hub: Hub) -> Json:
         "control": spec.control,
         "signalling": spec.signalling,
         "v422": spec.v422.model_dump(),
-        "screen_names": {word: spec.screen_name(word) for word in ("DCO", "SP")},
+        "screen_names": {word: spec.screen_names.get(word, word) for word in ("DCO", "SP")},
         "scan_ms": settings["scan_ms"],
         "instructor": settings["instructor"] is not None,
         "routes": {name: _route(route) for name, route in hub.station.routes.items()},

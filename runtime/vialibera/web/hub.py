@@ -8,13 +8,14 @@ import marshal
 from functools import partial
 from pathlib import Path
 
-from vialibera.engine import Grammar, parse_charts
+from vialibera.engine import Grammar
 from vialibera.engine.records import Alarm, Reason
 from vialibera.files.messages import Wording
 from vialibera.journal.recorder import Health, Recorder
 from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
-from vialibera.journal.setup import station_of
 from vialibera.journal.writer import Retention, Writer
+from vialibera.railway import parse_charts, parse_station
+from vialibera.railway.binding import shown_names
 from vialibera.scan import messages
 from vialibera.scan.logs import log
 from vialibera.scan.messages import Message
@@ -49,9 +50,9 @@ class Hub:
         folder, setup, run = Path(settings["data"]), settings["setup"], settings["run"]
         self.settings = settings
         self.scan = scan
-        self.station = station_of(setup)
-        self.charts = parse_charts(setup["charts"])
-        self.grammar = Grammar(self.station, self.charts)
+        self.station = parse_station(*settings["station"])
+        self.charts = parse_charts(settings["charts"])
+        self.grammar = Grammar(self.charts, shown_names(self.station))
         self.tokens = Tokens(folder)
         self.view = View(self.station.spec.name, run, settings["scan_ms"])
         self.streams = Streams()
@@ -61,7 +62,7 @@ class Hub:
             partial(Writer, folder, run, setup, Retention(**settings["retention"])),
             lambda health: loop.call_soon_threadsafe(self._take_health, health),
         )
-        self.metrics = Metrics(self.grammar, settings, self.view, self.streams)
+        self.metrics = Metrics(self.station, self.grammar, settings, self.view, self.streams)
         self.health = Health()
         self.has_state = asyncio.Event()
         self.is_serving = False

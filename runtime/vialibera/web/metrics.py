@@ -21,6 +21,8 @@ from vialibera.engine.channels.comparison import DISAGREE
 from vialibera.journal.recorder import Health
 from vialibera.journal.records import Json
 from vialibera.railway import Station
+from vialibera.railway.kinds import KINDS
+from vialibera.railway.kinds.station import REGIMES
 from vialibera.web.view import View
 
 _PREFIX = "vialibera"
@@ -32,21 +34,14 @@ _STATUSES = (200, 400, 401, 403, 404, 405, 409, 413, 429, 500, 502, 503, 504, 50
 # Raised by the runtime rather than by a chart.
 _RUNTIME_RULES = ("SAF-2", "SAF-3")
 _RUNTIME_ALARMS = ("link", "damaged", "changed", "storage", "process")
-_REGIMES = ("J", "P", "TP/J", "TP/EDCO", "J-DL", "SP", "SPT", "EDCO")
-# Metric -> the kind of element, and its states that are counted.
-_CENSUS = {
-    "routes": ("route", ("idle", "registered", "locked", "occupied", "releasing")),
-    "signals": ("signal", ("stop", "proceed")),
-    "points": ("point", ("normal", "reverse", "moving", "lost")),
-    "sections": ("section", ("clear", "occupied")),
-    "keys": ("key", ("held", "released", "out", "faulty", "unknown")),
-}
 
 
 class Metrics(Collector):
     """Events are counted as they come; states are read from the view at each scrape."""
 
-    def __init__(self, grammar: Grammar, settings: Json, view: View, streams: Sized) -> None:
+    def __init__(
+        self, station: Station, grammar: Grammar, settings: Json, view: View, streams: Sized
+    ) -> None:
         _without_created_series()  # type: ignore[no-untyped-call]
         self.registry = CollectorRegistry()
         self._settings, self._view, self._streams = settings, view, streams
@@ -73,11 +68,11 @@ class Metrics(Collector):
             ["point"],
             registry=self.registry,
         )
-        self._throw_limit_s = grammar.station.spec.timers.throw_ms / 1000
+        self._throw_limit_s = station.spec.timers.throw_ms / 1000
         charts_alarms = (sort for kind in grammar.vocabulary().values() for sort in kind["alarms"])
         self._no_alarms = dict.fromkeys((*_RUNTIME_ALARMS, *charts_alarms), 0)
         self._start_at_zero(grammar)
-        self._identify(grammar.station)
+        self._identify(station)
         self.registry.register(self)
 
     def count_command(self, verb: str, result: str) -> None:
@@ -179,9 +174,9 @@ class Metrics(Collector):
 
     def _station(self) -> Iterator[Metric]:
         view = self._view
-        for metric, (kind, states) in _CENSUS.items():
-            counts = self._census(kind)
-            by_state = {state: counts[state] for state in states}
+        for kind in (kind for kind in KINDS.values() if kind.counted):
+            metric, counts = f"{kind.name}s", self._census(kind.name)
+            by_state = {state: counts[state] for state in kind.counted}
             yield _gauge(metric, f"How many {metric} are in the state.", by_state, "state")
         limit_s = self._throw_limit_s
         yield _gauge("point_throw_limit_seconds", "When a throw is cut off.", limit_s)
@@ -189,7 +184,7 @@ class Metrics(Collector):
         yield _gauge("keys_under_work", "Keys freed for work.", keys["work"])
         yield _gauge("keys_wanted", "Keys asked back.", keys["wanted"])
         yield self._one_of("key_circuit", "state", "keys", ("proved", "md", "proving"))
-        yield self._one_of("regime", "regime", "regime", _REGIMES)
+        yield self._one_of("regime", "regime", "regime", REGIMES)
         zones = {name: "excluded" in words for name, words in view.elements.get("zone", {}).items()}
         yield _gauge("zone_excluded", "1 while the zone is excluded.", zones, "zone")
         active = collections.Counter(a["alarm"] for a in view.alarms.values() if a["active"])

@@ -13,10 +13,10 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from vialibera.engine.records import ROLES
 from vialibera.files import BadInput, Problem, did_you_mean, read_bytes
 from vialibera.journal.folder import give_to_folder_owner, hold_lock, sync_folder
 from vialibera.journal.records import wall_clock_ms
+from vialibera.railway import ROLES
 from vialibera.scan.logs import log
 
 FORMAT = 1

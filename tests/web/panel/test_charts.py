@@ -3,7 +3,7 @@ import shutil
 from xml.etree import ElementTree
 
 from support import ROOT, need_program, run_cli
-from vialibera.engine import load_charts
+from vialibera.railway import load_charts
 
 DRAWN = ROOT / "docs" / "charts"
 WITHOUT_DOT = os.environ | {"PATH": ""}

@@ -20,7 +20,7 @@ def lay_out(station: Station) -> Diagram:
     signals = draw_signals(spec, layout, shapes)
     zones = {
         name: tuple(piece for section in zone.sections for piece in layout.sections[section])
-        for name, zone in {**spec.shunting_zones, **spec.maintenance_zones}.items()
+        for name, zone in spec.zones.items()
     }
     plates = tuple(Plates(spec, layout, shapes, marks).place_all(signals, zones))
     flyovers = find_flyovers(shapes)

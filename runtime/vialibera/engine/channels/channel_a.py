@@ -1,24 +1,27 @@
 """Channel A: the charts on `transitions`' hierarchical machines.
 
-Guards note the bits they read, and a machine is looked at again only when one of those changes.
-That bookkeeping is its own, so that a change which one channel overlooks shows as a disagreement.
+Each machine has one trigger. The library tries the transitions of the present state in the chart's
+order, and takes the first whose condition holds. Guards note the bits they read, and a machine is
+triggered again only when one of those changes. That bookkeeping is the channel's own, so that a
+change which one channel overlooks shows as a disagreement.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from transitions.extensions.nesting import HierarchicalMachine, NestedState
 
 from vialibera.engine.channels.agenda import Agenda, Move
-from vialibera.engine.channels.guard_code import Test, guard_tests
-from vialibera.engine.elements import Element, Elements
-from vialibera.engine.language.charts import Charts, Machine, State
-from vialibera.engine.relays.variables import Instance, Variables
-from vialibera.railway import Station
+from vialibera.engine.channels.guard_code import guard_tests
+from vialibera.engine.language.charts import Machine, State, Transition
+from vialibera.engine.program import Program
+from vialibera.engine.relays.elements import Element
+from vialibera.engine.relays.variables import Instance
+
+_TRIGGER = "step"
 
 
 class _DottedState(NestedState):
@@ -43,120 +46,84 @@ class _Statechart(HierarchicalMachine):
         return self._found[path]
 
 
-class _Option(NamedTuple):
-    number: int
-    trigger: str
-    guard: Test
-    timer: str | None
-    stays: bool
+class _Turn:
+    """What `transitions` takes for its model: one instance, for the length of one trigger."""
+
+    __slots__ = ("instance", "state", "taken")
+
+    def __init__(self, instance: Instance, leaf: int) -> None:
+        self.instance = instance
+        self.state = instance.machine.leaves[leaf].path
+        self.taken: int | None = None
 
 
-class _Model:
-    """What `transitions` steps: one instance's state, kept in the channel's bits."""
-
-    __slots__ = ("_bits", "_guard", "_instance", "_leaf")
-
-    def __init__(self, instance: Instance, bits: bytearray, leaf: int, guard: Test) -> None:
-        self._instance = instance
-        self._leaf = leaf
-        self._bits = bits
-        self._guard = guard
-
-    @property
-    def state(self) -> str:
-        return self._instance.machine.leaves[self._leaf].path
-
-    @state.setter
-    def state(self, path: str) -> None:
-        instance = self._instance
-        self._bits[instance.first + self._leaf] = 0
-        self._leaf = instance.machine.states[path.rpartition(".")[2]].leaves[0]
-        self._bits[instance.first + self._leaf] = 1
-
-    def guard_holds(self) -> bool:
-        return bool(self._guard(self._instance.element))
-
-
-def nested_states(machine: Machine) -> list[dict[str, Any]]:
-    """The machine's states as `transitions` takes them."""
-
-    def nested(state: State) -> dict[str, Any]:
-        if not state.children:
-            return {"name": state.name}
-        children = [nested(child) for child in state.children]
-        return {"name": state.name, "children": children, "initial": state.children[0].name}
-
-    return [nested(state) for state in machine.roots]
-
-
-@lru_cache(maxsize=256)
-def _statechart(machine: Machine) -> _Statechart:
-    """One serves every element: it keeps no state of its own."""
-    chart = _Statechart(
-        model=None,
-        states=nested_states(machine),
-        initial=machine.roots[0].name,
-        auto_transitions=False,
-    )
-    for number, transition in enumerate(machine.transitions):
-        sources = [source.path for source in transition.sources or machine.roots]
-        chart.add_transition(
-            f"t{number}", sources, transition.target.path, conditions="guard_holds"
-        )
-    return chart
+def _nested(state: State) -> dict[str, Any]:
+    if not state.children:
+        return {"name": state.name}
+    children = [_nested(child) for child in state.children]
+    return {"name": state.name, "children": children, "initial": state.children[0].name}
 
 
 class ChannelA:
-    def __init__(
-        self,
-        station: Station,
-        charts: Charts,
-        elements: Elements,
-        variables: Variables,
-        bits: bytes,
-    ) -> None:
+    def __init__(self, program: Program, bits: bytes) -> None:
         self.bits = bytearray(bits)
         self.agenda = Agenda()
         self.moves: list[Move] = []
-        self._charts = charts
-        self._instances = variables.instances
+        self._charts = charts = program.charts
+        self._instances = program.variables.instances
         self._read: set[int] = set()
         # By bit (a machine's first, for its state): machines, then outputs, that read it.
         self._readers: dict[int, set[int]] = defaultdict(set)
         self._disturbed: set[int] = set()
-        self._test = guard_tests(charts, elements, variables.roles, self.bits, self._read.add)
-        self._options = {
-            machine: [self._options_in(machine, leaf) for leaf in machine.leaves]
-            for chart in charts.by_kind.values()
-            for machine in chart.machines.values()
-        }
+        self._test = guard_tests(program, self.bits, self._read.add)
+        # A statechart has working state while it is triggered, so no two channels share one.
+        machines = {instance.machine for instance in self._instances}
+        self._statecharts = {machine: self._statechart(machine) for machine in machines}
         self._output_tests = [
             (
                 self._test(charts.by_kind[wire.kind].outputs[wire.role].guard),
-                elements[wire.kind][wire.element],
+                program.elements[wire.kind][wire.element],
             )
-            for wire in station.wires.values()
+            for wire in program.model.wires.values()
             if wire.direction == "out"
         ]
         self.outputs = bytearray(map(self._output, range(len(self._output_tests))))
+        # A trial, whose result is dropped, learns what each machine reads before the first scan.
         for index, instance in enumerate(self._instances):
-            if self._choose(index, instance):
+            if self._trigger(index, instance.leaf(self.bits)).taken is not None:
                 self.agenda.add(index)
 
-    def _options_in(self, machine: Machine, leaf: State) -> list[_Option]:
-        """The transitions that `transitions` offers in this state, in the chart's order."""
-        offered = set(_statechart(machine).get_triggers(leaf.path))
-        return [
-            _Option(
-                number,
-                f"t{number}",
-                self._test(transition.guard),
-                transition.timer,
-                stays=transition.target.leaves[0] == leaf.leaves[0] and not transition.restart,
-            )
-            for number, transition in enumerate(machine.transitions)
-            if f"t{number}" in offered
-        ]
+    def _statechart(self, machine: Machine) -> _Statechart:
+        states = [_nested(state) for state in machine.roots]
+        chart = _Statechart(
+            model=None, states=states, initial=states[0]["name"], auto_transitions=False
+        )
+        # From each leaf, since the library tries inner states first and the charts go by order.
+        for leaf, source in enumerate(machine.leaves):
+            for number, transition in enumerate(machine.transitions):
+                if transition.starts_at(leaf):
+                    stays = transition.stays_at(leaf)
+                    chart.add_transition(
+                        _TRIGGER,
+                        source.path,
+                        None if stays else transition.target.path,
+                        conditions=self._condition(transition),
+                        after=None if stays else lambda turn, n=number: setattr(turn, "taken", n),
+                    )
+            if not any(transition.starts_at(leaf) for transition in machine.transitions):
+                chart.add_transition(_TRIGGER, source.path, None)
+        return chart
+
+    def _condition(self, transition: Transition) -> Callable[[_Turn], bool]:
+        guard, timer = self._test(transition.guard), transition.timer
+        if timer is None:
+            return lambda turn: bool(guard(turn.instance.element))
+
+        def after_timer(turn: _Turn) -> bool:
+            self._read.add(expired := turn.instance.timer_bit(timer))
+            return bool(self.bits[expired] and guard(turn.instance.element))
+
+        return after_timer
 
     def accepts(self, element: Element, event: str) -> bool:
         accepted = self._test(self._charts.by_kind[element.kind].commands[event].needs)(element)
@@ -172,12 +139,13 @@ class ChannelA:
     def step_before(self, end: int) -> None:
         for index in self.agenda.before(end):
             instance = self._instances[index]
-            if option := self._choose(index, instance):
-                source = instance.leaf(self.bits)
-                model = _Model(instance, self.bits, source, option.guard)
-                if _statechart(instance.machine).trigger_event(model, option.trigger):
-                    self.moves.append(Move(index, option.number, source))
-                self._read.clear()
+            source = instance.leaf(self.bits)
+            turn = self._trigger(index, source)
+            if turn.taken is not None:
+                target = instance.machine.states[turn.state.rpartition(".")[2]].leaves[0]
+                self.bits[instance.first + source] = 0
+                self.bits[instance.first + target] = 1
+                self.moves.append(Move(index, turn.taken, source))
                 self._wake_readers(instance.first)
                 self.agenda.add(index)
 
@@ -187,21 +155,11 @@ class ChannelA:
         self._disturbed.clear()
         self.agenda.end_scan()
 
-    def _choose(self, index: int, instance: Instance) -> _Option | None:
-        """The transition to take, if any. A trigger costs far more than a guard, so look first."""
-        element = instance.element
-        chosen = None
-        for option in self._options[instance.machine][instance.leaf(self.bits)]:
-            if option.timer:
-                expired = instance.timer_bit(option.timer)
-                self._read.add(expired)
-                if not self.bits[expired]:
-                    continue
-            if option.guard(element):
-                chosen = None if option.stays else option
-                break
+    def _trigger(self, index: int, leaf: int) -> _Turn:
+        turn = _Turn(self._instances[index], leaf)
+        self._statecharts[turn.instance.machine].trigger_event(turn, _TRIGGER, turn)
         self._subscribe(index)
-        return chosen
+        return turn
 
     def _output(self, index: int) -> bool:
         test, element = self._output_tests[index]

@@ -16,7 +16,7 @@ from vialibera.engine.relays.variables import Variables
 
 
 class Network:
-    """The equations' wiring, turned round: who reads what. Channels share it."""
+    """For each literal, the gates that read it; for each node, its watchers. It never changes."""
 
     def __init__(self, equations: Equations) -> None:
         circuit = equations.circuit
@@ -30,17 +30,17 @@ class Network:
             tuple({literal >> 1 for literal in display.words + display.alarms})
             for display in equations.displays
         ]
-        self.watchers_at, self.watchers = _turned_round(watched, len(circuit.gates))
+        self.watchers_at, self.watchers = _fan_out(watched, len(circuit.gates))
 
         # Other gates, those of commands above all, are worked out when asked for.
         self.kept_current = circuit.cone(2 * node for nodes in watched for node in nodes)
         self.kept_current[: circuit.variable_count] = b"\1" * circuit.variable_count
         kept = zip(circuit.gates, self.kept_current, strict=True)
         inputs = [gate if is_kept else () for gate, is_kept in kept]
-        self.readers_at, self.readers = _turned_round(inputs, 2 * len(circuit.gates))
+        self.readers_at, self.readers = _fan_out(inputs, 2 * len(circuit.gates))
 
 
-def _turned_round(rows: Sequence[Sequence[int]], keys: int) -> tuple[array[int], array[int]]:
+def _fan_out(rows: Sequence[Sequence[int]], keys: int) -> tuple[array[int], array[int]]:
     """`at` and `numbers`: the rows that hold a key are `numbers[at[key] : at[key + 1]]`.
 
     Flat arrays take a tenth of the memory of a tuple for each key.

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from vialibera.engine.binding import Logic
 from vialibera.engine.channels.agenda import Move
 from vialibera.engine.channels.channel_a import ChannelA
 from vialibera.engine.channels.channel_b import ChannelB
-from vialibera.engine.elements import Element
-from vialibera.engine.relays.variables import Instance
+from vialibera.engine.program import Program
+from vialibera.engine.relays.elements import Element
+from vialibera.engine.relays.variables import Instance, Variables
 from vialibera.files.messages import Wording
 
 BitChanges = Sequence[tuple[int, int]]
@@ -47,11 +47,11 @@ class Verdict:
 
 
 class Channels:
-    def __init__(self, logic: Logic, bits: bytes) -> None:
-        self._variables = variables = logic.variables
-        self.output_names = list(logic.equations.outputs)
-        self.b = ChannelB(variables, logic.equations, logic.network, bits)
-        self.a = ChannelA(logic.station, logic.charts, logic.elements, variables, bits)
+    def __init__(self, program: Program, bits: bytes) -> None:
+        self._variables = variables = program.variables
+        self.output_names = list(program.equations.outputs)
+        self.b = ChannelB(variables, program.equations, program.network, bits)
+        self.a = ChannelA(program, bits)
         self._a_states = memoryview(self.a.bits)[: variables.state_end]
 
     def run_b(
@@ -64,14 +64,16 @@ class Channels:
             on_judged(accepted)
             return accepted
 
-        accepted = self._run(self.b, changes, request, judge)
+        accepted = run_channel(self.b, self._variables, changes, request, judge)
         return Verdict(accepted, self.b.moves, *self.b.end_scan())
 
     def confirm_with_a(
         self, changes: BitChanges, request: Request | None, verdict: Verdict
     ) -> None:
         a, b = self.a, self.b
-        accepted = self._run(a, changes, request, lambda r: a.accepts(r.element, r.event))
+        accepted = run_channel(
+            a, self._variables, changes, request, lambda r: a.accepts(r.element, r.event)
+        )
         a.end_scan()
         # Whole images are compared, so that a bit which turns over by itself is caught too.
         if not b.bits.startswith(self._a_states):
@@ -93,25 +95,26 @@ class Channels:
             says = (f"transition {move.transition + 1}" if move else "no move" for move in pair)
             raise Disagreement(_subject(instance), *says)
 
-    def _run(
-        self,
-        channel: ChannelA | ChannelB,
-        changes: BitChanges,
-        request: Request | None,
-        judge: Callable[[Request], bool],
-    ) -> bool:
-        channel.moves = []
-        channel.set_bits(changes)
-        accepted = False
-        if request:
-            channel.step_before(self._variables.command_stage)
-            channel.set_bits(((request.role_bit, 1),))
-            accepted = judge(request)
-            channel.set_bits(((request.role_bit, 0), (request.bit, accepted)))
-        channel.step_before(len(self._variables.instances))
-        if request:
-            channel.set_bits(((request.bit, 0),))
-        return accepted
+
+def run_channel(
+    channel: ChannelA | ChannelB,
+    variables: Variables,
+    changes: BitChanges,
+    request: Request | None,
+    judge: Callable[[Request], bool],
+) -> bool:
+    channel.moves = []
+    channel.set_bits(changes)
+    accepted = False
+    if request:
+        channel.step_before(variables.command_stage)
+        channel.set_bits(((request.role_bit, 1),))
+        accepted = judge(request)
+        channel.set_bits(((request.role_bit, 0), (request.bit, accepted)))
+    channel.step_before(len(variables.instances))
+    if request:
+        channel.set_bits(((request.bit, 0),))
+    return accepted
 
 
 def _subject(instance: Instance) -> str:

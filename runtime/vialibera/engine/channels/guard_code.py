@@ -6,13 +6,12 @@ Only names that the loader has checked reach the source text.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from types import CodeType
 from typing import Any
 
-from vialibera.engine.elements import Element, Elements
 from vialibera.engine.language.charts import Charts, Guard
 from vialibera.engine.language.expressions import (
     And,
@@ -24,15 +23,14 @@ from vialibera.engine.language.expressions import (
     Over,
     Subject,
 )
-from vialibera.engine.vocabulary import SINGLETON_NAMES, SINGLETONS
+from vialibera.engine.program import Program
+from vialibera.engine.relays.elements import Element
 
 Test = Callable[[Element], bool]
 
 
 def guard_tests(
-    charts: Charts,
-    elements: Elements,
-    roles: Mapping[str, int],
+    program: Program,
     bits: bytearray,
     note: Callable[[int], None],
 ) -> Callable[[Guard], Test]:
@@ -56,9 +54,15 @@ def guard_tests(
         note(number)
         return bits[number]
 
-    code = _guard_code(charts)
-    names: dict[str, Any] = {"is_in": is_in, "is_at": is_at, "bit": bit, "roles": roles}
-    names |= {kind: elements[kind][name] for kind, name in SINGLETON_NAMES.items()}
+    code = _guard_code(program.charts)
+    names: dict[str, Any] = {
+        "is_in": is_in,
+        "is_at": is_at,
+        "bit": bit,
+        "roles": program.variables.roles,
+    }
+    kinds = program.charts.schema.kinds.items()
+    names |= {f"the_{k}": program.elements[k][s.singleton] for k, s in kinds if s.singleton}
     exec(code.code, names)
     return lambda guard: names[code.function_names[id(guard.expression)]]
 
@@ -93,9 +97,8 @@ def _guard_code(charts: Charts) -> _GuardCode:
 
 
 def _element(subject: Subject) -> str:
-    if subject.kind in SINGLETONS:
-        return subject.kind
-    return f"e{subject.variable}" + "".join(f".one[{hop!r}]" for hop in subject.hops)
+    start = f"the_{subject.singleton}" if subject.singleton else f"e{subject.variable}"
+    return start + "".join(f".one[{hop!r}]" for hop in subject.hops)
 
 
 def _source(expression: Expression, charts: Charts, depth: int) -> str:

@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from vialibera.engine.language.expressions import And, Because, Expression, Not, Or, Over
+from vialibera.engine.model import Schema
+from vialibera.files import Problem
 from vialibera.files.messages import Wording
 
 COMMAND_STAGE = "commands"
@@ -42,6 +44,9 @@ class Transition:
 
     def starts_at(self, leaf: int) -> bool:
         return not self.sources or any(leaf in source.leaves for source in self.sources)
+
+    def stays_at(self, leaf: int) -> bool:
+        return self.target.leaves[0] == leaf and not self.restart
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,11 +110,13 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Charts:
+    schema: Schema
     by_kind: Mapping[str, Chart]
     # `kind.machine`, and COMMAND_STAGE.
     order: tuple[str, ...]
     # File name -> text, from which `parse_charts` makes the same charts again.
     texts: Mapping[str, str]
+    warnings: tuple[Problem, ...] = ()
 
     def machine(self, stage: str) -> Machine:
         kind, name = stage.split(".")

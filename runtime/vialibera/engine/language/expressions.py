@@ -39,6 +39,8 @@ class Subject:
     variable: int
     hops: tuple[str, ...]
     kind: str
+    # The kind of the singleton that the hops start from, in place of a variable.
+    singleton: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

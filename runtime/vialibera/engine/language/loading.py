@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from vialibera import shipped
 from vialibera.engine.language.chart_file import (
     ChartSpec,
     CommandSpec,
@@ -39,8 +37,9 @@ from vialibera.engine.language.expressions import (
     Reading,
     Subject,
 )
-from vialibera.engine.language.resolver import Names, Resolver, wires_of
-from vialibera.engine.vocabulary import KINDS, SINGLETONS, STATION_TIMERS
+from vialibera.engine.language.reachability import never_taken
+from vialibera.engine.language.resolver import Names, Resolver
+from vialibera.engine.model import Schema
 from vialibera.files import (
     BadInput,
     Document,
@@ -53,47 +52,37 @@ from vialibera.files import (
 )
 
 _ORDER = "order"
-_FILES = tuple(f"{stem}.yaml" for stem in (_ORDER, *KINDS))
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-# The runtime asks for these by name.
-_REQUIRED_TERMS = {"signal": "why_at_stop", "station": "holds_nothing"}
 
 _Term = tuple[str, str]
 
 
-def load_charts(folder: str | Path | None = None) -> Charts:
-    """The charts in `folder`; by default, those that ship with the package."""
-    if folder is None:
-        return _shipped_charts()
+def read_charts(schema: Schema, folder: str | Path) -> Charts:
     if not Path(folder).is_dir():
         raise BadInput(Problem(str(folder), None, "is not a folder of statecharts"))
     texts = {path.name: read_text(path) for path in sorted(Path(folder).glob("*.yaml"))}
-    return parse_charts(texts, folder)
+    return parse_charts(schema, texts, folder)
 
 
-@cache
-def _shipped_charts() -> Charts:
-    return load_charts(shipped.STATECHARTS)
-
-
-def parse_charts(texts: Mapping[str, str], folder: str | Path = "") -> Charts:
-    loader = _Loader(texts, Path(folder))
-    return Charts(loader.charts, loader.order, dict(texts))
+def parse_charts(schema: Schema, texts: Mapping[str, str], folder: str | Path = "") -> Charts:
+    loader = _Loader(schema, texts, Path(folder))
+    return Charts(schema, loader.charts, loader.order, dict(texts), tuple(loader.warnings()))
 
 
 def resolver_for(charts: Charts, problems: list[Problem]) -> Resolver:
     """For guards written outside the charts, in the same language."""
     names = {}
     for kind, chart in charts.by_kind.items():
-        readings: dict[str, Reading] = dict.fromkeys(KINDS[kind].facts, "fact")
+        readings: dict[str, Reading] = dict.fromkeys(charts.schema.kinds[kind].facts, "fact")
         readings.update((state, "state") for state in chart.machine_of)
         readings.update((term, "term") for term in chart.terms)
         names[kind] = Names(readings, tuple(chart.commands))
-    return Resolver(names, problems)
+    return Resolver(charts.schema, names, problems)
 
 
 class _Loader:
-    def __init__(self, texts: Mapping[str, str], folder: Path) -> None:
+    def __init__(self, schema: Schema, texts: Mapping[str, str], folder: Path) -> None:
+        self._schema = schema
         self._problems: list[Problem] = []
         self._documents: dict[str, Document] = {}
         self._specs: dict[str, ChartSpec] = {}
@@ -106,11 +95,21 @@ class _Loader:
             for kind, spec in self._specs.items()
             for name, machine in spec.machines.items()
         }
-        self._resolver = Resolver({kind: self._names(kind) for kind in KINDS}, self._problems)
-        self.charts = {kind: self._chart(kind) for kind in KINDS}
+        self._resolver = Resolver(
+            schema, {kind: self._names(kind) for kind in schema.kinds}, self._problems
+        )
+        self.charts = {kind: self._chart(kind) for kind in schema.kinds}
         self._check_order()
         self._check_terms_end()
         self._stop_at_faults()
+
+    def warnings(self) -> Iterator[Problem]:
+        for kind, chart in self.charts.items():
+            for name, machine in chart.machines.items():
+                for index, why in never_taken(chart, machine):
+                    cause = f"transition {index + 1} of {kind}.{name} can never be taken: {why}"
+                    path = ("machines", name, "transitions", index)
+                    yield self._documents[kind].problem(path, cause)
 
     def _stop_at_faults(self) -> None:
         if self._problems:
@@ -120,12 +119,13 @@ class _Loader:
         self._problems.append(self._documents[stem].problem(path, cause, fix))
 
     def _read(self, texts: Mapping[str, str], folder: Path) -> None:
-        for file in dict.fromkeys((*_FILES, *texts)):
+        files = [f"{stem}.yaml" for stem in (_ORDER, *self._schema.kinds)]
+        for file in dict.fromkeys((*files, *texts)):
             stem, place = file.removesuffix(".yaml"), str(folder / file)
             if file not in texts:
                 self._problems.append(Problem(place, None, "is missing from the statecharts"))
-            elif file not in _FILES:
-                fix = did_you_mean(file, _FILES)
+            elif file not in files:
+                fix = did_you_mean(file, files)
                 self._problems.append(Problem(place, None, "is the chart of no kind", fix))
             else:
                 try:
@@ -163,7 +163,7 @@ class _Loader:
 
     def _names(self, kind: str) -> Names:
         spec = self._specs[kind]
-        readings: dict[str, Reading] = dict.fromkeys(KINDS[kind].facts, "fact")
+        readings: dict[str, Reading] = dict.fromkeys(self._schema.kinds[kind].facts, "fact")
         declared: list[tuple[str, Reading, KeyPath]] = [
             (state.name, "state", ("machines", machine, "states"))
             for machine in spec.machines
@@ -174,8 +174,9 @@ class _Loader:
             if name in readings:
                 self._fault(kind, path, f"{name} is already a {readings[name]} of a {kind}")
             readings[name] = reading
-        if kind in _REQUIRED_TERMS and _REQUIRED_TERMS[kind] not in spec.terms:
-            self._fault(kind, ("terms",), f"the term {_REQUIRED_TERMS[kind]} is missing")
+        for owner, term, *_ in (self._schema.why, self._schema.holds_nothing):
+            if owner == kind and term not in spec.terms:
+                self._fault(kind, ("terms",), f"the term {term} is missing")
         return Names(readings, tuple(spec.commands))
 
     def _guard(self, kind: str, written: Any, *path: str | int, required: bool = True) -> Guard:
@@ -184,10 +185,10 @@ class _Loader:
         return self._resolver.guard(kind, written, self._documents[kind], path)
 
     def _chart(self, kind: str) -> Chart:
-        spec = self._specs[kind]
+        spec, wires = self._specs[kind], self._schema.kinds[kind].wires
         for role in spec.outputs:
-            if role not in wires_of(kind):
-                fix = did_you_mean(role, wires_of(kind))
+            if role not in wires:
+                fix = did_you_mean(role, wires)
                 self._fault(kind, ("outputs", role), f"a {kind} has no wire {role}", fix)
 
         def guards(key: str, written: Mapping[str, Any]) -> dict[str, Guard]:
@@ -212,7 +213,7 @@ class _Loader:
         path = ("commands", event)
         if (
             not typed
-            or typed.count(kind.upper()) != (kind not in SINGLETONS)
+            or typed.count(kind.upper()) != (not self._schema.kinds[kind].singleton)
             or "REF" in typed[:-1]
         ):
             fix = f"name the element once as {kind.upper()}, and put any REF last"
@@ -257,11 +258,11 @@ class _Loader:
 
     def _check_timer(self, kind: str, path: KeyPath, timer: str) -> None:
         try:
-            if timer not in STATION_TIMERS:
+            if timer not in self._schema.timers:
                 parse_duration_ms(timer)
         except ValueError:
             cause = f"{timer} is neither a timer of the station file nor a duration"
-            self._fault(kind, path, cause, did_you_mean(timer, STATION_TIMERS))
+            self._fault(kind, path, cause, did_you_mean(timer, self._schema.timers))
 
     def _find(
         self, kind: str, path: KeyPath, states: Mapping[str, State], *names: str
@@ -305,29 +306,31 @@ class _Loader:
                 self._fault(_ORDER, ("order",), f"{stage} is not listed")
 
     def _check_terms_end(self) -> None:
-        """Terms may use each other in a circle only by stepping one way along a route's legs."""
+        """Terms may use each other in a circle only by stepping one way along a chain."""
         terms = {
             (kind, name): guard.expression
             for kind, chart in self.charts.items()
             for name, guard in chart.terms.items()
         }
-        forward, backward = (
-            {term: set(_terms_used(body, step)) for term, body in terms.items()}
-            for step in ("next", "previous")
-        )
+        kinds = self._schema.kinds
+        chains = [(kind, relation) for kind in kinds for relation in kinds[kind].chains]
+        uses = [
+            {term: set(_terms_used(body, chain)) for term, body in terms.items()}
+            for chain in (*chains, None)
+        ]
         for term in terms:
-            if _reaches_itself(term, forward) and _reaches_itself(term, backward):
+            if all(_reaches_itself(term, used) for used in uses):
                 self._fault(term[0], ("terms", term[1]), f"the term {term[1]} uses itself")
 
 
-def _terms_used(expression: Expression, but_along: str | None) -> Iterator[_Term]:
-    """The terms it reads, less those of the neighbouring leg in one direction."""
+def _terms_used(expression: Expression, but_along: tuple[str, str] | None) -> Iterator[_Term]:
+    """The terms it reads, less those of its neighbour along one chain."""
     match expression:
         case Atom(subject, "term", name):
             yield subject.kind, name
-        case Over(_, Subject(0, (), "leg"), relation, body) if relation == but_along:
+        case Over(_, Subject(0, (), kind), relation, body) if (kind, relation) == but_along:
             for node in walk(body):
-                if isinstance(node, Atom) and node.subject != Subject(1, (), "leg"):
+                if isinstance(node, Atom) and node.subject != Subject(1, (), kind):
                     yield from _terms_used(node, None)
         case And(operands) | Or(operands):
             for operand in operands:

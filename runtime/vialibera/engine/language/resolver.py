@@ -26,11 +26,9 @@ from vialibera.engine.language.expressions import (
     WireReading,
     parse_syntax,
 )
-from vialibera.engine.records import ROLES
-from vialibera.engine.vocabulary import KINDS, SINGLETONS
+from vialibera.engine.model import Schema
 from vialibera.files import Document, KeyPath, Problem, did_you_mean
 from vialibera.files.messages import PLACEHOLDER, Wording
-from vialibera.railway.wires import MEANINGS
 
 _CONSTANTS: dict[str, Expression] = {"always": ALWAYS, "never": NEVER}
 _MESSAGE = re.compile(r"([A-Z][A-Z0-9]*-[0-9]+)(/[a-z0-9_]+)? (.+)", re.DOTALL)
@@ -48,7 +46,10 @@ class Names:
 
 
 class Resolver:
-    def __init__(self, names: Mapping[str, Names], problems: list[Problem]) -> None:
+    def __init__(self, schema: Schema, names: Mapping[str, Names], problems: list[Problem]) -> None:
+        self._schema = schema
+        self._kinds = schema.kinds
+        self._singletons = [kind for kind, known in schema.kinds.items() if known.singleton]
         self._names = names
         self._problems = problems
         self._wordings: dict[str, Wording] = {}
@@ -108,7 +109,7 @@ class Resolver:
         variable, path = map(str, tree.children[:2])
         *owner, relation = path.split(".")
         subject, rest = self._subject(owner, scope)
-        many = KINDS[subject.kind].many
+        many = self._kinds[subject.kind].many
         if rest or relation not in many:
             unknown = rest[0] if rest else relation
             cause = f"a {subject.kind} has no relation {unknown}"
@@ -119,15 +120,16 @@ class Resolver:
         """Follow `words` as far as they name elements."""
         variables = {name: index for index, (name, _) in enumerate(scope)}
         rest, hops, variable, kind = list(words), [], 0, scope[0][1]
+        singleton = None
         if rest and rest[0] in variables:
             variable = variables[rest.pop(0)]
             kind = scope[variable][1]
-        elif rest and rest[0] in SINGLETONS:
-            kind = rest.pop(0)
-        while rest and rest[0] in KINDS[kind].one:
+        elif rest and rest[0] in self._singletons:
+            kind = singleton = rest.pop(0)
+        while rest and rest[0] in self._kinds[kind].one:
             hops.append(rest.pop(0))
-            kind = KINDS[kind].one[hops[-1]]
-        return Subject(variable, tuple(hops), kind), rest
+            kind = self._kinds[kind].one[hops[-1]]
+        return Subject(variable, tuple(hops), kind, singleton), rest
 
     def _atom(self, path: str, scope: Scope) -> Expression:
         if path in _CONSTANTS:
@@ -141,24 +143,20 @@ class Resolver:
         elif rest == ["command"]:
             known, what = dict.fromkeys(names.commands, "command"), "command"
         elif rest == ["by"]:
-            known, what = dict.fromkeys(ROLES, "by"), "role"
+            known, what = dict.fromkeys(self._schema.roles, "by"), "role"
         elif len(rest) == 1 and rest[0] in get_args(WireReading):
-            known, what = dict.fromkeys(wires_of(kind), cast("Reading", rest[0])), "wire"
-        elif rest[0] in KINDS[kind].many:
+            known, what = dict.fromkeys(self._kinds[kind].wires, cast("Reading", rest[0])), "wire"
+        elif rest[0] in self._kinds[kind].many:
             cause = f"{rest[0]} may have any number of members"
             raise ExpressionError(
                 cause, f"write any x in {rest[0]} (...) or all x in {rest[0]} (...)"
             )
         else:
-            fix = did_you_mean(rest[0], (*KINDS[kind].one, *SINGLETONS, *dict(scope)))
+            fix = did_you_mean(rest[0], (*self._kinds[kind].one, *self._singletons, *dict(scope)))
             raise ExpressionError(f"a {kind} has no relation {rest[0]}", fix)
         if name not in known:
             raise ExpressionError(f"a {kind} has no {what} {name}", did_you_mean(name, known))
         return Atom(subject, known[name], name)
-
-
-def wires_of(kind: str) -> list[str]:
-    return [wire.split(".")[1] for wire in MEANINGS if wire.startswith(f"{kind}.")]
 
 
 def _split(line: Any) -> tuple[str, str | None]:

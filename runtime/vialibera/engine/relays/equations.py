@@ -7,16 +7,15 @@ transition whose `enabled` holds. Equations read the state bits as they stand at
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
-from vialibera.engine.elements import Element, Elements
 from vialibera.engine.language.charts import Charts, Machine
+from vialibera.engine.model import Model
 from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
+from vialibera.engine.relays.elements import Element, Elements
 from vialibera.engine.relays.grounding import Grounder
 from vialibera.engine.relays.variables import Instance, Variables
-from vialibera.engine.vocabulary import SHOWN_KINDS, SINGLETONS
 from vialibera.files import BadInput, Problem
-from vialibera.railway import Station
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +29,7 @@ class Display:
 
 class Equations:
     def __init__(
-        self, station: Station, charts: Charts, elements: Elements, variables: Variables
+        self, model: Model, charts: Charts, elements: Elements, variables: Variables
     ) -> None:
         self.circuit = Circuit(variables.count)
         grounder = Grounder(charts, elements, variables.roles, self.circuit, lambda bit: 2 * bit)
@@ -43,7 +42,7 @@ class Equations:
             self._add_machine(instance, grounder)
 
         self.outputs: dict[str, int] = {}
-        for name, wire in station.wires.items():
+        for name, wire in model.wires.items():
             if wire.direction == "out":
                 output = charts.by_kind[wire.kind].outputs.get(wire.role)
                 if output is None:
@@ -61,7 +60,7 @@ class Equations:
                 for event, command in chart.commands.items():
                     bit = element.variables["command", event]
                     self.accepts[bit] = literal(command.needs.expression, element)
-                if kind in SHOWN_KINDS or kind in SINGLETONS:
+                if element.schema.shown_as:
                     words = (literal(guard.expression, element) for guard in chart.shows.values())
                     alarms = (literal(g.expression, element) ^ 1 for g in chart.alarms.values())
                     self.displays.append(Display(element, tuple(words), tuple(alarms)))
@@ -111,13 +110,13 @@ class _Shape:
     kept_by: tuple[tuple[int, int], ...]
 
 
-@cache
+@lru_cache(maxsize=256)
 def _shapes(machine: Machine) -> list[_Shape]:
     shapes = []
     keepers: list[tuple[int, int]] = []
     for index, transition in enumerate(machine.transitions):
         target = transition.target.leaves[0]
-        if transition.starts_at(target) and not transition.restart:
+        if transition.starts_at(target) and transition.stays_at(target):
             keepers.append((index, target))
         sources = tuple(filter(transition.starts_at, range(len(machine.leaves))))
         shapes.append(_Shape(sources, tuple(keep for keep in keepers if keep[1] in sources)))

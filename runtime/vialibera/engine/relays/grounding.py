@@ -6,9 +6,9 @@ Given constants in place of variables, the same walk evaluates the guard.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import reduce
 from operator import itemgetter
 
-from vialibera.engine.elements import Element, Elements
 from vialibera.engine.language.charts import Charts
 from vialibera.engine.language.expressions import (
     And,
@@ -21,7 +21,7 @@ from vialibera.engine.language.expressions import (
     Subject,
 )
 from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
-from vialibera.engine.vocabulary import SINGLETON_NAMES, SINGLETONS
+from vialibera.engine.relays.elements import Element, Elements
 
 # The chart's own element, then those bound by `any` and `all`.
 Bound = tuple[Element, ...]
@@ -30,9 +30,10 @@ Ground = Callable[[Bound], int]
 
 def finder(subject: Subject, elements: Elements) -> Callable[[Bound], Element]:
     variable, hops = subject.variable, subject.hops
-    if subject.kind in SINGLETONS:
-        singleton = elements[subject.kind][SINGLETON_NAMES[subject.kind]]
-        return lambda _: singleton
+    if subject.singleton:
+        (only,) = elements[subject.singleton].values()
+        found = reduce(lambda element, hop: element.one[hop], hops, only)
+        return lambda _: found
     if not hops:
         return itemgetter(variable)
 
@@ -45,9 +46,11 @@ def finder(subject: Subject, elements: Elements) -> Callable[[Bound], Element]:
     return follow
 
 
-def holds_by_facts(expression: Expression, elements: Elements) -> Callable[[Element], bool]:
+def holds_by_facts(
+    charts: Charts, expression: Expression, elements: Elements
+) -> Callable[[Element], bool]:
     """A test for an expression that reads facts only."""
-    grounder = Grounder(Charts({}, (), {}), elements, {}, Circuit(1), lambda _: FALSE)
+    grounder = Grounder(charts, elements, {}, Circuit(1), lambda _: FALSE)
     ground = grounder.compile(expression)
     return lambda element: ground((element,)) == TRUE
 

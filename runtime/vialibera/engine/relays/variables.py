@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from vialibera.engine.elements import Element, Elements
 from vialibera.engine.language.charts import COMMAND_STAGE, Charts, Machine
-from vialibera.engine.records import ROLES, Inputs
+from vialibera.engine.model import Model
+from vialibera.engine.records import Inputs
+from vialibera.engine.relays.elements import Element, Elements
 from vialibera.engine.relays.grounding import holds_by_facts
-from vialibera.railway import Station
 
 
 @dataclass(slots=True, eq=False)
@@ -35,8 +35,8 @@ class Instance:
 
 
 class Variables:
-    def __init__(self, station: Station, charts: Charts, elements: Elements) -> None:
-        self._wires = station.wires
+    def __init__(self, model: Model, charts: Charts, elements: Elements) -> None:
+        self._wires = model.wires
         self.count = 1
         # In the order of a scan; the command is judged before `instances[command_stage]`.
         self.instances: list[Instance] = []
@@ -45,7 +45,7 @@ class Variables:
             if stage == COMMAND_STAGE:
                 self.command_stage = len(self.instances)
             else:
-                self._add_machine(charts.machine(stage), elements)
+                self._add_machine(charts, charts.machine(stage), elements)
         self.state_end = self.count
 
         # For an input wire: its value, and its freshness. The value is never on while it is stale.
@@ -53,7 +53,7 @@ class Variables:
         self.confirmed_off: dict[str, int] = {}
         # By the name `link.WIRE`.
         self.links: dict[str, int] = {}
-        for name, wire in station.wires.items():
+        for name, wire in model.wires.items():
             element = elements[wire.kind][wire.element]
             if wire.direction == "in":
                 value = self._add(element, "wire", wire.role)
@@ -61,7 +61,7 @@ class Variables:
             if wire.read_back:
                 self.confirmed_off[name] = self._add(element, "confirmed_off", wire.role)
             if wire.linked:
-                self.links[f"link.{name}"] = self._add(element, "link", wire.role)
+                self.links[wire.link] = self._add(element, "link", wire.role)
         for instance in self.instances:
             for timer in instance.machine.timers:
                 self._add(instance.element, instance.machine.name, f"after {timer}")
@@ -71,8 +71,8 @@ class Variables:
                 for event in chart.commands:
                     self._add(element, "command", event)
         # On only while a command is judged.
-        self.roles = {role: self.count + index for index, role in enumerate(ROLES)}
-        self.count += len(ROLES)
+        self.roles = {role: self.count + index for index, role in enumerate(model.schema.roles)}
+        self.count += len(self.roles)
 
     def input_bits(self, inputs: Inputs) -> list[tuple[int, int]]:
         """The bits that wire changes stand for; KeyError for a wire the station does not have."""
@@ -88,8 +88,8 @@ class Variables:
                 raise KeyError(f"the station has no wire {wire}")
         return changes
 
-    def _add_machine(self, machine: Machine, elements: Elements) -> None:
-        exists = holds_by_facts(machine.condition.expression, elements)
+    def _add_machine(self, charts: Charts, machine: Machine, elements: Elements) -> None:
+        exists = holds_by_facts(charts, machine.condition.expression, elements)
         for element in filter(exists, elements[machine.kind].values()):
             first = element.state_at[machine.name] = self.count
             self.count += len(machine.leaves)

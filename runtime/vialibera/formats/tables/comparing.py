@@ -10,7 +10,8 @@ from typing import Literal
 from vialibera.files import did_you_mean
 from vialibera.formats.tables.stated import StatedRoute, StatedTable
 from vialibera.railway.spec import Position
-from vialibera.railway.station import Route, Station
+from vialibera.railway.station import Station
+from vialibera.railway.table.rows import Route
 
 Kind = Literal[
     "missing_route",

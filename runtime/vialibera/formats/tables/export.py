@@ -9,7 +9,8 @@ from html import escape
 from vialibera.drawing.diagram import lay_out, to_svg
 from vialibera.files.tables import write_csv, write_xlsx
 from vialibera.railway.spec import Position
-from vialibera.railway.station import Route, Station
+from vialibera.railway.station import Station
+from vialibera.railway.table.rows import Route
 
 HEADER = (
     "Route",

@@ -96,7 +96,7 @@ def _path(scan: Observer, ways: Ways, way: Way, along: Bit) -> None:
         f"signal {signal} clears only with crossings closed, line ready and zones in service",
     )
     surroundings(scan, require, along, sections, way.destination)
-    for zone, spec in (scan.spec.shunting_zones | scan.spec.maintenance_zones).items():
+    for zone, spec in scan.spec.zones.items():
         if not set(spec.sections).isdisjoint(sections):
             require(along >> scan.key_secured(zone), f"the key of zone {zone} is not secured")
 

@@ -43,7 +43,7 @@ def state(scan: Observer) -> None:
         "REG-1", "station-operator", "MD and the zones are worked only by whom the regime names"
     )
     commands = {"md on": "keys", "md off": "keys"}
-    for zone in (*scan.spec.shunting_zones, *scan.spec.maintenance_zones):
+    for zone in scan.spec.zones:
         commands |= {f"exclude {zone}": zone, f"include {zone}": zone}
     for text, about in commands.items():
         require(scan.accepted(text) >> supervises, f"{text} is accepted from another role", about)

@@ -8,7 +8,7 @@ from vialibera.files import KeyPath
 from vialibera.railway.findings import Findings
 from vialibera.railway.layout import Layout, Piece
 from vialibera.railway.spec import StationSpec
-from vialibera.railway.station import Route
+from vialibera.railway.table.rows import Route
 
 
 def advise(

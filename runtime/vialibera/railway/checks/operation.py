@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from vialibera.railway.checks.names import pieces_of
 from vialibera.railway.findings import Findings
 from vialibera.railway.spec import StationSpec
-from vialibera.railway.station import Route
+from vialibera.railway.table.rows import Route
 
 
 def check_settings(spec: StationSpec, findings: Findings) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from vialibera.railway.findings import Findings
 from vialibera.railway.layout import Layout, Piece
 from vialibera.railway.spec import StationSpec
-from vialibera.railway.station import Route
+from vialibera.railway.table.rows import Route
 
 MAX_SHUNTING_ZONES = 2
 

@@ -10,9 +10,9 @@ from typing import Any
 from vialibera.railway.findings import MAX_CONFLICTS, Findings
 from vialibera.railway.layout import Layout
 from vialibera.railway.spec import Position, StationSpec
-from vialibera.railway.station import OtherExit, Route
 from vialibera.railway.table.paths import Path, find_paths
 from vialibera.railway.table.protection import Protected, Protector
+from vialibera.railway.table.rows import ExitZone, Route
 
 SPRING_POINT_KMH = 30
 
@@ -95,7 +95,7 @@ def _route(
 
 def _other_exits(
     route: Route, path: Path, onward: list[Route], protector: Protector
-) -> tuple[OtherExit, ...]:
+) -> tuple[ExitZone, ...]:
     zones: dict[tuple[tuple[str, ...], tuple[tuple[str, Position], ...]], list[str]] = {}
     for other in onward:
         is_compatible = other is not route and other.name not in route.conflicts
@@ -103,7 +103,7 @@ def _other_exits(
             sections, needs = protector.exit_under(path, {**other.needs, **route.path_needs})
             zones.setdefault((sections, tuple(needs.items())), []).append(other.name)
     return tuple(
-        OtherExit(tuple(names), sections, dict(needs)) for (sections, needs), names in zones.items()
+        ExitZone(tuple(names), sections, dict(needs)) for (sections, needs), names in zones.items()
     )
 
 

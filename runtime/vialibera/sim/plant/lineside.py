@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from vialibera.railway.wires import aspect_of
+from vialibera.railway.aspects import aspect_of
 from vialibera.sim.plant.world import Timer, World
 
 LAMPS = ("red", "yellow", "green")

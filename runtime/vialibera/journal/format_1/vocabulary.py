@@ -2,22 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-
-# Reachable by name from every chart.
-SINGLETONS = ("station", "regime", "keys")
-
-
-@dataclass(frozen=True)
-class Kind:
-    facts: tuple[str, ...] = ()
-    # Relations with exactly one member, which a dot follows; and those that need `any` or `all`.
-    one: dict[str, str] = field(default_factory=dict)
-    many: dict[str, str] = field(default_factory=dict)
-
+from vialibera.engine.model import KindSchema, Schema
 
 KINDS = {
-    "station": Kind(
+    "station": KindSchema(
+        shown_as="station",
+        singleton="runtime",
+        when_halted=("halted",),
         facts=("scc", "etcs", "lamp_proving"),
         many={
             "routes": "route",
@@ -27,15 +18,22 @@ KINDS = {
             "shunting_zones": "zone",
         },
     ),
-    "regime": Kind(facts=("gateway", "v351")),
-    "keys": Kind(
+    "regime": KindSchema(shown_as="station", singleton="regime", facts=("gateway", "v351")),
+    "keys": KindSchema(
+        shown_as="station",
+        singleton="keys",
         facts=("unmodified", "provisional", "trains_over_work"),
         many={"motor_keys": "key", "chained_keys": "key"},
     ),
-    "section": Kind(
+    "section": KindSchema(
+        shown_as="section",
+        wires=("clear", "full_code"),
         many={"legs": "leg", "exits": "exit", "zones": "zone", "degrading_zones": "zone"},
     ),
-    "point": Kind(
+    "point": KindSchema(
+        shown_as="point",
+        wires=("normal", "reverse", "drive_normal", "drive_reverse", "blue", "local_enable"),
+        parts=("lever",),
         facts=("motor", "spring"),
         one={"section": "section", "key": "key", "normal_lie": "lie", "reverse_lie": "lie"},
         many={
@@ -46,15 +44,43 @@ KINDS = {
             "access_to": "zone",
         },
     ),
-    "lie": Kind(
+    "lie": KindSchema(
+        owner="point",
         facts=("reverse",),
         one={"point": "point", "opposite": "lie"},
         many={"legs": "leg", "exits": "exit", "passing_legs": "leg"},
     ),
-    "lever": Kind(many={"points": "point"}),
-    "key": Kind(facts=("motor", "hydraulic"), many={"point": "point", "zone": "zone"}),
-    "signal": Kind(facts=("wired", "starts_routes"), many={"routes": "route"}),
-    "route": Kind(
+    "lever": KindSchema(many={"points": "point"}),
+    "key": KindSchema(
+        shown_as="key",
+        wires=("in", "release", "turned", "lamp_steady", "lock_release"),
+        facts=("motor", "hydraulic"),
+        many={"point": "point", "zone": "zone"},
+    ),
+    "signal": KindSchema(
+        shown_as="signal",
+        wires=(
+            "proceed",
+            "direct",
+            "next_clear",
+            "next_60",
+            "next_100",
+            "next_direct",
+            "steady",
+            "flashing",
+            "red_ok",
+            "yellow_ok",
+            "green_ok",
+            "revoke",
+            "revoked",
+        ),
+        when_halted=("stop",),
+        facts=("wired", "starts_routes"),
+        many={"routes": "route"},
+    ),
+    "route": KindSchema(
+        shown_as="route",
+        parts=("legs", "exits"),
         facts=(
             "has_exit_zone",
             "has_sequence",
@@ -91,12 +117,15 @@ KINDS = {
             "rivals": "route",
         },
     ),
-    "leg": Kind(
+    "leg": KindSchema(
+        owner="route",
+        chains=("next", "previous"),
         facts=("is_last", "holds_points"),
         one={"route": "route", "section": "section"},
         many={"previous": "leg", "next": "leg"},
     ),
-    "exit": Kind(
+    "exit": KindSchema(
+        owner="route",
         facts=("from_table",),
         one={"route": "route"},
         many={
@@ -108,24 +137,28 @@ KINDS = {
             "rival_exits": "exit",
         },
     ),
-    "crossing": Kind(many={"sections": "section"}),
-    "line": Kind(
+    "crossing": KindSchema(
+        shown_as="crossing", wires=("closed", "open"), many={"sections": "section"}
+    ),
+    "line": KindSchema(
+        shown_as="line",
+        wires=("clear", "outbound", "request"),
         facts=("takes_departures", "reversible", "automatic_block"),
         many={"departures": "route", "last_sections": "section"},
     ),
-    "zone": Kind(
+    "zone": KindSchema(
+        shown_as="zone",
         facts=("shunting",),
         one={"key": "key"},
         many={"sections": "section", "boundary": "point", "own_keys": "key", "overlapping": "zone"},
     ),
 }
 
-# The kinds that operators see and address; the rest are parts of a route or a point.
-SHOWN_KINDS = ("route", "signal", "point", "section", "key", "zone", "crossing", "line")
-SINGLETON_NAMES = {"station": "runtime", "regime": "regime", "keys": "keys"}
-
-STATION_TIMERS = ("throw", "clear", "approach", "release", "exit_zone", "startup")
-
-
-def shown_kind(kind: str) -> str:
-    return "station" if kind in SINGLETONS else kind
+SCHEMA = Schema(
+    KINDS,
+    roles=("dco", "dm", "ai", "am", "viewer"),
+    timers=("throw", "clear", "approach", "release", "exit_zone", "startup"),
+    hold_timer="startup",
+    holds_nothing=("station", "holds_nothing"),
+    why=("signal", "why_at_stop", "proceed"),
+)

@@ -1,7 +1,4 @@
-"""The station as the charts see it: elements with the facts and relations of the vocabulary.
-
-This is the control table turned round for look-up. It decides nothing.
-"""
+"""The station as the charts see it: elements with the facts and relations of the vocabulary."""
 
 from __future__ import annotations
 
@@ -9,28 +6,25 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-from vialibera.engine.vocabulary import KINDS, SINGLETON_NAMES, SINGLETONS
-from vialibera.railway import Route, Station
-from vialibera.railway.spec import Position, ShuntingZone
+from vialibera.journal.format_1.layout import Layout
+from vialibera.journal.format_1.spec import Position, ShuntingZone, StationSpec
+from vialibera.journal.format_1.table import Route
+from vialibera.journal.format_1.vocabulary import KINDS
 
 T = TypeVar("T")
 
 
 class Element:
-    __slots__ = ("facts", "kind", "many", "name", "one", "state_at", "variables")
-
     def __init__(self, kind: str, name: str, facts: Mapping[str, bool]) -> None:
         self.kind = kind
         self.name = name
         self.facts = tuple(fact for fact, holds in facts.items() if holds)
         self.one: dict[str, Element] = {}
         self.many: dict[str, Sequence[Element]] = dict.fromkeys(KINDS[kind].many, ())
-        # Filled in by `Variables`: each machine's first state bit, and the element's other bits.
-        self.state_at: dict[str, int] = {}
-        self.variables: dict[tuple[str, str], int] = {}
 
-    def __repr__(self) -> str:
-        return f"{self.kind} {self.name}"
+    def relations(self) -> dict[str, list[str]]:
+        related = {**self.many, **{relation: [member] for relation, member in self.one.items()}}
+        return {key: [m.name for m in members] for key, members in related.items() if members}
 
     def add(self, relation: str, member: Element) -> None:
         members = self.many[relation]
@@ -43,8 +37,8 @@ class Element:
 Elements = dict[str, dict[str, Element]]
 
 
-def build_elements(station: Station) -> Elements:
-    return _Builder(station).elements
+def build_elements(spec: StationSpec, layout: Layout, routes: Mapping[str, Route]) -> Elements:
+    return _Builder(spec, layout, routes).elements
 
 
 def _unique(items: Iterable[T]) -> list[T]:
@@ -56,17 +50,16 @@ def _via(elements: Iterable[Element], relation: str) -> list[Element]:
 
 
 class _Builder:
-    def __init__(self, station: Station) -> None:
-        self._station = station
-        self._spec = station.spec
+    def __init__(self, spec: StationSpec, layout: Layout, routes: Mapping[str, Route]) -> None:
+        self._spec, self._layout, self._routes = spec, layout, routes
         self._through = set(self._spec.through)
         self.elements: Elements = {kind: {} for kind in KINDS}
         self._add_track()
         self._add_zones()
         self._add_lines()
-        for route in station.routes.values():
+        for route in routes.values():
             self._add_route(route)
-        for route in station.routes.values():
+        for route in routes.values():
             self._relate_in_sequence(route)
         for element in self.elements["route"].values():
             self._relate_rivals(element)
@@ -83,7 +76,7 @@ class _Builder:
         return self.elements["point"][point].one[f"{position}_lie"]
 
     def _add_track(self) -> None:
-        layout = self._station.layout
+        layout = self._layout
         for name in layout.sections:
             self._new("section", name)
         for name, spec in self._spec.points.items():
@@ -106,14 +99,14 @@ class _Builder:
                 lever = self.elements["lever"].get(group) or self._new("lever", group)
                 lever.add("points", point)
                 point.add("lever", lever)
-        origins = {route.origin for route in self._station.routes.values()}
+        origins = {route.origin for route in self._routes.values()}
         for name, signal in self._spec.signals.items():
             self._new("signal", name, wired=signal.into is not None, starts_routes=name in origins)
         for name, crossing in self._spec.level_crossings.items():
             self._new("crossing", name).many["sections"] = self._all("section", crossing.sections)
 
     def _add_zones(self) -> None:
-        group_of = self._station.layout.group_of
+        group_of = self._layout.group_of
         for name, spec in (self._spec.shunting_zones | self._spec.maintenance_zones).items():
             zone = self._new("zone", name, shunting=isinstance(spec, ShuntingZone))
             key = zone.one["key"] = self._new("key", name)
@@ -215,7 +208,7 @@ class _Builder:
         for onward in _via(element.many["next_signal"], "routes"):
             element.add("onward", onward)
             onward.add("inward", element)
-            if _speed_kmh(self._station.routes[onward.name]) >= _speed_kmh(route):
+            if _speed_kmh(self._routes[onward.name]) >= _speed_kmh(route):
                 element.add("onward_no_slower", onward)
         if route.exit_zone:
             self._add_exit(element, (), route.exit_zone, route.exit_needs)
@@ -280,7 +273,7 @@ class _Builder:
             },
         }
         station, _, keys = (
-            self._new(kind, SINGLETON_NAMES[kind], **facts[kind]) for kind in SINGLETONS
+            self._new(kind, KINDS[kind].singleton or kind, **facts[kind]) for kind in facts
         )
         for kind in ("route", "section", "point", "signal"):
             station.many[f"{kind}s"] = list(elements[kind].values())

@@ -1,4 +1,4 @@
-"""The charts bound to one station."""
+"""The charts bound to one model."""
 
 from __future__ import annotations
 
@@ -6,27 +6,27 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from vialibera.engine.channels.channel_b import Network
-from vialibera.engine.elements import Element, Elements, build_elements
-from vialibera.engine.grammar import Grammar, chart_kind
+from vialibera.engine.grammar import Grammar
+from vialibera.engine.language.charts import Charts
+from vialibera.engine.model import Model
+from vialibera.engine.relays.elements import Element, link_elements
 from vialibera.engine.relays.equations import Equations
 from vialibera.engine.relays.variables import Instance, Variables
 from vialibera.engine.snapshots import BitNames
 
 
-class Logic(Grammar):
-    """Each part is built when first needed and never changes, so interlockings can share it."""
+class Program(Grammar):
+    """It never changes, so interlockings can share it. Its larger parts are built when needed."""
 
-    @cached_property
-    def elements(self) -> Elements:
-        return build_elements(self.station)
-
-    @cached_property
-    def variables(self) -> Variables:
-        return Variables(self.station, self.charts, self.elements)
+    def __init__(self, model: Model, charts: Charts) -> None:
+        super().__init__(charts, model.rows)
+        self.model = model
+        self.elements = link_elements(model)
+        self.variables = Variables(model, charts, self.elements)
 
     @cached_property
     def equations(self) -> Equations:
-        return Equations(self.station, self.charts, self.elements, self.variables)
+        return Equations(self.model, self.charts, self.elements, self.variables)
 
     @cached_property
     def network(self) -> Network:
@@ -34,7 +34,7 @@ class Logic(Grammar):
 
     @cached_property
     def bit_names(self) -> BitNames:
-        return BitNames(self.station, self.variables, self.initial_bits({}))
+        return BitNames(self.model, self.variables, self.initial_bits({}))
 
     @cached_property
     def instances(self) -> dict[str, Instance]:
@@ -61,7 +61,7 @@ class Logic(Grammar):
 
     def element(self, kind: str, name: str) -> Element:
         """An element as the states name it; KeyError if there is none."""
-        return self.elements[chart_kind(kind, name)][name]
+        return self.elements[self.model.schema.chart_of(kind, name)][name]
 
     def initial_bits(self, memory: Mapping[str, str]) -> bytearray:
         """A value that cannot be retained counts as lost."""

@@ -1,0 +1,102 @@
+"""The track as a graph of pieces and joints."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from vialibera.journal.format_1.spec import Position, StationSpec
+
+
+@dataclass(frozen=True)
+class Move:
+    """One way through one piece; `position` is the leg of a point that it runs over."""
+
+    piece: str
+    enter: str
+    leave: str
+    position: Position | None = None
+
+
+@dataclass(frozen=True)
+class Piece:
+    name: str
+    kind: Literal["track", "point", "diamond"]
+    section: str
+    length_m: float
+    # Track: both ends. Point: tip, normal, reverse. Diamond: both ends of a, then of b.
+    joints: tuple[str, ...]
+
+    def moves_from(self, joint: str) -> tuple[Move, ...]:
+        """The ways through this piece for a train that enters at `joint`, normal first."""
+        index = self.joints.index(joint)
+        if self.kind != "point":
+            return (Move(self.name, joint, self.joints[index ^ 1]),)
+        tip, normal, reverse = self.joints
+        if index == 0:
+            return Move(self.name, tip, normal, "normal"), Move(self.name, tip, reverse, "reverse")
+        return (Move(self.name, joint, tip, "normal" if index == 1 else "reverse"),)
+
+
+class Layout:
+    def __init__(self, spec: StationSpec) -> None:
+        self.pieces: dict[str, Piece] = {}
+        for name, track in spec.tracks.items():
+            self.pieces[name] = Piece(
+                name, "track", track.section or name, track.length, track.ends
+            )
+        for name, point in spec.points.items():
+            joints = (point.tip, point.normal, point.reverse)
+            self.pieces[name] = Piece(name, "point", point.section or name, point.length, joints)
+        for name, diamond in spec.diamonds.items():
+            section = diamond.section or name
+            self.pieces[name] = Piece(
+                name, "diamond", section, diamond.length, diamond.a + diamond.b
+            )
+
+        pieces_at: dict[str, list[str]] = defaultdict(list)
+        sections: dict[str, list[str]] = defaultdict(list)
+        for piece in self.pieces.values():
+            sections[piece.section].append(piece.name)
+            for joint in piece.joints:
+                pieces_at[joint].append(piece.name)
+        self.pieces_at = dict(pieces_at)
+        self.sections = dict(sections)
+        self._signals = {(signal.at, signal.into): name for name, signal in spec.signals.items()}
+        self._groups = {point: group for group in spec.coupled for point in group}
+        self._points = spec.points
+
+    def beyond(self, piece: str, joint: str) -> Piece | None:
+        """The piece on the other side of `joint`, or None at an end."""
+        others = [name for name in self.pieces_at[joint] if name != piece]
+        return self.pieces[others[0]] if others else None
+
+    def signal_ahead(self, piece: str, joint: str) -> str | None:
+        """The signal that faces a train leaving `piece` at `joint`."""
+        following = self.beyond(piece, joint)
+        return self._signals.get((joint, following.name if following else None))
+
+    def group_of(self, point: str) -> tuple[str, ...]:
+        """The point and those coupled with it."""
+        return self._groups.get(point, (point,))
+
+    def signal_into(self, piece: str, joint: str) -> str | None:
+        """The signal that faces a train entering `piece` at `joint`."""
+        return self._signals.get((joint, piece))
+
+    def can_reverse(self, point: str) -> bool:
+        """Whether the interlocking can throw it; hand and spring points stay normal (PNT-4)."""
+        return all(self._points[member].has_motor for member in self.group_of(point))
+
+    def position_for(self, move: Move) -> Position | None:
+        """How a point must be detected for `move`. A spring point is trailed as it lies."""
+        if move.position is None:
+            return None
+        point = self._points[move.piece]
+        return "normal" if point.drive == "spring" and move.leave == point.tip else move.position
+
+    def sections_of(self, moves: Iterable[Move]) -> tuple[str, ...]:
+        """In running order, each once."""
+        return tuple(dict.fromkeys(self.pieces[move.piece].section for move in moves))

@@ -1,0 +1,108 @@
+"""The ways a train can take from each signal, and their names (TAB-1, TAB-2, TAB-7)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Literal
+
+from vialibera.journal.format_1.layout import Layout, Move
+from vialibera.journal.format_1.spec import StationSpec
+
+
+@dataclass(frozen=True)
+class Path:
+    origin: str
+    destination: str
+    ends_at: Literal["signal", "line", "buffer"]
+    moves: tuple[Move, ...]
+    # On an ETCS L2 departure, the plain track between the board and the line's end.
+    open_line: tuple[Move, ...] = ()
+
+
+def find_paths(spec: StationSpec, layout: Layout) -> dict[str, Path]:
+    """Every path by the name of its route, in the order of the names."""
+    between: dict[tuple[str, str], list[Path]] = defaultdict(list)
+    for origin in spec.signals:
+        for path in _paths_from(origin, spec, layout):
+            if not _reenters_a_section(path, layout):
+                between[origin, path.destination].append(path)
+
+    crossed = {name for crossing in spec.level_crossings.values() for name in crossing.sections}
+    named: dict[str, Path] = {}
+    for (origin, destination), paths in between.items():
+        paths.sort(key=lambda path: _preference(path, layout))
+        for number, path in enumerate(paths, 1):
+            name = f"{origin}-{destination}" + (f"/{number}" if number > 1 else "")
+            named[name] = path
+            if spec.signalling == "etcs-l2" and path.ends_at == "line":
+                named[name] = _cut_at_board(path, crossed, spec, layout)
+    return dict(sorted(named.items()))
+
+
+def _paths_from(origin: str, spec: StationSpec, layout: Layout) -> Iterator[Path]:
+    signal = spec.signals[origin]
+    if signal.into is None:
+        return
+    # The search keeps its own stack, since a path may be longer than Python's.
+    taken: dict[str, Move] = {}
+    untried = [iter(layout.pieces[signal.into].moves_from(signal.at))]
+    while untried:
+        move = next(untried[-1], None)
+        if move is None:
+            untried.pop()
+            if taken:
+                taken.popitem()
+        elif _can_follow(move, taken, layout):
+            ahead = layout.signal_ahead(move.piece, move.leave)
+            following = layout.beyond(move.piece, move.leave)
+            if ahead is not None:
+                yield Path(origin, ahead, "signal", (*taken.values(), move))
+            elif following is not None:
+                taken[move.piece] = move
+                untried.append(iter(following.moves_from(move.leave)))
+            elif (end := spec.ends[move.leave]).kind == "line" and end.direction != "in":
+                yield Path(origin, move.leave, "line", (*taken.values(), move))
+            elif end.kind == "buffer" and signal.kind != "starter":
+                yield Path(origin, move.leave, "buffer", (*taken.values(), move))
+
+
+def _can_follow(move: Move, taken: dict[str, Move], layout: Layout) -> bool:
+    if move.piece in taken:
+        return False
+    if layout.position_for(move) == "reverse" and not layout.can_reverse(move.piece):
+        return False
+    partners = (taken[point] for point in layout.group_of(move.piece) if point in taken)
+    return all(partner.position == move.position for partner in partners)
+
+
+def _reenters_a_section(path: Path, layout: Layout) -> bool:
+    """Such a section would be released behind the train while still ahead of it (RTE-5)."""
+    sections = [name for name, _ in groupby(layout.pieces[m.piece].section for m in path.moves)]
+    return len(set(sections)) < len(sections)
+
+
+def _preference(path: Path, layout: Layout) -> tuple[int, float, tuple[str, ...], list[str]]:
+    return (
+        sum(move.position == "reverse" for move in path.moves),
+        round(sum(layout.pieces[move.piece].length_m for move in path.moves), 3),
+        layout.sections_of(path.moves),
+        [move.piece for move in path.moves],
+    )
+
+
+def _cut_at_board(path: Path, crossed: set[str], spec: StationSpec, layout: Layout) -> Path:
+    """End a departure at the outermost home board that faces the other way."""
+    for index in reversed(range(len(path.moves))):
+        move = path.moves[index]
+        board = layout.signal_into(move.piece, move.leave)
+        if board is None or spec.signals[board].kind != "home":
+            continue
+        open_line = path.moves[index + 1 :]
+        pieces = [layout.pieces[move.piece] for move in open_line]
+        if all(piece.kind == "track" and piece.section not in crossed for piece in pieces):
+            return replace(path, moves=path.moves[: index + 1], open_line=open_line)
+        return path
+    return path

@@ -1,0 +1,168 @@
+"""The control table, derived from the layout (TAB-1 to TAB-7)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from vialibera.journal.format_1.layout import Layout, Move
+from vialibera.journal.format_1.paths import Path, find_paths
+from vialibera.journal.format_1.protection import Protected, Protector
+from vialibera.journal.format_1.spec import Position, StationSpec
+
+SPRING_POINT_KMH = 30
+
+_OTHER: dict[Position, Position] = {"normal": "reverse", "reverse": "normal"}
+
+
+@dataclass(frozen=True)
+class OtherExit:
+    onward: tuple[str, ...]
+    sections: tuple[str, ...]
+    needs: Mapping[str, Position]
+
+
+@dataclass(frozen=True)
+class Route:
+    name: str
+    origin: str
+    destination: str
+    ends_at: Literal["signal", "line", "buffer"]
+    moves: tuple[Move, ...]
+    sections: tuple[str, ...]
+    points: Mapping[str, Position]
+    exit_zone: tuple[str, ...]
+    needs: Mapping[str, Position]
+    path_needs: Mapping[str, Position]
+    exit_needs: Mapping[str, Position]
+    held_until: Mapping[str, str]
+    conflicts: frozenset[str]
+    rear_section: str | None
+    line_sections: tuple[str, ...]
+    crossings: tuple[str, ...]
+    speed_kmh: int | None
+    other_exits: tuple[OtherExit, ...] = ()
+
+
+def derive_routes(spec: StationSpec, layout: Layout) -> dict[str, Route]:
+    crossings_in: dict[str, list[str]] = defaultdict(list)
+    for name, crossing in spec.level_crossings.items():
+        for section in crossing.sections:
+            crossings_in[section].append(name)
+    protector = Protector(spec, layout)
+    paths = find_paths(spec, layout)
+    routes = {
+        name: _route(name, path, protector.protect(path), spec, layout, crossings_in)
+        for name, path in paths.items()
+    }
+    routes = _with_conflicts(routes)
+    starting_at: dict[str, list[Route]] = defaultdict(list)
+    for route in routes.values():
+        starting_at[route.origin].append(route)
+    for name, route in routes.items():
+        onward = starting_at[route.destination] if route.exit_needs else []
+        if other_exits := _other_exits(route, paths[name], onward, protector):
+            routes[name] = replace(route, other_exits=other_exits)
+    return routes
+
+
+def _route(
+    name: str,
+    path: Path,
+    protected: Protected,
+    spec: StationSpec,
+    layout: Layout,
+    crossings_in: Mapping[str, list[str]],
+) -> Route:
+    sections = layout.sections_of(path.moves)
+    points = {move.piece: move.position for move in path.moves if move.position}
+    rear = layout.beyond(path.moves[0].piece, path.moves[0].enter)
+    crossings = (crossing for section in sections for crossing in crossings_in.get(section, ()))
+    return Route(
+        name=name,
+        origin=path.origin,
+        destination=path.destination,
+        ends_at=path.ends_at,
+        moves=path.moves,
+        sections=sections,
+        points=points,
+        exit_zone=protected.exit_zone,
+        needs=dict(sorted((protected.path_needs | protected.exit_needs).items())),
+        path_needs=protected.path_needs,
+        exit_needs=protected.exit_needs,
+        held_until=protected.held_until,
+        conflicts=frozenset(),
+        rear_section=rear.section if rear else None,
+        line_sections=tuple(s for s in layout.sections_of(path.open_line) if s not in sections),
+        crossings=tuple(dict.fromkeys(crossings)),
+        speed_kmh=_speed_kmh(points, spec),
+    )
+
+
+def _other_exits(
+    route: Route, path: Path, onward: list[Route], protector: Protector
+) -> tuple[OtherExit, ...]:
+    zones: dict[tuple[tuple[str, ...], tuple[tuple[str, Position], ...]], list[str]] = {}
+    for other in onward:
+        is_compatible = other is not route and other.name not in route.conflicts
+        if is_compatible and _disagree(route.exit_needs, other.needs):
+            sections, needs = protector.exit_under(path, {**other.needs, **route.path_needs})
+            zones.setdefault((sections, tuple(needs.items())), []).append(other.name)
+    return tuple(
+        OtherExit(tuple(names), sections, dict(needs)) for (sections, needs), names in zones.items()
+    )
+
+
+def _disagree(needs: Mapping[str, Position], others: Mapping[str, Position]) -> bool:
+    return any(others.get(point, position) != position for point, position in needs.items())
+
+
+def _speed_kmh(points: Mapping[str, Position], spec: StationSpec) -> int | None:
+    limits = [spec.points[name].speed for name, lie in points.items() if lie == "reverse"]
+    limits += [SPRING_POINT_KMH for name in points if spec.points[name].drive == "spring"]
+    return min(limits, default=None)
+
+
+def _with_conflicts(routes: dict[str, Route]) -> dict[str, Route]:
+    """TAB-6. Each route meets only those that use what it uses, so the work follows the result."""
+    in_section: dict[str, set[str]] = defaultdict(set)
+    needing: dict[tuple[str, Position], set[str]] = defaultdict(set)
+    starting_at: dict[str, set[str]] = defaultdict(set)
+    ending_at: dict[str, set[str]] = defaultdict(set)
+    for name, route in routes.items():
+        for section in _sections_held(route, exit_zone=True):
+            in_section[section].add(name)
+        for need in route.needs.items():
+            needing[need].add(name)
+        starting_at[route.origin].add(name)
+        ending_at[route.destination].add(name)
+
+    finished = {}
+    for name, route in routes.items():
+        rivals: set[str] = set().union(
+            *(in_section[section] for section in _sections_held(route, exit_zone=True)),
+            *(needing[point, _OTHER[position]] for point, position in route.needs.items()),
+        )
+        rivals.discard(name)
+        in_sequence = rivals & (starting_at[route.destination] | ending_at[route.origin])
+        rivals -= {other for other in in_sequence if not _in_conflict(route, routes[other])}
+        finished[name] = replace(route, conflicts=frozenset(rivals))
+    return finished
+
+
+def _sections_held(route: Route, *, exit_zone: bool) -> set[str]:
+    return {*route.sections, *route.line_sections, *(route.exit_zone if exit_zone else ())}
+
+
+def _in_conflict(one: Route, other: Route) -> bool:
+    sections, needs = _held_against(one, other)
+    other_sections, other_needs = _held_against(other, one)
+    return not sections.isdisjoint(other_sections) or _disagree(needs, other_needs)
+
+
+def _held_against(route: Route, other: Route) -> tuple[set[str], Mapping[str, Position]]:
+    if route.destination == other.origin:
+        return _sections_held(route, exit_zone=False), route.path_needs
+    return _sections_held(route, exit_zone=True), route.needs

@@ -1,0 +1,51 @@
+"""One section of one route, with the points held on its account."""
+
+from typing import NamedTuple
+
+from vialibera.engine.model import KindSchema
+from vialibera.railway.kinds.declaring import Kind, Member, inverse, many, one
+from vialibera.railway.kinds.point import lie_name
+from vialibera.railway.table.rows import Route
+
+
+class _Leg(NamedTuple):
+    route: Route
+    section: str
+    number: int
+
+
+def leg_name(route: str, section: str) -> str:
+    return f"{route} {section}"
+
+
+def _held_lies(leg: Member) -> list[str]:
+    route, section, _ = leg.row
+    needs = route.path_needs.items()
+    return [lie_name(point, lie) for point, lie in needs if route.held_until[point] == section]
+
+
+def _passed_lies(leg: Member) -> list[Member]:
+    route, section, _ = leg.row
+    here = {point for point in route.points if leg.site.layout.pieces[point].section == section}
+    return [lie for lie in leg.via("route", "lies") if lie.one("point").name in here]
+
+
+LEG = Kind(
+    "leg",
+    rows=lambda site: {
+        leg_name(name, section): _Leg(route, section, number)
+        for name, route in site.routes.items()
+        for number, section in enumerate(route.sections)
+    },
+    facts={"is_last": lambda e: not e["next"], "holds_points": lambda e: e["held_lies"]},
+    relations={
+        "route": one("route", lambda e: e.row.route.name),
+        "section": one("section", lambda e: e.row.section),
+        "previous": inverse("leg", "next"),
+        "next": many("leg", lambda e: e.one("route")["legs"][e.row.number + 1 :][:1]),
+        "held_lies": many("lie", _held_lies),
+        "held_points": many("point", lambda e: e.via("held_lies", "point")),
+        "passed_lies": many("lie", _passed_lies),
+    },
+    traits=KindSchema(owner="route", chains=("next", "previous")),
+)

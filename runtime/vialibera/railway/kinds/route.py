@@ -1,0 +1,88 @@
+"""A route of the control table. Its parts are its legs and its exit zones."""
+
+from vialibera.engine.model import KindSchema
+from vialibera.railway.kinds.declaring import Kind, Member, inverse, many, one
+from vialibera.railway.kinds.leg import leg_name
+from vialibera.railway.kinds.point import lie_name
+
+
+def _speed_kmh(route: Member) -> float:
+    return route.row.speed_kmh or float("inf")
+
+
+def _ends_at(route: Member, what: str) -> list[str]:
+    return [route.row.destination] if route.row.ends_at == what else []
+
+
+def _leads_into_dco_stretch(route: Member) -> bool:
+    lines = route.spec.dco_lines
+    return route.has("departure") and (lines is None or route.row.destination in lines)
+
+
+def _exits_across(route: Member) -> list[Member]:
+    """TAB-6: between a route and an onward route, the first one's exit zone does not count."""
+    exempt = {route, *route["inward"]}
+    return [zone for zone in route.via("sections", "exits") if zone.one("route") not in exempt]
+
+
+def _exits_against(route: Member) -> list[Member]:
+    """RTE-7: yet the onward route may move none of that zone's points."""
+    against = route.via("lies", "opposite", "exits")
+    return [zone for zone in against if zone.one("route") in route["inward"]]
+
+
+def _rivals(route: Member) -> list[Member]:
+    """Of a through route, those that might hold what it needs."""
+    if not route.has("through"):
+        return []
+    sections = (*route["sections"], *route.via("exits", "sections"))
+    contested = (*sections, *route.via("lies", "opposite"), *route.via("exits", "lies", "opposite"))
+    holders = (m for part in ("legs", "exits") for c in contested for m in c.via(part, "route"))
+    return [rival for rival in holders if rival is not route]
+
+
+ROUTE = Kind(
+    "route",
+    rows=lambda site: site.routes,
+    facts={
+        "has_exit_zone": lambda e: e.row.exit_zone,
+        "has_sequence": lambda e: len(e.row.sections) > 1,
+        "diverging": lambda e: e.row.speed_kmh is not None,
+        # SIG-1: the speeds that an aspect can announce.
+        "allows_60": lambda e: _speed_kmh(e) >= 60,
+        "allows_100": lambda e: _speed_kmh(e) >= 100,
+        "departure": lambda e: e.row.ends_at == "line",
+        "through": lambda e: e.name in e.spec.through,
+        "local": lambda e: e.has("joint") or e.name in e.spec.local_control.dm,
+        "joint": lambda e: e.name in e.spec.local_control.both,
+        "into_dco_stretch": _leads_into_dco_stretch,
+    },
+    relations={
+        "signal": one("signal", lambda e: e.row.origin),
+        "last": one("leg", lambda e: e["legs"][-1]),
+        "legs": many("leg", lambda e: (leg_name(e.name, name) for name in e.row.sections)),
+        "sections": many("section", lambda e: e.row.sections),
+        "rear": many("section", lambda e: filter(None, [e.row.rear_section])),
+        "line_sections": many("section", lambda e: e.row.line_sections),
+        "points": many("point", lambda e: e.row.points),
+        "lies": many("lie", lambda e: (lie_name(*need) for need in e.row.path_needs.items())),
+        "exits": inverse("exit", "route"),
+        "table_exit": many("exit", lambda e: e["exits"][:1]),
+        "other_exits": many("exit", lambda e: e["exits"][1:]),
+        "exits_across": many("exit", _exits_across),
+        "exits_against": many("exit", _exits_against),
+        "crossings": many("crossing", lambda e: e.row.crossings),
+        "zones": many("zone", lambda e: e.via("sections", "zones")),
+        "line": many("line", lambda e: _ends_at(e, "line")),
+        "next_signal": many("signal", lambda e: _ends_at(e, "signal")),
+        "end_signals": many("signal", lambda e: e["signal"] + e["next_signal"]),
+        "inward": inverse("route", "onward"),
+        "onward": many("route", lambda e: e.via("next_signal", "routes")),
+        "onward_no_slower": many(
+            "route", lambda e: (r for r in e["onward"] if _speed_kmh(r) >= _speed_kmh(e))
+        ),
+        "rivals": many("route", _rivals),
+    },
+    counted=("idle", "registered", "locked", "occupied", "releasing"),
+    traits=KindSchema(shown_as="route", parts=("legs", "exits")),
+)
