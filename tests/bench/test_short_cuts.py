@@ -5,8 +5,8 @@ import asyncio
 import pytest
 
 from support.devices import SCAN_S, on_simulated_time, reference_station, wired
-from vialibera.engine import Logic
 from vialibera.field import build_io_map
+from vialibera.railway import Logic
 from vialibera.scenario import Rig
 
 PROCEED = "signal.H1.proceed"

@@ -1,13 +1,16 @@
 """A wrong chart gives its file, line and cause."""
 
+import re
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import STATIONS, run_cli
+from support import ROOT, STATIONS, run_cli
 from support.chart_edits import edited_charts, edited_texts, write_charts
-from vialibera.engine import Interlocking, Logic, load_charts, parse_charts
+from vialibera.engine import Interlocking
 from vialibera.files import BadInput
+from vialibera.railway import Logic, load_charts, parse_charts
 
 OPENS = "(s.clear and s.no_path)"
 FAULTS = [
@@ -117,3 +120,35 @@ def test_a_damaged_chart_gives_a_message_or_runs(logic, data):
         assert all(problem.file and problem.cause for problem in error.problems)
     else:
         assert interlocking.step({}, None, 0).halted is None
+
+
+CLOSING = "      - {to: closing, rule: LVX-1}\n"
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "cause"),
+    [
+        ("crossing.yaml", CLOSING, f"{CLOSING}      - {{to: open, rule: LVX-9}}\n", "one above"),
+        (
+            "section.yaml",
+            "{from: stale, to: returning, rule: SAF-1",
+            "{from: stale, to: returning, rule: LVX-9, when: not fresh.clear",
+            "one above",
+        ),
+        ("lever.yaml", "to: rest, rule: PNT-2", "to: rest, rule: LVX-9, when: rest", "cannot hold"),
+        ("station.yaml", "[starting, running]", "[running, starting]", "no transition leads"),
+    ],
+)
+def test_a_transition_that_can_never_be_taken_is_reported(file, old, new, cause, tmp_path):
+    folder = write_charts(tmp_path / "charts", edited_texts(file, old, new))
+    warning = load_charts(folder).warnings[0]
+    assert cause in warning.cause
+    assert re.search(
+        "LVX-9|after: startup", (folder / file).read_text().splitlines()[warning.line - 1]
+    )
+    result = run_cli("test", ROOT / "scenarios/routes/route-life.scn", "--charts", folder)
+    assert f"warning: {warning}" in result.stderr
+
+
+def test_the_shipped_charts_have_no_such_transition():
+    assert load_charts().warnings == ()

@@ -28,7 +28,7 @@ STEPS = st.lists(
 def play(interlocking, steps, now_ms):
     for inputs, text, after_ms in steps:
         now_ms += after_ms
-        command = interlocking.logic.parse(text, "dco") if text else None
+        command = interlocking.program.parse(text, "dco") if text else None
         yield command, interlocking.step(inputs, command, now_ms), now_ms
 
 

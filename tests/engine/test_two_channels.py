@@ -1,10 +1,14 @@
 """SAF-2: corrupt each channel in turn, and the interlocking halts with every output off."""
 
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
-from transitions.extensions.nesting import HierarchicalMachine
+from transitions.extensions.nesting import HierarchicalMachine, NestedTransition
 
 from vialibera.engine import Interlocking
 from vialibera.railway import Logic
+from vialibera.scenario import Rig
 
 CHANNELS = ("a", "b")
 
@@ -93,14 +97,41 @@ def test_an_output_goes_off_after_channel_b_and_on_only_after_both(rig):
     assert interlocking.finish_step().outputs["point.3a.drive_reverse"]
 
 
-def test_transitions_takes_every_transition_of_channel_a(rig, monkeypatch):
-    triggered = []
-    trigger_event = HierarchicalMachine.trigger_event
+def test_transitions_chooses_among_all_the_transitions_of_a_state(rig, monkeypatch):
+    triggers, tried = [], []
+    trigger_event, execute = HierarchicalMachine.trigger_event, NestedTransition.execute
 
-    def counting(machine, model, trigger):
-        triggered.append(trigger)
-        return trigger_event(machine, model, trigger)
+    def triggering(machine, model, trigger, *arguments):
+        triggers.append(trigger)
+        return trigger_event(machine, model, trigger, *arguments)
 
-    monkeypatch.setattr(HierarchicalMachine, "trigger_event", counting)
+    def trying(transition, event):
+        holds = execute(transition, event)
+        tried.append(holds and bool(transition.dest))
+        return holds
+
+    monkeypatch.setattr(HierarchicalMachine, "trigger_event", triggering)
+    monkeypatch.setattr(NestedTransition, "execute", trying)
     record = rig.interlocking.step({"section.1a.clear": False}, None, rig.now_ms)
-    assert len(triggered) == len(record.fired) > 3
+    assert set(triggers) == {"step"}
+    assert len(tried) > len(triggers) > sum(tried) == len(record.fired) > 3
+    assert len(triggers) < len(rig.logic.instances) / 4
+
+
+def test_interlockings_in_threads_share_no_state(logic):
+    def play(_):
+        rig = Rig(logic.station, logic)
+        for route in list(logic.station.routes)[:8]:
+            rig.command("dco", f"set {route}")
+            rig.run_for(15_000)
+            rig.command("dco", f"cancel {route}")
+        return rig.interlocking.halted, rig.interlocking.states()
+
+    interval_s = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(3) as threads:
+            results = list(threads.map(play, range(3)))
+    finally:
+        sys.setswitchinterval(interval_s)
+    assert results == [(None, play(0)[1])] * 3

@@ -10,17 +10,18 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from support import STATIONS
+from support import ROOT, STATIONS
 from vialibera.cli._main import build_app
 from vialibera.engine import Interlocking
+from vialibera.field import load_io_map
 from vialibera.files import BadInput
 from vialibera.journal import Entry, lock_data_folder, recorder
-from vialibera.journal.database import DamageError
+from vialibera.journal.database import DamageError, pack
 from vialibera.journal.reader import Filter, read_journal
 from vialibera.journal.recorder import Recorder
 from vialibera.journal.recovery import recover
 from vialibera.journal.replay import replay
-from vialibera.journal.setup import describe_setup, logic_of
+from vialibera.journal.setup import describe_setup, program_of
 from vialibera.journal.writer import Retention, Writer
 from vialibera.railway import Logic, load_charts, load_station, parse_station
 from vialibera.scan.messages import Order
@@ -31,7 +32,8 @@ FORMAT_1 = Path(__file__).parent / "format-1"
 CHARTS = load_charts()
 STATION = load_station(STATIONS / "borgo-alto.yaml")
 LOGIC = Logic(STATION, CHARTS)
-SETUP = describe_setup(STATION, CHARTS.texts)
+IO_MAP = load_io_map(ROOT / "io_maps" / "borgo-alto.yaml", STATION)
+SETUP = describe_setup(LOGIC, IO_MAP)
 FORMULA = '=HYPERLINK("x";"è")'
 DAY_MS = 86_400_000
 START_MS = 1_797_830_400_000
@@ -43,7 +45,7 @@ class Run:
     def __init__(self, folder, retention=Retention()):  # noqa: B008
         start = recover(folder, LOGIC, SETUP)
         self.interlocking = Interlocking(LOGIC, start.memory, hold=False)
-        self.writer = Writer(folder, start.run, SETUP, retention)
+        self.writer = Writer(folder, start.run, pack(SETUP), retention)
         self.reporter = Reporter(self.interlocking, None, self, ())
         self.clock_ms, self.entries = 0, []
         begin = {"station": "Borgo Alto", "version": "0", "hold": False}
@@ -237,8 +239,8 @@ def test_a_damaged_file_is_kept_as_it_is_and_stays_restrictive_until_replaced(fo
 
 
 def test_a_journal_of_a_later_format_is_left_alone(folder):
-    edit(folder, "PRAGMA user_version = 2")
-    with pytest.raises(BadInput, match=r"has format 2.*upgrade"):
+    edit(folder, "PRAGMA user_version = 3")
+    with pytest.raises(BadInput, match=r"has format 3.*upgrade"):
         recover(folder, LOGIC, SETUP)
     assert not list(folder.glob("damaged-*"))
 
@@ -248,7 +250,7 @@ def test_a_new_folder_starts_with_the_hold_and_a_first_start_may_be_cut_short(tm
         cli("journal", tmp_path)
     new = recover(tmp_path, LOGIC, SETUP)
     assert (new.run, new.hold, new.memory, new.alarms) == (1, True, {}, ())
-    Writer(tmp_path, 1, SETUP, Retention()).close()
+    Writer(tmp_path, 1, pack(SETUP), Retention()).close()
     assert recover(tmp_path, LOGIC, SETUP) == new
 
 
@@ -265,7 +267,7 @@ def test_what_is_retained_comes_from_the_checkpoint_and_the_records_after_it(fol
 def test_a_changed_station_holds_keeps_what_it_can_and_starts_new_elements_restrictive(folder):
     station = parse_station(STATION.text.replace("M3:", "M9:"), "renamed.yaml")
     logic = Logic(station, CHARTS)
-    start = recover(folder, logic, describe_setup(station, CHARTS.texts))
+    start = recover(folder, logic, describe_setup(logic, IO_MAP))
     words, text = restored(start, logic), start.alarms[0].reason.text
     assert start.hold
     assert "work" in words("key", "4b")
@@ -328,7 +330,7 @@ def test_a_long_outage_of_the_disk_drops_the_oldest_entries_and_says_so(tmp_path
     def open_writer():
         if not mended:
             raise sqlite3.OperationalError("database or disk is full")
-        return Writer(tmp_path, 1, SETUP, Retention())
+        return Writer(tmp_path, 1, pack(SETUP), Retention())
 
     monkeypatch.setattr(recorder, "_MOST_WAITING_BYTES", 2000)
     mended, reports = False, []
@@ -377,7 +379,20 @@ def test_a_data_folder_of_format_1_opens(tmp_path):
     with read_journal(folder) as reader:
         checkpoint = reader.checkpoint_before()
         assert "snapshot" in reader.document(checkpoint.value)
-        assert "H1-E1" in logic_of(reader.document(checkpoint.subject)).station.routes
+        assert "H1-E1" in program_of(reader.document(checkpoint.subject)).elements["route"]
     for since_ms in (None, checkpoint.time_ms):
         outcome = replayed(folder, since_ms)
         assert (outcome.differences, outcome.outputs > 0) == ([], True)
+
+
+def test_a_journal_of_format_1_goes_on_in_format_2_and_both_parts_replay(tmp_path):
+    folder = Path(shutil.copytree(FORMAT_1, tmp_path / "data"))
+    steps_before = replayed(folder).steps
+    run = Run(folder)
+    run.step(command="set H1-E1")
+    run.stop()
+    outcome = replayed(folder)
+    assert (outcome.differences, outcome.skipped_steps) == ([], 0)
+    assert outcome.steps > steps_before
+    with closing(sqlite3.connect(folder / "journal.sqlite")) as connection:
+        assert connection.execute("PRAGMA user_version").fetchone() == (2,)

@@ -9,12 +9,11 @@ import pytest
 
 from support import ROOT, STATIONS, need_program, run_cli
 from support.chart_edits import edited_charts, edited_texts, write_charts
-from vialibera.engine import Logic
 from vialibera.files import parse_yaml
 from vialibera.proof import induction, lemmas
 from vialibera.proof.report import ASSUMPTIONS, first_unproved, prove
 from vialibera.proof.solving import Solver
-from vialibera.railway import load_station
+from vialibera.railway import Logic, load_station
 
 SMALL = STATIONS / "pian-del-gelso.yaml"
 NO_CROSSING = ("route.yaml", "    - all c in crossings (c.proved_closed)\n", "")

@@ -8,7 +8,8 @@ from support.layouts import BORGO, LOOP, edited, station, warnings
 from vialibera.formats.tables.comparing import compare_tables
 from vialibera.formats.tables.stated import StatedRoute, StatedTable
 from vialibera.hunt.layouts import corridor_text, random_station_text
-from vialibera.railway import ExitZone, load_station, parse_station, table_json
+from vialibera.railway import load_station, parse_station, table_json
+from vialibera.railway.table.rows import ExitZone
 
 # Signal S has 30 m of track, a facing point and 200 m of track beyond it.
 EXIT = """

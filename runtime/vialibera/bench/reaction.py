@@ -14,6 +14,7 @@ from vialibera.bench.stations import REFERENCE, corridor, serving, spread
 from vialibera.bench.traffic import straight_routes
 from vialibera.field.spec import Protocol
 from vialibera.railway import Route, Station, load_station
+from vialibera.railway.kinds import SECTION, SIGNAL
 from vialibera.sim.devices import Rack
 
 _SCAN_MS = 10
@@ -51,7 +52,10 @@ async def _reactions_ms(
     site = Site.install(job.folder / name, station, io_map)
     route = straight_routes(station)[0]
     # Not the first section, where the occupation would be a train that uses the route up.
-    section, signal = f"section.{route.sections[-1]}.clear", f"signal.{route.origin}.proceed"
+    section, signal = (
+        SECTION.wire(route.sections[-1], "clear"),
+        SIGNAL.wire(route.origin, "proceed"),
+    )
     dropped_s: list[float] = []
 
     def watch(changes: Mapping[str, bool]) -> None:
@@ -77,7 +81,7 @@ async def _reactions_ms(
 
 async def clear_signal(site: Site, runtime: Child, rack: Rack, route: Route) -> None:
     async def is_clear() -> bool:
-        if not rack.outputs[f"signal.{route.origin}.proceed"]:
+        if not rack.outputs[SIGNAL.wire(route.origin, "proceed")]:
             await site.is_accepted(f"set {route.name}")
             return False
         return True

@@ -44,7 +44,7 @@ class SimulatedField(Field):
         wires = self.station.wires.values()
         self._read_back = {wire.name for wire in wires if wire.read_back}
         self.unread: Changes = {**self.plant.inputs, **dict.fromkeys(self._read_back, False)}
-        self.unread |= {f"link.{wire.name}": True for wire in wires if wire.linked}
+        self.unread |= {wire.link: True for wire in wires if wire.linked}
 
     def start(self) -> None:
         """No device is polled."""

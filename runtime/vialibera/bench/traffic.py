@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from vialibera.railway import Route, Station
+from vialibera.railway.kinds import SIGNAL
 
 _TURNS_TO_CLEAR = 40
 _PICKS = 20
@@ -65,7 +66,7 @@ class Traffic:
     def _journey(self, route: Route) -> Iterator[Action | None]:
         yield Action("set", route.name)
         for _ in range(_TURNS_TO_CLEAR):
-            if self._outputs[f"signal.{route.origin}.proceed"]:
+            if self._outputs[SIGNAL.wire(route.origin, "proceed")]:
                 break
             yield None
         else:

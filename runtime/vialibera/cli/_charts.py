@@ -19,7 +19,7 @@ ChartsFolder = Annotated[
 
 def read_charts(folder: Path | None) -> Charts:
     charts = load_charts(folder)
-    warn_of([charts])
+    warn_of([charts] if folder else [])
     return charts
 
 

@@ -74,7 +74,11 @@ def _load(
             problems += error.problems
     if problems:
         raise BadInput(problems)
-    warn_of(scenario.logic.charts for scenario, _ in loaded)
+    warn_of(
+        scenario.logic.charts
+        for scenario, _ in loaded
+        if scenario.logic.charts is not load_charts()
+    )
     return loaded
 
 

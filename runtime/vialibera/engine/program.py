@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cached_property
 
-from vialibera.engine.channels.channel_b import Network
 from vialibera.engine.grammar import Grammar
 from vialibera.engine.language.charts import Charts
 from vialibera.engine.model import Model
 from vialibera.engine.relays.elements import Element, link_elements
 from vialibera.engine.relays.equations import Equations
+from vialibera.engine.relays.network import Network
 from vialibera.engine.relays.variables import Instance, Variables
 from vialibera.engine.snapshots import BitNames
 

@@ -158,6 +158,6 @@ class Field:
 def _link_inputs(io_map: IoMap) -> dict[str, Changes]:
     """For each device, `link.WIRE` of each output that must not return unasked after its loss."""
     return {
-        name: {f"link.{terminal.wire.name}": None for terminal in terminals if terminal.wire.linked}
+        name: {terminal.wire.link: None for terminal in terminals if terminal.wire.linked}
         for name, terminals in io_map.terminals_by_device.items()
     }

@@ -17,6 +17,7 @@ from vialibera.engine.relays.grounding import Grounder
 from vialibera.files import BadInput, Problem
 from vialibera.proof.bits import Bit, Formulas
 from vialibera.proof.system import System
+from vialibera.railway.kinds import KEY, POINT, SIGNAL
 
 
 class Part(NamedTuple):
@@ -102,13 +103,15 @@ class Observer(Formulas):
         return wire in self.station.wires
 
     def on(self, wire: str) -> Bit:
-        """An input that is fresh and on, an output, or a link; off if the station has none such."""
+        """An input that is fresh and on, or an output; off if the station has none such."""
         variables = self.logic.variables
         if wire in variables.inputs:
             return self.bit(self.system.sensed[variables.inputs[wire][0]])
-        if wire in variables.links:
-            return self.bit(self.system.sensed[variables.links[wire]])
         return self.bit(self.system.outputs.get(wire, FALSE))
+
+    def linked(self, output: str) -> Bit:
+        wire, links = self.station.wires.get(output), self.logic.variables.links
+        return self.bit(self.system.sensed[links[wire.link]]) if wire else self.false
 
     def fresh(self, wire: str) -> Bit:
         return self.bit(self.system.sensed[self.logic.variables.inputs[wire][1]])
@@ -182,28 +185,30 @@ class Observer(Formulas):
 
     def detected(self, point: str, position: str) -> Bit:
         other = "reverse" if position == "normal" else "normal"
-        return self.on(f"point.{point}.{position}") & ~self.on(f"point.{point}.{other}")
+        return self.on(POINT.wire(point, position)) & ~self.on(POINT.wire(point, other))
 
     def driven(self, point: str) -> Bit:
-        return self.on(f"point.{point}.drive_normal") | self.on(f"point.{point}.drive_reverse")
+        return self.on(POINT.wire(point, "drive_normal")) | self.on(
+            POINT.wire(point, "drive_reverse")
+        )
 
     def throw_starts(self, point: str) -> Bit:
-        return self.starts(f"point.{point}.drive_normal") | self.starts(
-            f"point.{point}.drive_reverse"
+        return self.starts(POINT.wire(point, "drive_normal")) | self.starts(
+            POINT.wire(point, "drive_reverse")
         )
 
     def key_in(self, key: str) -> Bit:
-        return self.on(f"key.{key}.in") & ~self.on(f"key.{key}.turned")
+        return self.on(KEY.wire(key, "in")) & ~self.on(KEY.wire(key, "turned"))
 
     def key_secured(self, key: str) -> Bit:
-        return self.key_in(key) & ~self.on(f"key.{key}.release")
+        return self.key_in(key) & ~self.on(KEY.wire(key, "release"))
 
     def assured(self, signal: str) -> Bit:
         """An authority under which the driver relies on the points: proceed or steady."""
-        return self.on(f"signal.{signal}.proceed") | self.on(f"signal.{signal}.steady")
+        return self.on(SIGNAL.wire(signal, "proceed")) | self.on(SIGNAL.wire(signal, "steady"))
 
     def authority(self, signal: str) -> Bit:
-        return self.assured(signal) | self.on(f"signal.{signal}.flashing")
+        return self.assured(signal) | self.on(SIGNAL.wire(signal, "flashing"))
 
     def regime(self, *names: str) -> Bit:
         return self.shows("station", "regime", *names)

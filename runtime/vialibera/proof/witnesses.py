@@ -14,6 +14,7 @@ from vialibera.engine.records import Answer
 from vialibera.proof.induction import Progress
 from vialibera.proof.stimuli import at_rest
 from vialibera.railway import Logic
+from vialibera.railway.kinds import CROSSING, KEY, SIGNAL
 
 _MOST_SCANS = 200
 _OPERATORS = ("dco", "dm")
@@ -38,7 +39,9 @@ class _Trial:
         self.interlocking = Interlocking(logic, hold=False)
         self._now_ms = 0
         self._changes = at_rest(logic)
-        self._changes |= {f"crossing.{name}.closed": True for name in logic.elements["crossing"]}
+        self._changes |= {
+            CROSSING.wire(name, "closed"): True for name in logic.elements["crossing"]
+        }
         self.refusal = ""
         self.settle()
 
@@ -121,7 +124,7 @@ def _clear(trial: _Trial, route: str) -> str | None:
         return trial.refusal
     signal = station.routes[route].origin
     obstacle = None
-    if not trial.interlocking.outputs[f"signal.{signal}.proceed"]:
+    if not trial.interlocking.outputs[SIGNAL.wire(signal, "proceed")]:
         obstacle = "; ".join(map(str, trial.interlocking.why(signal))) or "its signal stays at stop"
     trial.give(f"cancel {route}")
     return obstacle
@@ -149,12 +152,14 @@ def _free(trial: _Trial, key: str) -> str | None:
     spec = trial.station.spec
 
     def look() -> str | None:
-        return None if trial.interlocking.outputs[f"key.{key}.release"] else "it stays locked in"
+        return (
+            None if trial.interlocking.outputs[KEY.wire(key, "release")] else "it stays locked in"
+        )
 
     def look_with_zone_key_out() -> str | None:
-        trial.sense(f"key.{zones[0]}.in", False)
+        trial.sense(KEY.wire(zones[0], "in"), False)
         obstacle = look()
-        trial.sense(f"key.{zones[0]}.in", True)
+        trial.sense(KEY.wire(zones[0], "in"), True)
         return obstacle
 
     if key not in spec.points:

@@ -59,7 +59,7 @@ class Rig:
         self._unread: dict[str, bool] = {
             **self.plant.inputs,
             **dict.fromkeys(sorted(self._read_back), False),
-            **{f"link.{name}": True for name, wire in station.wires.items() if wire.linked},
+            **{wire.link: True for wire in station.wires.values() if wire.linked},
         }
         self._pinned: dict[str, bool | None] = {}
         self._for_logic: dict[str, bool | None] = {}
@@ -120,7 +120,7 @@ class Rig:
         """Lose a wire's device, or get it back. The device's watchdog drops a lost output."""
         is_output = wire in self.plant.outputs
         read = [wire] if not is_output or wire in self._read_back else []
-        read += [f"link.{wire}"] if self.station.wires[wire].linked else []
+        read += [self.station.wires[wire].link] if self.station.wires[wire].linked else []
         for name in read:
             self.pin(name, None) if stale else self.unpin(name)
         if is_output:

@@ -5,11 +5,11 @@ import json
 import re
 
 import pytest
-from vialibera.railway.wires import MEANINGS
 
 from support import ROOT, STATIONS
-from vialibera.engine import Grammar
-from vialibera.railway import load_charts, load_station
+from vialibera.engine import Grammar, load_charts
+from vialibera.railway import load_station
+from vialibera.railway.wires import MEANINGS
 
 PACKAGE = ROOT / "runtime" / "vialibera"
 STATIC = PACKAGE / "web" / "panel" / "static"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -116,7 +116,12 @@ class Charts:
     order: tuple[str, ...]
     # File name -> text, from which `parse_charts` makes the same charts again.
     texts: Mapping[str, str]
-    warnings: tuple[Problem, ...] = ()
+    find_warnings: Callable[[], Iterable[Problem]]
+
+    @cached_property
+    def warnings(self) -> tuple[Problem, ...]:
+        """The transitions that can never be taken."""
+        return tuple(self.find_warnings())
 
     def machine(self, stage: str) -> Machine:
         kind, name = stage.split(".")

@@ -66,7 +66,7 @@ def read_charts(schema: Schema, folder: str | Path) -> Charts:
 
 def parse_charts(schema: Schema, texts: Mapping[str, str], folder: str | Path = "") -> Charts:
     loader = _Loader(schema, texts, Path(folder))
-    return Charts(schema, loader.charts, loader.order, dict(texts), tuple(loader.warnings()))
+    return Charts(schema, loader.charts, loader.order, dict(texts), loader.warnings)
 
 
 def resolver_for(charts: Charts, problems: list[Problem]) -> Resolver:

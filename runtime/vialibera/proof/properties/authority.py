@@ -9,6 +9,7 @@ from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer, Require
 from vialibera.proof.ways import Need, Way, Ways
 from vialibera.railway import Move
+from vialibera.railway.kinds import CROSSING, LINE, SECTION, SIGNAL
 
 
 def steered(scan: Observer, ways: Ways, moves: Iterable[Move]) -> Bit:
@@ -41,7 +42,7 @@ def state(scan: Observer, ways: Ways) -> None:
                 overrunning[section][signal, way.destination].append(through)
 
     for route in scan.station.routes.values():
-        ordered = scan.on(f"signal.{route.origin}.flashing") & scan.shows(
+        ordered = scan.on(SIGNAL.wire(route.origin, "flashing")) & scan.shows(
             "route", route.name, "locked"
         )
         for section in ways.sections(route.moves):
@@ -71,7 +72,7 @@ def _path(scan: Observer, ways: Ways, way: Way, along: Bit) -> None:
     require = scan.claim(
         "RTE-3", f"track/{signal}", f"the track ahead of signal {signal} at proceed is clear"
     )
-    proceed = along & scan.on(f"signal.{signal}.proceed")
+    proceed = along & scan.on(SIGNAL.wire(signal, "proceed"))
     for section in sections:
         require(
             proceed >> _proved_clear(scan, section), f"section {section}, {towards}, is not clear"
@@ -107,13 +108,13 @@ def surroundings(
     """What every authority needs, the flashing light included."""
     for name, crossing in scan.spec.level_crossings.items():
         if not set(crossing.sections).isdisjoint(sections):
-            closed = scan.on(f"crossing.{name}.closed") & ~scan.on(f"crossing.{name}.open")
+            closed = scan.on(CROSSING.wire(name, "closed")) & ~scan.on(CROSSING.wire(name, "open"))
             require(given >> closed, f"level crossing {name} is not closed")
     if end in scan.spec.ends and scan.spec.ends[end].kind == "line":
-        require(given >> scan.on(f"line.{end}.clear"), f"the block of {end} is not clear")
+        require(given >> scan.on(LINE.wire(end, "clear")), f"the block of {end} is not clear")
         require(given >> ~scan.shows("line", end, "inhibited"), f"line {end} is inhibited")
         if scan.spec.ends[end].direction == "both":
-            outbound = scan.on(f"line.{end}.outbound") & scan.on(f"line.{end}.request")
+            outbound = scan.on(LINE.wire(end, "outbound")) & scan.on(LINE.wire(end, "request"))
             require(given >> outbound, f"line {end} is not set outbound")
 
 
@@ -132,7 +133,7 @@ def _exit_zone(scan: Observer, ways: Ways, way: Way, along: Bit) -> list[tuple[s
     overrun = []
     for zone in exits:
         through = along & steered(scan, ways, zone.moves)
-        proceed = through & scan.on(f"signal.{signal}.proceed")
+        proceed = through & scan.on(SIGNAL.wire(signal, "proceed"))
         for section in ways.sections(zone.moves):
             require(
                 proceed >> _proved_clear(scan, section),
@@ -144,7 +145,7 @@ def _exit_zone(scan: Observer, ways: Ways, way: Way, along: Bit) -> list[tuple[s
 
 
 def _proved_clear(scan: Observer, section: str) -> Bit:
-    return scan.on(f"section.{section}.clear") & scan.shows("section", section, "clear")
+    return scan.on(SECTION.wire(section, "clear")) & scan.shows("section", section, "clear")
 
 
 def _points(

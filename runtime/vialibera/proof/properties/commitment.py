@@ -14,6 +14,7 @@ from vialibera.proof.properties.authority import steered
 from vialibera.proof.properties.lights import ends_on_points
 from vialibera.proof.ways import Need, Way, Ways
 from vialibera.railway import Route
+from vialibera.railway.kinds import CROSSING, LINE, SECTION, SIGNAL
 
 
 def state(scan: Observer, ways: Ways) -> None:
@@ -132,19 +133,19 @@ class _Promise:
         first = route.moves[0]
         rear = scan.layout.beyond(first.piece, first.enter)
         nobody_near = scan.constant(rear is not None) & scan.all(
-            scan.on(f"section.{section}.clear")
+            scan.on(SECTION.wire(section, "clear"))
             for section in (*sections, *([rear.section] if rear else ()))
         )
         out_of_use = ("idle", "releasing")
         for other in inward:
             was_unused = scan.showed("route", other, *out_of_use)
             nobody_near &= was_unused | scan.shows("route", other, *out_of_use)
-        lights = (f"signal.{route.origin}.{light}" for light in ("proceed", "steady", "flashing"))
+        lights = (SIGNAL.wire(route.origin, light) for light in ("proceed", "steady", "flashing"))
         at_once = nobody_near & scan.all(map(scan.confirmed_off, lights))
         cancelled = scan.showed("route", route.name, "releasing") & ~entered
         cancelled &= at_once | scan.expired("route", route.name, "approach")
         released = scan.expired("route", route.name, "release")
-        if scan.has(wire := f"signal.{route.origin}.revoked"):
+        if scan.has(wire := SIGNAL.wire(route.origin, "revoked")):
             return (cancelled & scan.on(wire)) | (released & (scan.on(wire) | engaged))
         return cancelled | released
 
@@ -161,9 +162,9 @@ class _Promise:
             self._keep(require, need, self.sections[scan.layout.pieces[need.cause].section].now)
         for name, crossing in scan.spec.level_crossings.items():
             for section in self.sections.keys() & crossing.sections:
-                shut = ~scan.on(f"crossing.{name}.open")
+                shut = ~scan.on(CROSSING.wire(name, "open"))
                 require(self.sections[section].now >> shut, f"level crossing {name} opens")
-        if scan.has(wire := f"line.{route.destination}.request"):
+        if scan.has(wire := LINE.wire(route.destination, "request")):
             last = list(self.sections.values())[-1]
             require(last.now >> scan.on(wire), f"line {route.destination} is given up")
         if self._overrun:

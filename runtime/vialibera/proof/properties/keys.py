@@ -5,6 +5,7 @@ from __future__ import annotations
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer
 from vialibera.proof.properties.lights import Flashing, running_over
+from vialibera.railway.kinds import KEY, POINT, SIGNAL
 
 
 def state(scan: Observer, flashing: Flashing) -> None:
@@ -45,11 +46,11 @@ def _freeing(scan: Observer, point: str, under_flashing: Bit) -> None:
         f"freed/{point}",
         f"key {point} is freed only for work, MD, a flashing movement or its zone",
     )
-    require(scan.on(f"key.{point}.release") >> reasons, "it is freed for none of these")
+    require(scan.on(KEY.wire(point, "release")) >> reasons, "it is freed for none of these")
 
 
 def _unit(scan: Observer, key: str) -> None:
-    wire = f"key.{key}.in"
+    wire = KEY.wire(key, "in")
     require = scan.claim(
         "KEY-2",
         f"unit/{key}",
@@ -89,8 +90,8 @@ def _work(scan: Observer, point: str) -> None:
 
 
 def _local_operation(scan: Observer, point: str) -> None:
-    enable, freed = f"point.{point}.local_enable", scan.on(f"key.{point}.release")
-    turned = scan.on(f"key.{point}.turned")
+    enable, freed = POINT.wire(point, "local_enable"), scan.on(KEY.wire(point, "release"))
+    turned = scan.on(KEY.wire(point, "turned"))
     waited = scan.remember(
         ("waited", point), lambda had: turned & (had | scan.expired("key", point, "5min"))
     )
@@ -102,11 +103,12 @@ def _local_operation(scan: Observer, point: str) -> None:
     require(scan.on(enable) >> turned, "it is enabled with no key turned")
     require(scan.on(enable) >> (freed | waited.now), "it is enabled without the five minutes")
     require(scan.on(enable) >> ~scan.driven(point), "it is enabled while the point is driven")
-    lamp = scan.on(f"key.{point}.lamp_steady")
+    lamp = scan.on(KEY.wire(point, "lamp_steady"))
     require(lamp >> (freed | scan.on(enable)), "the lamp is steady although nothing frees the key")
     over = scan.detected(point, "normal") | scan.detected(point, "reverse")
     require(
-        scan.on(f"key.{point}.lock_release") >> (turned & over), "the key leaves Tch/Mm mid-throw"
+        scan.on(KEY.wire(point, "lock_release")) >> (turned & over),
+        "the key leaves Tch/Mm mid-throw",
     )
 
 
@@ -117,8 +119,8 @@ def _md(scan: Observer, signals: list[str]) -> None:
     require(md.same_as(expected), "MD begins or ends uncommanded", "keys")
     for signal in signals:
         require(md >> ~scan.assured(signal), f"signal {signal} clears under MD", signal)
-        showing = scan.on_before(f"signal.{signal}.proceed") | scan.on_before(
-            f"signal.{signal}.steady"
+        showing = scan.on_before(SIGNAL.wire(signal, "proceed")) | scan.on_before(
+            SIGNAL.wire(signal, "steady")
         )
         require(switched_on >> ~showing, f"MD is accepted while signal {signal} is clear", "keys")
 
@@ -139,7 +141,7 @@ def _provisional(scan: Observer, signals: list[str], flashing: Flashing) -> None
     keys = [point for point, spec in scan.spec.points.items() if spec.has_motor]
     routes = scan.station.routes
     releasing = scan.any(scan.running("route", route, "release") for route in routes)
-    lit = scan.any(scan.on(f"signal.{signal}.flashing") for signal in signals)
+    lit = scan.any(scan.on(SIGNAL.wire(signal, "flashing")) for signal in signals)
     in_use = scan.shows("station", "keys", "md") | releasing | lit
     all_in = scan.all(map(scan.key_in, keys))
     unproved = scan.remember(("unproved",), lambda before: (before | in_use) & ~all_in)

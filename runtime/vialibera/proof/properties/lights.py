@@ -9,6 +9,7 @@ from vialibera.proof.observer import Memory, Observer
 from vialibera.proof.properties.authority import steered, surroundings
 from vialibera.proof.ways import Way, Ways
 from vialibera.railway import Route
+from vialibera.railway.kinds import POINT, SIGNAL
 
 # By route: `flashing` has been commanded, and the route is not yet free.
 Flashing = dict[str, Memory]
@@ -34,7 +35,7 @@ def state(scan: Observer, ways: Ways) -> Flashing:
 
 
 def _lights(scan: Observer, signal: str, routes: list[Route]) -> None:
-    wires = {light: f"signal.{signal}.{light}" for light in _COMMAND_OF}
+    wires = {light: SIGNAL.wire(signal, light) for light in _COMMAND_OF}
     wires = {light: wire for light, wire in wires.items() if scan.has(wire)}
     require = scan.claim(
         "SCC-1",
@@ -44,7 +45,7 @@ def _lights(scan: Observer, signal: str, routes: list[Route]) -> None:
     require(scan.at_most_one(map(scan.on, wires.values())), "it shows two")
     locked = scan.any(scan.shows("route", route.name, "locked") for route in routes)
     require(scan.authority(signal) >> locked, "no route from it is locked")
-    linked = scan.all(scan.on(f"link.{wire}") for wire in wires.values())
+    linked = scan.all(map(scan.linked, wires.values()))
     require(scan.authority(signal) >> linked, "the link to its outputs is lost")
 
     require = scan.claim(
@@ -90,12 +91,12 @@ def _speed_kmh(scan: Observer, way: Way) -> float:
 
 def _aspects(scan: Observer, ways: Ways, signal: str) -> None:
     def on(role: str) -> Bit:
-        return scan.on(f"signal.{signal}.{role}")
+        return scan.on(SIGNAL.wire(signal, role))
 
     def clear_for(other: str, speed_kmh: float) -> Bit:
         fast = [way for way in ways.starting_at[other] if _speed_kmh(scan, way) >= speed_kmh]
         leads = scan.any(steered(scan, ways, way.moves) for way in fast)
-        return scan.on(f"signal.{other}.proceed") & leads
+        return scan.on(SIGNAL.wire(other, "proceed")) & leads
 
     require = scan.claim(
         "SIG-1",
@@ -117,9 +118,9 @@ def _aspects(scan: Observer, ways: Ways, signal: str) -> None:
             require(
                 (along & on(role)) >> kept, f"{role} is on, and {way.destination} does not allow it"
             )
-        if scan.has(red := f"signal.{way.destination}.red_ok"):
+        if scan.has(red := SIGNAL.wire(way.destination, "red_ok")):
             require((along & on("proceed")) >> scan.on(red), f"signal {way.destination} is dark")
-    if scan.has(f"signal.{signal}.red_ok"):
+    if scan.has(SIGNAL.wire(signal, "red_ok")):
         require(on("next_clear") >> on("green_ok"), "it shows green with that lamp failed")
         require(
             (on("proceed") & ~on("next_direct")) >> on("yellow_ok"), "its yellow lamp has failed"
@@ -145,7 +146,7 @@ def _movement(scan: Observer, ways: Ways, route: Route) -> Memory:
     require(scan.shows("route", name, "ordered") >> recorded, "an order appears by itself")
     enters = scan.showed("route", name, "locked") & scan.shows("route", name, "occupied")
     require(enters >> ~scan.shows("route", name, "ordered"), "its order outlasts the movement")
-    lit = scan.on(f"signal.{route.origin}.flashing") & scan.shows("route", name, "locked")
+    lit = scan.on(SIGNAL.wire(route.origin, "flashing")) & scan.shows("route", name, "locked")
     require(lit >> movement.now, "it is lit although nobody commanded it")
     surroundings(scan, require, lit, sections, route.destination)
     for move in route.moves:
@@ -176,7 +177,7 @@ def running_over(scan: Observer) -> dict[str, list[tuple[str, str]]]:
 def _blue_lights(scan: Observer, flashing: Flashing) -> None:
     routes = running_over(scan)
     for point in scan.spec.points:
-        if scan.has(wire := f"point.{point}.blue"):
+        if scan.has(wire := POINT.wire(point, "blue")):
             require = scan.claim(
                 "SCC-5",
                 f"blue/{point}",

@@ -6,6 +6,7 @@ from collections import defaultdict
 
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer
+from vialibera.railway.kinds import CROSSING, KEY, POINT, SECTION
 
 _POSITIONS = ("normal", "reverse")
 
@@ -31,8 +32,8 @@ def state(scan: Observer) -> None:
             f"level crossing {name} opens only with its sections clear and free",
         )
         for section in crossing.sections:
-            idle = scan.on(f"section.{section}.clear") & scan.shows("section", section, "clear")
-            require(scan.on(f"crossing.{name}.open") >> idle, f"section {section} is not clear")
+            idle = scan.on(SECTION.wire(section, "clear")) & scan.shows("section", section, "clear")
+            require(scan.on(CROSSING.wire(name, "open")) >> idle, f"section {section} is not clear")
     _start_up(scan)
 
 
@@ -46,14 +47,14 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
     )
     for member in group:
         section = scan.layout.pieces[member].section
-        clear = scan.on(f"section.{section}.clear") & scan.shows("section", section, "clear")
+        clear = scan.on(SECTION.wire(section, "clear")) & scan.shows("section", section, "clear")
         require(starts >> clear, f"section {section} is not clear")
         require(starts >> scan.shows("section", section, "free"), f"section {section} is locked")
         require(starts >> scan.shows("point", member, "free"), f"point {member} is locked")
-        was_held = scan.key_in(member) & ~scan.on_before(f"key.{member}.release")
+        was_held = scan.key_in(member) & ~scan.on_before(KEY.wire(member, "release"))
         require(starts >> was_held, f"key {member} is freed or out")
     require(scan.driven(point) >> scan.key_secured(point), "it is driven with its key freed or out")
-    drives = {position: f"point.{point}.drive_{position}" for position in _POSITIONS}
+    drives = {position: POINT.wire(point, f"drive_{position}") for position in _POSITIONS}
     require(scan.at_most_one(map(scan.on, drives.values())), "it is driven both ways")
 
     require = scan.claim(
@@ -61,8 +62,8 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
         f"commanded/{point}",
         f"point {point} moves only when asked, with its partners, and until it is over or cut off",
     )
-    linked = scan.all(scan.on(f"link.{wire}") for wire in drives.values())
-    live = linked & scan.all(scan.fresh(f"point.{point}.{position}") for position in _POSITIONS)
+    linked = scan.all(map(scan.linked, drives.values()))
+    live = linked & scan.all(scan.fresh(POINT.wire(point, position)) for position in _POSITIONS)
     timed_out = scan.expired("point", point, "throw")
     for position, wire in drives.items():
         thrown = scan.any(scan.accepted(f"throw {member} {position}") for member in group)
@@ -71,7 +72,9 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
             "a throw starts that nobody asked for in this scan",
         )
         for member in group:
-            follows = scan.on(f"point.{member}.drive_{position}") | scan.detected(member, position)
+            follows = scan.on(POINT.wire(member, f"drive_{position}")) | scan.detected(
+                member, position
+            )
             require(scan.starts(wire) >> follows, f"it starts without point {member}")
         may_end = scan.detected(point, position) | timed_out | ~live | ~scan.key_in(point)
         require(scan.on_before(wire) >> (scan.on(wire) | may_end), "a throw is broken off")
@@ -79,7 +82,7 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
 
 
 def _section(scan: Observer, section: str) -> None:
-    wire = f"section.{section}.clear"
+    wire = SECTION.wire(section, "clear")
     clear, was_clear = (says("section", section, "clear") for says in (scan.shows, scan.showed))
     require = scan.claim(
         "RTE-6",

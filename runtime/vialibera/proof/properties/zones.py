@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from vialibera.proof.observer import Observer
+from vialibera.railway.kinds import KEY, POINT, SECTION
 from vialibera.railway.spec import MaintenanceZone, ShuntingZone
 
 
@@ -15,7 +16,7 @@ def state(scan: Observer) -> None:
 
 
 def _any_zone(scan: Observer, rule: str, name: str, zone: MaintenanceZone, keys: list[str]) -> None:
-    excluded, freed = scan.shows("zone", name, "excluded"), scan.on(f"key.{name}.release")
+    excluded, freed = scan.shows("zone", name, "excluded"), scan.on(KEY.wire(name, "release"))
     excludes, includes = scan.accepted(f"exclude {name}"), scan.accepted(f"include {name}")
     require = scan.claim(
         rule,
@@ -29,9 +30,9 @@ def _any_zone(scan: Observer, rule: str, name: str, zone: MaintenanceZone, keys:
         normal = scan.detected(point, "normal")
         require((excludes | freed) >> normal, f"boundary point {point} is not detected normal")
         require(excludes >> scan.key_in(point), f"it is excluded with key {point} away")
-        worked = scan.driven(point) | scan.on(f"point.{point}.local_enable")
+        worked = scan.driven(point) | scan.on(POINT.wire(point, "local_enable"))
         require(excluded >> ~worked, f"boundary point {point} can move")
-        require(excluded >> ~scan.on(f"key.{point}.release"), f"key {point} is freed")
+        require(excluded >> ~scan.on(KEY.wire(point, "release")), f"key {point} is freed")
 
     require = scan.claim(
         rule,
@@ -59,7 +60,7 @@ def _shunting_zone(scan: Observer, name: str, zone: ShuntingZone) -> None:
             require(excludes >> ~scan.shows("zone", other, "excluded"), f"{other} is excluded too")
             require(scan.accepted(f"exclude {other}") >> ~excluded, f"{other} is excluded too")
     for section in zone.degrade:
-        full_code = scan.on(f"section.{section}.full_code")
+        full_code = scan.on(SECTION.wire(section, "full_code"))
         require(excluded >> ~full_code, f"the codes of section {section} are not degraded")
 
     require = scan.claim(
@@ -68,7 +69,7 @@ def _shunting_zone(scan: Observer, name: str, zone: ShuntingZone) -> None:
         f"zone {name} is worked in regime J, which is left only with its keys in or handed over",
     )
     require(excludes >> scan.regime_before("J"), "it is excluded outside J")
-    require(scan.on(f"key.{name}.release") >> scan.regime("J"), "its key is freed outside J")
+    require(scan.on(KEY.wire(name, "release")) >> scan.regime("J"), "its key is freed outside J")
     handed_over = scan.shows("zone", name, "handed_over")
     recorded = scan.showed("zone", name, "handed_over") | scan.accepted(f"handover {name} REF")
     require(handed_over >> recorded, "a handover appears by itself")
