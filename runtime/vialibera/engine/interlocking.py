@@ -279,7 +279,7 @@ class Interlocking:
             "timers": [[instance.key, timer, due_ms] for due_ms, instance, timer in timers],
             "hold": self._hold,
             "started": self._started,
-            "halted": self.halted,
+            "halted": self.halted and str(self.halted),
         }
 
     @classmethod

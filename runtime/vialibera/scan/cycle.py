@@ -9,7 +9,6 @@ from time import monotonic
 
 from vialibera.engine import Interlocking
 from vialibera.engine.interlocking import INTERNAL_ERROR
-from vialibera.engine import Interlocking
 from vialibera.engine.records import Alarm, Inputs, StepRecord
 from vialibera.field import Field
 from vialibera.files.messages import Wording

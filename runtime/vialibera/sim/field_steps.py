@@ -27,7 +27,7 @@ def field_slots(station: Station) -> dict[str, Slot]:
         "SECTION": Names("section", station.layout.sections),
         "POINT": Names("point", spec.points),
         "HYDRAULIC": Names("hydraulic point", hydraulic),
-        "KEY": Names("key", {**spec.points, **spec.shunting_zones, **spec.maintenance_zones}),
+        "KEY": Names("key", spec.points | spec.zones),
         "CROSSING": Names("level crossing", spec.level_crossings),
         "LINE": Names("line", lines),
         "ENTRY": Names(

@@ -7,9 +7,10 @@ import re
 import pytest
 
 from support import ROOT, STATIONS
-from vialibera.engine import Grammar, load_charts
-from vialibera.railway import load_station
-from vialibera.railway.wires import MEANINGS
+from vialibera.engine import Grammar
+from vialibera.railway import load_charts, load_station
+from vialibera.railway.binding import shown_names
+from vialibera.railway.kinds import KINDS
 
 PACKAGE = ROOT / "runtime" / "vialibera"
 STATIC = PACKAGE / "web" / "panel" / "static"
@@ -54,7 +55,7 @@ def screen():
 
 
 def wires():
-    return MEANINGS.items()
+    return ((f"{k}.{role}", w.meaning) for k in KINDS for role, w in KINDS[k].contacts.items())
 
 
 @pytest.mark.parametrize("texts", [logic, runtime, screen, wires])
@@ -70,7 +71,9 @@ def test_each_id_has_one_wording_and_its_italian(texts):
 
 def test_every_state_and_timer():
     words = catalogue("words")
-    vocabulary = Grammar(load_station(STATIONS / "tre-querce.yaml")).vocabulary()
+    vocabulary = Grammar(
+        load_charts(), shown_names(load_station(STATIONS / "tre-querce.yaml"))
+    ).vocabulary()
     wanted = [(kind, word) for kind, known in vocabulary.items() for word in known["words"]]
     for chart in load_charts().by_kind.values():
         wanted += [

@@ -1,7 +1,8 @@
 """The simulated plant. It knows the wires and the layout, never the interlocking's state."""
 
+from vialibera.sim.plant.body import Consist
 from vialibera.sim.plant.plant import TRAIN_WORDS, Plant
-from vialibera.sim.plant.train import Consist, Train
+from vialibera.sim.plant.train import Train
 from vialibera.sim.plant.world import Impossible, Incident, IncidentKind, Timing
 
 __all__ = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from functools import cached_property
 
+from vialibera.railway.kinds import LINE
 from vialibera.sim.plant.motion import braking_distance_m
 from vialibera.sim.plant.track import Track
 from vialibera.sim.plant.train import Train
@@ -15,7 +16,7 @@ _REVIEW_MS = 1_000
 
 
 class Block:
-    def __init__(self, track: Track, line: str) -> None:
+    def __init__(self, track: Track[Train], line: str) -> None:
         self._track = track
         self._world = world = track.world
         self._line = line
@@ -26,7 +27,7 @@ class Block:
         self._answer = Timer(world, self._grant)
         self._outbound = False
         self._next_review = Timer(world, self._review)
-        world.listen(f"line.{line}.request", self._review)
+        world.listen(LINE.wire(line, "request"), self._review)
         world.listen(f"line.{line}", self._review)
 
     @cached_property
@@ -51,7 +52,7 @@ class Block:
             self._incoming = None
         self._waiting = deque(train for train in self._waiting if not train.gone)
 
-        asked = world.is_on(f"line.{line}.request")
+        asked = world.is_on(LINE.wire(line, "request"))
         busy = bool(self._incoming or self._leaving or self._running_out.running)
         failed = world.has_failed("line", line)
         if self._waiting and not (asked or busy or failed) and self._approach_is_free():
@@ -64,8 +65,8 @@ class Block:
         elif not self._outbound and not self._answer.running:
             self._answer.start(world.timing.block_answer_ms)
 
-        world.set_input(f"line.{line}.outbound", self._outbound)
-        world.set_input(f"line.{line}.clear", not busy and not failed)
+        world.set_input(LINE.wire(line, "outbound"), self._outbound)
+        world.set_input(LINE.wire(line, "clear"), not busy and not failed)
         if self._waiting or self._incoming or self._leaving:
             self._next_review.start(_REVIEW_MS)
 

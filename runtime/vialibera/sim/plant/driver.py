@@ -6,20 +6,19 @@ import math
 from collections import deque
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from vialibera.files.messages import Wording, say
+from vialibera.railway.kinds import POINT
 from vialibera.railway.layout import Piece
 from vialibera.railway.spec import Position
+from vialibera.sim.plant.body import Body
 from vialibera.sim.plant.lineside import Signal
 from vialibera.sim.plant.motion import EMERGENCY_MPS2, KMH, Target, braking_distance_m
 from vialibera.sim.plant.points import Point
 from vialibera.sim.plant.scmt import Scmt
 from vialibera.sim.plant.track import Gate
 from vialibera.sim.plant.world import Impossible, Timer
-
-if TYPE_CHECKING:
-    from vialibera.sim.plant.train import Train
 
 # Trains stop this far before a signal, point or buffer, and behind another train.
 STOP_SHORT_M = 5.0
@@ -70,7 +69,7 @@ class Outlook:
 
 
 class Driver:
-    def __init__(self, train: Train) -> None:
+    def __init__(self, train: Body) -> None:
         self._train = train
         self._track = train.track
         self._world = train.track.world
@@ -200,7 +199,7 @@ class Driver:
                 return
             if piece.kind == "point":
                 point = self._track.points[piece.name]
-                topics += (f"lie.{point.name}", f"point.{point.name}.blue")
+                topics += (f"lie.{point.name}", POINT.wire(point.name, "blue"))
                 checked = move and self._checked.get(point.name) == point.lie
                 if authority.checks_points and not checked:
                     outlook.gate, outlook.wanted = gate, order.get(point.name) if order else None
@@ -322,7 +321,7 @@ class Driver:
 
     def _check(self, point: Point, gate: Gate, wanted: Position | None) -> Generator[int]:
         """SCC-6: pass a blue light; check a dark point, and throw it by hand if need be."""
-        timing, blue = self._world.timing, f"point.{point.name}.blue"
+        timing, blue = self._world.timing, POINT.wire(point.name, "blue")
         self.doing = say("driver.checks", "checks point {name}", name=point.name)
         yield timing.look_ms
         if not self._world.is_on(blue):

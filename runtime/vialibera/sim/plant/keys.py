@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from vialibera.files.messages import Wording, say
+from vialibera.railway.kinds import KEY
 from vialibera.sim.plant.world import Impossible, World
 
 _IN_LOCK = Wording("key.in_lock", "key {name} is not freed from the Tch/Mm lock")
@@ -25,7 +26,7 @@ class Key:
 
     @property
     def can_be_taken(self) -> bool:
-        return self.place == "in" and self._world.is_on(f"key.{self.name}.release")
+        return self.place == "in" and self._world.is_on(KEY.wire(self.name, "release"))
 
     def take(self) -> None:
         self.require("in")
@@ -49,7 +50,7 @@ class Key:
 
     def unturn(self) -> None:
         self.require("turned")
-        if not self._world.is_on(f"key.{self.name}.lock_release"):
+        if not self._world.is_on(KEY.wire(self.name, "lock_release")):
             raise Impossible(_IN_LOCK(name=self.name))
         self._move("out")
 
@@ -65,5 +66,7 @@ class Key:
 
     def _show(self) -> None:
         world, name = self._world, self.name
-        world.set_input(f"key.{name}.in", self.place == "in" and not world.has_failed("key", name))
-        world.set_input(f"key.{name}.turned", self.place == "turned")
+        world.set_input(
+            KEY.wire(name, "in"), self.place == "in" and not world.has_failed("key", name)
+        )
+        world.set_input(KEY.wire(name, "turned"), self.place == "turned")

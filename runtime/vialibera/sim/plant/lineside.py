@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from vialibera.railway.aspects import aspect_of
+from vialibera.railway.kinds import CROSSING, SIGNAL
+from vialibera.railway.kinds.signal import ASPECT_WIRES, LAMPS
 from vialibera.sim.plant.world import Timer, World
 
-LAMPS = ("red", "yellow", "green")
-
-_OUTPUTS = (
-    *("proceed", "steady", "flashing"),
-    *("direct", "next_clear", "next_60", "next_100", "next_direct"),
-)
+_OUTPUTS = ("proceed", "steady", "flashing", *ASPECT_WIRES)
 _LAMP_OF = {"R": "red", "G": "yellow", "V": "green"}
 _REVOCATION_RETRY_MS = 500
 
@@ -29,10 +26,10 @@ class Signal:
         self._is_relied_on = is_relied_on
         self._revocation = Timer(world, self._confirm_revocation)
         for role in _OUTPUTS:
-            world.listen(f"signal.{name}.{role}", self._show)
+            world.listen(SIGNAL.wire(name, role), self._show)
         for lamp in LAMPS:
             world.listen(f"lamp.{name} {lamp}", self._show)
-        world.listen(f"signal.{name}.revoke", self._revoke)
+        world.listen(SIGNAL.wire(name, "revoke"), self._revoke)
         world.listen(f"radio.{name}", self._revoke)
 
     @property
@@ -40,13 +37,13 @@ class Signal:
         return not self._world.has_failed("radio", self.name)
 
     def _is_on(self, role: str) -> bool:
-        return self._world.is_on(f"signal.{self.name}.{role}")
+        return self._world.is_on(SIGNAL.wire(self.name, role))
 
     def _show(self) -> None:
         world = self._world
         dark = {lamp for lamp in LAMPS if world.has_failed("lamp", f"{self.name} {lamp}")}
         for lamp in LAMPS:
-            world.set_input(f"signal.{self.name}.{lamp}_ok", lamp not in dark)
+            world.set_input(SIGNAL.wire(self.name, f"{lamp}_ok"), lamp not in dark)
         self.steady, self.flashing = self._is_on("steady"), self._is_on("flashing")
         if self.is_board:
             self.aspect = "MA" if self._is_on("proceed") else None
@@ -60,13 +57,13 @@ class Signal:
             self._revocation.start(self._world.timing.revoke_ms)
         else:
             self._revocation.cancel()
-            self._world.set_input(f"signal.{self.name}.revoked", False)
+            self._world.set_input(SIGNAL.wire(self.name, "revoked"), False)
 
     def _confirm_revocation(self) -> None:
         if self._is_relied_on(self.name):
             self._revocation.start(_REVOCATION_RETRY_MS)
         else:
-            self._world.set_input(f"signal.{self.name}.revoked", True)
+            self._world.set_input(SIGNAL.wire(self.name, "revoked"), True)
 
 
 def _as_seen(aspect: str | None, dark: set[str]) -> str | None:
@@ -86,7 +83,7 @@ class Crossing:
         self.name = name
         self._down = False
         self._closing = Timer(world, self._close)
-        world.listen(f"crossing.{name}.open", self._obey)
+        world.listen(CROSSING.wire(name, "open"), self._obey)
         world.listen(f"crossing.{name}", self._obey)
         self._obey()
 
@@ -96,13 +93,13 @@ class Crossing:
 
     def _obey(self) -> None:
         world = self._world
-        if world.is_on(f"crossing.{self.name}.open"):
+        if world.is_on(CROSSING.wire(self.name, "open")):
             self._down = False
             self._closing.cancel()
         elif not self._down and not self._closing.running:
             self._closing.start(world.timing.crossing_ms)
         proved = self._down and not world.has_failed("crossing", self.name)
-        world.set_input(f"crossing.{self.name}.closed", proved)
+        world.set_input(CROSSING.wire(self.name, "closed"), proved)
 
     def _close(self) -> None:
         self._down = True

@@ -9,9 +9,10 @@ from typing import Any
 from vialibera.files.messages import keyed, message_json, no_such
 from vialibera.railway.station import Station
 from vialibera.sim.plant.block import Block
+from vialibera.sim.plant.body import Consist
 from vialibera.sim.plant.motion import KMH
 from vialibera.sim.plant.track import Track
-from vialibera.sim.plant.train import Consist, Train
+from vialibera.sim.plant.train import Train
 from vialibera.sim.plant.world import Impossible, Incident, Timing, World
 
 MAX_TRAINS = 1000
@@ -28,7 +29,7 @@ class Plant:
 
     def __init__(self, station: Station, timing: Timing | None = None, now_ms: int = 0) -> None:
         self._world = world = World(station, timing or Timing(), now_ms)
-        self._track = Track(world)
+        self._track: Track[Train] = Track(world)
         self.keys = self._track.keys
         self.points = self._track.points
         self.trains: Mapping[str, Train] = self._track.trains

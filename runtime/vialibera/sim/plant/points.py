@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from vialibera.files.messages import Wording
+from vialibera.railway.kinds import POINT
 from vialibera.railway.spec import Position
 from vialibera.sim.plant.keys import Key
 from vialibera.sim.plant.world import Impossible, Timer, World
@@ -37,7 +38,7 @@ class Point:
         self._arrival = Timer(world, self._arrive)
         self._spring = Timer(world, self._spring_back)
         for role in ("drive_normal", "drive_reverse", "local_enable"):
-            world.listen(f"point.{name}.{role}", self._obey)
+            world.listen(POINT.wire(name, role), self._obey)
         world.listen(f"point.{name}", self._obey)
         world.listen(f"key.{name}", self._follow_key)
 
@@ -53,7 +54,7 @@ class Point:
     def work_handle(self, position: Position) -> None:
         """Local electric operation: the handle is held until the point lies in `position`."""
         self.key.require("turned")
-        if not self._world.is_on(f"point.{self.name}.local_enable"):
+        if not self._world.is_on(POINT.wire(self.name, "local_enable")):
             raise Impossible(_NOT_ENABLED(name=self.name))
         self._handle = position
         self._obey()
@@ -79,11 +80,11 @@ class Point:
 
     def _obey(self) -> None:
         world, name = self._world, self.name
-        to_normal = world.is_on(f"point.{name}.drive_normal")
-        to_reverse = world.is_on(f"point.{name}.drive_reverse")
+        to_normal = world.is_on(POINT.wire(name, "drive_normal"))
+        to_reverse = world.is_on(POINT.wire(name, "drive_reverse"))
         earlier_drive = self._drive
         self._drive = None if to_normal == to_reverse else "normal" if to_normal else "reverse"
-        if self.key.place != "turned" or not world.is_on(f"point.{name}.local_enable"):
+        if self.key.place != "turned" or not world.is_on(POINT.wire(name, "local_enable")):
             self._handle = None
         if self._crank == self.lie:
             self._crank = None
@@ -125,4 +126,4 @@ class Point:
     def _show(self) -> None:
         sound = not self._trailed and not self._world.has_failed("point", self.name)
         for position in _TRAVEL:
-            self._world.set_input(f"point.{self.name}.{position}", sound and self.lie == position)
+            self._world.set_input(POINT.wire(self.name, position), sound and self.lie == position)

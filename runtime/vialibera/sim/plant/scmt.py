@@ -5,6 +5,7 @@ There is a group at every signal, and one wherever else a train enters a section
 
 from __future__ import annotations
 
+from vialibera.railway.kinds import SECTION
 from vialibera.sim.plant.lineside import Signal
 from vialibera.sim.plant.world import World
 
@@ -32,7 +33,7 @@ class Scmt:
         lines = [world.spec.ends[line]] if line else world.spec.ends.values()
         if any(end.kind == "line" and end.block != "coded" for end in lines):
             return False
-        full_code = f"section.{section}.full_code"
+        full_code = SECTION.wire(section or "", "full_code")
         if full_code in world.outputs and not world.is_on(full_code):
             return False
         return ahead is None or ahead.aspect == "V"

@@ -7,18 +7,16 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from vialibera.files.messages import Wording
+from vialibera.railway.kinds import SECTION
 from vialibera.railway.layout import Move, Piece
 from vialibera.railway.spec import Position
 from vialibera.sim.plant.keys import Key
 from vialibera.sim.plant.lineside import Crossing, Signal
 from vialibera.sim.plant.points import Point
 from vialibera.sim.plant.world import World
-
-if TYPE_CHECKING:
-    from vialibera.sim.plant.train import Train
 
 # A ring of track without a signal has no end to find.
 _FURTHEST_PIECES = 500
@@ -38,11 +36,22 @@ class Gate(NamedTuple):
     move: Move | None
 
 
-class Track:
+class _Vehicle(Protocol):
+    name: str
+
+    def wreck(self) -> None: ...
+
+    def relies_on(self, signal: str) -> bool: ...
+
+
+Train = TypeVar("Train", bound=_Vehicle)
+
+
+class Track(Generic[Train]):
     def __init__(self, world: World) -> None:
         self.world = world
         spec = world.spec
-        keyed = (*spec.points, *spec.shunting_zones, *spec.maintenance_zones)
+        keyed = (*spec.points, *spec.zones)
         self.keys = {name: Key(world, name) for name in keyed}
         self.points = {
             name: Point(world, name, self.keys[name], self._blades_move) for name in spec.points
@@ -158,7 +167,7 @@ class Track:
         world = self.world
         has_train = any(self.trains_on[piece] for piece in world.layout.sections[section])
         shunted = has_train or section in self.occupied or world.has_failed("section", section)
-        world.set_input(f"section.{section}.clear", not shunted)
+        world.set_input(SECTION.wire(section, "clear"), not shunted)
 
     def _blades_move(self, point: str, by_interlocking: bool) -> None:
         trains = self.trains_on[point]
@@ -170,4 +179,4 @@ class Track:
             self.world.report("point-moved", point, _DRIVEN(point=point, section=section))
 
     def _is_relied_on(self, signal: str) -> bool:
-        return any(train.driver.relies_on(signal) for train in self.trains.values())
+        return any(train.relies_on(signal) for train in self.trains.values())
