@@ -31,6 +31,7 @@ class Protection(Strict):
     """Turn these off only for a layout built without them."""
 
     flank: bool = True
+    flank_area: bool = True
     exit_zones: bool = True
 
 
@@ -145,6 +146,9 @@ class StationSpec(Strict):
     local_control: LocalControl = LocalControl()
     v422: V422 = V422()
     protection: Protection = Protection()
+    approach_distance: Annotated[
+        float, Field(gt=0, le=100_000, description="Metres in which any train can stop")
+    ] = 1200
     timers: Timers = Timers()
     tracks: dict[str, Track] = Field(default_factory=dict)
     points: dict[str, Point] = Field(default_factory=dict)

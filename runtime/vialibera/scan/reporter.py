@@ -85,8 +85,6 @@ class Reporter:
         """Give a checkpoint or one answer at most, which bounds what callers can cost a scan."""
         if self._link.wants_checkpoint and self._link.last_stored >= self._last_checkpoint:
             snapshot = self._interlocking.snapshot()
-            # The feed takes no `Message`.
-            snapshot["halted"] = snapshot["halted"] and str(snapshot["halted"])
             self.record({"checkpoint": {"memory": self._memory, "snapshot": snapshot}})
             self._last_checkpoint = self._last_entry
         elif question := self._link.take_question(now_s):
