@@ -65,7 +65,7 @@ rules:
       Routes conflict when they use the same section or disagree about a point, exit zones
       included. A route's exit zone is not held against the routes that start at its end signal.
     basis: practice
-    code: [railway/table/routes.py, engine/elements.py]
+    code: [railway/table/routes.py, railway/kinds/route.py, railway/kinds/exit.py]
   TAB-7:
     title: ETCS L2 departures
     says: >-
@@ -183,7 +183,7 @@ rules:
       announces a turnout at the next signal, for 30, 60 or 100 km/h. No lamp failure may leave an
       aspect that allows more.
     basis: practice
-    code: [railway/wires.py]
+    code: [railway/aspects.py]
 
   LVX-1:
     title: Closing and reopening
@@ -383,7 +383,7 @@ rules:
     basis: text, ours
     article: 31/2002 art. 2; the second sentence is ours.
     charts: [point]
-    code: [engine/elements.py]
+    code: [railway/kinds/station.py]
   ZON-5:
     title: Inclusion
     says: The zone returns to traffic only with the shunting key and the access key in their units.
@@ -439,7 +439,7 @@ rules:
       the last value is never kept. Stale data puts signals to stop, but does not enter or release a
       route as a train would. A stale key is `unknown`, which restricts as `faulty` does.
     basis: ours
-    code: [railway/wires.py, field/field.py]
+    code: [railway/kinds/declaring.py, field/field.py]
   SAF-2:
     title: Halting
     says: >-

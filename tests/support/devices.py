@@ -14,6 +14,7 @@ from unittest import mock
 from support import STATIONS
 from vialibera.field import Field, on_free_ports, parse_io_map
 from vialibera.railway import Wire, load_station
+from vialibera.railway.kinds import KINDS
 from vialibera.sim.devices import Rack
 
 SCAN_S = 0.02
@@ -25,13 +26,19 @@ def reference_station():
     return load_station(STATION_FILE)
 
 
+def declared(kind, element, role, direction):
+    contact = KINDS[kind].contacts.get(role) if kind in KINDS else None
+    flags = (contact.read_back, contact.linked) if contact else ()
+    return Wire(kind, element, role, direction, False, *flags)
+
+
 class WiresOnly:
     """All that an I/O map needs of a station."""
 
     def __init__(self, names):
         inputs = ("clear", "in", "normal", "reverse")
         parts = (name.split(".") for name in names)
-        wires = (Wire(*part, "in" if part[2] in inputs else "out") for part in parts)
+        wires = (declared(*part, "in" if part[2] in inputs else "out") for part in parts)
         self.wires = {wire.name: wire for wire in wires}
 
 
