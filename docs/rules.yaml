@@ -455,3 +455,11 @@ rules:
       exclusions are stored before they are acknowledged, and outlast any restart.
     basis: ours
     code: [journal/recovery.py, scan/cycle.py]
+  SAF-4:
+    title: Restrictions that may be missing
+    says: >-
+      A retained restriction whose element has left the station file is kept, and applies again if
+      the element returns. After such a start, or one from a damaged or restored journal, no route
+      registers until `confirm setup REF`.
+    basis: ours
+    code: [journal/recovery.py]

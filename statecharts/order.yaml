@@ -9,6 +9,7 @@ order:
   # The scan's one command is accepted or refused here.
   - commands
   # What operators have decided.
+  - station.setup
   - regime.regime
   - zone.service
   - point.work

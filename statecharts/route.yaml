@@ -114,7 +114,7 @@ terms:
   given_up: entering or command.cancel or command.release
 
   may_register:
-    - station.started
+    - station.started and station.setup_confirmed
     - all s in sections (s.no_path and s.in_service)
     - all x in exits_across (not x.held): RTE-1/exit_zone_on_path the exit zone of {x.route} lies on the path of {name}
     - all x in exits_against (not x.held): RTE-7/moves_exit_zone {name} would move a point of the exit zone of {x.route}

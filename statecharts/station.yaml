@@ -9,7 +9,20 @@ machines:
     transitions:
       - {from: starting, to: running, rule: SAF-3, after: startup}
 
+  setup:
+    about: >-
+      A start finds it `unconfirmed` when a restriction may be missing: its element has left the
+      station file, or the record is lost or out of date. Nothing but a start leads there.
+    states: [confirmed, unconfirmed]
+    retain: [unconfirmed]
+    when_lost: unconfirmed
+    transitions:
+      - {to: confirmed, rule: SAF-4, when: command.confirm_setup}
+
 terms:
+  setup_confirmed:
+    - confirmed: SAF-4/unconfirmed a restriction may be missing since a restart, and no route registers until confirm setup
+
   started:
     - running: SAF-3/startup_hold the start-up hold is still running
 
@@ -21,6 +34,19 @@ terms:
     - all p in points (not p.moving)
     - not keys.md
 
+commands:
+  confirm_setup:
+    typed: confirm setup REF
+    stored: true
+    confirm: true
+    needs:
+      - regime.supervises
+      - unconfirmed: SAF-4/nothing_to_confirm the setup needs no confirmation
+
 shows:
   starting: starting
   running: running
+  unconfirmed: unconfirmed
+
+alarms:
+  setup_unconfirmed: setup_confirmed

@@ -51,6 +51,7 @@ def state(scan: Observer) -> None:
         if end.kind == "line":
             _inhibition(scan, line, in_charge)
     _selection(scan)
+    _setup(scan, supervises)
 
 
 def _route(scan: Observer, route: Route, in_charge: Bit, supervises: Bit) -> None:
@@ -119,3 +120,16 @@ def _selection(scan: Observer) -> None:
         require(begins >> (selects | corrected.get(name, scan.false)), f"{name} begins uncommanded")
     if scan.spec.gateway:
         require(scan.regime("SP", *_CUT_OFF), "a permanent gateway is remotely controlled")
+
+
+def _setup(scan: Observer, supervises: Bit) -> None:
+    confirms = scan.accepted("confirm setup REF")
+    require = scan.claim("REG-1", "setup-operator", "only whom the regime names confirms the setup")
+    require(confirms >> supervises, "another role confirms it")
+    require = scan.claim("SAF-4", "setup", "no route registers until the setup is confirmed")
+    unconfirmed = scan.shows("station", "runtime", "unconfirmed")
+    expected = scan.showed("station", "runtime", "unconfirmed") & ~confirms
+    require(unconfirmed.same_as(expected), "it changes uncommanded")
+    for name in scan.station.routes:
+        registers = scan.showed("route", name, "idle") & ~scan.shows("route", name, "idle")
+        require(unconfirmed >> ~registers, f"route {name} registers", name)

@@ -42,6 +42,12 @@ function warning() {
       t("header.halted", "HALTED: {cause}. Every output is off until a restart.", { cause }),
     ];
   }
+  if (shows("station", "runtime", "unconfirmed")) {
+    return [
+      "note",
+      t("header.unconfirmed", "The setup is not confirmed: no route registers. See the alarms."),
+    ];
+  }
   if (shows("station", "runtime", "starting")) {
     return [
       "note",

@@ -18,6 +18,11 @@ const CONSEQUENCES = {
       "send.flashing_warning",
       "The flashing light lets a train pass the signal at stop with track and points unproved, and frees the keys of its points.",
     ),
+  confirm: () =>
+    t(
+      "send.setup_warning",
+      "Routes will register again. First enter any work, exclusion and inhibition that still stands.",
+    ),
   md: () =>
     t(
       "send.md_warning",

@@ -2,7 +2,7 @@ import { html } from "../core/dom.js";
 import { t, word } from "../core/language.js";
 
 // Its commands name no element, so they are told apart by their verb.
-const VERBS = { regime: "regime", keys: "md" };
+const VERBS = { regime: "regime", keys: "md", runtime: "confirm" };
 
 /** The content of a chip in the top bar. */
 const symbol = (name, words) => [
@@ -22,6 +22,7 @@ export default {
   ],
   takes: ({ kind, verb }, name) => kind === "station" && verb === VERBS[name],
   commands: () => ({
+    "confirm setup REF": t("station.confirm_setup", "Confirm the setup"),
     "md on": t("station.md_on", "Free the keys (MD)"),
     "md off": t("station.end_md", "End MD"),
     "regime J": t("station.remote_control", "Remote control"),
