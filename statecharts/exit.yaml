@@ -5,7 +5,7 @@ about: >-
 
 machines:
   claim:
-    about: Held with the route, until the train passes on over an onward route.
+    about: Held with the route.
     states: [unclaimed, claimed]
     transitions:
       - from: unclaimed
@@ -13,21 +13,17 @@ machines:
         rule: RTE-7
         when: route.new and available and all x in route.exits (x.unclaimed)
       - {from: claimed, to: unclaimed, rule: RTE-7, when: route.idle}
-      - {from: claimed, to: unclaimed, rule: RTE-7, when: route.last.entered and passing_on}
 
   overrun:
-    about: Held after the route has ended, until the train has had time to stop.
+    about: Held after the route has ended, while its train may still be running in.
     states: [no_overrun, overrun]
-    timers: {overrun: exit_zone}
     transitions:
-      - {to: overrun, rule: RTE-7, when: claimed and route.arrived, restart: true}
-      - {from: overrun, to: no_overrun, rule: RTE-7, when: passing_on}
-      - {from: overrun, to: no_overrun, rule: RTE-7, after: exit_zone}
+      - {to: no_overrun, rule: RTE-7, when: not route.running_in}
+      - {to: overrun, rule: RTE-7, when: claimed and route.arrived}
 
 terms:
   held: claimed or overrun
   locked: claimed and route.secured or overrun
-  passing_on: any r in route.onward (r.entering)
 
   available:
     - from_table or any r in along (r.awaits_train)
@@ -39,4 +35,5 @@ terms:
   clear: all s in sections (s.proved_clear)
   thrown: all l in lies (l.thrown)
   proved: all l in lies (l.proved) and all z in zones (z.keys_safe)
+  closed_to_road: all c in crossings (c.proved_closed)
   hand_points_proved: all l in lies (l.point.motor or l.proved)

@@ -86,6 +86,6 @@ shows:
 
 alarms:
   key_faulty:
-    - not faulty: KEY-2/missing key {name} is not in its unit, although nothing freed it
+    - not (faulty or silent_faulty): KEY-2/missing key {name} is not in its unit, although nothing freed it
   key_wanted:
-    - not wanted: V422-3/ask_back ask for key {name} to be put back in its unit
+    - not (wanted or motor and silent_out and (keys.proving or not freed and not under_work)): V422-3/ask_back ask for key {name} to be put back in its unit

@@ -1,31 +1,42 @@
 format: 1
 about: >-
   One section of one route, with the points needed on its account. Legs are freed in running
-  order behind the train.
+  order behind the train, once no train can still come in at the signal.
 
 machines:
   hold:
     about: >-
-      A leg is `ahead` once its section was seen clear, and `blind` while it shows occupied with no
-      train of this route. The last leg, if it holds points, stays `standing` under the train.
+      A leg is `ahead` once its section was seen clear, and `seen` when that turns occupied in its
+      turn; out of turn it is `fouled`. One that the route was locked over while it showed occupied
+      is `blind`, and the train is `assumed` on it. The last leg, if it holds points, stays
+      `standing` under the train. Where a flicker may have ended the route, it is `lingering`.
     states:
       - free
       - reserved
-      - locked: [blind, ahead, entered, standing]
-    timers: {standing: approach}
+      - locked:
+          - blind
+          - ahead
+          - fouled
+          - entered: [seen, assumed]
+          - standing: [under_train, lingering]
+    timers: {lingering: approach}
     transitions:
       - {from: free, to: reserved, rule: RTE-1, when: route.new}
-      - {from: entered, to: standing, rule: RTE-5, when: route.arrived and holds_points}
+      - {from: entered, to: lingering, rule: RTE-5, when: route.arrived and may_be_flicker}
+      - {from: entered, to: under_train, rule: RTE-5, when: route.arrived and holds_points}
       - {from: standing, to: free, rule: RTE-9, when: route.run_out}
-      - {from: standing, to: free, rule: RTE-5, when: section.clear and train_seen_to_move}
-      - {from: standing, to: free, rule: RTE-8, after: approach, when: section.clear}
-      - {from: [reserved, blind, ahead, entered], to: free, rule: RTE-5, when: route.idle}
+      - {from: under_train, to: free, rule: RTE-5, when: section.clear}
+      - {from: lingering, to: free, rule: RTE-5, when: section.clear and any r in route.onward (r.occupied)}
+      - {from: lingering, to: free, rule: RTE-8, after: approach, when: section.clear}
+      - {from: [reserved, blind, ahead, fouled, entered], to: free, rule: RTE-5, when: route.idle}
       - {from: entered, to: free, rule: RTE-5, when: passed}
-      - {from: [blind, ahead], to: entered, rule: RTE-5, when: reached}
+      - {from: ahead, to: seen, rule: RTE-5, when: reached}
+      - {from: blind, to: assumed, rule: RTE-5, when: reached}
       - {from: entered, to: ahead, rule: RTE-5, when: section.clear and train_behind}
-      - {from: [reserved, blind], to: ahead, rule: RTE-2, when: route.secured and section.clear}
+      - {from: [reserved, blind, fouled], to: ahead, rule: RTE-2, when: route.secured and section.clear}
       - {from: reserved, to: blind, rule: SCC-1, when: route.secured}
-      - {from: ahead, to: blind, rule: SCC-1, when: section.train}
+      - {from: fouled, to: blind, rule: SCC-1, when: route.waives_track}
+      - {from: ahead, to: fouled, rule: RTE-5, when: section.train}
 
 terms:
   is_rearmost: all p in previous (p.free)
@@ -36,13 +47,16 @@ terms:
 
   reached: route.occupied and section.train and all p in previous (p.entered or p.free)
   train_behind: any p in previous (p.section.train)
+  shows_train: seen and section.shunted
 
-  # On a route of one section, a track circuit that flickers looks just like a train that has gone.
-  train_seen_to_move: route.has_sequence or any r in route.onward (r.occupied)
+  # One track circuit cannot tell a train from a flicker, unless the train was seen to come.
+  may_be_flicker: not (route.has_sequence or route.doubted or route.plain)
 
-  passed: is_rearmost and section.clear and any n in next (n.train_here_or_beyond)
+  passed:
+    - route.spent and is_rearmost and section.clear
+    - any n in next (n.train_here_or_beyond or route.brief and n.entered and n.section.clear)
 
   # Short sections clear in the same scan as the one before them.
-  train_here_or_beyond: section.train or entered and section.clear and train_beyond
+  train_here_or_beyond: entered and (section.train or section.clear and train_beyond)
   train_beyond: >-
     any n in next (n.train_here_or_beyond) or is_last and any r in route.onward (r.occupied)

@@ -23,6 +23,9 @@ machines:
           - may_throw_reverse
 
 terms:
+  # A route moves a point that nothing holds, even in a section locked for other points (RTE-7).
+  sections_free: all p in points (p.section_free)
+
   may_throw: [station.started, all p in points (p.movable)]
 
   may_throw_normal:

@@ -21,3 +21,5 @@ terms:
     - point.key.accounted_for
 
   under_flashing: any l in passing_legs (l.locked and l.route.flashing_movement)
+  blue: >-
+    detected and any l in passing_legs (l.locked and l.route.flashing_movement and l.route.not_being_freed)

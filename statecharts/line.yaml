@@ -4,13 +4,17 @@ about: A line end, with its block.
 machines:
   direction:
     about: >-
-      The request for a reversible line. It outlasts the route while the train is still short of
-      the block, so that the neighbour cannot take the line in its face.
-    for: reversible
+      Whether a departure is bound for the line, which is asked for if it is reversible. That
+      outlasts the route, and a restart, while the train is short of the block, so that the
+      neighbour cannot take the line in its face.
+    for: takes_departures
     states:
       - unasked
       - asked: [for_route, for_train]
+    retain: [for_route, for_train]
+    when_lost: for_train
     transitions:
+      - {from: asked, to: for_train, rule: BLK-1, when: station.starting}
       - {to: for_train, rule: BLK-1, when: any r in departures (r.occupied)}
       - {from: for_train, to: for_train, rule: BLK-1, when: any s in last_sections (not s.clear)}
       - {to: for_route, rule: BLK-1, when: any r in departures (r.holds_track)}
@@ -18,11 +22,14 @@ machines:
 
   inhibition:
     about: Holds every departure towards the line, so that the neighbour may send a train by order.
-    states: [allowed, inhibited]
-    retain: [inhibited]
+    states:
+      - allowed
+      - withheld: [inhibited, inhibited_locally]
+    retain: [inhibited, inhibited_locally]
     when_lost: inhibited
     transitions:
-      - {to: inhibited, rule: BLK-2, when: command.inhibit_on}
+      - {to: inhibited, rule: BLK-2, when: command.inhibit_on and by.dco}
+      - {from: allowed, to: inhibited_locally, rule: BLK-2, when: command.inhibit_on}
       - {to: allowed, rule: BLK-2, when: command.inhibit_off}
 
   scmt:
@@ -41,8 +48,11 @@ terms:
   not_inhibited:
     - allowed: BLK-2/inhibited departures to line {name} are inhibited
 
-  accepts_train:
-    - not_inhibited
+  no_train_leaving:
+    - all r in departures (not r.occupied and not r.may_bring_train)
+    - not for_train or fresh.clear and not wire.clear and all s in last_sections (s.clear or s.leaving)
+
+  block_ready:
     - wire.clear: RTE-3/block_occupied the block of line {name} is not clear
     - not reversible or wire.outbound: BLK-1/not_outbound the block of line {name} is not set outbound
 
@@ -56,7 +66,12 @@ terms:
 
 commands:
   inhibit_on: {typed: inhibit LINE on, stored: true, needs: may_inhibit}
-  inhibit_off: {typed: inhibit LINE off, stored: true, needs: may_inhibit}
+  inhibit_off:
+    typed: inhibit LINE off
+    stored: true
+    needs:
+      - may_inhibit
+      - not inhibited or by.dco or regime.cut_off: BLK-2/dco_lifts only the DCO lifts the DCO's inhibition of line {name}
   scmt_line:
     typed: scmt report 37|39|trip line LINE
     needs: regime.takes_scmt_report
@@ -100,9 +115,10 @@ outputs:
 shows:
   clear: takes_departures and wire.clear
   occupied: takes_departures and not wire.clear
-  requested: asked
+  requested: asked and reversible
   outbound: takes_departures and (not reversible or wire.outbound)
-  inhibited: inhibited
+  inhibited: withheld and no_train_leaving
+  inhibiting: withheld and not no_train_leaving
   scmt_excluded: scmt_excluded
 
 alarms:

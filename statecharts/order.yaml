@@ -16,10 +16,13 @@ order:
   - line.inhibition
   - line.scmt
   - signal.scmt
+  - signal.revocation
   # What routes hold.
   - route.release
   - route.automatic
   - route.life
+  - route.passage
+  - route.run_in
   - exit.overrun
   - exit.claim
   - leg.hold
@@ -30,13 +33,21 @@ order:
   - keys.circuit
   - keys.chain
   - lever.throw
+  - point.damage
   - point.position
   - key.lock
   - key.local
   - crossing.barriers
+  - crossing.road
   - line.direction
+  # What operators must be told.
+  - section.watch
+  - point.watch
+  - signal.watch
+  - signal.lamps
   # Signals come last, so that they drop in the scan that loses a condition.
   - route.authority
   - route.record
+  - route.watch
   - signal.light
   - signal.aspect

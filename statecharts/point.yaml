@@ -11,6 +11,7 @@ machines:
       - cut_off: [short_of_normal, short_of_reverse]
     timers: {moving: throw}
     transitions:
+      - {to: uncommanded, rule: PNT-5, when: command.reset}
       - {to: to_normal, rule: PNT-1, when: any l in lever (l.to_normal) and not detected_normal}
       - {to: to_reverse, rule: PNT-1, when: any l in lever (l.to_reverse) and not detected_reverse}
       - {to: set_normal, rule: PNT-1, when: any l in lever (l.to_normal)}
@@ -25,6 +26,27 @@ machines:
       - {to: set_reverse, rule: PNT-3, when: by_hand and detected_reverse}
       - {to: uncommanded, rule: PNT-3, when: by_hand}
 
+  damage:
+    about: Blades that lie against the last command, with the key in its unit, were forced over.
+    for: not spring
+    states: [intact, trailed]
+    retain: [trailed]
+    transitions:
+      - {to: intact, rule: PNT-5, when: command.reset}
+      - to: trailed
+        rule: PNT-5
+        when:
+          - set_normal and detected_reverse or set_reverse and detected_normal
+          - key.present and all l in lever (l.rest)
+
+  watch:
+    about: A loss of detection is told of until the point is seen to be detected, or is worked.
+    states: [detection_sound, detection_lost]
+    transitions:
+      - {to: detection_sound, rule: PNT-3, when: not lost or cut_off or key.taken}
+      # A train trails a spring point out of its position.
+      - {to: detection_lost, rule: PNT-3, when: readable and not (spring and not section.clear)}
+
   work:
     about: Work on the point, under form M45 or a recorded verbal agreement.
     states: [no_work, under_work]
@@ -37,19 +59,24 @@ terms:
   readable: fresh.normal and fresh.reverse
   detected_normal: readable and wire.normal and not wire.reverse
   detected_reverse: readable and wire.reverse and not wire.normal
-  lies_normal: set_normal and detected_normal
-  lies_reverse: set_reverse and detected_reverse
+  lies_normal: set_normal and detected_normal and intact
+  lies_reverse: set_reverse and detected_reverse and intact
   lost: not (lies_normal or lies_reverse or moving)
   by_hand: not motor or key.taken
 
   no_zone_lock: all z in locking_zones (z.boundary_free)
-  no_route_lock:
+  not_needed:
     - all l in legs (not l.locked): PNT-1/locked_by_route point {name} is locked by {l.route}
     - all x in exits (not x.locked): PNT-1/locked_by_exit_zone point {name} is locked by the exit zone of {x.route}
+  section_free:
     - not section.locked: PNT-1/in_locked_section point {name} lies in the locked section {section}
-  unlocked:
-    - no_route_lock
+  no_route_lock: [not_needed, section_free]
+  not_zoned:
     - no_zone_lock: PNT-1/locked_by_zone point {name} is locked by a zone
+  unlocked: [no_route_lock, not_zoned]
+
+  not_trailed:
+    - intact: PNT-5/trailed point {name} was trailed, and must be inspected and reset
 
   # A drive whose device was lost must not start again when the link returns.
   may_be_driven:
@@ -58,7 +85,9 @@ terms:
 
   movable:
     - section.clear: PNT-1/section_not_clear section {section} is not clear
-    - unlocked
+    - not_needed
+    - not_zoned
+    - not_trailed
     - may_be_driven
     - not moving: PNT-1/moving point {name} is still moving
 
@@ -67,13 +96,16 @@ terms:
     - no_zone_lock
     - under_work or opened_by_zone or motor and (keys.md and no_route_lock or under_flashing)
   opened_by_zone: no_route_lock and any z in access_to (z.excluded and z.key.out)
-  under_flashing: normal_lie.under_flashing or reverse_lie.under_flashing
+  under_flashing:
+    - normal_lie.under_flashing or reverse_lie.under_flashing
+    - all l in legs (not l.locked or l.route.flashing_movement)
+    - all x in exits (not x.overrun and (not x.locked or x.route.flashing_movement))
+    - all l in guarded_legs (not l.locked) and all x in guarded_exits (not x.locked)
 
   may_be_run_over:
     - not under_work or keys.trains_over_work: KEY-5/under_work point {name} is under work
 
-  blue: >-
-    normal_lie.under_flashing and lies_normal or reverse_lie.under_flashing and lies_reverse
+  blue: normal_lie.blue or reverse_lie.blue
 
   may_be_thrown:
     - regime.in_charge
@@ -84,12 +116,19 @@ commands:
     typed: throw POINT normal
     needs:
       - may_be_thrown
-      - not motor or all l in lever (l.may_throw_normal): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
+      - not motor or all l in lever (l.sections_free and l.may_throw_normal): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
   reverse:
     typed: throw POINT reverse
     needs:
       - may_be_thrown
-      - not motor or all l in lever (l.may_throw_reverse): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
+      - not motor or all l in lever (l.sections_free and l.may_throw_reverse): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
+  reset:
+    typed: reset point POINT REF
+    stored: true
+    confirm: true
+    needs:
+      - regime.supervises
+      - trailed: PNT-5/not_trailed point {name} was not trailed
   work_on:
     typed: work POINT on REF
     stored: true
@@ -120,10 +159,11 @@ shows:
   free: unlocked
   reserved: unlocked and not (normal_lie.unclaimed and reverse_lie.unclaimed)
   blue: motor and blue
+  trailed: trailed
 
 alarms:
+  trailed: not_trailed
   throw_failed:
     - not cut_off: PNT-3/throw_cut_off the throw of point {name} was cut off before it was detected
   detection_lost:
-    # A train trails a spring point out of its position.
-    - not lost or cut_off or not readable or key.taken or spring and not section.clear: PNT-3/detection_lost point {name} has lost its detection
+    - detection_sound: PNT-3/detection_lost point {name} has lost its detection

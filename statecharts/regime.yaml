@@ -24,7 +24,9 @@ machines:
       - {to: SP, rule: REG-2, when: command.SP}
 
 terms:
-  permanent: TP_J or TP_EDCO
+  permanent: (TP_J or TP_EDCO) and automatic_block
+  may_be_permanent:
+    - automatic_block: REG-1/needs_automatic_block TP needs automatic or coded block on the through lines
   selected: >-
     command.J or command.TP_J or command.J_DL or command.P or command.SP or command.SPT
     or command.EDCO or command.TP_EDCO
@@ -45,6 +47,7 @@ terms:
     - by.am: SCMT-3/maintainer_only only the maintainer excludes and restores SCMT
   takes_scmt_report:
     - by.dco or by.dm: SCMT-2/who_records the DM or the DCO records a driver's report
+    - not station.etcs: SCMT-2/etcs trains on an ETCS L2 line do not run under SCMT
 
   may_leave_j: not J or all z in station.shunting_zones (z.lets_regime_change)
 
@@ -60,7 +63,7 @@ terms:
 commands:
   J: {typed: regime J, stored: true, needs: selected_by_dco}
   P: {typed: regime P, stored: true, needs: [selected_by_dco, may_leave_j]}
-  TP_J: {typed: regime TP/J, stored: true, needs: [selected_by_dco, may_leave_j]}
+  TP_J: {typed: regime TP/J, stored: true, needs: [selected_by_dco, may_leave_j, may_be_permanent]}
   J_DL: {typed: regime J-DL, stored: true, needs: [selected_by_dco, may_leave_j]}
   SPT:
     typed: regime SPT
@@ -75,7 +78,7 @@ commands:
       - gateway: REG-2/no_gateway the station is not a permanent gateway
       - selected_locally
   EDCO: {typed: regime EDCO, stored: true, needs: selected_locally}
-  TP_EDCO: {typed: regime TP/EDCO, stored: true, needs: selected_locally}
+  TP_EDCO: {typed: regime TP/EDCO, stored: true, needs: [selected_locally, may_be_permanent]}
 
 shows:
   J: J

@@ -11,7 +11,7 @@ machines:
       - registered: [new, waiting]
       - secured:
           - locked
-          - occupied: [entering, running]
+          - occupied: [entering, running, reversing]
           - cancelling: [confirming, approach_locked]
     timers: {cancelling: approach}
     transitions:
@@ -20,18 +20,54 @@ machines:
       - {from: idle, to: new, rule: REG-1, when: sets_itself}
       - {from: arrived, to: rest, rule: RTE-5}
       - {from: registered, to: rest, rule: RTE-8, when: command.cancel}
-      - {from: registered, to: locked, rule: SCC-1, when: command.steady or command.flashing}
+      - {from: registered, to: locked, rule: SCC-1, when: waives_track}
       - {from: registered, to: locked, rule: RTE-2, when: may_lock}
       - {from: new, to: waiting, rule: PNT-2}
       - {from: [locked, cancelling], to: entering, rule: RTE-5, when: any l in legs (l.marks_entry)}
+      - {from: [locked, cancelling], to: entering, rule: SCC-1, when: awaited and all s in rear (s.clear)}
       - {from: locked, to: rest, rule: RTE-8, when: command.cancel and not shown}
-      - {from: locked, to: confirming, rule: RTE-8, when: command.cancel and no_train_near}
+      - {from: locked, to: confirming, rule: RTE-8, when: command.cancel and no_train_near and not by_order}
       - {from: locked, to: approach_locked, rule: RTE-8, when: command.cancel}
       - {from: confirming, to: approach_locked, rule: RTE-8, when: not no_train_near}
-      - {from: confirming, to: rest, rule: RTE-8, when: signal.stop_confirmed and revoked}
-      - {from: cancelling, to: rest, rule: RTE-8, after: approach, when: revoked}
-      - {from: occupied, to: arrived, rule: RTE-5, when: last.entered and last.is_rearmost}
+      - {from: confirming, to: rest, rule: RTE-8, when: signal.stop_confirmed and revoked and empty}
+      - {from: cancelling, to: rest, rule: RTE-8, after: approach, when: revoked and empty}
+      - {from: occupied, to: arrived, rule: RTE-5, when: spent and last.entered and last.is_rearmost}
+      - {from: reversing, to: rest, rule: RTE-12, when: spent and left_backwards}
+      - {from: running, to: reversing, rule: RTE-12, when: any r in turning_back (r.occupied)}
       - {from: entering, to: running, rule: RTE-5}
+
+  passage:
+    about: >-
+      Nothing is freed until the authority is `spent`: no train can still come in on it. Only a
+      train keeps two track circuits down together, and one of them for `timers.clear`. A route that
+      is too short or too blind to show that waits until no train is near, or any has had time to
+      stop. Under a light over a blind first section, the train is `awaited` to leave the one in rear.
+    states: [unseen, awaited, overlap, suspected, spent]
+    timers: {overlap: clear, suspected: approach}
+    transitions:
+      - {to: unseen, rule: RTE-5, when: not secured}
+      - {from: unseen, to: awaited, rule: SCC-1, when: not occupied and shown and first.blind and any s in rear (s.train)}
+      - {from: awaited, to: unseen, rule: SCC-1, when: occupied or not first.blind}
+      - {from: overlap, to: unseen, rule: RTE-5, when: not any l in legs (l.shows_train)}
+      - {from: overlap, to: spent, rule: RTE-5, after: clear}
+      - {from: suspected, to: spent, rule: RTE-5, when: nobody_coming and signal.stop_confirmed and looks_like_train}
+      - {from: suspected, to: spent, rule: RTE-8, after: approach, when: doubted and not by_order and not station.etcs}
+      - {from: [unseen, suspected], to: overlap, rule: RTE-5, when: any l in legs (l.shows_train and any n in l.next (n.shows_train))}
+      - {from: unseen, to: suspected, rule: RTE-5, when: occupied and (brief or partly_blind)}
+
+  run_in:
+    about: >-
+      After the route has ended, its train may be moving in the last section and the exit zone,
+      until it has had time to stop or has been seen to pass on.
+    states:
+      - stopped
+      - running_in: [stopping, passing_on]
+    timers: {running_in: exit_zone}
+    transitions:
+      - {to: stopping, rule: RTE-7, when: arrived, restart: true}
+      - {from: running_in, to: stopped, rule: RTE-7, after: exit_zone}
+      - {from: stopping, to: passing_on, rule: RTE-7, when: not has_exit_zone or any r in onward (r.occupied or r.arrived)}
+      - {from: passing_on, to: stopped, rule: RTE-7, when: last.section.clear and all x in exits (not x.overrun or x.clear)}
 
   release:
     about: Artificial release. A train that enters meanwhile gets the whole delay again.
@@ -58,23 +94,37 @@ machines:
       - asked: [wants_proceed, wants_steady, wants_flashing]
       - lit: [proceed, steady, flashing]
     transitions:
-      - {to: no_authority, rule: RTE-5, when: not awaits_train}
+      - {to: no_authority, rule: RTE-5, when: not awaits_train or command.pass}
       - {from: [no_authority, asked, steady], to: wants_flashing, rule: SCC-1, when: command.flashing}
+      - {from: proceed, to: wants_proceed, rule: REG-1, when: armed and waits_for_block_alone}
       - {from: proceed, to: no_authority, rule: RTE-4, when: not may_proceed}
       - {from: steady, to: no_authority, rule: SCC-2, when: not may_steady}
       - {from: flashing, to: no_authority, rule: SCC-3, when: not may_flash}
       - {from: [no_authority, asked], to: wants_steady, rule: SCC-1, when: command.steady}
       - {from: [no_authority, asked, steady], to: wants_proceed, rule: RTE-4, when: new or command.set}
+      - {from: wants_proceed, to: no_authority, rule: RTE-4, when: any s in sections (s.arriving)}
       - {from: wants_proceed, to: proceed, rule: RTE-3, when: may_proceed}
       - {from: wants_steady, to: steady, rule: SCC-2, when: may_steady}
       - {from: wants_flashing, to: flashing, rule: SCC-3, when: may_flash}
 
   record:
-    about: Whether a driver may have seen an authority. Blue point lights count as one.
-    states: [unshown, shown]
+    about: Whether a driver may have an authority, be it a light, blue point lights, or a written order.
+    states:
+      - unshown
+      - shown: [signalled, by_order]
     transitions:
       - {to: unshown, rule: RTE-8, when: idle}
-      - {to: shown, rule: RTE-8, when: lit or flashing_movement}
+      - {to: by_order, rule: RTE-11, when: command.pass}
+      - {from: unshown, to: signalled, rule: RTE-8, when: lit or flashing_movement}
+
+  watch:
+    about: >-
+      A train may be on the route if one was near while the first section was not proved clear, or
+      is short enough to be crossed unseen.
+    states: [trusted, doubted]
+    transitions:
+      - {to: doubted, rule: RTE-8, when: shown and not nobody_coming and (short_first or not first.section.clear)}
+      - {to: trusted, rule: RTE-8, when: idle or not occupied and track_clear}
 
   movement:
     about: A flashing movement lasts from the command until the route has freed its track.
@@ -112,6 +162,7 @@ terms:
   holds_track: not idle or last.standing
   awaits_train: (registered or locked) and not under_release
   given_up: entering or command.cancel or command.release
+  waives_track: command.steady or command.flashing or command.pass
 
   may_register:
     - station.started and station.setup_confirmed
@@ -145,9 +196,14 @@ terms:
     - locked: RTE-2/not_locked route {name} is not locked yet
     - exit_zone_held
     - all c in crossings (c.proved_closed)
-    - all l in line (l.accepts_train)
-    - all s in line_sections (s.proved_clear)
+    - all x in exits (not x.claimed or x.closed_to_road)
+    - all s in rear (s.clear or s.in_service)
+    - all l in line (l.not_inhibited)
     - signal.reachable
+
+  block_ready:
+    - all l in line (l.block_ready)
+    - all s in line_sections (s.proved_clear)
 
   points_proved:
     - all l in lies (l.proved)
@@ -156,18 +212,23 @@ terms:
     - all z in zones (z.keys_safe)
     - keys.allow_signals
 
-  may_proceed:
+  may_proceed: [station_ready, block_ready]
+  waits_for_block_alone: station_ready and not block_ready and all l in line (l.fresh.clear)
+
+  station_ready:
     - way_open
     - track_clear
+    - all s in flank_area (s.clear or s.locked): TAB-8/flank_area section {s}, at the side of route {name}, is not clear
     - points_proved
     - signal.can_show_proceed
     - not diverging or signal.can_show_stop
     - all s in next_signal (s.can_show_stop)
 
-  may_steady: [way_open, points_proved]
+  may_steady: [way_open, block_ready, points_proved]
 
   may_flash:
     - way_open
+    - block_ready
     - all l in lies (l.point.motor or l.proved)
     - all p in points (p.motor or p.may_be_run_over)
     - all x in exits (not x.claimed or x.hand_points_proved)
@@ -184,17 +245,28 @@ terms:
     - not wants_steady or may_steady
     - not wants_flashing or may_flash
 
-  no_train_near:
-    - all s in sections (s.clear)
+  nobody_coming:
     - any s in rear (s.clear)
+    - all s in approach (s.clear)
     - all r in inward (r.idle)
+  no_train_near: nobody_coming and all s in sections (s.clear)
+  empty: trusted or track_clear
+  may_bring_train: shown and (by_order or doubted or not nobody_coming)
+
+  partly_blind: any l in legs (l.assumed)
+  looks_like_train: doubted or not by_order and (not has_sequence or partly_blind)
+
+  left_backwards:
+    - all l in legs (l.free or l.section.clear)
+    - all x in exits (not x.claimed or x.clear)
 
   # Disposizione 30/2005 art. 2 b): until the train has engaged the points.
   awaits_revocation: station.etcs and shown and (cancelling or under_release and points_ahead)
   # A section that shows occupied may only have failed, until the train has left the one before it.
   points_ahead: >-
-    locked or any l in legs (l.holds_points and not l.free and not (l.entered and l.is_rearmost))
-  revoked: not station.etcs or signal.wire.revoked
+    locked
+    or any l in legs (l.holds_points and not l.free and not (spent and l.entered and l.is_rearmost))
+  revoked: not station.etcs or signal.wire.revoked or signal.vouched
 
   by_its_operator:
     - regime.in_charge
@@ -207,14 +279,12 @@ terms:
     - not under_release: RTE-9/releasing route {name} is under artificial release
     - not cancelling: RTE-8/not_yet_free route {name} has been cancelled, and is not yet free
 
-  by_remote_dco:
+  works_lights:
     - station.scc: SCC-1/not_scc only a station on an SCC line has avanzamento and avvio lights
-    - regime.remote: SCC-1/remote_only these lights are worked in remote control only
     - by_its_operator
-    - by.dco: SCC-1/dco_only only the DCO works these lights
 
   may_ask_for_light:
-    - by_remote_dco
+    - works_lights
     - not_being_freed
     - not idle: SCC-1/not_set route {name} is not set
     - not occupied: SCC-1/entered a train has already entered route {name}
@@ -238,10 +308,12 @@ commands:
   cancel:
     typed: cancel ROUTE
     needs:
-      - regime.P and by.dco or regime.J_DL and joint and by.dco or by_its_operator
+      - by.dco and (regime.P or regime.J_DL and joint or regime.gateway_station and consented) or by_its_operator
       - not_being_freed
       - not occupied: RTE-8/entered a train has entered route {name}
       - not idle or consented or ordered or armed: RTE-8/not_set route {name} is not set
+    notes:
+      - not by_order: RTE-11/take_back take the written order for route {name} back from the crew
   release:
     typed: release ROUTE
     confirm: true
@@ -250,6 +322,15 @@ commands:
       - holds_track: RTE-9/holds_nothing route {name} holds nothing
       - no_release: RTE-9/already_releasing route {name} is already under artificial release
       - not by.dco or keys.none_faulty
+  pass:
+    typed: pass ROUTE REF
+    confirm: true
+    needs:
+      - by_its_operator
+      - not_being_freed
+      - registered or locked: RTE-11/not_awaiting route {name} is not set, or a train has entered it
+      - not proceed: RTE-11/not_at_stop signal {signal} is not at stop
+      - all l in line (l.not_inhibited)
   consent:
     typed: consent ROUTE
     needs:
@@ -262,7 +343,7 @@ commands:
       - not flashing_movement: SCC-3/flashing a flashing movement is under way on route {name}
   order:
     typed: order ROUTE REF
-    needs: by_remote_dco
+    needs: works_lights
   flashing:
     typed: flashing ROUTE
     confirm: true
@@ -281,7 +362,7 @@ shows:
   consent: consented
   ordered: ordered
   automatic: armed
-  exit_zone: any x in exits (x.overrun)
+  exit_zone: stopping and any x in exits (x.overrun)
 
 alarms:
   scmt_notice: idle or scmt_in_order

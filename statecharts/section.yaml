@@ -3,20 +3,35 @@ about: A train detection section.
 
 machines:
   track:
-    about: Occupied counts at once, clear only after a delay. Stale data is never taken for a train.
+    about: >-
+      Occupied counts at once, clear only after a delay. Stale data is never taken for a train.
+      `arriving` lasts one scan.
     states:
       - unknown: [stale, returning]
-      - train: [present, leaving]
+      - train:
+          - shunted: [arriving, present]
+          - leaving
       - clear
     timers: {returning: clear, leaving: clear}
     transitions:
       - {to: stale, rule: SAF-1, when: not fresh.clear}
+      - {from: clear, to: arriving, rule: RTE-6, when: not wire.clear}
       - {to: present, rule: RTE-6, when: not wire.clear}
       - {from: stale, to: returning, rule: SAF-1}
-      - {from: present, to: leaving, rule: RTE-6}
+      - {from: shunted, to: leaving, rule: RTE-6}
       - {from: [returning, leaving], to: clear, rule: RTE-6, after: clear}
 
+  watch:
+    about: Whether some movement accounts for its turning occupied.
+    states: [explained, unexplained]
+    transitions:
+      - {to: explained, rule: ALM-1, when: clear or any r in departing (r.running)}
+      - {to: unexplained, rule: ALM-1, when: arriving and not expects_vehicle}
+
 terms:
+  expects_vehicle: >-
+    entry or any f in feeders (f.train) or any l in legs (l.entered) or not in_service
+
   proved_clear:
     - not train: RTE-3/occupied section {name} is occupied
     - not unknown: SAF-1/section_unknown the state of section {name} is not known
@@ -26,6 +41,10 @@ terms:
 
   no_exit_zone:
     - all x in exits (not x.held): RTE-1/held_by_exit_zone section {name} is held by the exit zone of {x.route}
+
+  no_moving_train:
+    - all l in legs (not (l.is_last and l.route.running_in)): RTE-7/still_moving the train of {l.route} may still be moving in section {name}
+    - all r in departing (clear or r.idle): RTE-7/leaving a train may be leaving section {name} on route {r}
 
   locked: any l in legs (l.locked) or any x in exits (x.locked)
 
@@ -46,3 +65,7 @@ shows:
   reserved: not locked and not (no_path and no_exit_zone)
   unknown: unknown
   degraded: degraded
+
+alarms:
+  unexplained:
+    - explained: ALM-1/unexplained section {name} turned occupied with no movement to explain it

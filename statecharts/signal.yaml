@@ -37,6 +37,42 @@ machines:
       - {to: GV30, rule: SIG-1, when: any r in routes (r.proceed and any s in r.next_signal (s.proceed))}
       - {to: G, rule: SIG-1}
 
+  revocation:
+    about: >-
+      A restart forgets the routes, but not that a board may have `granted` an authority: nothing
+      moves until that is revoked. With the radio down, `revoke` vouches for a revocation.
+    for: starts_routes and station.etcs
+    states: [settled, granted, vouched, outstanding]
+    retain: [granted, vouched, outstanding]
+    when_lost: outstanding
+    transitions:
+      - {from: [granted, vouched], to: outstanding, rule: RTE-10, when: station.starting}
+      - {from: outstanding, to: settled, rule: RTE-10, when: wire.revoked or command.revoke}
+      - {from: [granted, vouched], to: vouched, rule: RTE-10, when: command.revoke or vouched and revoking}
+      - {from: [settled, granted, vouched], to: granted, rule: RTE-10, when: any r in routes (not r.idle or r.command.set or r.armed)}
+      - {from: [granted, vouched], to: settled, rule: RTE-10}
+
+  watch:
+    about: A vehicle has passed it at stop, and is still on the section beyond.
+    for: starts_routes
+    states: [obeyed, passed_at_stop]
+    transitions:
+      - {to: obeyed, rule: ALM-1, when: all s in ahead (s.clear)}
+      - to: passed_at_stop
+        rule: ALM-1
+        when:
+          - unlit and any s in rear (s.train) and any s in ahead (s.arriving)
+          - all r in routes (not r.by_order)
+          - any r in routes (r.entering) or all s in ahead (all l in s.legs (not l.entered))
+
+  lamps:
+    about: A failed lamp is told of until all are seen to be sound.
+    for: wired and station.lamp_proving
+    states: [lamps_sound, lamp_failed]
+    transitions:
+      - {to: lamps_sound, rule: SIG-1, when: wire.red_ok and wire.yellow_ok and wire.green_ok}
+      - {to: lamp_failed, rule: SIG-1, when: not no_lamp_reads_failed}
+
   scmt:
     about: SCMT's balises at this signal.
     states: [scmt_sound, scmt_reported, scmt_excluded]
@@ -50,6 +86,15 @@ machines:
         when: command.scmt_signal or command.scmt_arrival or command.scmt_before or command.scmt_beyond
 
 terms:
+  revoking: outstanding or any r in routes (r.awaits_revocation)
+  nothing_outstanding:
+    - not outstanding: RTE-10/outstanding an authority given at {name} before the restart is not yet revoked
+
+  no_lamp_reads_failed:
+    - not fresh.red_ok or wire.red_ok: SIG-1/red_failed the red lamp of signal {name} has failed
+    - not fresh.yellow_ok or wire.yellow_ok: SIG-1/yellow_failed the yellow lamp of signal {name} has failed
+    - not fresh.green_ok or wire.green_ok: SIG-1/green_failed the green lamp of signal {name} has failed
+
   diverges: any r in routes (r.proceed and r.diverging)
   allows_60: any r in routes (r.proceed and r.allows_60)
   allows_100: any r in routes (r.proceed and r.allows_100)
@@ -86,6 +131,12 @@ terms:
     - proceed: SCMT-2/signal_at_stop signal {name} is not clear, so the common rules for a signal at stop apply
 
 commands:
+  revoke:
+    typed: revoke SIGNAL REF
+    confirm: true
+    needs:
+      - regime.supervises
+      - revoking: RTE-10/nothing_to_revoke no revocation is awaited at {name}
   scmt_signal:
     typed: scmt report 37|39|trip signal SIGNAL
     needs: regime.takes_scmt_report
@@ -127,13 +178,14 @@ outputs:
   next_60: {rule: SIG-1, when: GV60 or GV100}
   next_100: {rule: SIG-1, when: GV100}
   next_direct: {rule: SIG-1, when: V or RV}
-  revoke: {rule: RTE-10, when: any r in routes (r.awaits_revocation)}
+  revoke: {rule: RTE-10, when: revoking}
 
 shows:
   stop: stop
   proceed: proceed
   steady: steady
   flashing: flashing
+  asked: any r in routes (r.wants_steady or r.wants_flashing)
   G: G
   V: V
   RG: RG
@@ -148,6 +200,8 @@ alarms:
   scmt_fault:
     - scmt_sound: SCMT-3/signal_fault SCMT has a ground fault at signal {name}, for the maintainer
   lamp_failed:
-    - not fresh.red_ok or wire.red_ok: SIG-1/red_failed the red lamp of signal {name} has failed
-    - not fresh.yellow_ok or wire.yellow_ok: SIG-1/yellow_failed the yellow lamp of signal {name} has failed
-    - not fresh.green_ok or wire.green_ok: SIG-1/green_failed the green lamp of signal {name} has failed
+    - no_lamp_reads_failed
+    - lamps_sound: SIG-1/lamp_failed a lamp of signal {name} has failed
+  passed_at_stop:
+    - obeyed: ALM-1/passed_at_stop signal {name} was passed at stop
+  unrevoked: station.starting or nothing_outstanding

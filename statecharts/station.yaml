@@ -25,11 +25,12 @@ terms:
 
   started:
     - running: SAF-3/startup_hold the start-up hold is still running
+    - not etcs or all s in signals (s.nothing_outstanding)
 
   # Read at a clean stop: if true, the next start needs no hold (SAF-3).
   holds_nothing:
-    - running
-    - all r in routes (not r.holds_track)
+    - started
+    - all r in routes (not r.holds_track and not r.running_in)
     - all s in sections (not s.locked)
     - all p in points (not p.moving)
     - not keys.md

@@ -30,7 +30,7 @@ terms:
     - all p in boundary (p.lies_normal): RTE-3/not_normal point {p} is not detected normal
 
   unused:
-    - all s in sections (s.no_path and s.no_exit_zone)
+    - all s in sections (s.no_path and s.no_exit_zone and s.no_moving_train)
     - all p in boundary (p.reverse_lie.unclaimed and p.key.held)
     - isolated
 

@@ -9,6 +9,7 @@
 format: 1
 name: Pian del Gelso
 control: ctc
+approach_distance: 1000
 v422: {scheme: V351, circuit: definitive}
 
 tracks:

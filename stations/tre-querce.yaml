@@ -32,7 +32,7 @@ v422: {scheme: V350M, circuit: provisional}
 tracks:
   A1: {ends: [LW1, w1], length: 1200}
   A2: {ends: [LW2, w2], length: 1200}
-  A3: {ends: [LW3, w3], length: 1000}
+  A3: {ends: [LW3, w3], length: 1200}
   C2: {ends: [w2, c2], length: 60}
   C5: {ends: [w3, c5], length: 120}
   M1: {ends: [m1, n1], length: 120}

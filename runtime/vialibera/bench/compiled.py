@@ -76,9 +76,8 @@ class Compiled:
         self._run(self._view, *early, 0)
         cells[role] = bool(request)
         self._run(self._view, *commands, command)
-        cells[role] = 0
         self._run(self._view, *late, 0)
-        cells[command] = 0
+        cells[role] = cells[command] = 0
         self._run(self._view, *outputs, 0)
         return cells[self._first_output :]
 

@@ -25,14 +25,16 @@ def command(
 ) -> None:
     """Validate a station file, and its I/O map, and warn of what looks unintended."""
     try:
-        summary, warnings = _check(station_file, io_map_file)
+        summary, warnings, notes = _check(station_file, io_map_file)
     except BadInput as error:
         if as_json:
-            _print_json(error.problems, ())
+            _print_json(faults=error.problems, warnings=(), notes=())
         raise
     if as_json:
-        _print_json((), warnings)
+        _print_json(faults=(), warnings=warnings, notes=notes)
     else:
+        for note in notes:
+            print(f"note: {note}")
         for warning in warnings:
             print(f"warning: {warning}")
         print(summary)
@@ -41,7 +43,9 @@ def command(
         raise typer.Exit(1)
 
 
-def _check(station_file: Path, io_map_file: Path | None) -> tuple[str, list[Problem]]:
+def _check(
+    station_file: Path, io_map_file: Path | None
+) -> tuple[str, list[Problem], Iterable[Problem]]:
     station = load_station(station_file)
     warnings = list(station.warnings)
     counts = {
@@ -60,9 +64,8 @@ def _check(station_file: Path, io_map_file: Path | None) -> tuple[str, list[Prob
         counts["device"] = len(io_map.devices)
     counts["warning"] = len(warnings)
     listed = ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for noun, n in counts.items())
-    return f"{station.spec.name} is valid: {listed}", warnings
+    return f"{station.spec.name} is valid: {listed}", warnings, station.notes
 
 
-def _print_json(faults: Iterable[Problem], warnings: Iterable[Problem]) -> None:
-    report = {"faults": list(map(asdict, faults)), "warnings": list(map(asdict, warnings))}
-    print(json.dumps(report, indent=1))
+def _print_json(**found: Iterable[Problem]) -> None:
+    print(json.dumps({key: list(map(asdict, each)) for key, each in found.items()}, indent=1))

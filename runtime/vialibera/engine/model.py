@@ -57,6 +57,8 @@ class Row(NamedTuple):
 
     facts: Sequence[str]
     relations: Mapping[str, Sequence[str]]
+    # Its own durations, in place of the station's.
+    timers_ms: Mapping[str, int] | None = None
 
 
 def wire_name(kind: str, element: str, role: str) -> str:

@@ -18,6 +18,7 @@ def timed_state(machine: Machine, timer: str, leaf: int) -> State | None:
 class Timers:
     def __init__(self, model: Model, hold: bool) -> None:
         self._durations_ms = dict(model.timers_ms) | ({} if hold else {model.schema.hold_timer: 0})
+        self._rows = model.rows
         # By the timer's bit. An expired timer stays until its state is left.
         self.running: dict[int, tuple[int, Instance, str]] = {}
         self._due: list[tuple[int, int]] = []
@@ -44,9 +45,10 @@ class Timers:
                 self._start(instance, timer, now_ms)
 
     def _start(self, instance: Instance, timer: str, now_ms: int) -> None:
-        if timer not in self._durations_ms:
-            self._durations_ms[timer] = parse_duration_ms(timer)
-        self.set_deadline(instance, timer, now_ms + self._durations_ms[timer])
+        own = self._rows[instance.element.kind][instance.element.name].timers_ms
+        durations_ms = own if own and timer in own else self._durations_ms
+        duration_ms = durations_ms[timer] if timer in durations_ms else parse_duration_ms(timer)
+        self.set_deadline(instance, timer, now_ms + duration_ms)
 
     def set_deadline(self, instance: Instance, timer: str, deadline_ms: int) -> None:
         bit = instance.timer_bit(timer)

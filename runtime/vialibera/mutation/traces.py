@@ -90,11 +90,10 @@ class _RecordingRig(Rig):
     def _judge(self, bits: bytearray, command: Command, accepted: bool) -> None:
         element = self.logic.element(command.kind, command.name)
         command_bit = element.variables["command", command.event]
-        judged = bytearray(bits)
-        judged[self.logic.variables.roles[command.role]] = 1
-        self.moments.append(_Moment(bytes(judged), command_bit=command_bit))
+        bits[self.logic.variables.roles[command.role]] = 1
+        self.moments.append(_Moment(bytes(bits), command_bit=command_bit))
         kind, part = element.kind, "notes" if accepted else "needs"
-        self.questions.append(_Question(bytes(judged), kind, command.name, part, command.event))
+        self.questions.append(_Question(bytes(bits), kind, command.name, part, command.event))
         bits[command_bit] = accepted
 
 

@@ -49,10 +49,10 @@ class System:
             for element, event in product(logic.elements[kind].values(), chart.commands):
                 bit = element.variables["command", event]
                 self.seams.setdefault(accepted[bit] >> 1, element.name)
-        run.assign(dict.fromkeys(variables.roles.values(), FALSE) | accepted)
+        run.assign(accepted)
         for index in range(variables.command_stage, len(variables.instances)):
             self._step(run, index, variables.instances[index])
-        run.assign(dict.fromkeys(accepted, FALSE))
+        run.assign(dict.fromkeys((*accepted, *variables.roles.values()), FALSE))
         self.outputs = {name: run.value(literal) for name, literal in equations.outputs.items()}
 
     def _step(self, run: _SymbolicRun, index: int, instance: Instance) -> None:

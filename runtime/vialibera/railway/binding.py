@@ -10,6 +10,7 @@ from vialibera.railway.kinds import KINDS
 from vialibera.railway.kinds.declaring import Kind, Member, Site
 from vialibera.railway.spec import Timers
 from vialibera.railway.station import Station
+from vialibera.railway.timing import running_in_ms
 
 ROLES = ("dco", "dm", "ai", "am", "viewer")
 
@@ -59,9 +60,11 @@ def bind(station: Station) -> Model:
     spec = station.spec
     site = Site(KINDS, spec, station.layout, station.routes)
     rows = {kind: {name: _row(member) for name, member in site[kind].items()} for kind in KINDS}
-    return Model(
-        SCHEMA, rows, station.wires, spec.timers.model_dump(by_alias=True), spec.screen_names
+    timers_ms = spec.timers.model_dump(by_alias=True)
+    timers_ms["exit_zone"] = (
+        running_in_ms(0) if spec.timers.exit_zone_ms is None else spec.timers.exit_zone_ms
     )
+    return Model(SCHEMA, rows, station.wires, timers_ms, spec.screen_names)
 
 
 def _row(member: Member) -> Row:
@@ -69,4 +72,5 @@ def _row(member: Member) -> Row:
     return Row(
         tuple(filter(member.has, member.kind.facts)),
         {relation: tuple([m.name for m in members]) for relation, members in related if members},
+        member.kind.timers_ms(member),
     )

@@ -21,6 +21,9 @@ class Findings:
     def __init__(self, document: Document, faults: Iterable[Problem] = ()) -> None:
         self.faults = list(faults)
         self.warnings: list[Problem] = []
+        # The warnings that void an assumption of the proof; and where it makes no claim.
+        self.shortfalls: list[Problem] = []
+        self.notes: list[Problem] = []
         # Names in parts of the file that could not be read; their absence is not a second fault.
         self.excused: set[str] = set()
         self._document = document
@@ -34,6 +37,13 @@ class Findings:
 
     def warn(self, path: KeyPath, cause: str, fix: str | None = None) -> None:
         self.warnings.append(self._document.problem(path, cause, fix))
+
+    def short(self, path: KeyPath, cause: str, fix: str) -> None:
+        self.warn(path, cause, fix)
+        self.shortfalls.append(self.warnings[-1])
+
+    def note(self, path: KeyPath, cause: str) -> None:
+        self.notes.append(self._document.problem(path, cause))
 
     def refusal(self, path: KeyPath, cause: str, fix: str | None = None) -> BadInput:
         """A fault that ends the checking, with those found before it."""

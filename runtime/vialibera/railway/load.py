@@ -11,6 +11,7 @@ from typing import Any
 from vialibera.files import BadInput, Document, parse_yaml, read_text
 from vialibera.railway.binding import derive_wires
 from vialibera.railway.checks.advice import advise
+from vialibera.railway.checks.assumptions import check_assumptions
 from vialibera.railway.checks.names import check_other_clashes, check_spelling
 from vialibera.railway.checks.operation import (
     check_element_lists,
@@ -60,9 +61,13 @@ def parse_station(
     if findings.faults:
         raise BadInput(findings.faults)
     advise(spec, layout, routes, findings)
-    warnings = sorted(dict.fromkeys(findings.warnings), key=lambda warning: warning.line or 0)
+    check_assumptions(spec, layout, routes, findings)
+    warnings, *limits = (
+        tuple(sorted(dict.fromkeys(found), key=lambda problem: problem.line or 0))
+        for found in (findings.warnings, findings.shortfalls, findings.notes)
+    )
     wires = derive_wires(Site(KINDS, spec, layout, routes))
-    return Station(spec, layout, routes, wires, tuple(warnings), file, text, overrides)
+    return Station(spec, layout, routes, wires, warnings, file, text, overrides, *limits)
 
 
 def _read_spec(document: Document) -> tuple[StationSpec, Findings]:

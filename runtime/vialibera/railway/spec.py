@@ -42,7 +42,7 @@ class Timers(Strict):
     clear_ms: Milliseconds = Field(default=2_000, alias="clear")
     approach_ms: Milliseconds = Field(default=120_000, alias="approach")
     release_ms: Milliseconds = Field(default=180_000, alias="release")
-    exit_zone_ms: Milliseconds = Field(default=60_000, alias="exit_zone")
+    exit_zone_ms: Milliseconds | None = Field(default=None, alias="exit_zone")
     startup_ms: Milliseconds = Field(default=180_000, alias="startup")
 
 

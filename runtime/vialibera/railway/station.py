@@ -23,3 +23,6 @@ class Station:
     file: str
     text: str
     overrides: Mapping[str, str]
+    # The warnings that void an assumption of the proof; and the places where it makes no claim.
+    shortfalls: tuple[Problem, ...] = ()
+    notes: tuple[Problem, ...] = ()

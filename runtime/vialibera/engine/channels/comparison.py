@@ -110,10 +110,10 @@ def run_channel(
         channel.step_before(variables.command_stage)
         channel.set_bits(((request.role_bit, 1),))
         accepted = judge(request)
-        channel.set_bits(((request.role_bit, 0), (request.bit, accepted)))
+        channel.set_bits(((request.bit, accepted),))
     channel.step_before(len(variables.instances))
     if request:
-        channel.set_bits(((request.bit, 0),))
+        channel.set_bits(((request.role_bit, 0), (request.bit, 0)))
     return accepted
 
 

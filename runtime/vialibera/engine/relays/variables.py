@@ -70,7 +70,7 @@ class Variables:
             for element in elements[kind].values():
                 for event in chart.commands:
                     self._add(element, "command", event)
-        # On only while a command is judged.
+        # On from the command stage to the end of a scan in which that role gives a command.
         self.roles = {role: self.count + index for index, role in enumerate(model.schema.roles)}
         self.count += len(self.roles)
 

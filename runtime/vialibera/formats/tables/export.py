@@ -129,7 +129,7 @@ def _cells(route: Route) -> list[Sequence[str]]:
         route.exit_zone,
         _positions(route.needs),
         sorted(route.conflicts),
-        route.crossings,
+        tuple(dict.fromkeys(route.crossings + route.exit_crossings)),
         [str(route.speed_kmh)] if route.speed_kmh else [],
     ]
 

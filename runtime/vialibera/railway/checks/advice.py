@@ -22,7 +22,7 @@ def advise(
         if len(parts := layout.connected_parts(pieces)) > 1:
             cause = f"section {section} is in separate parts: {parts[0][0]} and {parts[1][0]}"
             findings.warn(_place_of(layout.pieces[parts[1][0]]), f"{cause} are not joined in it")
-    used = {name for route in routes.values() for name in route.crossings}
+    used = {name for route in routes.values() for name in route.crossings + route.exit_crossings}
     for name in spec.level_crossings:
         if name not in used:
             cause = f"LVX-1: level crossing {name} is on no route, so no route closes it"

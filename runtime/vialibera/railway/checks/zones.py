@@ -42,6 +42,7 @@ def check_shunting_tracks(
         check = _ZoneCheck(name, spec, layout, findings)
         check.one_track()
         check.off_the_running_lines(routes)
+        check.no_link_to_a_line()
         check.boundary()
         check.independent()
         check.access(routes)
@@ -86,6 +87,21 @@ class _ZoneCheck:
             route = routes.get(name)
             if route and (shared := sections & {*route.sections, *route.line_sections}):
                 self.fault("sections", f"lies on the through route {name}, at {min(shared)}")
+
+    def no_link_to_a_line(self) -> None:
+        layout, ends = self._layout, self._spec.ends
+        lines = {layout.pieces_at[name][0]: name for name in ends if ends[name].kind == "line"}
+        parts = layout.connected_parts(name for name in layout.pieces if name not in self._inside)
+        bordering = {
+            n for p in self._inside.values() for j in p.joints for n in layout.pieces_at[j]
+        }
+        served = [
+            [lines[piece] for piece in part if piece in lines]
+            for part in parts
+            if not bordering.isdisjoint(part)
+        ]
+        if len(served := sorted(filter(None, served), key=len)) > 1:
+            self.fault("sections", f"is the only link to line {served[0][0]}")
 
     def boundary(self) -> None:
         if not self._zone.boundary:

@@ -56,6 +56,7 @@ class Kind:
     relations: Mapping[str, Relation] = field(default_factory=dict)
     # By role. A string stands for that role of its namesake of another kind, to list it here.
     wires: Mapping[str, Contact | str] = field(default_factory=dict)
+    timers_ms: Callable[[Member], Mapping[str, int] | None] = lambda _: None
     # The states that the metrics count its elements in.
     counted: tuple[str, ...] = ()
     # The remaining fields of its schema.

@@ -32,6 +32,7 @@ EXIT = Kind(
         "sections": many("section", lambda e: e.row[1].sections),
         "lies": many("lie", lambda e: (lie_name(*need) for need in e.row[1].needs.items())),
         "points": many("point", lambda e: e.row[1].needs),
+        "crossings": many("crossing", lambda e: e.via("sections", "crossings")),
         "zones": many("zone", lambda e: e.via("sections", "zones")),
         "rival_legs": many("leg", lambda e: _rivals(e, "legs", "onward")),
         "rival_exits": many("exit", lambda e: _rivals(e, "exits", "onward", "inward")),

@@ -16,6 +16,11 @@ def _lever_of(site: Site, point: str) -> list[str]:
     return [site.layout.group_of(point)[0]] if site.spec.points[point].has_motor else []
 
 
+def _guarding(point: Member, holders: str) -> list[Member]:
+    """Those that hold it for a route which does not run over it."""
+    return [held for held in point[holders] if point not in held.one("route")["points"]]
+
+
 POINT = Kind(
     "point",
     rows=lambda site: site.spec.points,
@@ -28,6 +33,8 @@ POINT = Kind(
         "lever": many("lever", lambda e: _lever_of(e.site, e.name)),
         "legs": inverse("leg", "held_points"),
         "exits": inverse("exit", "points"),
+        "guarded_legs": many("leg", lambda e: _guarding(e, "legs")),
+        "guarded_exits": many("exit", lambda e: _guarding(e, "exits")),
         "locking_zones": inverse("zone", "boundary"),
         "access_to": inverse("zone", "access"),
     },

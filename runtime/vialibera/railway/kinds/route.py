@@ -4,6 +4,10 @@ from vialibera.engine.model import KindSchema
 from vialibera.railway.kinds.declaring import Kind, Member, inverse, many, one
 from vialibera.railway.kinds.leg import leg_name
 from vialibera.railway.kinds.point import lie_name
+from vialibera.railway.timing import can_pass_unseen, running_in_ms
+
+# A train is seen a scan or two late, and so for a little less than its time in a section.
+_SCAN_MARGIN = 0.9
 
 
 def _speed_kmh(route: Member) -> float:
@@ -41,12 +45,32 @@ def _rivals(route: Member) -> list[Member]:
     return [rival for rival in holders if rival is not route]
 
 
+def _is_brief(route: Member) -> bool:
+    """RTE-5: a train can be through it too soon to be told from a power dip."""
+    beyond_first_m = sum(route.row.lengths_m[1:])
+    return not beyond_first_m or can_pass_unseen(route.spec, beyond_first_m * _SCAN_MARGIN)
+
+
+def _turning_back(route: Member) -> list[Member]:
+    """RTE-12: the routes from the signals along it that face the other way."""
+    signals = (route.site.layout.signal_into(m.piece, m.leave) for m in route.row.moves[:-1])
+    return [back for name in signals if name for back in route.site["signal"][name]["routes"]]
+
+
+def _own_timers(route: Member) -> dict[str, int] | None:
+    is_stated = route.spec.timers.exit_zone_ms is not None
+    return None if is_stated else {"exit_zone": running_in_ms(route.row.lengths_m[-1])}
+
+
 ROUTE = Kind(
     "route",
     rows=lambda site: site.routes,
     facts={
         "has_exit_zone": lambda e: e.row.exit_zone,
         "has_sequence": lambda e: len(e.row.sections) > 1,
+        "brief": _is_brief,
+        "short_first": lambda e: can_pass_unseen(e.spec, e.row.lengths_m[0]),
+        "plain": lambda e: not e.row.path_needs and not e.row.crossings,
         "diverging": lambda e: e.row.speed_kmh is not None,
         # SIG-1: the speeds that an aspect can announce.
         "allows_60": lambda e: _speed_kmh(e) >= 60,
@@ -59,10 +83,13 @@ ROUTE = Kind(
     },
     relations={
         "signal": one("signal", lambda e: e.row.origin),
+        "first": one("leg", lambda e: e["legs"][0]),
         "last": one("leg", lambda e: e["legs"][-1]),
         "legs": many("leg", lambda e: (leg_name(e.name, name) for name in e.row.sections)),
         "sections": many("section", lambda e: e.row.sections),
         "rear": many("section", lambda e: filter(None, [e.row.rear_section])),
+        "approach": many("section", lambda e: e.row.approach),
+        "flank_area": many("section", lambda e: e.row.flank_area),
         "line_sections": many("section", lambda e: e.row.line_sections),
         "points": many("point", lambda e: e.row.points),
         "lies": many("lie", lambda e: (lie_name(*need) for need in e.row.path_needs.items())),
@@ -81,8 +108,10 @@ ROUTE = Kind(
         "onward_no_slower": many(
             "route", lambda e: (r for r in e["onward"] if _speed_kmh(r) >= _speed_kmh(e))
         ),
+        "turning_back": many("route", _turning_back),
         "rivals": many("route", _rivals),
     },
+    timers_ms=_own_timers,
     counted=("idle", "registered", "locked", "occupied", "releasing"),
     traits=KindSchema(shown_as="route", parts=("legs", "exits")),
 )

@@ -1,7 +1,7 @@
 """A main signal or marker board. One that faces an end has no wires."""
 
 from vialibera.engine.model import KindSchema
-from vialibera.railway.kinds.declaring import Contact, Kind, Member, Test, inverse
+from vialibera.railway.kinds.declaring import Contact, Kind, Member, Test, inverse, many
 
 
 def _authority(meaning: str, when: Test) -> Contact:
@@ -42,7 +42,11 @@ SIGNAL = Kind(
     "signal",
     rows=lambda site: site.spec.signals,
     facts={"wired": _is_wired, "starts_routes": lambda e: e["routes"]},
-    relations={"routes": inverse("route", "signal")},
+    relations={
+        "routes": inverse("route", "signal"),
+        "rear": many("section", lambda e: e.via("routes", "rear")),
+        "ahead": many("section", lambda e: e.via("routes", "first", "section")),
+    },
     wires={
         "proceed": _authority("proceed; with no other aspect wire, RG", _is_wired),
         "steady": _authority("the avanzamento or avvio light, steady", _has_light),

@@ -1,9 +1,16 @@
 """The station as a whole, its regime and its key circuit: one element each."""
 
 from vialibera.engine.model import KindSchema
-from vialibera.railway.kinds.declaring import Kind, many
+from vialibera.railway.kinds.declaring import Kind, Member, many
 
 REGIMES = ("J", "P", "TP/J", "TP/EDCO", "J-DL", "SP", "SPT", "EDCO")
+
+
+def _has_automatic_block(regime: Member) -> bool:
+    """REG-1: on every line that a through route leads to."""
+    through = (regime.site["route"][name] for name in regime.spec.through)
+    return all(line.has("automatic_block") for route in through for line in route["line"])
+
 
 STATION = Kind(
     "station",
@@ -26,7 +33,11 @@ STATION = Kind(
 REGIME = Kind(
     "regime",
     rows=lambda site: {"regime": site.spec},
-    facts={"gateway": lambda e: e.spec.gateway, "v351": lambda e: e.spec.v422.scheme == "V351"},
+    facts={
+        "automatic_block": _has_automatic_block,
+        "gateway": lambda e: e.spec.gateway,
+        "v351": lambda e: e.spec.v422.scheme == "V351",
+    },
     traits=KindSchema(shown_as="station", singleton="regime"),
 )
 

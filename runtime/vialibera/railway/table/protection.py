@@ -1,19 +1,20 @@
-"""What a path needs beyond itself: its exit zone and its flank points (TAB-3 to TAB-5).
+"""What a path needs beyond itself: its exit zone and its flank points (TAB-3 to TAB-5, TAB-8).
 
-Demands are weighed in three ranks: the path, then the exit zone, then the flanks. They are made on
-a group of coupled points, which one of its members stands for.
+Demands are weighed in four ranks: the path, the exit zone, the flanks of diamonds, and those of
+points. They are made on a group of coupled points, which one of its members stands for.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from vialibera.railway.findings import Findings
 from vialibera.railway.layout import Layout, Move
 from vialibera.railway.spec import Position, StationSpec
+from vialibera.railway.table.flanks import Flank, search_flank, side_joints
 from vialibera.railway.table.paths import Path
 
 EXIT_ZONE_M = 50
@@ -23,7 +24,7 @@ LONG_EXIT_ZONE_M = 100
 class _Demand(NamedTuple):
     point: str
     position: Position
-    # The point of the path or the exit zone on whose account it is made.
+    # The point or diamond of the path or the exit zone on whose account it is made.
     cause: str
 
 
@@ -33,6 +34,7 @@ class Protected:
     path_needs: dict[str, Position]
     exit_needs: dict[str, Position]
     held_until: dict[str, str]
+    flank_area: tuple[str, ...]
 
 
 def _needs_of(demands: list[_Demand]) -> dict[str, Position]:
@@ -40,11 +42,18 @@ def _needs_of(demands: list[_Demand]) -> dict[str, Position]:
 
 
 class Protector:
-    def __init__(self, spec: StationSpec, layout: Layout, findings: Findings) -> None:
+    def __init__(
+        self, spec: StationSpec, layout: Layout, findings: Findings, paths: Iterable[Path]
+    ) -> None:
+        self._berths = {
+            layout.pieces[p.moves[-1].piece].section for p in paths if p.ends_at == "signal"
+        }
         self._spec = spec
         self._layout = layout
         self._findings = findings
-        self._flanks: dict[tuple[str, str], list[_Demand]] = {}
+        self._flanks: dict[tuple[str, str], Flank] = {}
+        # For each piece, the signals and ends from which a vehicle can roll into its side.
+        self._exposed: dict[str, dict[str, None]] = defaultdict(dict)
         # For each demand dropped (point, cause of the warning), the routes that made it.
         self._dropped: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
 
@@ -67,6 +76,7 @@ class Protector:
             path_needs=_needs_of(for_path),
             exit_needs=_needs_of(for_exit),
             held_until={demand.point: layout.pieces[demand.cause].section for demand in for_path},
+            flank_area=self._flank_area(path, {*sections, *layout.sections_of(exit_moves)}),
         )
 
     def exit_under(
@@ -79,7 +89,11 @@ class Protector:
         granted = self._granted(demands, settled, path.origin)
         return self._layout.sections_of(moves), _needs_of(granted)
 
-    def warn_of_dropped_demands(self) -> None:
+    def report_unprotected(self) -> None:
+        for name, places in self._exposed.items():
+            kind = self._layout.pieces[name].kind
+            cause = f"TAB-5: no point keeps vehicles that roll from {', '.join(places)} off {name}"
+            self._findings.note((f"{kind}s", name), f"{cause}: no claim covers them")
         for (point, cause), routes in self._dropped.items():
             self._findings.warn(("points", point), f"{cause} ({', '.join(routes)})")
 
@@ -143,16 +157,20 @@ class Protector:
     def _settle_flanks(
         self, route: str, demands: list[_Demand], settled: dict[str, Position]
     ) -> None:
-        asked: dict[str, set[Position]] = defaultdict(set)
+        by_diamond = {d for d in demands if self._layout.pieces[d.cause].kind == "diamond"}
+        of_route = set(settled)
+        asked: dict[tuple[str, bool], set[Position]] = defaultdict(set)
         for demand in demands:
-            asked[self._group(demand.point)].add(demand.position)
-        for point, position, protected in demands:
+            asked[self._group(demand.point), demand in by_diamond].add(demand.position)
+        for demand in sorted(demands, key=lambda demand: demand not in by_diamond):
+            point, position, protected = demand
             group = self._group(point)
             if group in settled:
                 if settled[group] == position:
                     continue
-                why = "the route or its exit zone needs it the other way"
-            elif len(asked[group]) > 1:
+                who = "the route or its exit zone" if group in of_route else "a diamond's flank"
+                why = f"{who} needs it the other way"
+            elif len(asked[group, True]) > 1 or len(asked[group, demand in by_diamond]) > 1:
                 why = "another flank asks for it the other way"
             elif position == "reverse" and not self._layout.can_reverse(point):
                 why = "it has no motor"
@@ -163,33 +181,29 @@ class Protector:
             self._dropped[point, f"{cause}: {why}"][route] = None
 
     def _flank_demands(self, moves: tuple[Move, ...], origin: str) -> list[_Demand]:
-        demands: list[_Demand] = []
-        for move in moves:
-            if move.position is None or not self._spec.protection.flank:
-                continue
-            _, normal, reverse = self._layout.pieces[move.piece].joints
-            unused = move.piece, reverse if move.position == "normal" else normal
-            if unused not in self._flanks:
-                self._flanks[unused] = self._search_flank(*unused, origin)
-            self._findings.spend(len(self._flanks[unused]), origin)
-            demands += self._flanks[unused]
-        return demands
+        return [
+            _Demand(point, position, piece)
+            for piece, flank in self._flanks_of(moves, origin)
+            for point, position in flank.points
+        ]
 
-    def _search_flank(self, point: str, leg: str, origin: str) -> list[_Demand]:
-        demands = []
-        seen = set()
-        frontier = [(point, leg)]
-        while frontier:
-            self._findings.spend(1, origin)
-            behind, joint = frontier.pop()
-            piece = self._layout.beyond(behind, joint)
-            if piece is None or (behind, joint) in seen or self._layout.signal_into(behind, joint):
-                continue
-            seen.add((behind, joint))
-            ways = piece.moves_from(joint)
-            if piece.kind == "point" and len(ways) == 1:
-                away: Position = "reverse" if ways[0].position == "normal" else "normal"
-                demands.append(_Demand(piece.name, away, point))
-            else:
-                frontier += [(piece.name, way.leave) for way in ways]
-        return demands
+    def _flank_area(self, path: Path, own: set[str]) -> tuple[str, ...]:
+        layout, flanks = self._layout, self._flanks_of(path.moves, path.origin)
+        pieces = {piece for _, flank in flanks for piece in flank.area}
+        touched = {layout.pieces[piece].section for piece in pieces} - own
+        whole = sorted(
+            section for section in touched if pieces.issuperset(layout.sections[section])
+        )
+        return tuple(whole) if self._spec.protection.flank_area else ()
+
+    def _flanks_of(self, moves: tuple[Move, ...], origin: str) -> Iterator[tuple[str, Flank]]:
+        for move in moves if self._spec.protection.flank else ():
+            for side in side_joints(self._layout, move):
+                if (flank := self._flanks.get((move.piece, side))) is None:
+                    flank = search_flank(self._layout, move.piece, side, self._berths)
+                    self._flanks[move.piece, side] = flank
+                    self._findings.spend(flank.steps, origin)
+                    for place in flank.unguarded:
+                        self._exposed[move.piece][place] = None
+                self._findings.spend(len(flank.points), origin)
+                yield move.piece, flank

@@ -1,4 +1,4 @@
-"""The control table, derived from the layout (TAB-1 to TAB-7)."""
+"""The control table, derived from the layout (TAB-1 to TAB-8)."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import Any
 from vialibera.railway.findings import MAX_CONFLICTS, Findings
 from vialibera.railway.layout import Layout
 from vialibera.railway.spec import Position, StationSpec
+from vialibera.railway.table.approaches import approach_of
 from vialibera.railway.table.paths import Path, find_paths
 from vialibera.railway.table.protection import Protected, Protector
 from vialibera.railway.table.rows import ExitZone, Route
@@ -24,13 +25,17 @@ def derive_routes(spec: StationSpec, layout: Layout, findings: Findings) -> dict
     for name, crossing in spec.level_crossings.items():
         for section in crossing.sections:
             crossings_in[section].append(name)
-    protector = Protector(spec, layout, findings)
     paths = find_paths(spec, layout, findings)
+    protector = Protector(spec, layout, findings, paths.values())
+    origins = {path.origin for path in paths.values()}
+    approaches = {origin: approach_of(origin, spec, layout).sections for origin in origins}
     routes = {
-        name: _route(name, path, protector.protect(name, path), spec, layout, crossings_in)
+        name: _route(
+            name, path, protector.protect(name, path), spec, layout, crossings_in, approaches
+        )
         for name, path in paths.items()
     }
-    protector.warn_of_dropped_demands()
+    protector.report_unprotected()
     routes = _with_conflicts(routes, findings)
     starting_at: dict[str, list[Route]] = defaultdict(list)
     for route in routes.values():
@@ -67,11 +72,18 @@ def _route(
     spec: StationSpec,
     layout: Layout,
     crossings_in: Mapping[str, list[str]],
+    approaches: Mapping[str, tuple[str, ...]],
 ) -> Route:
     sections = layout.sections_of(path.moves)
     points = {move.piece: move.position for move in path.moves if move.position}
     rear = layout.beyond(path.moves[0].piece, path.moves[0].enter)
-    crossings = (crossing for section in sections for crossing in crossings_in.get(section, ()))
+    crossings, exit_crossings = (
+        tuple(dict.fromkeys(name for section in part for name in crossings_in.get(section, ())))
+        for part in (sections, protected.exit_zone)
+    )
+    lengths_m = dict.fromkeys(sections, 0.0)
+    for piece in (layout.pieces[move.piece] for move in path.moves):
+        lengths_m[piece.section] += piece.length_m
     return Route(
         name=name,
         origin=path.origin,
@@ -79,6 +91,7 @@ def _route(
         ends_at=path.ends_at,
         moves=path.moves,
         sections=sections,
+        lengths_m=tuple(lengths_m.values()),
         points=points,
         exit_zone=protected.exit_zone,
         needs=dict(sorted((protected.path_needs | protected.exit_needs).items())),
@@ -87,8 +100,11 @@ def _route(
         held_until=protected.held_until,
         conflicts=frozenset(),
         rear_section=rear.section if rear else None,
+        approach=approaches[path.origin],
+        flank_area=protected.flank_area,
         line_sections=tuple(s for s in layout.sections_of(path.open_line) if s not in sections),
-        crossings=tuple(dict.fromkeys(crossings)),
+        crossings=crossings,
+        exit_crossings=exit_crossings,
         speed_kmh=_speed_kmh(points, spec),
     )
 

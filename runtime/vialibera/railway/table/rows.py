@@ -32,6 +32,8 @@ class Route:
     moves: tuple[Move, ...]
     # In running order, each once.
     sections: tuple[str, ...]
+    # How far the path runs in each.
+    lengths_m: tuple[float, ...]
     # The points run over, in running order, each with the leg taken. A spring point trailed from
     # its reverse leg is `reverse` here and `normal` in the needs.
     points: Mapping[str, Position]
@@ -47,10 +49,13 @@ class Route:
     conflicts: frozenset[str]
     # The section a train stands in at the origin; None where the signal stands at an end.
     rear_section: str | None
+    approach: tuple[str, ...]
+    flank_area: tuple[str, ...]
     # On an ETCS L2 departure, the sections between the board and the line's end (TAB-7).
     line_sections: tuple[str, ...]
-    # The level crossings on the path.
+    # The level crossings on the path, and those in the exit zone.
     crossings: tuple[str, ...]
+    exit_crossings: tuple[str, ...]
     # The lowest speed over reversed or spring points; None where nothing limits it.
     speed_kmh: int | None
     # For the onward routes that may be set with this one but disagree with `exit_needs`.

@@ -1,0 +1,71 @@
+"""Holds a station to what the claims of docs/hazards.md assume, and lists where none is made."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from vialibera.railway.findings import Findings
+from vialibera.railway.layout import Layout
+from vialibera.railway.spec import StationSpec
+from vialibera.railway.table.approaches import approach_of
+from vialibera.railway.table.rows import Route
+from vialibera.railway.timing import running_in_ms, stopping_s, top_speed_mps
+
+
+def check_assumptions(
+    spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
+) -> None:
+    _timers(spec, routes, findings)
+    for signal in dict.fromkeys(route.origin for route in routes.values()):
+        for line, away_m in approach_of(signal, spec, layout).lines.items():
+            if away_m < spec.approach_distance:
+                findings.short(
+                    ("signals", signal),
+                    f"RTE-8: line {line} begins {away_m:g} m behind signal {signal}, so a train"
+                    f" within the approach distance of {spec.approach_distance:g} m can be unseen",
+                    "lengthen the approach, or state a shorter `approach_distance`",
+                )
+    for key, claim in (("flank", "vehicles that roll"), ("exit_zones", "overruns")):
+        if not getattr(spec.protection, key):
+            findings.note(("protection", key), f"protection.{key} is off: no claim covers {claim}")
+    _open_track(spec, layout, routes, findings)
+
+
+def _timers(spec: StationSpec, routes: Mapping[str, Route], findings: Findings) -> None:
+    least_s = math.ceil(stopping_s(spec) + spec.timers.clear_ms / 1000)
+    for rule, timer in (("RTE-8", "approach"), ("RTE-9", "release"), ("SAF-3", "startup")):
+        if getattr(spec.timers, f"{timer}_ms") < 1000 * least_s:
+            findings.short(
+                ("timers", timer),
+                f"{rule}: timers.{timer} ends before a train can stop from"
+                f" {top_speed_mps(spec) * 3.6:.0f} km/h",
+                f"make it {least_s}s or more, or state a shorter `approach_distance`",
+            )
+    arrivals = [route for route in routes.values() if route.exit_zone]
+    if arrivals and spec.timers.exit_zone_ms is not None:
+        longest = max(arrivals, key=lambda route: route.lengths_m[-1])
+        if spec.timers.exit_zone_ms < (least_ms := running_in_ms(longest.lengths_m[-1])):
+            findings.short(
+                ("timers", "exit_zone"),
+                f"RTE-7: timers.exit_zone ends before a train on {longest.name} has surely stopped",
+                f"make it {least_ms // 1000}s or more, or leave it out",
+            )
+
+
+def _open_track(
+    spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
+) -> None:
+    """Where a line's trains run before they meet a signal, only the block keeps others off."""
+    users: dict[str, list[Route]] = defaultdict(list)
+    for route in routes.values():
+        for section in (*route.sections, *route.exit_zone):
+            users[section].append(route)
+    for line, end in spec.ends.items():
+        if end.kind != "line" or end.direction == "out":
+            continue
+        met = (route for section in layout.open_from(line) for route in users[section])
+        if exposed := dict.fromkeys(route.name for route in met if route.destination != line):
+            cause = f"a train from line {line} passes no signal before the path or exit zone of"
+            findings.note(("ends", line), f"{cause} {', '.join(exposed)}: no claim covers that")

@@ -1,0 +1,40 @@
+"""The track from which a train may be coming up to a signal (RTE-8)."""
+
+from __future__ import annotations
+
+import heapq
+from typing import NamedTuple
+
+from vialibera.railway.layout import Layout
+from vialibera.railway.spec import StationSpec
+
+
+class Approach(NamedTuple):
+    sections: tuple[str, ...]
+    # The lines whose trains come to the signal past no other, each with its distance.
+    lines: dict[str, float]
+
+
+def approach_of(signal: str, spec: StationSpec, layout: Layout) -> Approach:
+    """Back over every branch, for `approach_distance` or to a signal that faces the same way."""
+    start = spec.signals[signal]
+    sections: dict[str, None] = {}
+    lines: dict[str, float] = {}
+    frontier = [(0.0, start.into or "", start.at)]
+    seen = set()
+    while frontier:
+        away_m, nearer, joint = heapq.heappop(frontier)
+        if (nearer, joint) in seen:
+            continue
+        seen.add((nearer, joint))
+        piece = layout.beyond(nearer, joint)
+        if piece is None:
+            if spec.ends[joint].kind == "line" and spec.ends[joint].direction != "out":
+                lines[joint] = away_m
+        elif away_m < spec.approach_distance:
+            sections[piece.section] = None
+            for way in piece.moves_from(joint):
+                if not layout.signal_into(piece.name, way.leave):
+                    further_m = round(away_m + piece.length_m, 3)
+                    heapq.heappush(frontier, (further_m, piece.name, way.leave))
+    return Approach(tuple(sections), lines)
