@@ -15,7 +15,7 @@ from vialibera.cli._main import build_app
 from vialibera.engine import Interlocking
 from vialibera.field import load_io_map
 from vialibera.files import BadInput
-from vialibera.journal import Entry, lock_data_folder, recorder
+from vialibera.journal import Entry, lock_data_folder, marks, recorder
 from vialibera.journal.database import DamageError, pack
 from vialibera.journal.reader import Filter, read_journal
 from vialibera.journal.recorder import Recorder
@@ -45,7 +45,7 @@ class Run:
     def __init__(self, folder, retention=Retention()):  # noqa: B008
         start = recover(folder, LOGIC, SETUP)
         self.interlocking = Interlocking(LOGIC, start.memory, hold=False)
-        self.writer = Writer(folder, start.run, pack(SETUP), retention)
+        self.writer = Writer(folder, start.run, pack(start.setup), retention)
         self.reporter = Reporter(self.interlocking, None, self, ())
         self.clock_ms, self.entries = 0, []
         begin = {"station": "Borgo Alto", "version": "0", "hold": False}
@@ -102,7 +102,11 @@ def recorded(tmp_path_factory):
 
 @pytest.fixture
 def folder(recorded, tmp_path):
-    return Path(shutil.copytree(recorded, tmp_path / "data"))
+    """A copy, marked anew so that it passes for the original."""
+    folder = Path(shutil.copytree(recorded, tmp_path / "data"))
+    with closing(sqlite3.connect(folder / "journal.sqlite")) as connection, connection:
+        marks.renew(connection, folder, 0)
+    return folder
 
 
 def cli(*arguments):
@@ -235,6 +239,10 @@ def test_a_damaged_file_is_kept_as_it_is_and_stays_restrictive_until_replaced(fo
     after_a_crash = recover(folder, LOGIC, SETUP)
     assert first.memory == after_a_crash.memory == LOGIC.restrictive_memory()
     Run(folder).stop()
+    assert [alarm.alarm for alarm in recover(folder, LOGIC, SETUP).alarms] == ["damaged"]
+    run = Run(folder)
+    run.step(command="confirm setup M40/1")
+    run.stop()
     assert recover(folder, LOGIC, SETUP).alarms == ()
 
 
@@ -272,7 +280,7 @@ def test_a_changed_station_holds_keeps_what_it_can_and_starts_new_elements_restr
     assert start.hold
     assert "work" in words("key", "4b")
     assert ("excluded" in words("zone", "M9"), "included" in words("zone", "M1")) == (True, True)
-    assert all(part in text for part in ("station file has changed", "M9", "M3"))
+    assert all(part in text for part in ("station file has changed", "M9"))
 
 
 def test_entries_sent_twice_are_stored_once_and_lost_ones_leave_a_gap(tmp_path):

@@ -9,10 +9,12 @@ import re
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from vialibera.files import BadInput, Problem
+from vialibera.files.messages import say
+from vialibera.journal.folder import sync_folder
 from vialibera.journal.records import FIRST_HASH, Json
 
 # 2 stores each run's model and I/O map. Runs of format 1 stay in the file as they were written.
@@ -21,6 +23,8 @@ DATABASE = "journal.sqlite"
 HEAD = "journal.head"
 # An empty file, which a full disk can still make: a run has begun that the journal lacks.
 UNRECORDED = "journal.unrecorded"
+# Another: a run has retained something that the journal lacks.
+BEHIND = "journal.behind"
 
 _APPLICATION_ID = int.from_bytes(b"VLJR")
 _BUSY_TIMEOUT_S = 2.0
@@ -56,6 +60,31 @@ _NOT_DAMAGE = (
 
 class DamageError(Exception):
     """The journal is not as it was written."""
+
+
+class DisplacedError(OSError):
+    """The files being written are no longer those that the next start will read."""
+
+    def __init__(self) -> None:
+        super().__init__(say("journal.displaced", "its files were moved or deleted"))
+
+
+# A file's device and inode, which no other file can have while this one is open.
+Identity = tuple[int, int]
+
+
+def identity_of(path: Path) -> Identity | None:
+    try:
+        status = path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def note_behind(folder: Path) -> None:
+    with suppress(OSError):
+        (folder / BEHIND).touch()
+        sync_folder(folder)
 
 
 @contextmanager

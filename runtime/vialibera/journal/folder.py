@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import errno
 import fcntl
+import hashlib
 import os
+import socket
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -72,7 +76,27 @@ def _try_lock(descriptor: int) -> bool:
 def lock_data_folder(folder: str | Path) -> Iterator[None]:
     """Hold the right to drive the station's outputs; `BadInput` if another process has it."""
     refusal = "another runtime holds this data folder"
-    with hold_lock(Path(folder), "runtime.lock", 0, refusal, "stop it first"):
+    with (
+        hold_lock(Path(folder), "runtime.lock", 0, refusal, "stop it first"),
+        _hold_path(Path(folder), refusal),
+    ):
+        yield
+
+
+@contextmanager
+def _hold_path(folder: Path, refusal: str) -> Iterator[None]:
+    """A lock file goes with its folder. A name among Linux's abstract sockets cannot be deleted."""
+    # Containers may share their sockets' names, while one path leads to a folder of each.
+    root = Path("/").stat()
+    path = b"%d %d %s" % (root.st_dev, root.st_ino, os.fsencode(folder.resolve()))
+    with socket.socket(socket.AF_UNIX) as name:
+        try:
+            if sys.platform == "linux":
+                name.bind(f"\0vialibera-{hashlib.sha256(path).hexdigest()}")
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                cause = f"{refusal}, which was moved or deleted under it"
+                raise BadInput(Problem(str(folder), None, cause, "stop it first")) from error
         yield
 
 

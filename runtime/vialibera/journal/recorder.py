@@ -14,7 +14,9 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from vialibera.files.messages import say
+from vialibera.files.messages import say, text_of
+from vialibera.journal.clock import SteadyClock
+from vialibera.journal.database import BEHIND, DisplacedError, note_behind
 from vialibera.journal.records import Entry, wall_clock_ms
 from vialibera.journal.writer import Writer
 
@@ -53,6 +55,10 @@ class Recorder:
         self._writer: Writer | None = None
         self._health = Health()
         self._retry_at = 0.0
+        self._clock = SteadyClock(wall_clock_ms(), _monotonic_ms())
+        # Entries that change what is retained: how many were added, and how many stored.
+        self._retaining = self._retaining_stored = 0
+        self._is_behind = False
         self._lock = threading.Lock()
         self._wake = threading.Event()
         self._waiting: deque[bytes] = deque()
@@ -78,6 +84,10 @@ class Recorder:
             while self._waiting_bytes > _MOST_WAITING_BYTES and len(self._waiting) > 1:
                 self._waiting_bytes -= len(self._waiting.popleft())
                 self.lost_entries += 1
+        if entry.body.get("memory"):
+            # Not all of these come from a command, which would ask for a flush.
+            self._retaining += 1
+            self._wake.set()
 
     def flush(self, *, reserve: bool = False) -> Future[str | None]:
         """Store what was added so far; the result is None, or why that failed.
@@ -111,15 +121,23 @@ class Recorder:
 
     def _round(self, flushes: list[tuple[Future[str | None], bool]]) -> None:
         health = replace(self._health, commit_s=None)
-        stored = False
+        stored, retaining = False, self._retaining
         try:
             writer = self._writer = self._writer or self._open_writer()
+            writer.check_in_place()
             for _ in range(0, len(self._waiting), _ENTRIES_PER_COMMIT):
                 health = self._store(writer, health)
-            stored = True
+                writer.check_in_place()
+            stored, self._retaining_stored = True, retaining
+            if self._is_behind:
+                (self._folder / BEHIND).unlink(missing_ok=True)
+                self._is_behind = False
             health = self._maintain(writer, health, any(reserve for _, reserve in flushes))
         except (sqlite3.Error, OSError) as error:
-            health = replace(health, fault=str(error), errors=health.errors + 1)
+            health = replace(health, fault=text_of(error), errors=health.errors + 1)
+            if isinstance(error, DisplacedError) or retaining > self._retaining_stored:
+                self._is_behind = True
+                note_behind(self._folder)
         self._retry_at = time.monotonic() + _RETRY_S if health.fault else 0
         self._health = replace(health, waiting_entries=len(self._waiting))
         self._report(self._health)
@@ -145,7 +163,7 @@ class Recorder:
 
     def _maintain(self, writer: Writer, health: Health, reserve: bool) -> Health:
         now_ms = wall_clock_ms()
-        if writer.prune(now_ms):
+        if writer.prune(now_ms if self._clock.is_trusted(now_ms, _monotonic_ms()) else None):
             self._wake.set()
         free_bytes = shutil.disk_usage(self._folder).free
         fault = say("disk.full", "the disk is full") if free_bytes < _LEAST_FREE_BYTES else None
@@ -159,3 +177,7 @@ class Recorder:
             size_bytes=writer.size_bytes(),
             free_bytes=free_bytes,
         )
+
+
+def _monotonic_ms() -> int:
+    return time.monotonic_ns() // 1_000_000

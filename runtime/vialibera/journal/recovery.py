@@ -1,4 +1,9 @@
-"""What a start may take from the journal (SAF-3). Whatever is in doubt starts restrictive."""
+"""What a start may take from the journal (SAF-3). Whatever is in doubt starts restrictive.
+
+A doubt is a reason why a restriction may be missing. It leaves the setup unconfirmed (SAF-4), and
+passes from run to run until it is confirmed. Doubts and orphans never change within a run, so they
+are stored in the run's setup, which every checkpoint names and pruning therefore keeps.
+"""
 
 from __future__ import annotations
 
@@ -6,23 +11,26 @@ import itertools
 import shutil
 import time
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from vialibera.engine.records import Alarm, Reason
-from vialibera.files.messages import Wording, say
-from vialibera.journal import database
-from vialibera.journal.database import DATABASE, HEAD, UNRECORDED, DamageError
+from vialibera.files import BadInput, Problem
+from vialibera.files.messages import Message, Wording, say
+from vialibera.journal import database, marks
+from vialibera.journal.carrying import Carried, Memory, carry_over, described
+from vialibera.journal.database import BEHIND, DATABASE, HEAD, UNRECORDED, DamageError
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.reader import Reader, read_journal
 from vialibera.journal.records import CLEAN, FIRST_HASH, Json
+from vialibera.journal.setup import differences, program_of
 from vialibera.railway import Logic
 
 # A start must not take longer as history grows; `journal` and `replay` check all of it.
 _RECORDS_VERIFIED = 100_000
 _LARGEST_CHECKED_WHOLE_BYTES = 64 * 2**20
 _MOST_NAMES_SHOWN = 20
-_COMPARED = ("station", "overrides", "charts")
+_SETUP, _UNCONFIRMED = "station/runtime/setup", "unconfirmed"
 
 _DAMAGED = Wording(
     "restart.damaged",
@@ -30,17 +38,46 @@ _DAMAGED = Wording(
     "start restrictive; check each before you lift it, and enter any work on points and SCMT "
     "exclusion again",
 )
+_RESTORED = Wording(
+    "restart.restored",
+    "the journal is a copy, or was moved; enter again each restriction given since it was made",
+)
+_INCOMPLETE = Wording(
+    "restart.incomplete",
+    "the last run could not store all that it retained; check each restriction",
+)
+_ORPHANED = Wording(
+    "restart.orphaned",
+    "these restrictions no longer fit the station file or the statecharts: {list}. Enter again "
+    "those that still stand",
+)
+# By the name of the alarm: its element, and its words.
+_DOUBTS = {
+    "damaged": ("journal", _DAMAGED),
+    "restored": ("journal", _RESTORED),
+    "incomplete": ("journal", _INCOMPLETE),
+    "orphaned": ("setup", _ORPHANED),
+}
 _CHANGED = Wording(
     "restart.changed", "{what} changed since the last run, so the start-up hold applies"
 )
+_STATION = say("restart.station", "the station file has")
+_PARTS = {
+    "station": _STATION,
+    "overrides": _STATION,
+    "charts": say("restart.charts", "the statecharts have"),
+    "io_map": say("restart.io_map", "the I/O map has"),
+    "model": say("restart.model", "the control table has"),
+}
 _NEW = Wording("restart.new", "{before}; new, and started restrictive: {list}")
-_GONE = Wording("restart.gone", "{before}; no longer there: {list}")
 
 
 @dataclass(frozen=True)
 class Start:
     run: int
-    memory: dict[str, str]
+    memory: Memory
+    # The setup to store, with the orphans and the doubts.
+    setup: Json
     hold: bool = True
     alarms: tuple[Alarm, ...] = ()
 
@@ -49,48 +86,66 @@ class Start:
 class _LastRun:
     run: int
     setup: Json
-    memory: dict[str, str]
+    memory: Memory
     stopped_clean: bool
+    # By the name of the alarm, what its words need.
+    doubts: Json
 
 
 def recover(folder: Path, logic: Logic, setup: Json) -> Start:
     try:
         last = _read_last_run(folder)
     except DamageError as damage:
-        text = _DAMAGED(cause=damage, folder=_set_aside(folder))
-        alarm = Alarm("station", "journal", "damaged", Reason.of("SAF-3", text))
-        return Start(1, logic.restrictive_memory(), alarms=(alarm,))
+        doubts: Json = {"damaged": {"cause": str(damage), "folder": str(_set_aside(folder))}}
+        return _in_doubt(Start(1, logic.restrictive_memory(), setup), doubts, logic)
     if last is None:
-        return Start(1, {})
-    start = Start(last.run + 1, last.memory, hold=not last.stopped_clean)
-    changed = {part for part in _COMPARED if setup[part] != last.setup[part]}
-    return _carry_over(start, logic, changed) if changed else start
+        return Start(1, {}, setup)
+    doubts = last.doubts
+    carried = Carried(last.memory, last.setup.get("orphans", {}))
+    alarms: tuple[Alarm, ...] = ()
+    if changed := differences(last.setup, setup):
+        carried = carry_over(last.memory, carried.orphans, program_of(last.setup), logic)
+        text = _changed(changed, carried.new)
+        alarms = (Alarm("station", "setup", "changed", Reason.of("SAF-3", text)),)
+    if carried.unplaced:
+        earlier = doubts.get("orphaned", {}).get("list", ())
+        doubts["orphaned"] = {"list": sorted({*earlier, *described(carried.unplaced)})}
+    if carried.orphans:
+        setup = setup | {"orphans": carried.orphans}
+    hold = bool(changed) or not last.stopped_clean
+    start = Start(last.run + 1, carried.memory, setup, hold, alarms)
+    return _in_doubt(start, doubts, logic) if doubts else start
 
 
-def _carry_over(start: Start, logic: Logic, changed: set[str]) -> Start:
-    """Keep what still has its element; a new element may be an old one renamed."""
-    allowed = logic.retainable
-    kept = {key: value for key, value in start.memory.items() if value in allowed.get(key, ())}
-    new = {key: value for key, value in logic.restrictive_memory().items() if key not in kept}
-    charts = say("restart.charts", "the statecharts have")
-    station = say("restart.station", "the station file has")
-    text = _CHANGED(what=charts if changed == {"charts"} else station)
-    if restricted := {key: value for key, value in new.items() if value != allowed[key][0]}:
-        text = _NEW(before=text, list=_listed(restricted))
-    if gone := {key: value for key, value in start.memory.items() if key not in kept}:
-        text = _GONE(before=text, list=_listed(gone))
-    alarm = Alarm("station", "setup", "changed", Reason.of("SAF-3", text))
-    return replace(start, memory=new | kept, hold=True, alarms=(alarm,))
+def _in_doubt(start: Start, doubts: Json, logic: Logic) -> Start:
+    alarms = tuple(_alarm(name, names) for name, names in doubts.items())
+    if _UNCONFIRMED not in logic.retainable.get(_SETUP, ()):
+        cause = f"these statecharts have no confirm setup, and {alarms[0].reason.text}"
+        fix = "copy the machine setup from the shipped station.yaml, with its uses"
+        raise BadInput(Problem("--charts", None, cause, fix))
+    memory, setup = start.memory | {_SETUP: _UNCONFIRMED}, start.setup | {"doubts": doubts}
+    return Start(start.run, memory, setup, True, start.alarms + alarms)
 
 
-def _listed(memory: dict[str, str]) -> str:
-    shown = [f"{key} ({value})" for key, value in sorted(memory.items())[:_MOST_NAMES_SHOWN]]
-    more = len(memory) - len(shown)
-    return ", ".join(shown) + (f" and {more} more" if more else "")
+def _alarm(name: str, names: Json) -> Alarm:
+    element, wording = _DOUBTS[name]
+    texts = {key: ", ".join(text) if key == "list" else text for key, text in names.items()}
+    rule = "SAF-3" if element == "journal" else "SAF-4"
+    return Alarm("station", element, name, Reason.of(rule, wording(**texts)))
+
+
+def _changed(parts: set[str], new: Memory) -> Message:
+    text = _CHANGED(what=next(what for part, what in _PARTS.items() if part in parts))
+    if not new:
+        return text
+    shown, more = described(new)[:_MOST_NAMES_SHOWN], len(new) - _MOST_NAMES_SHOWN
+    return _NEW(before=text, list=", ".join(shown) + (f" (+{more})" if more > 0 else ""))
 
 
 def _read_last_run(folder: Path) -> _LastRun | None:
-    was_written = database.read_head(folder) is not None
+    marks.spoil_if_moved(folder)
+    is_marked, is_behind = bool(marks.found_in(folder)), (folder / BEHIND).exists()
+    was_written = database.read_head(folder) is not None or is_marked or is_behind
     if not (folder / DATABASE).exists():
         if was_written:
             raise DamageError(f"{DATABASE} is missing")
@@ -106,11 +161,20 @@ def _read_last_run(folder: Path) -> _LastRun | None:
         memory, newest = dict(reader.document(checkpoint.value)["memory"]), checkpoint
         after = min(checkpoint.id - 1, reader.id_before_last(_RECORDS_VERIFIED))
         for newest in reader.verified(after):
-            if newest.type == "retained" and newest.id > checkpoint.id:
-                memory[newest.subject] = newest.value
-        clean = (newest.type, newest.value) == ("stop", CLEAN)
-        clean = clean and not (folder / UNRECORDED).exists()
-        return _LastRun(newest.run, reader.document(checkpoint.subject), memory, clean)
+            if newest.id > checkpoint.id:
+                is_behind |= newest.type == "gap"
+                if newest.type == "retained":
+                    memory[newest.subject] = newest.value
+        setup, mark = reader.document(checkpoint.subject), marks.stored(reader.connection)
+    doubts = dict(setup.get("doubts", {})) if memory.get(_SETUP) == _UNCONFIRMED else {}
+    is_copy = not mark.is_in(folder) if mark else is_marked
+    if is_copy or reader.head is None:
+        doubts["restored"] = {}
+    if is_behind:
+        doubts["incomplete"] = {}
+    clean = (newest.type, newest.value) == ("stop", CLEAN) and not (folder / UNRECORDED).exists()
+    clean = clean and mark is not None and mark.boot == marks.this_boot()
+    return _LastRun(newest.run, setup, memory, clean, doubts)
 
 
 def _has_no_records(folder: Path) -> bool:

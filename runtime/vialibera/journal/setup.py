@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 
 from vialibera.engine import Model, Program
@@ -20,6 +21,16 @@ def describe_setup(logic: Logic, io_map: IoMap) -> Json:
         "charts": dict(logic.charts.texts),
         "model": logic.model.to_json(),
         "io_map": io_map_yaml(io_map),
+    }
+
+
+def differences(stored: Json, setup: Json) -> set[str]:
+    """The parts that differ. Format 1 stored no model or I/O map, so nothing is said of those."""
+    return {
+        part
+        for part in (stored.keys() & setup.keys()) - {"file"}
+        # As JSON, which has no tuples.
+        if json.dumps(stored[part], sort_keys=True) != json.dumps(setup[part], sort_keys=True)
     }
 
 

@@ -25,7 +25,7 @@ class Reporter:
         self._interlocking = interlocking
         self._field = field
         self._link = link
-        # Alarms about the start, which last as long as its hold.
+        # Alarms about the start, which last until its hold is over and its setup confirmed.
         self._notices = notices
         self._alarms = {_key(alarm): alarm for alarm in notices}
         self._inputs: dict[str, bool | None] = {}
@@ -136,7 +136,8 @@ class Reporter:
         elif web_key not in self._alarms:
             log(logging.ERROR, "web_process_lost", cause=self._link.fault)
             self._raise(Alarm(*web_key, Reason.of("SAF-3", _WEB_LOST(cause=self._link.fault))))
-        if self._notices and "running" in self._interlocking.words("station", "runtime"):
+        words = self._interlocking.words("station", "runtime")
+        if self._notices and "running" in words and "unconfirmed" not in words:
             for notice in self._notices:
                 self._clear(_key(notice))
             self._notices = ()

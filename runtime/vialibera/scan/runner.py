@@ -9,7 +9,7 @@ import os
 import signal
 import sqlite3
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -18,7 +18,18 @@ from vialibera.engine import Charts, Interlocking
 from vialibera.field import Field, IoMap
 from vialibera.files import BadInput, Problem
 from vialibera.journal import lock_data_folder, lock_journal
-from vialibera.journal.database import DATABASE, UNRECORDED, Packed, is_out_of_space, pack
+from vialibera.journal.database import (
+    BEHIND,
+    DATABASE,
+    UNRECORDED,
+    DisplacedError,
+    Identity,
+    Packed,
+    identity_of,
+    is_out_of_space,
+    note_behind,
+    pack,
+)
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
 from vialibera.journal.recovery import Start, recover
@@ -79,9 +90,15 @@ def run_station(
 
         for warning in options.warnings:
             log(logging.WARNING, "input_warning", text=warning)
-        settings = _web_settings(logic, io_map, setup, start.run, options)
+        entry = _start_entry(station, start, interlocking)
+        is_recorded = _record_start(entry, setup, start.run, options)
+        # Kept open, so that no file made in its place can get the same inode.
+        held.enter_context((options.data / DATABASE).open("rb"))
+        identity = identity_of(options.data / DATABASE)
+        settings = _web_settings(logic, io_map, setup, start.run, options) | {"journal": identity}
         link = WebLink(options.web_command, listener.fileno(), journal_lock, settings)
-        _record_start(_start_entry(station, start, interlocking), link, setup, start.run, options)
+        if not is_recorded:
+            link.record(entry)
         notifier = held.enter_context(closing(Notifier()))
         field = make_field(io_map)
         scan = make_scan(logic, interlocking, field, link, notifier, io_map.scan_ms, start.alarms)
@@ -99,13 +116,13 @@ def run_station(
         try:
             _scan_until_signalled(scan)
         finally:
-            _record_rest(link, setup, start.run, options)
+            _record_rest(list(link.unstored()), setup, start.run, options, identity)
 
 
 def _recover(logic: Logic, io_map: IoMap, options: Options) -> tuple[Start, Packed]:
-    setup = describe_setup(logic, io_map)
-    start = recover(options.data, logic, setup)
-    return replace(start, hold=start.hold and options.hold), pack(setup)
+    start = recover(options.data, logic, describe_setup(logic, io_map))
+    # The packed setup is far smaller, and the run keeps only that.
+    return replace(start, setup={}, hold=start.hold and options.hold), pack(start.setup)
 
 
 def _scan_until_signalled(scan: Scan) -> None:
@@ -117,10 +134,17 @@ def _scan_until_signalled(scan: Scan) -> None:
         runner.run(scan.run())
 
 
-def _store(entries: Iterable[Entry], setup: Packed, run: int, options: Options) -> None:
-    with closing(Writer(options.data, run, setup, options.retention)) as writer:
+def _store(
+    entries: Iterable[Entry],
+    setup: Packed,
+    run: int,
+    options: Options,
+    identity: Identity | None = None,
+) -> None:
+    with closing(Writer(options.data, run, setup, options.retention, identity)) as writer:
         writer.append(entries)
-    (options.data / UNRECORDED).unlink(missing_ok=True)
+    for note in (UNRECORDED, BEHIND):
+        (options.data / note).unlink(missing_ok=True)
 
 
 def _start_entry(station: Station, start: Start, interlocking: Interlocking) -> Entry:
@@ -136,7 +160,7 @@ def _start_entry(station: Station, start: Start, interlocking: Interlocking) -> 
     return Entry(0, 0, wall_clock_ms(), body)
 
 
-def _record_start(entry: Entry, link: WebLink, setup: Packed, run: int, options: Options) -> None:
+def _record_start(entry: Entry, setup: Packed, run: int, options: Options) -> bool:
     """The last run's clean stop must be outdated on disk before this run can hold anything."""
     try:
         _store([entry], setup, run, options)
@@ -145,16 +169,25 @@ def _record_start(entry: Entry, link: WebLink, setup: Packed, run: int, options:
             cause, fix = f"cannot be written: {error}", "check its owner and permissions"
             raise BadInput(Problem(str(options.data / DATABASE), None, cause, fix)) from error
         (options.data / UNRECORDED).touch()
-        link.record(entry)
-    sync_folder(options.data)
+        return False
+    finally:
+        sync_folder(options.data)
+    return True
 
 
-def _record_rest(link: WebLink, setup: Packed, run: int, options: Options) -> None:
+def _record_rest(
+    entries: list[Entry], setup: Packed, run: int, options: Options, identity: Identity | None
+) -> None:
     """The scan is over, so this process may store what the web process did not."""
     try:
-        _store(link.unstored(), setup, run, options)
-    except sqlite3.Error as error:
+        _store(entries, setup, run, options, identity)
+    except (sqlite3.Error, DisplacedError) as error:
         log(logging.ERROR, "stop_not_journalled", cause=error)
+        if isinstance(error, DisplacedError) or any(entry.body.get("memory") for entry in entries):
+            # With no folder at all, the next start would take this for a new station.
+            with suppress(OSError):
+                options.data.mkdir(mode=0o750, exist_ok=True)
+            note_behind(options.data)
 
 
 def _web_settings(logic: Logic, io_map: IoMap, setup: Packed, run: int, options: Options) -> Json:

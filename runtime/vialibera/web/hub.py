@@ -56,10 +56,11 @@ class Hub:
         self.tokens = Tokens(folder)
         self.view = View(self.station.spec.name, run, settings["scan_ms"])
         self.streams = Streams()
+        retention = Retention(**settings["retention"])
         loop = asyncio.get_running_loop()
         self.recorder = Recorder(
             folder,
-            partial(Writer, folder, run, setup, Retention(**settings["retention"])),
+            partial(Writer, folder, run, setup, retention, settings["journal"]),
             lambda health: loop.call_soon_threadsafe(self._take_health, health),
         )
         self.metrics = Metrics(self.station, self.grammar, settings, self.view, self.streams)

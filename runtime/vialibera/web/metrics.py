@@ -33,7 +33,16 @@ _RESULTS = ("accepted", "refused", "dropped", "unknown")
 _STATUSES = (200, 400, 401, 403, 404, 405, 409, 413, 429, 500, 502, 503, 504, 507)
 # Raised by the runtime rather than by a chart.
 _RUNTIME_RULES = ("SAF-2", "SAF-3")
-_RUNTIME_ALARMS = ("link", "damaged", "changed", "storage", "process")
+_RUNTIME_ALARMS = (
+    "link",
+    "damaged",
+    "restored",
+    "incomplete",
+    "orphaned",
+    "changed",
+    "storage",
+    "process",
+)
 
 
 class Metrics(Collector):

@@ -55,6 +55,8 @@ class View:
             causes.append(f"halted: {self.halted}")
         elif "running" not in self.words("station", "runtime"):
             causes.append("in the start-up hold")
+        if "unconfirmed" in self.words("station", "runtime"):
+            causes.append("the setup is not confirmed")
         return causes
 
     def devices(self) -> dict[str, Json]:
