@@ -47,7 +47,7 @@ order:
   - signal.lamps
   # Signals come last, so that they drop in the scan that loses a condition.
   - route.authority
-  - route.record
   - route.watch
+  - route.record
   - signal.light
   - signal.aspect

@@ -24,7 +24,7 @@ machines:
       - {from: registered, to: locked, rule: RTE-2, when: may_lock}
       - {from: new, to: waiting, rule: PNT-2}
       - {from: [locked, cancelling], to: entering, rule: RTE-5, when: any l in legs (l.marks_entry)}
-      - {from: [locked, cancelling], to: entering, rule: SCC-1, when: awaited and all s in rear (s.clear)}
+      - {from: [locked, cancelling], to: entering, rule: SCC-1, when: awaited and not first.section.clear and all s in rear (s.clear)}
       - {from: locked, to: rest, rule: RTE-8, when: command.cancel and not shown}
       - {from: locked, to: confirming, rule: RTE-8, when: command.cancel and no_train_near and not by_order}
       - {from: locked, to: approach_locked, rule: RTE-8, when: command.cancel}
@@ -123,8 +123,9 @@ machines:
       is short enough to be crossed unseen.
     states: [trusted, doubted]
     transitions:
+      - {to: trusted, rule: RTE-8, when: idle}
       - {to: doubted, rule: RTE-8, when: shown and not nobody_coming and (short_first or not first.section.clear)}
-      - {to: trusted, rule: RTE-8, when: idle or not occupied and track_clear}
+      - {to: trusted, rule: RTE-8, when: not occupied and track_clear}
 
   movement:
     about: A flashing movement lasts from the command until the route has freed its track.
@@ -162,6 +163,7 @@ terms:
   holds_track: not idle or last.standing
   awaits_train: (registered or locked) and not under_release
   given_up: entering or command.cancel or command.release
+  may_be_set: not idle or command.set or through and regime.permanent
   waives_track: command.steady or command.flashing or command.pass
 
   may_register:
@@ -248,7 +250,7 @@ terms:
   nobody_coming:
     - any s in rear (s.clear)
     - all s in approach (s.clear)
-    - all r in inward (r.idle)
+    - all r in inward (r.idle and r.unshown)
   no_train_near: nobody_coming and all s in sections (s.clear)
   empty: trusted or track_clear
   may_bring_train: shown and (by_order or doubted or not nobody_coming)

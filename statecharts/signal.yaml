@@ -47,10 +47,10 @@ machines:
     when_lost: outstanding
     transitions:
       - {from: [granted, vouched], to: outstanding, rule: RTE-10, when: station.starting}
-      - {from: outstanding, to: settled, rule: RTE-10, when: wire.revoked or command.revoke}
+      - {from: outstanding, to: outstanding, rule: RTE-10, when: not (wire.revoked or command.revoke)}
       - {from: [granted, vouched], to: vouched, rule: RTE-10, when: command.revoke or vouched and revoking}
-      - {from: [settled, granted, vouched], to: granted, rule: RTE-10, when: any r in routes (not r.idle or r.command.set or r.armed)}
-      - {from: [granted, vouched], to: settled, rule: RTE-10}
+      - {to: granted, rule: RTE-10, when: station.running and any r in routes (r.may_be_set)}
+      - {to: settled, rule: RTE-10}
 
   watch:
     about: A vehicle has passed it at stop, and is still on the section beyond.
@@ -110,7 +110,7 @@ terms:
   can_show_proceed:
     - not station.lamp_proving or wire.yellow_ok: SIG-1/yellow_not_proved the yellow lamp of signal {name} is not proved
     # A confirmation that is stuck on would pass for the next one.
-    - not station.etcs or fresh.revoked and not wire.revoked: RTE-10/revoking the last revocation at {name} has not ended
+    - not station.etcs or fresh.revoked and not wire.revoked and not vouched: RTE-10/revoking the last revocation at {name} has not ended
 
   reachable:
     - link.proceed and (not station.scc or link.steady and link.flashing): SAF-1/signal_link_lost the link to signal {name} is lost
@@ -178,7 +178,7 @@ outputs:
   next_60: {rule: SIG-1, when: GV60 or GV100}
   next_100: {rule: SIG-1, when: GV100}
   next_direct: {rule: SIG-1, when: V or RV}
-  revoke: {rule: RTE-10, when: revoking}
+  revoke: {rule: RTE-10, when: revoking or station.starting and not settled}
 
 shows:
   stop: stop

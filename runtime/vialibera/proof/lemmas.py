@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 from vialibera.engine.language.charts import Guard
@@ -13,14 +14,15 @@ from vialibera.engine.relays.elements import Element
 from vialibera.files import Document, Problem, read_yaml
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer
+from vialibera.proof.world.movements import Movement
+from vialibera.railway.kinds.point import lie_name
 
-# Monitor latches that imply a route state.
-_IMPLIED_BY_LATCH = {
-    "entered": "occupied or last.standing",
-    "overrun": "any x in exits (x.overrun or x.claimed and shown)",
+_MAY_HOLD_TRAIN = "claimed and route.shown and (route.occupied or route.doubted)"
+_OF_OVERRUN = {
+    "aims {0}": "claimed and route.secured and route.shown",
+    "overruns {0}": f"overrun or {_MAY_HOLD_TRAIN}",
+    "overruns {0}, early overruns {0}": _MAY_HOLD_TRAIN,
 }
-# Route states that imply a monitor latch is set.
-_IMPLYING_LATCH = {"flashing": "flashing_movement", "touched": "occupied or last.standing"}
 # The state in which an output is on, where the two have different names.
 _OUTPUT_STATES = {"drive_normal": "to_normal", "drive_reverse": "to_reverse", "release": "freed"}
 
@@ -39,7 +41,8 @@ def _document() -> Document:
 
 
 class Lemmas:
-    def __init__(self, scan: Observer) -> None:
+    def __init__(self, scan: Observer, movements: list[Movement]) -> None:
+        self._movements = movements
         self._scan = scan
         self._logic = scan.logic
         self._problems: list[Problem] = []
@@ -47,7 +50,12 @@ class Lemmas:
         self._guards: dict[tuple[str, str], Guard | None] = {}
 
     def candidates(self) -> list[Lemma]:
-        found = (*self._of_structure(), *self._of_charts(), *self._of_memories())
+        found = (
+            *self._of_structure(),
+            *self._of_charts(),
+            *self._of_memories(),
+            *self._of_overruns(),
+        )
         return [
             Lemma(f"{element}: {text}", element.owner.name, bit.literal)
             for element, text, bit in found
@@ -90,10 +98,43 @@ class Lemmas:
             )
 
     def _of_charts(self) -> Iterator[tuple[Element, str, Bit | None]]:
-        for kind, texts in _document().data.items():
-            for element in self._logic.elements[kind].values():
-                for text in texts:
-                    yield element, text, self._says(element, text)
+        for kind, entries in _document().data.items():
+            for element, entry in product(self._logic.elements[kind].values(), entries):
+                latches, text = ("", entry) if isinstance(entry, str) else next(iter(entry.items()))
+                premise = self._latches(element, latches)
+                if premise is not None:
+                    yield element, str(entry), self._implies(premise, self._says(element, text))
+
+    def _latches(self, element: Element, names: str) -> Bit | None:
+        """What the properties remember of the element: each of `a, not b`."""
+        bits = []
+        for name in filter(None, names.split(", ")):
+            memory = self._scan.memories.get(
+                (element.kind, element.name, name.removeprefix("not "))
+            )
+            if memory is None:
+                return None
+            bits.append(~memory.before if name.startswith("not ") else memory.before)
+        return self._scan.all(bits)
+
+    def _of_overruns(self) -> Iterator[tuple[Element, str, Bit | None]]:
+        """A way through the exit zone is held by one of the route's zones that takes it all in."""
+        for movement in self._movements:
+            route = self._logic.elements["route"][movement.route]
+            for number, overrun in enumerate(movement.overruns):
+                lies = {lie_name(need.point, need.position) for need in overrun.zone.needs}
+                sections = {self._scan.layout.pieces[m.piece].section for m in overrun.zone.moves}
+                zones = [
+                    zone
+                    for zone in route.many["exits"]
+                    if lies <= {lie.name for lie in zone.many["lies"]}
+                    and sections <= {section.name for section in zone.many["sections"]}
+                ]
+                for latches, text in _OF_OVERRUN.items():
+                    said = (self._says(zone, text) for zone in zones)
+                    held = self._scan.any(bit for bit in said if bit is not None)
+                    premise = self._latches(route, latches.format(number))
+                    yield route, f"{latches.format(number)}: {text}", self._implies(premise, held)
 
     def _of_memories(self) -> Iterator[tuple[Element, str, Bit | None]]:
         for (what, *subject), memory in self._scan.memories.items():
@@ -102,7 +143,6 @@ class Lemmas:
 
     def _tie(self, what: str, subject: str, had: Bit) -> Iterator[tuple[Element, Bit | None]]:
         logic, says, implies = self._logic, self._says, self._implies
-        what, _, section = what.partition(" ")
         if what in ("output", "asked"):
             wire = logic.station.wires[subject]
             element = logic.elements[wire.kind][wire.element]
@@ -118,17 +158,6 @@ class Lemmas:
             keys = logic.element("station", "keys")
             busy = "not proved or any r in station.routes (r.under_release or r.flashing_movement)"
             yield keys, implies(had, says(keys, busy))
-        elif not section:
+        elif what == "flashing":
             route = logic.elements["route"][subject]
-            if what in _IMPLIED_BY_LATCH:
-                yield route, implies(had, says(route, _IMPLIED_BY_LATCH[what]))
-            else:
-                yield route, implies(says(route, _IMPLYING_LATCH[what]), had)
-        elif leg := logic.elements["leg"].get(f"{subject} {section}"):
-            if what == "seen":
-                behind = "entered or free and route.occupied or route.last.standing"
-                yield leg, implies(says(leg, behind), had)
-            else:
-                still_due = "holds_points or not (is_last and entered and is_rearmost)"
-                yield leg, implies(had, says(leg, "standing or locked and route.shown"))
-                yield leg, implies(had, says(leg, still_due))
+            yield route, implies(says(route, "flashing_movement"), had)

@@ -18,12 +18,12 @@ class Model:
         self.system = System(logic)
         self.circuit = self.system.circuit
         self._observer = Observer(self.system)
-        state_properties(self._observer)
+        self._movements = state_properties(self._observer)
         self.properties = self._observer.properties
 
     @cached_property
     def lemmas(self) -> list[Lemma]:
-        return Lemmas(self._observer).candidates()
+        return Lemmas(self._observer, self._movements).candidates()
 
     def start(self, circuit: Circuit) -> tuple[dict[int, int], dict[int, tuple[str, str]]]:
         """Each latch at a start, as a literal of `circuit`.

@@ -83,6 +83,8 @@ class Observer(Formulas):
         after = system.sensed | system.next | dict.fromkeys(logic.equations.accepts, FALSE)
         self._now = grounder(lambda bit: after.get(bit, FALSE))
         self.state_before = grounder(lambda bit: 2 * bit if bit < state_end else FALSE)
+        restarted = system.after_restart()
+        self._restarted = grounder(lambda bit: restarted.get(bit, FALSE))
 
     def claim(self, rule: str, name: str, text: str) -> Require:
         """Start or extend a property. Give the result each formula, and what its breach means."""
@@ -90,7 +92,7 @@ class Observer(Formulas):
         return self.properties.setdefault(name, Property(rule, name, text)).require
 
     def remember(
-        self, name: tuple[str, ...], update: Callable[[Bit], Bit], before: Bit | None = None
+        self, name: tuple[str, ...], update: Callable[..., Bit], before: Bit | None = None
     ) -> Memory:
         """`before` is a new variable, where the latch had to be read before it could be set."""
         if before is None:
@@ -137,6 +139,33 @@ class Observer(Formulas):
         """The same before the scan, for words that depend on no input."""
         return self._words(self.state_before, kind, name, words)
 
+    def would_show(self, kind: str, name: str, *words: str) -> Bit:
+        """The same, had the runtime been started again in place of the scan."""
+        return self._words(self._restarted, kind, name, words)
+
+    def drove(self, signal: str, role: str) -> Bit:
+        return self._output(self.state_before, signal, role)
+
+    def would_drive(self, signal: str, role: str) -> Bit:
+        return self._output(self._restarted, signal, role)
+
+    def _output(self, grounder: Grounder, signal: str, role: str) -> Bit:
+        guard = self.logic.charts.by_kind["signal"].outputs[role].guard
+        return self.bit(grounder.literal(guard.expression, self.logic.element("signal", signal)))
+
+    def held_nothing(self) -> Bit:
+        """A stop in place of the scan would have spared the next start its hold."""
+        kind, term = self.logic.model.schema.holds_nothing
+        (station,) = self.logic.elements[kind].values()
+        guard = self.logic.charts.by_kind[kind].terms[term]
+        return self.bit(self.state_before.literal(guard.expression, station))
+
+    def is_stored(self, text: str) -> Bit:
+        try:
+            return self.constant(self.logic.must_store(self.logic.parse(text, "viewer")))
+        except NotACommand:
+            return self.true
+
     def _words(self, grounder: Grounder, kind: str, name: str, words: tuple[str, ...]) -> Bit:
         element = self.logic.element(kind, name)
         shows = self.logic.charts.by_kind[element.kind].shows
@@ -164,6 +193,20 @@ class Observer(Formulas):
             self.bit(self.system.sensed[element.variables[machine, f"after {timer}"]])
             for element, machine in self._timing(kind, name, timer)
         )
+
+    def has_lasted(self, condition: Bit, kind: str, name: str, timer: str, what: str = "") -> Bit:
+        """Such a timer runs out, and `condition` held from its start up to this scan.
+
+        This is all that the world knows of time, so a timer started too early proves nothing.
+        """
+        proofs = []
+        for element, machine in self._timing(kind, name, timer):
+            bit = element.variables[machine, f"after {timer}"]
+            starts = self.bit(self.system.starts[bit])
+            key = (element.kind, element.name, f"early {what or machine}")
+            early = self.remember(key, lambda was, s=starts: ~condition | (was & ~s))
+            proofs.append(self.bit(self.system.sensed[bit]) & ~early.before)
+        return self.any(proofs)
 
     def running(self, kind: str, name: str, timer: str) -> Bit:
         charts = self.logic.charts.by_kind

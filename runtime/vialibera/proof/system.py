@@ -10,6 +10,7 @@ from itertools import product
 
 from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
 from vialibera.engine.relays.variables import Instance
+from vialibera.engine.timers import timed_state
 from vialibera.proof.bits import copy_cone
 from vialibera.proof.stimuli import Stimuli
 from vialibera.railway import Logic
@@ -26,6 +27,8 @@ class System:
         self.next: dict[int, int] = {}
         # Literals by the logic's own bits: wires, timers and accepted commands.
         self.sensed = dict(stimuli.literals)
+        # By a timer's bit: it starts, or starts again, in this scan.
+        self.starts: dict[int, int] = {}
         # The nodes at which a machine or a command ends, each with the name of its element.
         self.seams: dict[int, str] = {}
 
@@ -49,7 +52,11 @@ class System:
             for element, event in product(logic.elements[kind].values(), chart.commands):
                 bit = element.variables["command", event]
                 self.seams.setdefault(accepted[bit] >> 1, element.name)
-        run.assign(accepted)
+        commanded = circuit.any_of(stimuli.given.values())
+        roles = {
+            b: circuit.all_of((commanded, stimuli.roles[r])) for r, b in variables.roles.items()
+        }
+        run.assign(accepted | roles)
         for index in range(variables.command_stage, len(variables.instances)):
             self._step(run, index, variables.instances[index])
         run.assign(dict.fromkeys((*accepted, *variables.roles.values()), FALSE))
@@ -59,22 +66,47 @@ class System:
         circuit, equations = self.circuit, self.logic.equations
         moves = run.value(equations.moves[index])
         arrivals = defaultdict(list)
+        taken = []
         none_before = moves
         for transition, guard in zip(
             instance.machine.transitions, equations.enabled[index], strict=True
         ):
             enabled = run.value(guard)
             target = instance.first + transition.target.leaves[0]
-            arrivals[target].append(circuit.all_of((none_before, enabled)))
+            taken.append(circuit.all_of((none_before, enabled)))
+            arrivals[target].append(taken[-1])
             none_before = circuit.all_of((none_before, enabled ^ 1))
         after = {
             bit: circuit.any_of((circuit.all_of((2 * bit, moves ^ 1)), *arrivals[bit]))
             for bit in range(instance.first, instance.end)
         }
         self.next |= after
+        for timer in instance.machine.timers:
+            self.starts[instance.timer_bit(timer)] = self._starting(instance, timer, taken)
         for literal in after.values():
             self.seams.setdefault(literal >> 1, instance.element.owner.name)
         run.assign(after)
+
+    def _starting(self, instance: Instance, timer: str, taken: list[int]) -> int:
+        machine, causes = instance.machine, []
+        for transition, literal in zip(machine.transitions, taken, strict=True):
+            if entered := timed_state(machine, timer, transition.target.leaves[0]):
+                inside = () if transition.restart else entered.leaves
+                elsewhere = [2 * (instance.first + leaf) + 1 for leaf in inside]
+                causes.append(self.circuit.all_of((literal, *elsewhere)))
+        return self.circuit.any_of(causes)
+
+    def after_restart(self) -> dict[int, int]:
+        """The state bits that a start would make of those before the scan."""
+        bits: dict[int, int] = {}
+        for instance in self.logic.variables.instances:
+            states = instance.machine.states
+            kept = [instance.first + states[name].leaves[0] for name in instance.machine.retained]
+            bits |= {bit: 2 * bit for bit in kept}
+            bits[instance.first] = self.circuit.all_of(
+                2 * b + 1 for b in kept if b != instance.first
+            )
+        return bits
 
     def one_scan_later(self, literals: list[int]) -> list[int]:
         """Formulas over the latches, said of the state after the scan."""

@@ -1,15 +1,31 @@
 """The safety properties. They are written apart from the charts, over what `Observer` offers."""
 
 from vialibera.proof.observer import Observer
-from vialibera.proof.properties import authority, commitment, keys, lights, points, regimes, zones
-from vialibera.proof.ways import Ways
+from vialibera.proof.properties import (
+    authority,
+    commitment,
+    hazards,
+    keys,
+    lights,
+    points,
+    regimes,
+    restarts,
+    zones,
+)
+from vialibera.proof.world.lineside import Lineside
+from vialibera.proof.world.movements import Movement, follow_movements
+from vialibera.proof.world.ways import Ways
 
 
-def state_properties(scan: Observer) -> None:
+def state_properties(scan: Observer) -> list[Movement]:
     ways = Ways(scan.spec, scan.layout)
+    lineside = Lineside(scan)
+    movements = follow_movements(scan, ways, lineside)
     authority.state(scan, ways)
     flashing = lights.state(scan, ways)
-    commitment.state(scan, ways)
+    hazards.state(scan, ways, lineside, movements, flashing)
+    commitment.state(scan, ways, lineside, movements)
+    restarts.state(scan, movements.values())
     points.state(scan)
     keys.state(scan, flashing)
     zones.state(scan)
@@ -19,3 +35,4 @@ def state_properties(scan: Observer) -> None:
     # A property with nothing to claim at this station is not counted as proved.
     for name in [name for name, claimed in scan.properties.items() if not claimed.parts]:
         del scan.properties[name]
+    return list(movements.values())

@@ -7,13 +7,9 @@ from collections.abc import Iterable
 
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer, Require
-from vialibera.proof.ways import Need, Way, Ways
-from vialibera.railway import Move
+from vialibera.proof.world.movements import steered
+from vialibera.proof.world.ways import Need, Way, Ways
 from vialibera.railway.kinds import CROSSING, LINE, SECTION, SIGNAL
-
-
-def steered(scan: Observer, ways: Ways, moves: Iterable[Move]) -> Bit:
-    return scan.all(scan.detected(point, position) for point, position in ways.facing(moves))
 
 
 def state(scan: Observer, ways: Ways) -> None:
@@ -112,7 +108,9 @@ def surroundings(
             require(given >> closed, f"level crossing {name} is not closed")
     if end in scan.spec.ends and scan.spec.ends[end].kind == "line":
         require(given >> scan.on(LINE.wire(end, "clear")), f"the block of {end} is not clear")
-        require(given >> ~scan.shows("line", end, "inhibited"), f"line {end} is inhibited")
+        require(
+            given >> ~scan.shows("line", end, "inhibited", "inhibiting"), f"line {end} is inhibited"
+        )
         if scan.spec.ends[end].direction == "both":
             outbound = scan.on(LINE.wire(end, "outbound")) & scan.on(LINE.wire(end, "request"))
             require(given >> outbound, f"line {end} is not set outbound")

@@ -156,6 +156,14 @@ def _provisional(scan: Observer, signals: list[str], flashing: Flashing) -> None
             (unproved.now & ended) >> ~scan.assured(signal), f"signal {signal} clears before that"
         )
 
+    lent = (scan.shows("key", key, "out") & ~scan.shows("key", key, "work") for key in keys)
+    away = scan.any(lent)
+    require = scan.claim(
+        "V422-2", "chain", "a key that is out, but not for work, holds every signal"
+    )
+    for signal in signals:
+        require(away >> ~scan.assured(signal), f"signal {signal} clears with one out", signal)
+
     faulty = scan.any(scan.shows("key", key, "faulty", "unknown") for key in keys)
     require = scan.claim(
         "V422-4",

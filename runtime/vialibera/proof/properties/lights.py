@@ -6,10 +6,11 @@ from collections import defaultdict
 
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Memory, Observer
-from vialibera.proof.properties.authority import steered, surroundings
-from vialibera.proof.ways import Way, Ways
+from vialibera.proof.properties.authority import surroundings
+from vialibera.proof.world.movements import steered
+from vialibera.proof.world.ways import Way, Ways
 from vialibera.railway import Route
-from vialibera.railway.kinds import POINT, SIGNAL
+from vialibera.railway.kinds import LINE, POINT, SIGNAL
 
 # By route: `flashing` has been commanded, and the route is not yet free.
 Flashing = dict[str, Memory]
@@ -61,6 +62,10 @@ def _lights(scan: Observer, signal: str, routes: list[Route]) -> None:
                     & was_free
                     & scan.shows("route", route.name, "registered")
                 )
+                if route.ends_at == "line":
+                    asking |= scan.shows("route", route.name, "automatic") & _lost_block(
+                        scan, route
+                    )
         asked = _request(scan, wire, asking)
         require(
             scan.starts(wire) >> asked.before,
@@ -75,11 +80,20 @@ def _lights(scan: Observer, signal: str, routes: list[Route]) -> None:
         )
 
 
+def _lost_block(scan: Observer, route: Route) -> Bit:
+    """REG-1: under TP, a through signal that the block has dropped clears again with it."""
+    line = route.destination
+    wires = [wire for role in ("clear", "outbound") if scan.has(wire := LINE.wire(line, role))]
+    sections = (scan.shows("section", name, "clear") for name in route.line_sections)
+    is_ready = scan.all((*map(scan.on, wires), *sections))
+    return scan.on_before(SIGNAL.wire(route.origin, "proceed")) & ~is_ready
+
+
 def _request(scan: Observer, wire: str, asking: Bit) -> Memory:
     return scan.remember(("asked", wire), lambda asked: (asking | asked) & ~scan.on(wire))
 
 
-def _speed_kmh(scan: Observer, way: Way) -> float:
+def speed_kmh(scan: Observer, way: Way) -> float:
     limits = [float("inf")]
     for move in way.moves:
         if move.position:
@@ -93,8 +107,8 @@ def _aspects(scan: Observer, ways: Ways, signal: str) -> None:
     def on(role: str) -> Bit:
         return scan.on(SIGNAL.wire(signal, role))
 
-    def clear_for(other: str, speed_kmh: float) -> Bit:
-        fast = [way for way in ways.starting_at[other] if _speed_kmh(scan, way) >= speed_kmh]
+    def clear_for(other: str, least_kmh: float) -> Bit:
+        fast = [way for way in ways.starting_at[other] if speed_kmh(scan, way) >= least_kmh]
         leads = scan.any(steered(scan, ways, way.moves) for way in fast)
         return scan.on(SIGNAL.wire(other, "proceed")) & leads
 
@@ -107,11 +121,11 @@ def _aspects(scan: Observer, ways: Ways, signal: str) -> None:
     for role in ("direct", "next_direct", *promises):
         require(on(role) >> on("proceed"), f"{role} is on at stop")
     for way in ways.starting_at[signal]:
-        along, speed_kmh = steered(scan, ways, way.moves), _speed_kmh(scan, way)
-        if speed_kmh < float("inf"):
+        along, limit_kmh = steered(scan, ways, way.moves), speed_kmh(scan, way)
+        if limit_kmh < float("inf"):
             require(along >> ~on("direct"), f"the way to {way.destination} diverges")
         end = scan.spec.ends.get(way.destination)
-        for role, promised in {**promises, "next_direct": speed_kmh}.items():
+        for role, promised in {**promises, "next_direct": limit_kmh}.items():
             kept = (
                 scan.constant(end.kind == "line") if end else clear_for(way.destination, promised)
             )
@@ -132,7 +146,7 @@ def _movement(scan: Observer, ways: Ways, route: Route) -> Memory:
     name, sections = route.name, ways.sections(route.moves)
     commanded = scan.accepted(f"flashing {name}")
     is_free = scan.shows("route", name, "idle")
-    if ends_on_points(scan, route):
+    if _outlasts_route(scan, route):
         is_free &= scan.shows("section", sections[-1], "free")
     movement = scan.remember(("flashing", name), lambda before: commanded | (before & ~is_free))
 
@@ -158,10 +172,12 @@ def _movement(scan: Observer, ways: Ways, route: Route) -> Memory:
     return movement
 
 
-def ends_on_points(scan: Observer, route: Route) -> bool:
-    pieces = scan.layout.pieces
-    last = pieces[route.moves[-1].piece].section
-    return any(move.position and pieces[move.piece].section == last for move in route.moves)
+def _outlasts_route(scan: Observer, route: Route) -> bool:
+    """Whether its last section stays locked after it has ended."""
+    pieces = [scan.layout.pieces[move.piece] for move in route.moves]
+    if len(route.sections) == 1 and route.crossings:
+        return True
+    return any(piece.kind != "track" and piece.section == pieces[-1].section for piece in pieces)
 
 
 def running_over(scan: Observer) -> dict[str, list[tuple[str, str]]]:

@@ -43,14 +43,16 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
     require = scan.claim(
         "PNT-1",
         f"throw/{point}",
-        f"point {point} starts no throw in an occupied or locked section, or with a key not held",
+        f"point {point} moves only when clear, with its key held, and by `throw` only when free",
     )
     for member in group:
         section = scan.layout.pieces[member].section
         clear = scan.on(SECTION.wire(section, "clear")) & scan.shows("section", section, "clear")
         require(starts >> clear, f"section {section} is not clear")
-        require(starts >> scan.shows("section", section, "free"), f"section {section} is locked")
-        require(starts >> scan.shows("point", member, "free"), f"point {member} is locked")
+        # What a route may move is for HAZ-2 to say: a section can be locked for its other points.
+        by_hand = starts & ~route_asks
+        require(by_hand >> scan.showed("section", section, "free"), f"section {section} is locked")
+        require(by_hand >> scan.showed("point", member, "free"), f"point {member} is locked")
         was_held = scan.key_in(member) & ~scan.on_before(KEY.wire(member, "release"))
         require(starts >> was_held, f"key {member} is freed or out")
     require(scan.driven(point) >> scan.key_secured(point), "it is driven with its key freed or out")

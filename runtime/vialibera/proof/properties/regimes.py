@@ -68,10 +68,10 @@ def _route(scan: Observer, route: Route, in_charge: Bit, supervises: Bit) -> Non
     require(
         (sets | scan.accepted(f"release {name}")) >> rightful, "another role sets or releases it"
     )
-    require(scan.accepted(f"cancel {name}") >> supervises, "another role cancels it")
+    withdraws = by_dco & scan.regime_before("SP", "SPT") & scan.showed("route", name, "consent")
+    require(scan.accepted(f"cancel {name}") >> (supervises | withdraws), "another role cancels it")
     lights = scan.accepted(f"steady {name}") | scan.accepted(f"flashing {name}")
-    remote = scan.regime_before("J", "TP/J", "J-DL") & by_dco & rightful
-    require(lights >> remote, "its lights are worked outside remote control")
+    require((lights | scan.accepted(f"pass {name} REF")) >> rightful, "another role sends a train")
 
     due = ["P", *(["J-DL"] if joint else [])]
     if route.ends_at == "line" and (spec.dco_lines is None or route.destination in spec.dco_lines):
@@ -96,8 +96,14 @@ def _inhibition(scan: Observer, line: str, in_charge: Bit) -> None:
         f"inhibition/{line}",
         f"line {line} stays inhibited until a dispatcher says otherwise",
     )
-    expected = begins | (scan.showed("line", line, "inhibited") & ~ends)
-    require(scan.shows("line", line, "inhibited").same_as(expected), "it changes uncommanded")
+    words = ("inhibited", "inhibiting")
+    expected = begins | (scan.showed("line", line, *words) & ~ends)
+    require(scan.shows("line", line, *words).same_as(expected), "it changes uncommanded")
+    by_dco = scan.remember(
+        ("line", line, "by_dco"), lambda was: (begins & scan.by("dco")) | (was & ~ends)
+    )
+    may_lift = scan.by("dco") | scan.regime_before(*_CUT_OFF)
+    require((ends & by_dco.before) >> may_lift, "a local agent lifts the DCO's inhibition")
     connected_dco = scan.by("dco") & ~scan.regime_before(*_CUT_OFF)
     require((begins | ends) >> (in_charge | connected_dco), "another role changes it")
 

@@ -44,6 +44,10 @@ class Ways:
         self._flanks: dict[tuple[str, str], list[Need]] = {}
         self._asked: dict[Way, set[tuple[str, str]]] = {}
         self.starting_at = {name: list(self._ways_from(name)) for name in spec.signals}
+        arrivals = (
+            w for ways in self.starting_at.values() for w in ways if w.destination in spec.signals
+        )
+        self._berths = {layout.pieces[way.moves[-1].piece].section for way in arrivals}
 
     def position(self, move: Move) -> str | None:
         """How the point must be detected: a spring point is trailed lying normal."""
@@ -61,12 +65,62 @@ class Ways:
     def sections(self, moves: Iterable[Move]) -> list[str]:
         return list(dict.fromkeys(self._layout.pieces[move.piece].section for move in moves))
 
+    def length_m(self, moves: Iterable[Move], section: str) -> float:
+        pieces = (self._layout.pieces[move.piece] for move in moves)
+        return sum(piece.length_m for piece in pieces if piece.section == section)
+
+    def within_station(self, way: Way) -> tuple[Move, ...]:
+        """On ETCS L2, the plain track beyond the outer home board belongs to the line (TAB-7)."""
+        end = self._spec.ends.get(way.destination)
+        crossed = {name for each in self._spec.level_crossings.values() for name in each.sections}
+        if self._spec.signalling == "etcs-l2" and end and end.kind == "line":
+            for count in range(len(way.moves), 0, -1):
+                move = way.moves[count - 1]
+                board = self._layout.signal_into(move.piece, move.leave)
+                if board and self._spec.signals[board].kind == "home":
+                    return way.moves[:count]
+                piece = self._layout.pieces[move.piece]
+                if piece.kind != "track" or piece.section in crossed:
+                    break
+        return way.moves
+
+    def approach(self, signal: str) -> list[str]:
+        """The sections from which a train might not stop for the signal, the nearest first."""
+        start, layout = self._spec.signals[signal], self._layout
+        pending = [(start.into or "", start.at, self._spec.approach_distance)]
+        most_left_m: dict[tuple[str, str], float] = {}
+        for nearer, joint, left_m in pending:
+            piece = layout.beyond(nearer, joint)
+            if piece and left_m > most_left_m.get((piece.name, joint), 0.0005):
+                most_left_m[piece.name, joint] = left_m
+                backwards = (move.leave for move in piece.moves_from(joint))
+                unsignalled = (j for j in backwards if not layout.signal_into(piece.name, j))
+                pending += [(piece.name, j, left_m - piece.length_m) for j in unsignalled]
+        return list(dict.fromkeys(layout.pieces[name].section for name, _ in most_left_m))
+
+    def flank_area(self, way: Way) -> Iterator[str]:
+        """The sections that a train runs onto, past a signal, with only plain track to the way."""
+        layout = self._layout
+        own = self.sections((*way.moves, *next(self._exit_moves(way))))
+        for behind, joint in self._sides(way.moves if self._spec.protection.flank_area else ()):
+            passed: list[str] = []
+            while not layout.signal_into(behind, joint):
+                piece = layout.beyond(behind, joint)
+                if not piece or piece.kind != "track" or piece.section in self._berths:
+                    passed = []
+                    break
+                behind, joint = piece.name, piece.moves_from(joint)[0].leave
+                passed.append(behind)
+            for section in dict.fromkeys(layout.pieces[name].section for name in passed):
+                if section not in own and set(passed).issuperset(layout.sections[section]):
+                    yield section
+
     def needs(self, way: Way) -> list[Need]:
         """The points run over, their flank points, and the partners of both."""
         usual_exit = next(self._exit_moves(way))
         demands = self._lying(way.moves)
         against = self._keys([*demands, *self._lying(usual_exit)])
-        against |= self._outvoted(against, self._flanks_of((*way.moves, *usual_exit)))
+        against = self._with_flanks(against, self._flanks_of((*way.moves, *usual_exit)))
         return self._with_partners(demands + self._granted(self._flanks_of(way.moves), against))
 
     def exits(self, way: Way) -> list[ExitWay]:
@@ -75,8 +129,8 @@ class Ways:
         on_path = self._keys(self._lying(way.moves))
         for moves in self._exit_moves(way):
             steering = set(self.facing(moves))
-            against = self._all_asked(way) | self._keys(
-                (*self._lying(moves), *self._flanks_of(moves))
+            against = self._all_asked(way) | self._with_flanks(
+                self._keys(self._lying(moves)), self._flanks_of(moves)
             )
             lying = self._granted(self._lying(moves), on_path | self._keys(self._lying(moves)))
             for onward in self.starting_at.get(way.destination, ()):
@@ -148,13 +202,17 @@ class Ways:
 
     def _flanks_of(self, moves: Iterable[Move]) -> list[Need]:
         needs: list[Need] = []
-        for move in moves:
-            if move.position and self._spec.protection.flank:
-                unused = getattr(self._spec.points[move.piece], _OTHER[move.position])
-                if (move.piece, unused) not in self._flanks:
-                    self._flanks[move.piece, unused] = list(self._search_flank(move.piece, unused))
-                needs += self._flanks[move.piece, unused]
+        for side in self._sides(moves):
+            if side not in self._flanks:
+                self._flanks[side] = list(self._search_flank(*side))
+            needs += self._flanks[side]
         return needs
+
+    def _sides(self, moves: Iterable[Move]) -> Iterator[tuple[str, str]]:
+        """Each joint by which a vehicle could come onto these moves from the side."""
+        for move in moves if self._spec.protection.flank else ():
+            joints = self._layout.pieces[move.piece].joints
+            yield from ((move.piece, j) for j in joints if j not in (move.enter, move.leave))
 
     def _search_flank(self, point: str, leg: str) -> Iterator[Need]:
         pending, seen = [(point, leg)], {(point, leg)}
@@ -173,15 +231,20 @@ class Ways:
     def _keys(self, needs: Iterable[Need]) -> set[tuple[str, str]]:
         return {(self._layout.group_of(need.point)[0], need.position) for need in needs}
 
-    def _outvoted(self, fixed: set[tuple[str, str]], flanks: list[Need]) -> set[tuple[str, str]]:
-        """The flank demands that can cancel others: those on points that nothing else fixes."""
-        return {(g, lie) for g, lie in self._keys(flanks) if (g, _OTHER[lie]) not in fixed}
+    def _with_flanks(self, fixed: set[tuple[str, str]], flanks: list[Need]) -> set[tuple[str, str]]:
+        """Adds the flank demands that nothing outranks: those of diamonds, then those of points."""
+        for kind in ("diamond", "point"):
+            asked = self._keys(n for n in flanks if self._layout.pieces[n.cause].kind == kind)
+            fixed = fixed | {
+                (group, lie) for group, lie in asked if (group, _OTHER[lie]) not in fixed
+            }
+        return fixed
 
     def _all_asked(self, way: Way) -> set[tuple[str, str]]:
         if way not in self._asked:
             moves = (*way.moves, *next(self._exit_moves(way)))
             fixed = self._keys(self._lying(moves))
-            self._asked[way] = fixed | self._outvoted(fixed, self._flanks_of(moves))
+            self._asked[way] = self._with_flanks(fixed, self._flanks_of(moves))
         return self._asked[way]
 
     def _granted(self, needs: list[Need], against: set[tuple[str, str]]) -> list[Need]:
