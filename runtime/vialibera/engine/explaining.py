@@ -40,24 +40,31 @@ class Explainer:
         return tuple(found.values())
 
     def _why_not(self, expression: Expression, bound: Bound) -> Iterator[Reason]:
-        if self._values.compile(expression)(bound) == TRUE:
-            return
+        # Depth first, with a stack of its own: a term may use itself along a whole route.
+        stack = [iter([(expression, bound)])]
+        while stack:
+            for part, of in stack[-1]:
+                if self._values.compile(part)(of) != TRUE:
+                    if isinstance(part, Because):
+                        yield self._reason(part, of)
+                    stack.append(self._parts(part, of))
+                    break
+            else:
+                stack.pop()
+
+    def _parts(self, expression: Expression, bound: Bound) -> Iterator[tuple[Expression, Bound]]:
         match expression:
-            case Because(operand):
-                yield self._reason(expression, bound)
-                yield from self._why_not(operand, bound)
-            case And(operands):
-                for operand in operands:
-                    yield from self._why_not(operand, bound)
             # Charts write `exception or requirement`, so the last operand is the one to explain.
-            case Or((*_, requirement)):
-                yield from self._why_not(requirement, bound)
+            case Because(operand) | Or((*_, operand)):
+                yield operand, bound
+            case And(operands):
+                yield from ((operand, bound) for operand in operands)
             case Over(_, subject, relation, body):
                 for member in finder(subject, self._elements)(bound).many[relation]:
-                    yield from self._why_not(body, (*bound, member))
+                    yield body, (*bound, member)
             case Atom(subject, "term", name):
                 term = self._charts.by_kind[subject.kind].terms[name]
-                yield from self._why_not(term.expression, (finder(subject, self._elements)(bound),))
+                yield term.expression, (finder(subject, self._elements)(bound),)
 
     def _reason(self, because: Because, bound: Bound) -> Reason:
         names = {key: finder(subject, self._elements)(bound).name for key, subject in because.names}

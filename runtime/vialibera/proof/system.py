@@ -140,11 +140,26 @@ class _SymbolicRun:
     def value(self, literal: int) -> int:
         if literal <= TRUE:
             return literal
-        node = literal >> 1
-        known = self._values[node]
+        known = self._values[literal >> 1]
         if known is None:
-            inputs = self._source.gates[node]
-            known = self._values[node] = self._target.all_of([self.value(part) for part in inputs])
-            for part in inputs:
-                self._users[part >> 1].append(node)
+            known = self._work_out(literal >> 1)
         return known ^ (literal & 1)
+
+    def _work_out(self, root: int) -> int:
+        """With a stack of its own, since gates nest as deeply as a route is long."""
+        values, gates = self._values, self._source.gates
+        stack: list[tuple[int, list[int]]] = [(root, [])]
+        while True:
+            node, found = stack[-1]
+            for part in gates[node][len(found) :]:
+                if (known := values[part >> 1]) is None:
+                    stack.append((part >> 1, []))
+                    break
+                found.append(known ^ (part & 1))
+            else:
+                known = values[node] = self._target.all_of(found)
+                for part in gates[node]:
+                    self._users[part >> 1].append(node)
+                stack.pop()
+                if not stack:
+                    return known

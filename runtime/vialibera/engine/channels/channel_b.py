@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from vialibera.engine.channels.agenda import Agenda, Move
+from vialibera.engine.nesting import Nesting
 from vialibera.engine.relays.equations import Equations
 from vialibera.engine.relays.network import Network
 from vialibera.engine.relays.variables import Variables
@@ -22,6 +23,7 @@ class ChannelB:
         self._equations = equations
         self._network = network
         self._gates = equations.circuit.gates
+        self._is_on = Nesting().bounded(self._work_out)
         # The variables, then the gates.
         self.bits = values = bytearray(bits) + bytearray(len(self._gates) - len(bits))
         self._inputs_off = [0] * len(values)
@@ -45,7 +47,10 @@ class ChannelB:
         node = literal >> 1
         if self._network.kept_current[node]:
             return self.bits[node] != literal & 1
-        return all(map(self.holds, self._gates[node])) != literal & 1
+        return self._is_on(node) != literal & 1
+
+    def _work_out(self, gate: int) -> bool:
+        return all(map(self.holds, self._gates[gate]))
 
     def accepts(self, command_bit: int) -> bool:
         return self.holds(self._equations.accepts[command_bit])

@@ -23,6 +23,7 @@ from vialibera.engine.language.expressions import (
     Over,
     Subject,
 )
+from vialibera.engine.nesting import Nesting, chained_terms
 from vialibera.engine.program import Program
 from vialibera.engine.relays.elements import Element
 
@@ -64,6 +65,9 @@ def guard_tests(
     kinds = program.charts.schema.kinds.items()
     names |= {f"the_{k}": program.elements[k][s.singleton] for k, s in kinds if s.singleton}
     exec(code.code, names)
+    nesting = Nesting()
+    for kind, term in chained_terms(program.charts):
+        names[f"term_{kind}_{term}"] = nesting.bounded(names[f"term_{kind}_{term}"])
     return lambda guard: names[code.function_names[id(guard.expression)]]
 
 

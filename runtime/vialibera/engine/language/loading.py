@@ -315,7 +315,7 @@ class _Loader:
         kinds = self._schema.kinds
         chains = [(kind, relation) for kind in kinds for relation in kinds[kind].chains]
         uses = [
-            {term: set(_terms_used(body, chain)) for term, body in terms.items()}
+            {term: set(terms_used(body, chain)) for term, body in terms.items()}
             for chain in (*chains, None)
         ]
         for term in terms:
@@ -323,7 +323,7 @@ class _Loader:
                 self._fault(term[0], ("terms", term[1]), f"the term {term[1]} uses itself")
 
 
-def _terms_used(expression: Expression, but_along: tuple[str, str] | None) -> Iterator[_Term]:
+def terms_used(expression: Expression, but_along: tuple[str, str] | None) -> Iterator[_Term]:
     """The terms it reads, less those of its neighbour along one chain."""
     match expression:
         case Atom(subject, "term", name):
@@ -331,12 +331,12 @@ def _terms_used(expression: Expression, but_along: tuple[str, str] | None) -> It
         case Over(_, Subject(0, (), kind), relation, body) if (kind, relation) == but_along:
             for node in walk(body):
                 if isinstance(node, Atom) and node.subject != Subject(1, (), kind):
-                    yield from _terms_used(node, None)
+                    yield from terms_used(node, None)
         case And(operands) | Or(operands):
             for operand in operands:
-                yield from _terms_used(operand, but_along)
+                yield from terms_used(operand, but_along)
         case Not(operand) | Because(operand) | Over(body=operand):
-            yield from _terms_used(operand, but_along)
+            yield from terms_used(operand, but_along)
 
 
 def _reaches_itself(term: _Term, uses: Mapping[_Term, set[_Term]]) -> bool:

@@ -20,6 +20,7 @@ from vialibera.engine.language.expressions import (
     Over,
     Subject,
 )
+from vialibera.engine.nesting import Nesting, chained_terms
 from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
 from vialibera.engine.relays.elements import Element, Elements
 
@@ -70,6 +71,7 @@ class Grounder:
         self._roles = roles
         self._circuit = circuit
         self._read = read
+        self._nesting = Nesting()
         self._compiled: dict[int, tuple[Expression, Ground]] = {}
         # The literal of each state and term, by kind and name, then by element.
         self._memos: dict[tuple[str, str], dict[Element, int]] = {}
@@ -173,4 +175,10 @@ class Grounder:
 
     def _term(self, atom: Atom) -> Callable[[Element], int]:
         body = self._charts.by_kind[atom.subject.kind].terms[atom.name].expression
-        return lambda element: self.compile(body)((element,))
+
+        def work_out(element: Element) -> int:
+            return self.compile(body)((element,))
+
+        if (atom.subject.kind, atom.name) not in chained_terms(self._charts):
+            return work_out
+        return self._nesting.bounded(work_out)
