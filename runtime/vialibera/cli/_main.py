@@ -13,6 +13,7 @@ import typer
 
 from vialibera import cli
 from vialibera.files import BadInput
+from vialibera.files.terminal import HarmlessStream
 
 _BAD_INPUT = 2
 _INTERNAL_ERROR = 70
@@ -56,6 +57,7 @@ def build_app(arguments: list[str]) -> typer.Typer:
 
 
 def main() -> None:
+    sys.stdout, sys.stderr = (s and HarmlessStream(s) for s in (sys.stdout, sys.stderr))
     try:
         build_app(sys.argv[1:])(prog_name="vialibera")
     except BadInput as error:

@@ -12,6 +12,7 @@ import typer
 from vialibera.cli._output import Force, write_files
 from vialibera.drawing.diagram import lay_out, to_svg
 from vialibera.files import BadInput, Problem
+from vialibera.files.terminal import harmless
 from vialibera.railway import load_station
 
 
@@ -27,7 +28,7 @@ def command(
     diagram = lay_out(load_station(station_file))
     content = (json.dumps(diagram.to_json()) + "\n" if as_json else to_svg(diagram)).encode()
     if output is None:
-        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.write(harmless(content.decode()).encode())
         return
     if output.suffix.lower() in (".png", ".pdf", ".jpg", ".jpeg"):
         raise BadInput(Problem(str(output), None, "only SVG is drawn", "end the name in .svg"))

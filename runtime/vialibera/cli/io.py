@@ -22,6 +22,7 @@ from vialibera.field import IoMap, load_io_map
 from vialibera.field.commissioning import PulseError, Watch, only_devices, pulse
 from vialibera.field.images import Changes
 from vialibera.files import BadInput, Problem, did_you_mean, format_duration, parse_duration_ms
+from vialibera.files.terminal import harmless
 from vialibera.journal import lock_data_folder
 from vialibera.railway import load_station
 
@@ -122,7 +123,7 @@ class _Watcher:
                 print(line, flush=True)
 
     async def _draw_forever(self) -> None:
-        console = Console()
+        console = Console(file=getattr(sys.stdout, "raw_stream", None))
         with Live(console=console, auto_refresh=False, screen=True) as live:
             while True:
                 live.update(self._screen(console.width, console.height), refresh=True)
@@ -130,7 +131,9 @@ class _Watcher:
 
     def _screen(self, width: int, height: int) -> Group:
         head = [
-            Text(f"{name}: {why or 'answers'}", "bold red" if why else "bold", no_wrap=True)
+            Text(
+                harmless(f"{name}: {why or 'answers'}"), "bold red" if why else "bold", no_wrap=True
+            )
             for name, why in sorted(self.watch.causes.items())
         ]
         cell_width = max(map(len, self._wires)) + len(" unknown ")

@@ -14,6 +14,7 @@ import typer
 
 from vialibera.cli._output import Force, write_files
 from vialibera.files import BadInput, Problem, decode_text, read_bytes
+from vialibera.files.terminal import harmless
 from vialibera.formats.tables import export
 from vialibera.formats.tables.comparing import compare_tables
 from vialibera.formats.tables.stated import StatedTable, read_stated_table
@@ -58,8 +59,10 @@ def command(
     if output:
         write_files({output: content}, force=force, inputs=filter(None, (station_file, against)))
         print(f"wrote {output}", file=sys.stderr)
-    else:
+    elif form is Format.XLSX:
         sys.stdout.buffer.write(content)
+    else:
+        sys.stdout.buffer.write(harmless(content.decode()).encode())
     if not agrees:
         raise typer.Exit(1)
 

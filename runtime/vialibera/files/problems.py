@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from vialibera.files.messages import Wording
+from vialibera.files.terminal import one_line
 
 _LONGEST_NAME_COMPARED = 100
 _DID_YOU_MEAN = Wording("did_you_mean", "did you mean {word}?")
@@ -22,7 +23,7 @@ class Problem:
     def __str__(self) -> str:
         place = self.file if self.line is None else f"{self.file}:{self.line}"
         text = f"{place}: {self.cause}" if place else self.cause
-        return f"{text}; {self.fix}" if self.fix else text
+        return one_line(f"{text}; {self.fix}" if self.fix else text)
 
 
 class BadInput(Exception):
