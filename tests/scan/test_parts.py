@@ -2,6 +2,10 @@
 
 import json
 import logging
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -10,6 +14,7 @@ from hypothesis import strategies as st
 from support.runtime import STATION
 from vialibera.files import BadInput
 from vialibera.railway import load_station
+from vialibera.scan.link import _WebProcess
 from vialibera.scan.listening import Address, is_loopback, parse_address
 from vialibera.scan.logs import format_line
 from vialibera.scan.recoveries import Recoveries
@@ -88,3 +93,22 @@ def test_a_log_line_is_one_line_whatever_its_fields_hold():
     assert format_line(record, "text", False) == f"time=1970-01-01T00:00:00.000Z {rest}"
     assert format_line(record, "text", True) == f"<4>{rest}"
     assert json.loads(format_line(record, "json", False)).items() >= fields.items()
+
+
+def test_the_web_process_is_hung_after_four_silent_seconds_of_a_running_scan():
+    def look(times_s):
+        return [web.fault(web.started_s + time_s) for time_s in times_s]
+
+    # In a thread, as the scan does: it changes its caller's signal mask.
+    with ThreadPoolExecutor(1) as pool, Path(os.devnull).open() as file:
+        silent = [sys.executable, "-c", "import time; time.sleep(600)"]
+        web = pool.submit(_WebProcess, silent, file.fileno(), file.fileno(), 120).result()
+    try:
+        web.is_heard = True
+        assert look([60]) == [None], "it was the scan that stood still"
+        web.silence_s = 0
+        assert look([61, 62, 63, 64, 64.25]) == [None] * 4 + ["stopped answering"]
+    finally:
+        web.process.kill()
+        web.process.wait()
+        web.close()

@@ -206,7 +206,7 @@ def test_the_scan_goes_on_without_its_web_process_and_loses_no_record(running):
 
 
 def test_a_hung_web_process_is_replaced_and_what_overflowed_leaves_a_gap(rig):
-    prelude = "from vialibera.scan import link; link._SILENCE_S, link._MOST_UNSTORED_BYTES = 4, 1"
+    prelude = "from vialibera.scan import link; link._MOST_UNSTORED_BYTES = 1"
     rig.start(prelude=prelude).clear_h1()
     web = rig.web_process()
     web.suspend()

@@ -3,6 +3,7 @@
 import http.server
 import json
 import os
+import resource
 import socket
 import ssl
 import subprocess
@@ -16,7 +17,7 @@ import pytest
 from support import need_program, run_cli, wait_until
 from support.runtime import PROCEED
 from vialibera.web import limits
-from vialibera.web.users import add_user, revoke_user
+from vialibera.web.users import add_user, list_users, revoke_user
 
 API_ROUTES = ["state", "events", "station", "diagram", "charts", "alarms", "log", "elements/key/9"]
 
@@ -176,17 +177,21 @@ def test_under_a_flood_and_stalled_clients_the_station_works_and_they_are_droppe
     assert running.metric("web_restarts_total") == 0
 
 
-def test_tls_is_served_and_send_checks_the_certificate(rig, tmp_path):
+def start_with_tls(rig, tmp_path, **launching):
     certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
     options = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=rig"
     names = ("-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key)
     subprocess.run([need_program("openssl"), *options.split(), *names], check=True)
     rig.url = rig.url.replace("http", "https")
     rig.http.close()
-    rig.http = httpx.Client(
-        verify=ssl.create_default_context(cafile=certificate), trust_env=False, timeout=30
-    )
-    rig.start("--tls-cert", certificate, "--tls-key", key)
+    rig.trust = ssl.create_default_context(cafile=certificate)
+    rig.http = httpx.Client(verify=rig.trust, trust_env=False, timeout=30)
+    rig.start("--tls-cert", certificate, "--tls-key", key, **launching)
+    return certificate
+
+
+def test_tls_is_served_and_send_checks_the_certificate(rig, tmp_path):
+    certificate = start_with_tls(rig, tmp_path)
     environment = os.environ | {"VIALIBERA_URL": rig.url, "VIALIBERA_TOKEN": rig.tokens["dco"]}
 
     untrusted = run_cli("send", "set H1-E1", env=environment)
@@ -213,3 +218,49 @@ def test_the_instructor_is_reached_only_through_a_token(rig):
         assert (answer.status_code, answer.json()) == (409, ["/instructor", step, None])
     assert rig.get("instructor").status_code == 502
     assert rig.get("station").json()["instructor"] is True
+
+
+def test_silent_connections_under_tls_cannot_use_up_the_files(rig, tmp_path):
+    files = "import resource as r; r.setrlimit(r.RLIMIT_NOFILE, (1024, 1024))"
+    start_with_tls(rig, tmp_path, prelude=files)
+    rig.clear_h1()
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 4096), most))
+    web = rig.web_process()
+    with ExitStack() as stack:
+        silent = [stack.enter_context(connect(rig)) for _ in range(1100)]
+        with httpx.Client(verify=rig.trust, trust_env=False, timeout=30) as newcomer:
+            url, body = f"{rig.url}/api/v1/commands", {"command": "cancel H1-E1"}
+            assert newcomer.post(url, json=body, headers=rig.headers()).status_code == 200
+        assert web.num_fds() < 2 * limits.CONNECTIONS
+        assert "Too many open files" not in rig.log()
+        silent[-1].settimeout(4 * limits.SLOW_CLIENT_S)
+        assert silent[-1].recv(1) == b""
+
+
+def test_viewers_with_every_event_stream_give_way_to_the_dispatcher(running):
+    running.tokens["guest"] = add_user(running.data, "guest", "viewer")
+    with ExitStack() as stack:
+        for user in ("viewer", "guest"):
+            for _ in range(limits.STREAMS // 2):
+                stack.enter_context(running.events(user))
+        events = stack.enter_context(running.events())
+        assert next(events)[0] == "state"
+        assert running.metric("event_streams") == limits.STREAMS
+    wait_until(lambda: running.metric("event_streams") == 0)
+
+
+def test_a_token_is_revoked_on_a_disk_that_takes_no_writes(running):
+    def take_no_writes():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    running.tokens["leaver"] = add_user(running.data, "leaver", "dco")
+    assert running.get("state", "leaver").status_code == 200
+    done = run_cli("user", "revoke", "leaver", "--data", running.data, preexec_fn=take_no_writes)
+    assert done.returncode == 0, done.stderr
+    assert running.get("state", "leaver").status_code == 401
+    assert running.get("state").status_code == 200
+    assert "leaver" not in [user.name for user in list_users(running.data)]
+    add_user(running.data, "leaver", "viewer")
+    assert running.get("state", "leaver").status_code == 401
+    assert {path.name for path in running.data.glob("users.*")} == {"users.json", "users.lock"}

@@ -22,8 +22,13 @@ _MOST_UNSTORED_BYTES = 8 * 2**20
 _MOST_UNSENT_BYTES = 2 * _MOST_UNSTORED_BYTES
 _FRAMES_PER_SEND = 64
 _REQUESTS_PER_SCAN = 4
-_SILENCE_S = 30.0
+# With the second that its successor needs, commands are back within five.
+_SILENCE_S = 4.0
+# A longer pause between two looks is the scan's own, and says nothing of the web process.
+_LOOK_S = 1.0
 _START_S = 120.0
+# A successor that takes this many times as long as the last start has hung in starting.
+_START_MARGIN = 5
 _FIRST_PAUSE_S = 0.1
 _LONGEST_PAUSE_S = 10.0
 _STABLE_AFTER_S = 10.0
@@ -34,7 +39,10 @@ _POLL_S = 0.01
 class _WebProcess:
     """One life of the web process. Making it forks, so that is done in a thread."""
 
-    def __init__(self, command: Sequence[str], listener: int, journal_lock: int) -> None:
+    def __init__(
+        self, command: Sequence[str], listener: int, journal_lock: int, start_s: float
+    ) -> None:
+        self._start_s = start_s
         self.feed, their_feed = socket.socketpair()
         self.requests, their_requests = socket.socketpair(type=socket.SOCK_DGRAM)
         self.mailbox, their_mailbox = socket.socketpair(type=socket.SOCK_DGRAM)
@@ -42,7 +50,9 @@ class _WebProcess:
         self.unsent: deque[bytes | memoryview] = deque()
         self.unsent_bytes = 0
         self.started_s = time.monotonic()
-        self.heard_s: float | None = None
+        self.is_heard = False
+        self.silence_s = 0.0
+        self._looked_s = self.started_s
         theirs = (their_feed, their_requests, their_mailbox, self.mailbox)
         descriptors = Descriptors(listener, *(end.fileno() for end in theirs))
         # The child inherits the mask: Ctrl-C stops the scan, which then stops the child.
@@ -80,8 +90,10 @@ class _WebProcess:
             return f"ended by signal {-status}" if status < 0 else f"exited with status {status}"
         if self.unsent_bytes > _MOST_UNSENT_BYTES:
             return "fell too far behind"
-        answer_by_s = self.heard_s + _SILENCE_S if self.heard_s else self.started_s + _START_S
-        return "stopped answering" if now_s > answer_by_s else None
+        self.silence_s += min(now_s - self._looked_s, _LOOK_S)
+        self._looked_s = now_s
+        is_hung = self.silence_s > (_SILENCE_S if self.is_heard else self._start_s)
+        return "stopped answering" if is_hung else None
 
     def close(self) -> None:
         for end in (self.feed, self.requests, self.mailbox):
@@ -94,7 +106,8 @@ class WebLink:
     def __init__(
         self, command: Sequence[str], listener: int, journal_lock: int, settings: Json
     ) -> None:
-        self._spawn = lambda: _WebProcess(command, listener, journal_lock)
+        self._start_s = _START_S
+        self._spawn = lambda: _WebProcess(command, listener, journal_lock, self._start_s)
         self._settings = messages.frame(messages.SETTINGS, settings)
         self._web: _WebProcess | None = None
         self._starting: asyncio.Future[_WebProcess] | None = None
@@ -111,7 +124,7 @@ class WebLink:
 
     @property
     def is_serving(self) -> bool:
-        return self._web is not None and self._web.heard_s is not None
+        return self._web is not None and self._web.is_heard
 
     def record(self, entry: Entry) -> None:
         frame = messages.frame(messages.ENTRY, *entry)
@@ -139,7 +152,9 @@ class WebLink:
         for _ in range(_REQUESTS_PER_SCAN):
             if not self._web or not (request := messages.collect(self._web.requests)):
                 break
-            self._web.heard_s, self.fault = now_s, None
+            if not self._web.is_heard:
+                self._start_s = _SILENCE_S + _START_MARGIN * (now_s - self._web.started_s)
+            self._web.is_heard, self._web.silence_s, self.fault = True, 0.0, None
             if request[0] != messages.STORED:
                 return request
             _, last_stored, self.wants_checkpoint = request
@@ -199,6 +214,9 @@ class WebLink:
         web.process.kill()
         web.close()
         self._web, self._ended = None, web.process
+        if not web.is_heard:
+            # The machine may only be busier than it was.
+            self._start_s = _START_S
         if now_s - web.started_s > _STABLE_AFTER_S:
             self._pause_s = _FIRST_PAUSE_S
         self._retry_later(fault, now_s)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import asyncio
 import socket
+from collections.abc import Collection
 from contextlib import suppress
+from typing import Any
 
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
@@ -12,6 +14,8 @@ from vialibera.web import limits
 
 # Left to itself the kernel buffers megabytes, and hides for an hour that a client does not read.
 _SEND_BUFFER_BYTES = 128 * 1024
+# Closing a connection takes a few turns of the loop, so accepting must not run far ahead.
+_ACCEPTS_PER_TURN = 16
 
 
 class BoundedConnection(H11Protocol):
@@ -19,6 +23,7 @@ class BoundedConnection(H11Protocol):
     _write_timer: asyncio.TimerHandle | None = None
     _is_between_requests = False
     _idle_since_s = 0.0
+    descriptor = -1
 
     @property
     def is_busy(self) -> bool:
@@ -29,12 +34,14 @@ class BoundedConnection(H11Protocol):
         super().connection_made(transport)
         with suppress(OSError):
             connection = transport.get_extra_info("socket")
+            self.descriptor = connection.fileno()
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
         self._idle_since_s = self.loop.time()
         self._expect_request(limits.SLOW_CLIENT_S)
         if len(self.connections) > limits.CONNECTIONS:
             # The oldest goes, not the newest, so idle clients cannot lock the dispatcher out.
-            idle = [c for c in self.connections if isinstance(c, type(self)) and not c.is_busy]
+            ours = (c for c in self.connections if isinstance(c, type(self)))
+            idle = [c for c in ours if not c.is_busy or c._write_timer]
             oldest = min(idle, key=lambda connection: connection._idle_since_s)
             self.connections.discard(oldest)
             oldest.transport.abort()
@@ -65,6 +72,7 @@ class BoundedConnection(H11Protocol):
         super().resume_writing()
         if self._write_timer:
             self._write_timer.cancel()
+            self._write_timer = None
 
     def _expect_request(self, within_s: float) -> None:
         if self._request_timer:
@@ -74,3 +82,41 @@ class BoundedConnection(H11Protocol):
     def _end_unless_busy(self) -> None:
         if not self.is_busy:
             self.transport.abort()
+
+
+class BoundedListener(socket.socket):
+    """Bounds the sockets that are not `served`: uvicorn sees none until TLS has shaken hands."""
+
+    def __init__(self, descriptor: int, served: Collection[object]) -> None:
+        super().__init__(fileno=descriptor)
+        self._served = served
+        # Oldest first, each with the time by which it must be served.
+        self._accepted: dict[socket.socket, float] = {}
+        self._calls = 0
+        self._timer: asyncio.TimerHandle | None = None
+
+    def accept(self) -> tuple[socket.socket, Any]:
+        self._calls += 1
+        if self._calls % _ACCEPTS_PER_TURN == 0:
+            raise BlockingIOError
+        connection, address = super().accept()
+        loop = asyncio.get_running_loop()
+        self._accepted[connection] = loop.time() + limits.SLOW_CLIENT_S
+        if len(self._accepted) > limits.CONNECTIONS or not self._timer:
+            self._end_unserved()
+        return connection, address
+
+    def _end_unserved(self) -> None:
+        loop = asyncio.get_running_loop()
+        self._accepted = {s: by_s for s, by_s in self._accepted.items() if s.fileno() >= 0}
+        served = {c.descriptor for c in self._served if isinstance(c, BoundedConnection)}
+        unserved = [s for s in self._accepted if s.fileno() not in served]
+        for newer, connection in enumerate(reversed(unserved)):
+            if newer >= limits.CONNECTIONS or loop.time() > self._accepted[connection]:
+                del self._accepted[connection]
+                # Its transport then reads the end, and closes it.
+                with suppress(OSError):
+                    connection.shutdown(socket.SHUT_RDWR)
+        if self._timer:
+            self._timer.cancel()
+        self._timer = loop.call_later(1, self._end_unserved) if self._accepted else None

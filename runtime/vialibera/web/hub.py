@@ -106,10 +106,10 @@ class Hub:
             raise RuntimeError("the journal's thread has ended")
         self.view.take_beat(beat)
         self.metrics.take_beat(beat)
+        self.report_to_scan()
         # An old beat, read late, says nothing about the scan as it is now.
         if self.view.is_live:
             self.has_state.set()
-            self.report_to_scan()
             self.streams.end_unless(self.tokens.is_current)
             self.streams.publish("heartbeat", self.view.heartbeat)
 

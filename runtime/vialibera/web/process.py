@@ -16,7 +16,7 @@ from vialibera.scan.logs import structured_logs
 from vialibera.scan.messages import Descriptors
 from vialibera.web import limits
 from vialibera.web.api import build_app
-from vialibera.web.connections import BoundedConnection
+from vialibera.web.connections import BoundedConnection, BoundedListener
 from vialibera.web.hub import Hub, read_message
 from vialibera.web.scan_client import ScanClient
 
@@ -77,7 +77,7 @@ async def _listen(hub: Hub, server: _Server, listener: int) -> None:
     hub.is_serving = True
     # The socket listens already, so a caller that comes at once only waits a moment.
     hub.report_to_scan()
-    await server.serve([socket.socket(fileno=listener)])
+    await server.serve([BoundedListener(listener, server.server_state.connections)])
 
 
 def _configuration(hub: Hub) -> uvicorn.Config:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import json
+from collections import Counter
 from collections.abc import Callable
 
 from starlette.exceptions import HTTPException
@@ -48,7 +49,8 @@ class _Client:
 
 class Streams:
     def __init__(self) -> None:
-        self._clients: set[_Client] = set()
+        # Oldest first.
+        self._clients: list[_Client] = []
 
     def __len__(self) -> int:
         return len(self._clients)
@@ -66,12 +68,12 @@ class Streams:
 
     async def serve(self, user: User, state: Json, receive: Receive, send: Send) -> None:
         own = sum(client.user == user for client in self._clients)
-        if len(self._clients) >= limits.STREAMS or own >= limits.STREAMS_PER_USER:
+        if own >= limits.STREAMS_PER_USER or not self._make_room(user):
             limit = f"{limits.STREAMS} event streams, and {limits.STREAMS_PER_USER} for one user"
             raise HTTPException(429, f"the limit is {limit}; close one", {"Retry-After": "5"})
         client = _Client(user)
         client.add(_encoded("state", state))
-        self._clients.add(client)
+        self._clients.append(client)
         hung_up = asyncio.create_task(until_hung_up(receive))
         hung_up.add_done_callback(lambda _: client.end())
         try:
@@ -84,7 +86,20 @@ class Streams:
             await send({"type": "http.response.body"})
         finally:
             hung_up.cancel()
-            self._clients.discard(client)
+            if client in self._clients:
+                self._clients.remove(client)
+
+    def _make_room(self, user: User) -> bool:
+        """Viewers give way to those who command; among equals, whoever has the most does."""
+        if len(self._clients) < limits.STREAMS:
+            return True
+        held = Counter(client.user for client in self._clients)
+        last = max(reversed(self._clients), key=lambda c: (c.user.role == "viewer", held[c.user]))
+        if (last.user.role == "viewer", held[last.user]) <= (user.role == "viewer", held[user] + 1):
+            return False
+        last.end()
+        self._clients.remove(last)
+        return True
 
 
 class EventStream(Response):

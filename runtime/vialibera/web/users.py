@@ -9,8 +9,9 @@ import os
 import re
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 
 from vialibera.files import BadInput, Problem, did_you_mean, read_bytes
@@ -22,6 +23,9 @@ from vialibera.scan.logs import log
 FORMAT = 1
 USERS = "users.json"
 
+# An empty file, which a full disk can still make: the token that it names is revoked.
+_REVOKED = "users.revoked-"
+_LOCK = "users.lock"
 _NAME = re.compile(r"\w(?:[\w .@'-]{0,62}[\w.])?")
 _MOST_USERS = 1000
 _LOCK_WAIT_S = 15.0
@@ -60,12 +64,33 @@ def add_user(data_dir: Path, name: str, role: str) -> str:
 
 def revoke_user(data_dir: Path, name: str) -> None:
     list_users(data_dir)
-    with _editing(data_dir) as users:
-        names = [user.name for user in users]
-        if name not in names:
-            fix = did_you_mean(name, names)
-            raise BadInput(Problem(str(data_dir / USERS), None, f"has no user {name}", fix))
-        del users[names.index(name)]
+    is_revoked = False
+    try:
+        with _editing(data_dir) as users:
+            names = [user.name for user in users]
+            if name not in names:
+                fix = did_you_mean(name, names)
+                raise BadInput(Problem(str(data_dir / USERS), None, f"has no user {name}", fix))
+            is_revoked = _note_revoked(data_dir, users.pop(names.index(name)))
+    except OSError:
+        if not is_revoked:
+            raise
+
+
+def _note_revoked(data_dir: Path, user: User) -> bool:
+    note = _note_of(data_dir, user)
+    # The link serves where no inode is left.
+    for make in (note.touch, partial(note.hardlink_to, data_dir / _LOCK)):
+        with suppress(OSError):
+            make()
+            sync_folder(data_dir)
+            return True
+    return False
+
+
+def _note_of(data_dir: Path, user: User) -> Path:
+    # Hashed again, since a users file that was edited may hold any text here.
+    return data_dir / f"{_REVOKED}{_digest(ascii(user.token_sha256))}"
 
 
 def list_users(data_dir: Path) -> list[User]:
@@ -94,7 +119,7 @@ def read_users(data_dir: Path) -> list[User]:
     if None in users:
         cause = f"user {users.index(None) + 1} lacks a valid name, role, token_sha256 or created_ms"
         raise BadInput(Problem(str(path), None, cause, fix))
-    return [user for user in users if user]
+    return [user for user in users if user and not _note_of(data_dir, user).exists()]
 
 
 def _user_of(item: object) -> User | None:
@@ -112,19 +137,24 @@ def _digest(token: str) -> str:
 @contextmanager
 def _editing(data_dir: Path) -> Iterator[list[User]]:
     refusal = "another command is changing the users"
-    with hold_lock(data_dir, "users.lock", _LOCK_WAIT_S, refusal, "try again"):
+    with hold_lock(data_dir, _LOCK, _LOCK_WAIT_S, refusal, "try again"):
         users = read_users(data_dir)
         yield users
         content = {"format": FORMAT, "users": [asdict(user) for user in users]}
         draft = data_dir / f"{USERS}.new"
         draft.unlink(missing_ok=True)
-        with open(draft, "x", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
-            give_to_folder_owner(file.fileno(), data_dir)
-            file.write(json.dumps(content, indent=2) + "\n")
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(data_dir / USERS)
+        try:
+            with open(draft, "x", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+                give_to_folder_owner(file.fileno(), data_dir)
+                file.write(json.dumps(content, indent=2) + "\n")
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(data_dir / USERS)
+        finally:
+            draft.unlink(missing_ok=True)
         sync_folder(data_dir)
+        for note in data_dir.glob(f"{_REVOKED}*"):
+            note.unlink()
 
 
 class Tokens:
@@ -136,12 +166,19 @@ class Tokens:
         self._users: dict[str, User] = {}
 
     def user_of(self, token: str) -> User | None:
-        self._refresh()
-        return self._users.get(_digest(token))
+        return self._current(_digest(token))
 
     def is_current(self, user: User) -> bool:
+        return self._current(user.token_sha256) == user
+
+    def _current(self, digest: str) -> User | None:
         self._refresh()
-        return self._users.get(user.token_sha256) == user
+        user = self._users.get(digest)
+        if user and _note_of(self._data_dir, user).exists():
+            return None
+        # The note goes only after the file has changed, so this order misses neither.
+        self._refresh()
+        return self._users.get(digest)
 
     def _refresh(self) -> None:
         try:
