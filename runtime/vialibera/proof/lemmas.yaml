@@ -27,7 +27,7 @@ route:
   - station.started or stopped
   - not (proceed or steady or wants_proceed or wants_steady) or not flashing_movement
   - coming: secured and shown and not spent
-  - untouched: first.section.clear and not occupied
+  - untouched: first.section.clear and not occupied and not last.standing
   - ordered: by_order and not cancelling or not secured
   - not together: not overlap
   - on_board: not signal.vouched
