@@ -462,4 +462,4 @@ rules:
       the element returns. After such a start, or one from a damaged or restored journal, no route
       registers until `confirm setup REF`.
     basis: ours
-    code: [journal/recovery.py]
+    code: [journal/recovery.py, journal/carrying.py, journal/marks.py]

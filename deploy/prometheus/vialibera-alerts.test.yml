@@ -347,6 +347,20 @@ tests:
             exp_annotations:
               summary: "a: started on a damaged journal, without its retained state"
 
+  - name: a setup that is not confirmed
+    interval: 1m
+    input_series:
+      - series: 'vialibera_alarms_active{station="a", alarm="setup_unconfirmed"}'
+        values: 0 1
+    alert_rule_test:
+      - {eval_time: 0m, alertname: VialiberaSetupUnconfirmed, exp_alerts: []}
+      - eval_time: 1m
+        alertname: VialiberaSetupUnconfirmed
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a, alarm: setup_unconfirmed}
+            exp_annotations:
+              summary: "a: no route registers until the setup is confirmed"
+
   - name: new lost entries, but not old ones
     interval: 1m
     input_series:

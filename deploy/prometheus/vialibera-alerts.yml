@@ -126,6 +126,12 @@ groups:
         annotations:
           summary: "{{ $labels.station }}: started on a damaged journal, without its retained state"
 
+      - alert: VialiberaSetupUnconfirmed
+        expr: vialibera_alarms_active{alarm="setup_unconfirmed"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.station }}: no route registers until the setup is confirmed"
+
       - alert: VialiberaJournalLostEntries
         expr: increase(vialibera_journal_lost_entries_total[1h]) > 0
         labels: {severity: warning}

@@ -381,6 +381,7 @@ def test_a_data_folder_of_format_1_opens(tmp_path):
     assert (user.name, user.role) == ("desk1", "dco")
     assert "work 3b on M45-17" in [row["subject"] for row in listed(folder, "--user", "desk1")]
     words = restored(recover(folder, LOGIC, SETUP))
+    assert words("station", "runtime") == ["starting"]
     assert "work" in words("key", "3b")
     assert "work" not in words("key", "4b")
     assert "inhibited" in words("line", "LE2")

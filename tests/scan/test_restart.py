@@ -59,7 +59,7 @@ def test_kill_9_loses_no_acknowledged_command_and_clears_no_signal(rig):
         assert not any(wire.startswith("signal.") for wire in rig.energised())
         found = retained(rig)
         assert found == expected | ({in_doubt: found[in_doubt]} if in_doubt else {})
-        assert "station/journal/damaged" not in rig.alarms()
+        assert rig.words("station", "runtime") == ["running"]
         expected = found
         if kill == KILLS:
             break
