@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from vialibera.engine.records import NotACommand
-from vialibera.files import did_you_mean, parse_duration_ms
+from vialibera.files import did_you_mean
 from vialibera.files.phrases import Misfit, Names, Slot, offer, quote
 from vialibera.railway import ROLES, Logic, Station
 from vialibera.scenario import exact
@@ -17,7 +17,6 @@ from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.plant import TRAIN_WORDS
 
 _RULE = re.compile(r"[A-Z][A-Z0-9]*-[0-9]+")
-_LONGEST_DURATION_MS = 7 * 24 * 3_600_000
 
 
 def read_rule(word: str, _earlier: Sequence[Any] = ()) -> str:
@@ -31,17 +30,6 @@ def _role(word: str, _earlier: Sequence[Any]) -> str:
         fix = did_you_mean(word, ROLES) or f"the roles are {', '.join(ROLES)}"
         raise Misfit(f"{quote(word)} is neither a step nor a role", fix)
     return word.lower()
-
-
-def _duration(word: str, _earlier: Sequence[Any]) -> int:
-    try:
-        duration_ms = parse_duration_ms(word)
-    except ValueError:
-        fix = "write it in one word with a unit, as 20ms, 8s or 5min"
-        raise Misfit(f"{quote(word)} is not a duration", fix) from None
-    if duration_ms > _LONGEST_DURATION_MS:
-        raise Misfit(f"{quote(word)} is too long", "wait for 168h at most")
-    return duration_ms
 
 
 def scenario_slots(station: Station, logic: Logic) -> dict[str, Slot]:
@@ -77,7 +65,6 @@ def scenario_slots(station: Station, logic: Logic) -> dict[str, Slot]:
         **exact.slots(logic),
         "ROLE": _role,
         "RULE": read_rule,
-        "DURATION": _duration,
         "TEXT": lambda text, _: text,
         "COMMAND": command,
         "CONDITION": condition,

@@ -50,6 +50,11 @@ def _refused(rig: Rig, rule: str | None, role: str, text: str) -> None:
         raise Failed(expected, f"refused: {rig.answer_text}")
 
 
+@_step("try ROLE COMMAND...")
+def _try(rig: Rig, role: str, text: str) -> None:
+    _give(rig, role, text)
+
+
 @_step("malformed ROLE TEXT...")
 def _malformed(rig: Rig, role: str, text: str) -> None:
     try:
@@ -92,6 +97,17 @@ def _refused_field(rig: Rig, action: Sentence[None]) -> None:
         rig.answer, rig.answer_text = None, str(error)
     else:
         raise Failed("the plant to prevent it", "it was done")
+    rig.run_for(STEP_MS)
+
+
+@_step("try field FIELD_STEP...")
+def _try_field(rig: Rig, action: Sentence[None]) -> None:
+    try:
+        action(rig.plant)
+    except Impossible as error:
+        rig.answer, rig.answer_text = None, str(error)
+    else:
+        rig.answer, rig.answer_text = Answer(accepted=True), ""
     rig.run_for(STEP_MS)
 
 

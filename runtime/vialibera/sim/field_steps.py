@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from vialibera.files import parse_duration_ms
 from vialibera.files.phrases import Misfit, Names, Phrasebook, Slot, quote
 from vialibera.railway import Station
 from vialibera.railway.spec import Position
@@ -14,7 +15,9 @@ from vialibera.sim.plant import Consist, Impossible, Plant, Train
 FIELD_STEPS: Phrasebook[None] = Phrasebook()
 _step = FIELD_STEPS.add
 
-_CONSIST = "[length METRES] [speed KMH] [runaway]"
+_CONSIST = "[length METRES] [speed KMH] [heavy] [runaway]"
+_LONGEST_DURATION_MS = 7 * 24 * 3_600_000
+_ROLLING_KMH = 20
 
 
 def field_slots(station: Station) -> dict[str, Slot]:
@@ -48,6 +51,8 @@ def field_slots(station: Station) -> dict[str, Slot]:
         "TRAIN": _train_name,
         "METRES": _number("length in metres", 5, 2000),
         "KMH": _number("speed in km/h", 1, 400),
+        "DURATION": _duration,
+        "DIPS": lambda text, _: _dips(text, Names("section", station.layout.sections)),
         "POSITIONS": lambda text, _: _positions(text, Names("point", spec.points)),
     }
 
@@ -67,6 +72,29 @@ def _number(noun: str, least: int, most: int) -> Slot:
     return read
 
 
+def _duration(word: str, _earlier: Sequence[Any] = ()) -> int:
+    try:
+        duration_ms = parse_duration_ms(word)
+    except ValueError:
+        fix = "write it in one word with a unit, as 20ms, 8s or 5min"
+        raise Misfit(f"{quote(word)} is not a duration", fix) from None
+    if duration_ms > _LONGEST_DURATION_MS:
+        raise Misfit(f"{quote(word)} is too long", "wait for 168h at most")
+    return duration_ms
+
+
+def _dips(text: str, sections: Names) -> list[tuple[str, int, int]]:
+    words = text.split()
+    dips = [
+        (sections(section), _duration(start), _duration(end))
+        for section, start, end in zip(words[::3], words[1::3], words[2::3], strict=False)
+    ]
+    if len(words) % 3 or any(start_ms >= end_ms for _, start_ms, end_ms in dips):
+        fix = "give each section with when it drops and when it recovers, as: I 0ms 1s"
+        raise Misfit(f"{quote(text)} is not a list of dips", fix)
+    return dips
+
+
 def _positions(text: str, points: Names) -> dict[str, str]:
     words = text.split()
     if len(words) % 2:
@@ -78,6 +106,22 @@ def _positions(text: str, points: Names) -> dict[str, str]:
 @_step("occupy|vacate SECTION")
 def _occupy(plant: Plant, verb: str, section: str) -> None:
     plant.set_occupied(section, verb == "occupy")
+
+
+@_step("dip DIPS...")
+def _dip(plant: Plant, dips: list[tuple[str, int, int]]) -> None:
+    for dip in dips:
+        plant.circuits.dip(*dip)
+
+
+@_step("unshunt SECTION DURATION")
+def _unshunt(plant: Plant, section: str, duration_ms: int) -> None:
+    plant.circuits.lose_shunt(section, duration_ms)
+
+
+@_step("staff enter|leave KEY")
+def _move_staff(plant: Plant, verb: str, site: str) -> None:
+    (plant.send_staff if verb == "enter" else plant.staff.leave)(site)
 
 
 @_step("take|return|tl KEY")
@@ -114,6 +158,7 @@ for _kind, _slot in {
     "point": "POINT",
     "key": "KEY",
     "crossing": "CROSSING",
+    "contact": "CROSSING",
     "line": "LINE",
     "lamp": "PROVED red|yellow|green",
     "radio": "BOARD",
@@ -138,19 +183,28 @@ def _unforce(plant: Plant, wire: str) -> None:
     plant.force(wire, None)
 
 
-def _consist(length_m: int | None, speed_kmh: int | None, runaway: str | None) -> Consist:
+def _consist(
+    length_m: int | None, speed_kmh: int | None, heavy: str | None, runaway: str | None
+) -> Consist:
     usual = Consist()
-    return Consist(length_m or usual.length_m, speed_kmh or usual.speed_kmh, bool(runaway))
+    return Consist(
+        length_m or usual.length_m, speed_kmh or usual.speed_kmh, bool(runaway), bool(heavy)
+    )
 
 
-@_step(f"train TRAIN from ENTRY {_CONSIST}")
-def _send_train(plant: Plant, name: str, line: str, *consist: Any) -> None:
-    plant.send_train(name, line, _consist(*consist))
+@_step(f"train TRAIN from ENTRY {_CONSIST} [eager]")
+def _send_train(plant: Plant, name: str, line: str, *options: Any) -> None:
+    plant.send_train(name, line, _consist(*options[:-1]), eager=bool(options[-1]))
 
 
 @_step(f"train TRAIN at SIGNAL {_CONSIST}")
 def _place_train(plant: Plant, name: str, signal: str, *consist: Any) -> None:
     plant.place_train(name, signal, _consist(*consist))
+
+
+@_step("roll TRAIN into POINT [speed KMH]")
+def _roll(plant: Plant, name: str, point: str, speed_kmh: int | None) -> None:
+    plant.roll_wagon(name, point, speed_kmh or _ROLLING_KMH)
 
 
 def _crewed(plant: Plant, name: str) -> Train:
@@ -167,14 +221,30 @@ def _order(plant: Plant, name: str, destination: str, told: dict[str, Position] 
     train.timer.start(0)
 
 
-@_step("train TRAIN stop|go|pass|reverse")
+@_step("train TRAIN stop|resume|go|pass|reverse")
 def _tell_driver(plant: Plant, name: str, verb: str) -> None:
     train = _crewed(plant, name)
     driver = train.driver
-    {"stop": driver.hold, "go": driver.go, "pass": driver.pass_at_stop, "reverse": train.reverse}[
-        verb
-    ]()
+    {
+        "stop": driver.hold,
+        "resume": driver.resume,
+        "go": driver.go,
+        "pass": driver.pass_at_stop,
+        "reverse": train.reverse,
+    }[verb]()
     train.timer.start(0)
+
+
+@_step("train TRAIN overrun METRES")
+def _overrun(plant: Plant, name: str, overrun_m: int) -> None:
+    train = _crewed(plant, name)
+    train.driver.misjudge(overrun_m)
+    train.timer.start(0)
+
+
+@_step("train TRAIN leave METRES as TRAIN")
+def _divide(plant: Plant, name: str, length_m: int, wagons: str) -> None:
+    plant.divide_train(_crewed(plant, name), length_m, wagons)
 
 
 @_step("train TRAIN scmt on|off")

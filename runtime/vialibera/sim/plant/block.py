@@ -21,6 +21,7 @@ class Block:
         self._world = world = track.world
         self._line = line
         self._waiting: deque[Train] = deque()
+        self._is_eager = False
         self._incoming: Train | None = None
         self._leaving: list[Train] = []
         self._running_out = Timer(world, self._review)
@@ -34,8 +35,9 @@ class Block:
     def _approach(self) -> set[str]:
         return self._track.pieces_up_to_signal(self._line)
 
-    def offer(self, train: Train) -> None:
-        train.line = self._line
+    def offer(self, train: Train, *, eager: bool) -> None:
+        """An `eager` neighbour heeds the block alone, and not what moves in the station."""
+        train.line, self._is_eager = self._line, eager
         self._waiting.append(train)
         self._review()
 
@@ -55,7 +57,8 @@ class Block:
         asked = world.is_on(LINE.wire(line, "request"))
         busy = bool(self._incoming or self._leaving or self._running_out.running)
         failed = world.has_failed("line", line)
-        if self._waiting and not (asked or busy or failed) and self._approach_is_free():
+        may_send = self._waiting and not (asked or busy or failed)
+        if may_send and (self._is_eager or self._approach_is_free()):
             self._incoming = self._waiting.popleft()
             self._incoming.come_from(line)
             busy = True

@@ -12,9 +12,10 @@ from vialibera.files.messages import Wording, say
 from vialibera.railway.kinds import POINT
 from vialibera.railway.layout import Piece
 from vialibera.railway.spec import Position
+from vialibera.railway.timing import REACTION_S
 from vialibera.sim.plant.body import Body
 from vialibera.sim.plant.lineside import Signal
-from vialibera.sim.plant.motion import EMERGENCY_MPS2, KMH, Target, braking_distance_m
+from vialibera.sim.plant.motion import KMH, Target, braking_distance_m
 from vialibera.sim.plant.points import Point
 from vialibera.sim.plant.scmt import Scmt
 from vialibera.sim.plant.track import Gate
@@ -30,6 +31,7 @@ _STOPS_REMEMBERED = 50
 
 _NOT_HELD = Wording("train.not_held", "train {name} is neither held nor braked")
 _MOVING = Wording("train.moving", "train {name} has not come to a stand yet")
+_NOT_STOPPED = Wording("train.not_stopped", "train {name} was not told to stop")
 _NO_ORDER = Wording("train.no_order", "train {name} has not been ordered a track yet")
 
 
@@ -42,7 +44,8 @@ class Authority:
     signal: str | None = None
     # The aspect promised a straight road, so the driver does not slow for points.
     direct: bool = False
-    stop_at_next: bool = False
+    # It stops at the next signal even if that is clear, where it is of one of these kinds.
+    stops_at: tuple[str, ...] = ()
 
     @property
     def on_sight(self) -> bool:
@@ -85,9 +88,12 @@ class Driver:
         # The ordered lie of the points: up to the next signal, and from there on.
         self._order: Mapping[str, Position] | None = None
         self._next_order: Mapping[str, Position] | None = None
-        self._may_pass_at_stop = False
+        self.may_pass_at_stop = False
+        # How far beyond the next signal it will stop; then, once past it, where on the odometer.
+        self._overrun_m = 0.0
+        self.overruns_to_m: float | None = None
         self._halted_at: Signal | None = None
-        self._checked: dict[str, Position | None] = {}
+        self.checked: dict[str, Position | None] = {}
         # The marker boards whose movement authority is on board.
         self._on_board: set[str] = set()
         self._watching: list[str] = []
@@ -96,7 +102,19 @@ class Driver:
 
     @property
     def trusts_crossings(self) -> bool:
-        return self.authority.signal is not None and self.authority.kind != "order"
+        by_order = self.authority.kind == "order" and self.stopped_by != "trip"
+        return self.authority.signal is not None and not by_order
+
+    @property
+    def trusts_points(self) -> bool:
+        """Whether a signal told it that the points it is on are fit to run over."""
+        tripped = self.stopped_by == "trip" and self.overruns_to_m is None
+        return tripped or self.authority.kind in ("proceed", "steady")
+
+    @property
+    def is_on_sight(self) -> bool:
+        """A tripped train is on sight only once it is told to go."""
+        return self.authority.on_sight and self.stopped_by != "trip"
 
     def next_signal(self) -> Signal | None:
         return next((gate.signal for _, gate in self._train.gates() if gate.signal), None)
@@ -107,7 +125,7 @@ class Driver:
         if self.authority.signal == signal and self.authority.kind in ("proceed", "order"):
             is_used_up = self.stopped_by or self.standing_at or self.authority.kind == "order"
             return speed_mps > 0 or not is_used_up
-        reach_m = braking_distance_m(speed_mps, EMERGENCY_MPS2)
+        reach_m = braking_distance_m(speed_mps)
         for distance_m, gate in self._train.gates():
             if gate.signal and gate.signal.name == signal:
                 return distance_m < reach_m or signal in self._on_board
@@ -140,13 +158,23 @@ class Driver:
         if self._train.now()[1]:
             raise Impossible(_MOVING(name=self._train.name))
         if self.authority.kind != "approach":
-            self.authority = Authority("order", stop_at_next=self.authority.stop_at_next)
+            self.authority = Authority("order", stops_at=self.authority.stops_at)
+        self.stopped_by = self.overruns_to_m = None
+
+    def resume(self) -> None:
+        """Go on after `hold`, on the authority that it had."""
+        if self.stopped_by != "held":
+            raise Impossible(_NOT_STOPPED(name=self._train.name))
         self.stopped_by = None
+
+    def misjudge(self, overrun_m: float) -> None:
+        """Brake for a place beyond the next signal, unless the train comes to a stand before."""
+        self._overrun_m = overrun_m
 
     def pass_at_stop(self) -> None:
         if self._next_order is None:
             raise Impossible(_NO_ORDER(name=self._train.name))
-        self._may_pass_at_stop = True
+        self.may_pass_at_stop = True
 
     def leave_cab(self) -> None:
         self._watch([])
@@ -158,6 +186,10 @@ class Driver:
     def look_ahead(self) -> Outlook:
         train = self._train
         top_mps = train.consist.speed_kmh * KMH
+        if self.overruns_to_m is not None:
+            return Outlook(
+                train.speed_mps, [Target(max(0.0, self.overruns_to_m - train.head_m), 0)]
+            )
         if self.stopped_by or self._task:
             return Outlook(0.0, [] if self.stopped_by == "held" else [Target(0.0, 0.0)])
         if train.consist.runaway:
@@ -187,8 +219,13 @@ class Driver:
                 topics.append(f"signal.{signal.name}")
                 known = self._can_read(signal, signals, behind)
                 beyond = self._authority_from(signal, authority) if known else None
+                if known and beyond is None:
+                    beyond = self._not_yet_noticed(signal, authority, outlook)
                 if beyond is None:
-                    return outlook.stop(short_m, signal)
+                    overruns = self._overrun_m and not signals
+                    return outlook.stop(
+                        distance_m + self._overrun_m if overruns else short_m, signal
+                    )
                 authority, order = beyond, self._next_order
                 signals.append(signal)
             if piece is None:
@@ -200,7 +237,7 @@ class Driver:
             if piece.kind == "point":
                 point = self._track.points[piece.name]
                 topics += (f"lie.{point.name}", POINT.wire(point.name, "blue"))
-                checked = move and self._checked.get(point.name) == point.lie
+                checked = move and self.checked.get(point.name) == point.lie
                 if authority.checks_points and not checked:
                     outlook.gate, outlook.wanted = gate, order.get(point.name) if order else None
                     return outlook.stop(short_m, point)
@@ -209,6 +246,20 @@ class Driver:
             if (limit_mps := self._limit_mps(gate, authority)) < math.inf:
                 outlook.targets.append(Target(distance_m, limit_mps))
             behind = piece
+
+    def _not_yet_noticed(
+        self, signal: Signal, up_to_it: Authority, outlook: Outlook
+    ) -> Authority | None:
+        """A heavy train runs on for the reaction time as if the signal had not been put back."""
+        train = self._train
+        if not (train.consist.heavy and train.speed_mps and signal.put_back) or up_to_it.on_sight:
+            return None
+        aspect, since_ms = signal.put_back
+        if (left_ms := since_ms + 1000 * REACTION_S - self._world.now_ms) <= 0:
+            return None
+        outlook.ceiling_mps = min(outlook.ceiling_mps, train.speed_mps)
+        outlook.look_again_ms = min(outlook.look_again_ms, left_ms)
+        return Authority("proceed", signal.name, direct=aspect[0] in "GV")
 
     def _can_read(self, signal: Signal, nearer: list[Signal], behind: Piece | None) -> bool:
         """A signal that the driver cannot know yet is taken to be at stop."""
@@ -228,17 +279,18 @@ class Driver:
             if signal.radio_works:
                 (self._on_board.add if aspect else self._on_board.discard)(name)
             aspect = "MA" if name in self._on_board else None
-        if aspect and (halted or not up_to_it.stop_at_next):
+        if aspect and (halted or signal.kind not in up_to_it.stops_at):
             return Authority("proceed", name, direct=aspect[0] in "GV")
         if not halted:
             return None
-        avanzamento = signal.kind != "starter"
+        # SCC-1: a starter's light is avanzamento where its route ends at another starter.
+        stops_at = ("starter",) if signal.kind == "starter" else ("home", "inner", "starter")
         if signal.steady:
-            return Authority("steady", name, stop_at_next=avanzamento)
+            return Authority("steady", name, stops_at=stops_at)
         if signal.flashing and self._next_order is not None:
-            return Authority("flashing", name, stop_at_next=avanzamento)
-        if self._may_pass_at_stop:
-            return Authority("order", name, stop_at_next=avanzamento)
+            return Authority("flashing", name, stops_at=stops_at)
+        if self.may_pass_at_stop:
+            return Authority("order", name, stops_at=stops_at)
         return None
 
     def _sees_train(
@@ -275,7 +327,7 @@ class Driver:
 
     def pass_gate(self, gate: Gate, new_section: bool) -> float:
         """The head passes a joint; gives the speed that the driver keeps to on the piece beyond."""
-        if self._train.consist.runaway or gate.piece is None:
+        if self._train.consist.runaway or gate.piece is None or self.overruns_to_m is not None:
             return math.inf
         if gate.signal or new_section:
             self._read_balise(gate.signal, gate.piece.section)
@@ -283,11 +335,16 @@ class Driver:
             authority = self._authority_from(gate.signal, self.authority)
             if authority is None:
                 self.stopped_by = "trip"
+                if (
+                    braking_distance_m(self._train.speed_mps) < self._overrun_m + 1
+                    and self._overrun_m
+                ):
+                    self.overruns_to_m = self._train.head_m + self._overrun_m
             self.authority = authority or Authority("order", gate.signal.name)
             self._order, self._next_order = self._next_order, None
-            self._halted_at, self._may_pass_at_stop = None, False
+            self._halted_at, self.may_pass_at_stop, self._overrun_m = None, False, 0.0
             self._on_board.discard(gate.signal.name)
-        self._checked.pop(gate.piece.name, None)
+        self.checked.pop(gate.piece.name, None)
         return self._limit_mps(gate, self.authority)
 
     def _read_balise(self, signal: Signal | None, section: str) -> None:
@@ -301,6 +358,8 @@ class Driver:
         """Do what a stand calls for; with no `outlook` the train is moving."""
         if self._task:
             return
+        if outlook:
+            self._overrun_m = 0.0
         obstacle = outlook.obstacle if outlook else None
         name = obstacle if obstacle is None or isinstance(obstacle, str) else obstacle.name
         if name and name != self.standing_at:
@@ -329,7 +388,7 @@ class Driver:
         behind = self._world.layout.beyond(point.name, gate.joint)
         move = self._track.gate(behind, gate.joint).move
         if move and (self._world.is_on(blue) or wanted in (None, move.position)):
-            self._checked[point.name] = point.lie
+            self.checked[point.name] = point.lie
             return
         if gate.piece and len(moves := gate.piece.moves_from(gate.joint)) == 1:
             wanted = moves[0].position
@@ -349,7 +408,7 @@ class Driver:
             if point.key.place == "out":
                 point.key.put_back()
         if point.lie == wanted:
-            self._checked[point.name] = wanted
+            self.checked[point.name] = wanted
 
     def _begin(self, task: Generator[int]) -> None:
         self._task = task

@@ -23,6 +23,8 @@ class Signal:
         # None is stop. A marker board has no aspect: its consent shows as "MA".
         self.aspect: str | None = None
         self.steady = self.flashing = False
+        # The aspect that it showed until it was last put back, and when that was.
+        self.put_back: tuple[str, int] | None = None
         self._is_relied_on = is_relied_on
         self._revocation = Timer(world, self._confirm_revocation)
         for role in _OUTPUTS:
@@ -48,7 +50,9 @@ class Signal:
         if self.is_board:
             self.aspect = "MA" if self._is_on("proceed") else None
         else:
-            self.aspect = _as_seen(aspect_of(self._is_on), dark)
+            earlier, self.aspect = self.aspect, _as_seen(aspect_of(self._is_on), dark)
+            if earlier and not self.aspect:
+                self.put_back = earlier, world.now_ms
         world.announce(f"signal.{self.name}")
 
     def _revoke(self) -> None:
@@ -78,13 +82,15 @@ def _as_seen(aspect: str | None, dark: set[str]) -> str | None:
 
 
 class Crossing:
-    def __init__(self, world: World, name: str) -> None:
+    def __init__(self, world: World, name: str, on_rise: Callable[[Crossing], None]) -> None:
         self._world = world
         self.name = name
-        self._down = False
+        self._on_rise = on_rise
+        self._down = self._stuck = False
         self._closing = Timer(world, self._close)
         world.listen(CROSSING.wire(name, "open"), self._obey)
         world.listen(f"crossing.{name}", self._obey)
+        world.listen(f"contact.{name}", self._obey)
         self._obey()
 
     @property
@@ -94,11 +100,16 @@ class Crossing:
     def _obey(self) -> None:
         world = self._world
         if world.is_on(CROSSING.wire(self.name, "open")):
-            self._down = False
+            was_down, self._down = self._down, False
             self._closing.cancel()
+            if was_down:
+                self._on_rise(self)
         elif not self._down and not self._closing.running:
             self._closing.start(world.timing.crossing_ms)
-        proved = self._down and not world.has_failed("crossing", self.name)
+        # Moving barriers are clear of the contact, so it cannot begin to stick then.
+        can_stick = self._stuck or not self._closing.running
+        self._stuck = can_stick and world.has_failed("contact", self.name)
+        proved = (self._down or self._stuck) and not world.has_failed("crossing", self.name)
         world.set_input(CROSSING.wire(self.name, "closed"), proved)
 
     def _close(self) -> None:

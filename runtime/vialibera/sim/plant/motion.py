@@ -51,7 +51,11 @@ def highest_speed_mps(ceiling_mps: float, targets: Sequence[Target]) -> float:
 
 
 def next_phase(
-    speed_mps: float, ceiling_mps: float, targets: Sequence[Target], at_most_m: float
+    speed_mps: float,
+    ceiling_mps: float,
+    targets: Sequence[Target],
+    at_most_m: float,
+    hardest_mps2: float = EMERGENCY_MPS2,
 ) -> Phase | None:
     """How a driver goes on from here for no more than `at_most_m`; None is to stand."""
     speed_mps = speed_mps if speed_mps > _SAME_SPEED_MPS else 0.0
@@ -62,7 +66,7 @@ def next_phase(
         default=(0.0, 0.0),
     )
     if rate >= BRAKING_MPS2 * 0.999:
-        return _change(speed_mps, goal_mps, -min(rate, EMERGENCY_MPS2), at_most_m)
+        return _change(speed_mps, goal_mps, -min(rate, hardest_mps2), at_most_m)
     if speed_mps > ceiling_mps + _SAME_SPEED_MPS:
         return _change(speed_mps, ceiling_mps, -BRAKING_MPS2, at_most_m)
 

@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from vialibera.files.messages import keyed, message_json, no_such
+from vialibera.files.messages import Wording, keyed, message_json, no_such
 from vialibera.railway.station import Station
+from vialibera.railway.timing import SHORTEST_TRAIN_M
 from vialibera.sim.plant.block import Block
 from vialibera.sim.plant.body import Consist
 from vialibera.sim.plant.motion import KMH
@@ -23,6 +24,9 @@ TRAIN_WORDS = (
 
 _GONE_TRAINS_KEPT = 100
 
+_NO_ROOM = Wording("train.no_room", "the train does not fit behind signal {name}")
+_NO_ROOM_AT_TIP = Wording("train.no_room_at_tip", "no wagon fits before the tip of point {name}")
+
 
 class Plant:
     """Give it the time and the outputs; take the inputs that changed. It starts at rest."""
@@ -32,6 +36,10 @@ class Plant:
         self._track: Track[Train] = Track(world)
         self.keys = self._track.keys
         self.points = self._track.points
+        self.signals = self._track.signals
+        self.circuits = self._track.circuits
+        self.staff = self._track.staff
+        self.faults: Mapping[tuple[str, str], None] = world.faults
         self.trains: Mapping[str, Train] = self._track.trains
         self.inputs: Mapping[str, bool] = world.inputs
         self.outputs: Mapping[str, bool] = world.outputs
@@ -78,9 +86,9 @@ class Plant:
     def set_occupied(self, section: str, occupied: bool) -> None:
         """Put a vehicle in a section or take it away. Simulated trains do not meet it."""
         if occupied:
-            self._track.occupied[section] = None
+            self.circuits.occupied[section] = None
         else:
-            self._track.occupied.pop(section, None)
+            self.circuits.occupied.pop(section, None)
         self._world.announce(f"section.{section}")
 
     def set_failed(self, kind: str, name: str, failed: bool) -> None:
@@ -100,17 +108,38 @@ class Plant:
         for wire in list(self._world.forced):
             self.force(wire, None)
 
-    def send_train(self, name: str, line: str, consist: Consist | None = None) -> None:
+    def send_staff(self, site: str) -> None:
+        self.staff.enter(self.keys[site])
+        for train in self.trains.values():
+            train.meet_staff()
+
+    def send_train(
+        self, name: str, line: str, consist: Consist | None = None, *, eager: bool = False
+    ) -> None:
         """The neighbour sends it as soon as the block and the track up to the signal are free."""
         train = self._track.trains[name] = self._new_train(name, consist)
-        self._blocks[line].offer(train)
+        self._blocks[line].offer(train, eager=eager)
         self._world.announce("trains")
 
     def place_train(self, name: str, signal: str, consist: Consist | None = None) -> None:
         train = self._new_train(name, consist)
-        train.stand_at(signal)
-        self._track.trains[name] = train
-        self._world.announce("trains")
+        spec = self._world.spec.signals[signal]
+        train.stand_at(spec.at, spec.into, _NO_ROOM(name=signal))
+        self._add(train)
+
+    def roll_wagon(self, name: str, point: str, speed_kmh: float) -> None:
+        """A loose wagon rolls into the tip of `point`."""
+        wagon = self._new_train(
+            name, Consist(SHORTEST_TRAIN_M, speed_kmh, runaway=True, loose=True)
+        )
+        wagon.stand_at(self._world.spec.points[point].tip, point, _NO_ROOM_AT_TIP(name=point))
+        wagon.speed_mps = speed_kmh * KMH
+        self._add(wagon)
+
+    def divide_train(self, train: Train, length_m: float, name: str) -> None:
+        wagons = self._new_train(name, Consist(length_m))
+        train.leave_behind(wagons)
+        self._add(wagons)
 
     def find_train(self, name: str) -> Train:
         """A train that is here, or has left lately."""
@@ -149,7 +178,8 @@ class Plant:
             "keys": {name: key.place for name, key in self.keys.items()},
             "points": {name: point.lie for name, point in self.points.items()},
             "faults": [{"kind": kind, "name": name} for kind, name in world.faults],
-            "occupied": list(self._track.occupied),
+            "occupied": list(self.circuits.occupied),
+            "staff": list(self.staff.sites),
             "forced": dict(world.forced),
             "incidents": [asdict(each) | message_json(each.text) for each in world.incidents],
         }
@@ -160,6 +190,10 @@ class Plant:
         if len(self.trains) >= MAX_TRAINS:
             raise Impossible(f"the plant holds no more than {MAX_TRAINS} trains")
         return Train(self._track, name, consist or Consist(), self._train_leaves)
+
+    def _add(self, train: Train) -> None:
+        self._track.trains[train.name] = train
+        self._world.announce("trains")
 
     def _train_leaves(self, train: Train, end: str) -> None:
         if end in self._blocks:

@@ -6,16 +6,16 @@ import heapq
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import partial
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from vialibera.files.messages import Wording
-from vialibera.railway.kinds import SECTION
 from vialibera.railway.layout import Move, Piece
 from vialibera.railway.spec import Position
+from vialibera.sim.plant.circuits import Circuits
 from vialibera.sim.plant.keys import Key
 from vialibera.sim.plant.lineside import Crossing, Signal
 from vialibera.sim.plant.points import Point
+from vialibera.sim.plant.staff import Staff
 from vialibera.sim.plant.world import World
 
 # A ring of track without a signal has no end to find.
@@ -43,6 +43,8 @@ class _Vehicle(Protocol):
 
     def relies_on(self, signal: str) -> bool: ...
 
+    def meet_crossing(self, crossing: Crossing) -> None: ...
+
 
 Train = TypeVar("Train", bound=_Vehicle)
 
@@ -63,16 +65,14 @@ class Track(Generic[Train]):
         }
         self.crossings_in: dict[str, list[Crossing]] = defaultdict(list)
         for name, crossing in spec.level_crossings.items():
-            barriers = Crossing(world, name)
+            barriers = Crossing(world, name, self._barriers_rise)
             for section in crossing.sections:
                 self.crossings_in[section].append(barriers)
         self.trains: dict[str, Train] = {}
         self.trains_on: dict[str, list[Train]] = {name: [] for name in world.layout.pieces}
-        # Sections that hold a vehicle which is not a simulated train.
-        self.occupied: dict[str, None] = {}
+        self.circuits = Circuits(world, self._has_train)
+        self.staff = Staff(world)
         self._facing = {(signal.at, signal.into): name for name, signal in spec.signals.items()}
-        for section in world.layout.sections:
-            world.listen(f"section.{section}", partial(self._show, section))
 
     def gate(self, piece: Piece | None, joint: str) -> Gate:
         """What a train meets on leaving `piece` at `joint`; None comes from outside the layout."""
@@ -133,13 +133,13 @@ class Track(Generic[Train]):
 
     def enter(self, train: Train, piece: Piece) -> None:
         self.trains_on[piece.name].append(train)
-        self._show(piece.section)
+        self.circuits.show(piece.section)
 
     def leave(self, train: Train, piece: Piece) -> None:
         self.trains_on[piece.name].remove(train)
         if piece.kind == "point":
             self.points[piece.name].end_trailing()
-        self._show(piece.section)
+        self.circuits.show(piece.section)
 
     def _beyond(self, piece: Piece | None, joint: str) -> Piece | None:
         layout = self.world.layout
@@ -163,19 +163,21 @@ class Track(Generic[Train]):
         trails_spring = spec.drive == "spring" and move.enter != spec.tip
         return move.position == "normal" or spec.has_motor or trails_spring
 
-    def _show(self, section: str) -> None:
-        world = self.world
-        has_train = any(self.trains_on[piece] for piece in world.layout.sections[section])
-        shunted = has_train or section in self.occupied or world.has_failed("section", section)
-        world.set_input(SECTION.wire(section, "clear"), not shunted)
+    def _has_train(self, section: str) -> bool:
+        return any(self.trains_on[piece] for piece in self.world.layout.sections[section])
+
+    def _barriers_rise(self, crossing: Crossing) -> None:
+        for train in self.trains.values():
+            train.meet_crossing(crossing)
 
     def _blades_move(self, point: str, by_interlocking: bool) -> None:
         trains = self.trains_on[point]
         for train in trains:
-            self.world.report("point-moved", point, _MOVED(point=point, name=train.name))
+            text = _MOVED(point=point, name=train.name)
+            self.world.report("point-moved", point, text, train.name)
             train.wreck()
         section = self.world.layout.pieces[point].section
-        if by_interlocking and not trains and section in self.occupied:
+        if by_interlocking and not trains and section in self.circuits.occupied:
             self.world.report("point-moved", point, _DRIVEN(point=point, section=section))
 
     def _is_relied_on(self, signal: str) -> bool:

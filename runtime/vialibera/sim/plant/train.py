@@ -5,12 +5,20 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
 from vialibera.files.messages import Wording, say
 from vialibera.railway.layout import Piece
 from vialibera.sim.plant.body import Body, Consist, Span
 from vialibera.sim.plant.driver import STOP_SHORT_M, Driver
-from vialibera.sim.plant.motion import KMH, highest_speed_mps, next_phase
+from vialibera.sim.plant.lineside import Crossing
+from vialibera.sim.plant.motion import (
+    BRAKING_MPS2,
+    EMERGENCY_MPS2,
+    KMH,
+    highest_speed_mps,
+    next_phase,
+)
 from vialibera.sim.plant.track import Gate, Track
 from vialibera.sim.plant.world import Impossible, IncidentKind
 
@@ -18,8 +26,13 @@ _AT_JOINT_M = 1e-6
 # Two trains on one piece are tested for contact this often.
 _CONTACT_TEST_MS = 200
 _DERAILING_OVERSPEED = 1.5
+_SPEED_MARGIN_KMH = 2
+# Between a train and the wagons that it leaves.
+_GAP_M = 1.0
 
-_NO_ROOM = Wording("train.no_room", "the train does not fit behind signal {name}")
+_TOO_SHORT = Wording(
+    "train.too_short", "train {name} has not that much inside the station to leave"
+)
 _IN_THE_WAY = Wording("train.in_the_way", "train {name} is on {piece}")
 _OUTSIDE = Wording("train.outside", "train {name} must stand inside the station to reverse")
 _HIT_BUFFER = Wording("incident.buffer", "train {name} ran into buffer {end}")
@@ -29,6 +42,9 @@ _DERAILED = Wording("incident.derailed", "train {name} derailed on point {point}
 _TOO_FAST = Wording(
     "incident.speed",
     "train {name} derailed on point {point} at {speed} km/h where {limit} is allowed",
+)
+_OVERSPEED = Wording(
+    "incident.overspeed", "train {name} took point {point} at {speed} km/h where {limit} is allowed"
 )
 _LAY = {
     "normal": say("point.lay_normal", "lay normal"),
@@ -57,16 +73,15 @@ class Train(Body):
             self.speed_mps = highest_speed_mps(outlook.ceiling_mps, outlook.targets)
         self.timer.start(0)
 
-    def stand_at(self, signal: str) -> None:
+    def stand_at(self, joint: str, into: str | None, if_no_room: str) -> None:
         spec, layout = self.track.world.spec, self.track.world.layout
-        joint, into = spec.signals[signal].at, spec.signals[signal].into
         spans: deque[Span] = deque()
         end_m = 0.0
         for gate in self.track.gates(layout.pieces[into] if into else None, joint):
             if gate.piece is None and spec.ends[gate.joint].kind != "buffer":
                 spans.appendleft(Span(None, gate.joint, gate.joint, -math.inf, end_m))
             elif gate.piece is None or gate.move is None:
-                raise Impossible(_NO_ROOM(name=signal))
+                raise Impossible(if_no_room)
             elif others := self.track.trains_on[gate.piece.name]:
                 raise Impossible(_IN_THE_WAY(name=others[0].name, piece=gate.piece.name))
             else:
@@ -94,9 +109,24 @@ class Train(Body):
         self.driver = Driver(self)
         self.timer.start(0)
 
+    def leave_behind(self, wagons: Train) -> None:
+        """The rear of the train becomes `wagons`, which stand at once."""
+        length_m = self.consist.length_m - wagons.consist.length_m - _GAP_M
+        if length_m <= 0 or self.spans[0].piece is None:
+            raise Impossible(_TOO_SHORT(name=self.name))
+        wagons.head_m = self.now()[0] - length_m - _GAP_M
+        wagons.spans = deque(span for span in self.spans if span.start_m < wagons.head_m)
+        if wagons.spans[-1].piece is None:
+            raise Impossible(_TOO_SHORT(name=self.name))
+        wagons.driver.hold()
+        for piece in wagons.pieces():
+            self.track.enter(wagons, piece)
+        self.consist = replace(self.consist, length_m=length_m)
+        self.timer.start(0)
+
     def wreck(self) -> None:
-        self.head_m = self.now()[0]
-        self.speed_mps, self._phase, self.wrecked = 0.0, None, True
+        self._stop_dead()
+        self.wrecked = True
         self.driver.leave_cab()
         self.timer.cancel()
 
@@ -112,6 +142,22 @@ class Train(Body):
     def relies_on(self, signal: str) -> bool:
         return self.driver.relies_on(signal)
 
+    def meet_crossing(self, crossing: Crossing) -> None:
+        """A crossing may lie anywhere in its sections, so a head in one may be short of it."""
+        piece = self.spans[-1].piece if self.spans else None
+        is_there = piece and crossing in self.track.crossings_in.get(piece.section, ())
+        if is_there and crossing.is_open and self.driver.trusts_crossings and self.now()[1]:
+            text = _RAN_OVER(name=self.name, crossing=crossing.name)
+            self.track.world.report("open-crossing", crossing.name, text, self.name)
+
+    def meet_staff(self) -> None:
+        if self.track.staff.sites and self._phase and self.driver.authority.signal:
+            self.track.staff.meet(self.name, self.pieces(), trusts_points=self.driver.trusts_points)
+
+    def _stop_dead(self) -> None:
+        self.head_m = self.now()[0]
+        self.speed_mps, self._phase = 0.0, None
+
     def _run(self) -> None:
         self.head_m, self.speed_mps = self.now()
         self._phase = None
@@ -123,7 +169,11 @@ class Train(Body):
         tail_m = self.head_m - self.consist.length_m
         to_joint_m = min(self.spans[-1].end_m - self.head_m, self.spans[0].end_m - tail_m)
         self._phase = next_phase(
-            self.speed_mps, outlook.ceiling_mps, outlook.targets, max(to_joint_m, _AT_JOINT_M)
+            self.speed_mps,
+            outlook.ceiling_mps,
+            outlook.targets,
+            max(to_joint_m, _AT_JOINT_M),
+            BRAKING_MPS2 if self.consist.heavy else EMERGENCY_MPS2,
         )
         self.speed_mps = self._phase.start_mps if self._phase else 0.0
         self._since_ms = self.track.world.now_ms
@@ -133,6 +183,7 @@ class Train(Body):
             wake_ms = min(wake_ms, _CONTACT_TEST_MS) if shares_track else wake_ms
         if wake_ms < math.inf:
             self.timer.start(int(wake_ms))
+        self.meet_staff()
         self.driver.attend(None if self._phase else outlook)
 
     def _cross_joints(self) -> None:
@@ -162,11 +213,8 @@ class Train(Body):
         self.spans.append(Span(piece, joint, leave, start_m, start_m + piece.length_m, limit_mps))
         others = [other for other in self.track.trains_on[piece.name] if other is not self]
         self.track.enter(self, piece)
-        if new_section and self.driver.trusts_crossings:
-            for crossing in self.track.crossings_in.get(piece.section, ()):
-                if crossing.is_open:
-                    text = _RAN_OVER(name=self.name, crossing=crossing.name)
-                    world.report("open-crossing", crossing.name, text)
+        for crossing in self.track.crossings_in.get(piece.section, ()) if new_section else ():
+            self.meet_crossing(crossing)
         if others and piece.kind != "track":
             self._collide(others[0], piece)
         elif piece.kind == "point":
@@ -178,11 +226,13 @@ class Train(Body):
             self._suffer("derailment", name, _DERAILED, point=name, how=_LAY[point.lie])
         elif gate.move.position != point.lie:
             point.begin_trailing()
-        elif point.lie == "reverse" and self.speed_mps > (
-            point.spec.speed * KMH * _DERAILING_OVERSPEED
-        ):
+        elif point.lie == "reverse" and not self.consist.loose:
             speed, limit = round(self.speed_mps / KMH), point.spec.speed
-            self._suffer("derailment", name, _TOO_FAST, point=name, speed=speed, limit=limit)
+            if speed > limit * _DERAILING_OVERSPEED:
+                self._suffer("derailment", name, _TOO_FAST, point=name, speed=speed, limit=limit)
+            elif speed > limit + _SPEED_MARGIN_KMH and self.driver.trusts_points:
+                text = _OVERSPEED(name=self.name, point=name, speed=speed, limit=limit)
+                self.track.world.report("overspeed", name, text, self.name)
 
     def _test_contact(self) -> bool:
         """Collide with a train it touches; say whether one is on the same piece as its head."""
@@ -199,9 +249,19 @@ class Train(Body):
         return bool(others)
 
     def _collide(self, other: Train, piece: Piece) -> None:
-        other.wreck()
-        self._suffer("collision", piece.name, _HIT_TRAIN, other=other.name, piece=piece.name)
+        both = (self, other)
+        if all(train.driver.is_on_sight or not train.now()[1] for train in both):
+            # HAZ-1 leaves this to the crews: they stop, buffer to buffer.
+            for train in both:
+                train._stop_dead()
+                train.driver.hold()
+            return
+        text = _HIT_TRAIN(name=self.name, other=other.name, piece=piece.name)
+        self.track.world.report("collision", piece.name, text, self.name, other.name)
+        for train in both:
+            train.wreck()
 
     def _suffer(self, kind: IncidentKind, place: str, what: Wording, **names: object) -> None:
-        self.track.world.report(kind, place, what(name=self.name, **names))
+        if not self.consist.loose:
+            self.track.world.report(kind, place, what(name=self.name, **names), self.name)
         self.wreck()

@@ -11,7 +11,9 @@ from typing import Literal
 
 from vialibera.railway.station import Station
 
-IncidentKind = Literal["collision", "derailment", "point-moved", "open-crossing"]
+IncidentKind = Literal[
+    "collision", "derailment", "overspeed", "point-moved", "open-crossing", "people"
+]
 
 _INCIDENTS_KEPT = 100
 
@@ -26,6 +28,7 @@ class Incident:
     place: str
     text: str
     at_ms: int
+    trains: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,8 +112,8 @@ class World:
         for timer in self._watchers.pop(topic, ()):
             timer.start(0)
 
-    def report(self, kind: IncidentKind, place: str, text: str) -> None:
-        self.incidents.append(Incident(kind, place, text, self.now_ms))
+    def report(self, kind: IncidentKind, place: str, text: str, *trains: str) -> None:
+        self.incidents.append(Incident(kind, place, text, self.now_ms, trains))
         self.untold.append(self.incidents[-1])
 
     def schedule(self, timer: Timer, delay_ms: int) -> int:
