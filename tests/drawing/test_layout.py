@@ -14,8 +14,9 @@ from support.topologies import (
     tangle,
     topology,
 )
+from vialibera.bench.corridor import corridor_text
 from vialibera.drawing.diagram import lay_out
-from vialibera.hunt.layouts import corridor_text, random_station_text
+from vialibera.hunt.layouts import random_station_text
 from vialibera.railway import load_station, parse_station
 
 SHIPPED = sorted(STATIONS.glob("*.yaml"))

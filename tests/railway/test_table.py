@@ -5,9 +5,10 @@ import pytest
 
 from support import STATIONS, need_shared
 from support.layouts import BORGO, LOOP, edited, station, warnings
+from vialibera.bench.corridor import corridor_text
 from vialibera.formats.tables.comparing import compare_tables
 from vialibera.formats.tables.stated import StatedRoute, StatedTable
-from vialibera.hunt.layouts import corridor_text, random_station_text
+from vialibera.hunt.layouts import random_station_text
 from vialibera.railway import load_station, parse_station, table_json
 from vialibera.railway.table.rows import ExitZone
 

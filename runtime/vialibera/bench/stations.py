@@ -7,10 +7,10 @@ from contextlib import asynccontextmanager
 from itertools import cycle, islice
 from typing import TypeVar
 
+from vialibera.bench.corridor import corridor_text
 from vialibera.bench.figures import Effort
 from vialibera.field import IoMap, build_io_map, load_io_map, on_free_ports, retimed
 from vialibera.field.spec import Protocol
-from vialibera.hunt.layouts import corridor_text
 from vialibera.railway import Station, load_station, parse_station
 from vialibera.shipped import IO_MAPS, STATIONS
 from vialibera.sim.devices import Rack

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from vialibera.bench.corridor import corridor_text
 from vialibera.bench.figures import Findings, Job, NotMeasured
 from vialibera.bench.machine import family_of, shared_out_mb
 from vialibera.bench.site import PYTHON
 from vialibera.bench.stations import REFERENCE
-from vialibera.hunt.layouts import corridor_text
 
 # Looking at a large process takes time from it, so a long run is sampled less often.
 _SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0

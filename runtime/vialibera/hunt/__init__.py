@@ -1,1 +1,5 @@
-"""Random attacks on a station, against the real step and the plant."""
+"""Random attacks on a station, against the real step and the plant. See docs/hunt.md."""
+
+from vialibera.hunt.campaign import Budget, Finding, Report, find_accident, hunt
+
+__all__ = ["Budget", "Finding", "Report", "find_accident", "hunt"]

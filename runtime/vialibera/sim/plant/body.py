@@ -56,6 +56,10 @@ class Body:
         self._phase: Phase | None = None
         self._since_ms = 0
 
+    @property
+    def is_moving(self) -> bool:
+        return self._phase is not None or self.speed_mps > 0
+
     def now(self) -> tuple[float, float]:
         """The head's place on the odometer, and the speed, at this instant."""
         if self._phase is None:

@@ -1,0 +1,133 @@
+"""The end of a play: LIV-3, then repairs, then LIV-1 and LIV-2."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from random import Random
+
+from vialibera.files.durations import format_duration
+from vialibera.hunt import repairs
+from vialibera.hunt.play import Breach, Over, Play
+from vialibera.railway import Route, Station
+
+_ROUNDS_OF_COMMANDS = 3
+# Beyond the station's timers: for points, barriers and the block, or a slow train to get clear.
+_TO_CLEAR_MS = 70_000
+_TO_RUN_OUT_MS = 900_000
+
+
+def choose_probe(station: Station, dice: Random, focus: Collection[str]) -> tuple[str, ...]:
+    """A route, and if possible one that does not conflict with it but has something in common."""
+    first = station.routes[dice.choice(sorted(focus) or list(station.routes))]
+    others = [
+        r for r in station.routes.values() if r is not first and r.name not in first.conflicts
+    ]
+    near = [
+        route
+        for route in others
+        if route.needs.keys() & first.needs
+        or route.origin == first.destination
+        or route.destination == first.origin
+    ]
+    second = [dice.choice(near if near and dice.random() < 0.8 else others)] if others else []
+    return tuple(route.name for route in (first, *second))
+
+
+def check_liveness(play: Play, probe: Sequence[str]) -> None:
+    """Raises `Over` with a breach. Its last line is then an expectation that fails."""
+    if play.referee.is_faultless and not play.referee.left_the_world:
+        _check_routes_freed(play)
+    play.is_refereed = False
+    for name in list(play.plant.trains):
+        play.field(f"train {name} remove")
+    _restore(play)
+    routes = [play.station.routes[name] for name in probe]
+    _clear(play, routes[0], "LIV-1")
+    if len(routes) > 1 and not _moves_exit_zone(*routes):
+        _clear(play, routes[1], "LIV-2")
+        _expect(play, "LIV-2", "signal", routes[0].origin, "proceed", 0)
+
+
+def _longest_timer_ms(play: Play) -> int:
+    timers_ms: list[int | None] = [*play.station.spec.timers.model_dump().values()]
+    return max(ms or 0 for ms in timers_ms) + _TO_CLEAR_MS
+
+
+def _check_routes_freed(play: Play) -> None:
+    trains = play.plant.trains.values()
+
+    def left_behind() -> list[str]:
+        under_trains = {section for train in trains for section in train.sections()}
+        return [
+            route.name
+            for route in play.routes_in("occupied", "releasing")
+            if under_trains.isdisjoint(route.sections)
+        ]
+
+    play.wait(_TO_RUN_OUT_MS, lambda: not any(train.is_moving for train in trains))
+    for name in left_behind():
+        play.wait(_longest_timer_ms(play), lambda: not left_behind())
+        if name in left_behind() and not any(train.is_moving for train in trains):
+            _expect(play, "LIV-3", "route", name, "idle", _longest_timer_ms(play))
+
+
+def _unrest(play: Play) -> list[tuple[str, str, str]]:
+    """What a station at rest shows, and this one does not."""
+    states = play.rig.interlocking.states()
+    wanted = {"station": "running", "route": "idle", "section": "free", "point": "free"}
+    return [
+        (kind, name, word)
+        for kind, word in wanted.items()
+        for name, words in states[kind].items()
+        if word not in words and (kind != "station" or name == "runtime")
+    ]
+
+
+def _restore(play: Play) -> None:
+    for repair in list(repairs.in_the_field(play)):
+        repair()
+    for attempt in range(_ROUNDS_OF_COMMANDS):
+        for repair in list(repairs.by_command(play)):
+            repair()
+        for name, route in play.station.routes.items():
+            state = play.words("route", name)[0]
+            if state in ("registered", "locked") and play.command(f"cancel {name}"):
+                continue
+            # A route that has ended may still hold its last section.
+            if state != "idle" or (
+                attempt and "locked" in play.words("section", route.sections[-1])
+            ):
+                play.command(f"release {name}")
+        play.wait(2 * _longest_timer_ms(play), play.on_change(lambda: not _unrest(play)))
+        if not _unrest(play) and not any(repairs.by_command(play)):
+            return
+    for kind, name, word in _unrest(play):
+        _expect(play, "LIV-1", kind, name, word, _longest_timer_ms(play))
+
+
+def _moves_exit_zone(first: Route, onward: Route) -> bool:
+    """The exception to LIV-2."""
+    return onward.origin == first.destination and any(
+        onward.needs.get(point, lie) != lie for point, lie in first.exit_needs.items()
+    )
+
+
+def _clear(play: Play, route: Route, claim: str) -> None:
+    def is_clear() -> bool:
+        return "proceed" in play.words("signal", route.origin)
+
+    # PNT-2: a point that could not move at first needs the command again.
+    for _ in range(3):
+        play.command(f"set {route.name}")
+        if play.wait(_TO_CLEAR_MS if claim == "LIV-2" else _longest_timer_ms(play), is_clear):
+            return
+    _expect(play, claim, "signal", route.origin, "proceed", _TO_CLEAR_MS)
+
+
+def _expect(play: Play, claim: str, kind: str, name: str, word: str, within_ms: int) -> None:
+    start = len(play.lines)
+    if not play.wait(within_ms, lambda: word in play.words(kind, name)):
+        play.lines[start:] = [f"wait {format_duration(within_ms)} until {kind} {name} {word}"]
+        text = f"{kind} {name} stays {' '.join(play.words(kind, name))}, and is never {word}"
+        play.breach = Breach(claim, text, f"{kind} not {word}")
+        raise Over

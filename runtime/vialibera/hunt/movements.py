@@ -1,0 +1,94 @@
+"""Which signal let each train in, and when."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from vialibera.hunt.surroundings import ExitZone, Flank, exit_zone, exit_zone_ms, flanks
+from vialibera.railway import Move, Station
+from vialibera.sim.plant import Plant, Train
+from vialibera.sim.plant.driver import Authority
+
+
+@dataclass
+class Movement:
+    """One train's run from one signal to the next."""
+
+    station: Station
+    train: Train
+    authority: Authority
+    origin: str
+    # As the points lay when it passed the signal.
+    way: list[Move]
+    is_departure: bool
+    # When the exit-zone time is over; None until the head is in the last section.
+    arrived_by_ms: int | None = None
+    # When it must be at a stand, after a release or a restart.
+    stop_by_ms: int | None = None
+
+    @cached_property
+    def flanks(self) -> list[Flank]:
+        return flanks(self.station, self.way) if self.way else []
+
+    def exit_zone(self) -> ExitZone:
+        lies = {name: point.lie for name, point in self.train.track.points.items()}
+        return exit_zone(self.station, self.way, lies) if self.way else ExitZone([], 0)
+
+    def flanks_ahead(self) -> list[Flank]:
+        """Those of the track that its tail has yet to leave."""
+        if not self.train.driver.trusts_points or self.stop_by_ms is not None:
+            return []
+        names = [move.piece for move in self.way]
+        tail = self.train.spans[0].piece
+        passed = names[: names.index(tail.name)] if tail and tail.name in names else []
+        return [flank for flank in self.flanks if flank.piece not in passed]
+
+
+class Movements:
+    def __init__(self, station: Station, plant: Plant) -> None:
+        self._station = station
+        self._plant = plant
+        # By train.
+        self.current: dict[str, Movement] = {}
+        self.standing_since_ms: dict[str, int] = {}
+
+    def follow(self) -> list[Movement]:
+        """Call after each scan; gives the movements that have begun."""
+        begun = []
+        now_ms = self._plant.now_ms
+        for name in self.current.keys() - self._plant.trains.keys():
+            del self.current[name]
+        for name, train in self._plant.trains.items():
+            if train.is_moving:
+                self.standing_since_ms.pop(name, None)
+            else:
+                self.standing_since_ms.setdefault(name, now_ms)
+            authority, movement = train.driver.authority, self.current.get(name)
+            if authority.signal is None:
+                self.current.pop(name, None)
+                continue
+            # An overrun is the end of the movement that it overruns.
+            if not movement or (
+                movement.authority is not authority and train.driver.overruns_to_m is None
+            ):
+                movement = self.current[name] = self._begin(train, authority.signal)
+                begun.append(movement)
+            if movement.arrived_by_ms is None and movement.way:
+                head, last = train.spans[-1].piece, movement.way[-1].piece
+                if head and head.section == self._station.layout.pieces[last].section:
+                    movement.arrived_by_ms = now_ms + exit_zone_ms(self._station, movement.way)
+        return begun
+
+    def _begin(self, train: Train, origin: str) -> Movement:
+        signal = self._station.spec.signals[origin]
+        way: list[Move] = []
+        for gate in train.track.gates(
+            self._station.layout.beyond(signal.into or "", signal.at), signal.at
+        ):
+            if gate.move is None or (way and gate.signal):
+                break
+            way.append(gate.move)
+        # A crew that throws the points as it goes may be bound for a line, too.
+        is_departure = not gate.signal or train.driver.authority.checks_points
+        return Movement(self._station, train, train.driver.authority, origin, way, is_departure)

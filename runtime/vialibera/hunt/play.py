@@ -1,0 +1,191 @@
+"""One play: scenario steps, taken on the real logic and the plant while the referee looks on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from vialibera.engine import Command, NotACommand, StepRecord
+from vialibera.files.durations import format_duration, parse_duration_ms
+from vialibera.hunt.referee import Referee
+from vialibera.hunt.steering import Steering
+from vialibera.railway import Logic, Route
+from vialibera.scenario import Rig
+from vialibera.scenario.rig import SCAN_MS, STEP_MS
+from vialibera.scenario.slots import scenario_slots
+from vialibera.scenario.steps import STEPS
+from vialibera.sim.plant import Impossible
+
+_CLAIMS = {
+    "collision": "HAZ-1",
+    "derailment": "HAZ-2",
+    "overspeed": "HAZ-2",
+    "point-moved": "HAZ-2",
+    "open-crossing": "HAZ-3",
+    "people": "HAZ-4",
+}
+
+
+@dataclass(frozen=True)
+class Breach:
+    claim: str
+    # What happened, and which sort of thing that is.
+    text: str
+    sort: str
+
+    @property
+    def is_accident(self) -> bool:
+        return self.claim.startswith("HAZ")
+
+
+class Over(Exception):
+    """The play has found a breach, or has left the world."""
+
+
+class Ground:
+    """What all plays on one station share."""
+
+    def __init__(self, logic: Logic) -> None:
+        self.logic = logic
+        self.station = logic.station
+        self.slots = scenario_slots(logic.station, logic)
+        self.parse = cache(lambda line: STEPS.parse(line, self.slots))
+        self.routes_from: dict[str, list[Route]] = {name: [] for name in self.station.spec.signals}
+        for route in self.station.routes.values():
+            self.routes_from[route.origin].append(route)
+        self.has_command = cache(self._has_command)
+
+    def _has_command(self, text: str) -> bool:
+        try:
+            self.logic.parse(text, "dco")
+        except NotACommand:
+            return False
+        return True
+
+
+class _WatchedRig(Rig):
+    after_scan: Callable[[StepRecord | None], None] | None = None
+
+    def scan(self, command: Command | None = None, after_ms: int = SCAN_MS) -> StepRecord | None:
+        record = super().scan(command, after_ms)
+        if self.after_scan:
+            self.after_scan(record)
+        return record
+
+
+class Play:
+    def __init__(self, ground: Ground, steering: Steering | None = None) -> None:
+        self.ground = ground
+        self.station = ground.station
+        self.rig = _WatchedRig(ground.station, ground.logic)
+        self.rig.after_scan = self._after_scan
+        self.plant = self.rig.plant
+        self.referee = Referee(self.rig)
+        self.lines: list[str] = []
+        self.breach: Breach | None = None
+        # How many scans have changed what the panel shows.
+        self.changes = 0
+        # Off once the trains are gone, when nothing is left to keep to.
+        self.is_refereed = True
+        self._steering = steering
+
+    def words(self, kind: str, name: str) -> list[str]:
+        return self.rig.interlocking.words(kind, name)
+
+    def routes_in(self, *states: str) -> list[Route]:
+        routes, words = self.station.routes, self.rig.interlocking.words
+        return [route for name, route in routes.items() if words("route", name)[0] in states]
+
+    def on_change(self, condition: Callable[[], bool]) -> Callable[[], bool]:
+        """The condition, tested at first and then only when the panel has changed."""
+        seen = -1
+
+        def test() -> bool:
+            nonlocal seen
+            has_changed, seen = seen != self.changes, self.changes
+            return has_changed and condition()
+
+        return test
+
+    def step(self, line: str) -> bool:
+        """Take a step if it is admitted; True if it was also accepted, or done."""
+        words = line.split()
+        if words[0] == "wait":
+            return self.wait(parse_duration_ms(words[1]))
+        if self.is_refereed and not self.referee.admits(words):
+            return False
+        self.lines.append(line)
+        done = self._take(line, words)
+        self._end_if_over()
+        return done
+
+    def _take(self, line: str, words: list[str]) -> bool:
+        """As the scenario would, but the referee learns of it before the half second passes."""
+        rig, sentence = self.rig, self.ground.parse(line)
+        if words[0] != "try":
+            self.referee.note(words)
+            sentence(rig)
+            return True
+        if words[1] != "field":
+            if done := rig.command(*sentence.values).accepted:
+                self.referee.note(words)
+            rig.run_for(STEP_MS - SCAN_MS)
+            return done
+        try:
+            sentence.values[0](self.plant)
+        except Impossible:
+            done = False
+        else:
+            done = True
+            self.referee.note(words)
+        rig.run_for(STEP_MS)
+        return done
+
+    def field(self, text: str) -> bool:
+        return self.step(f"try field {text}")
+
+    def command(self, text: str) -> bool:
+        """Give it in the roles that the regime suggests, if the grammar has it."""
+        if not self.ground.has_command(text):
+            return False
+        regime = self.words("station", "regime")[0]
+        if regime in ("J", "TP/J") and not text.startswith("regime"):
+            return self.step(f"try dco {text}")
+        if text.startswith("set "):
+            self.step(f"try dco consent {text[4:]}")
+        return self.step(f"try dm {text}") or self.step(f"try dco {text}")
+
+    def wait(self, at_most_ms: int, until: Callable[[], bool] = lambda: False) -> bool:
+        """Recorded as the time that it took; True if `until` ended it."""
+        start_ms = self.rig.now_ms
+        ended = self.rig.run_for(at_most_ms, lambda: self._is_over() or until())
+        if self.rig.now_ms > start_ms:
+            self.lines.append(f"wait {format_duration(self.rig.now_ms - start_ms)}")
+        self._end_if_over()
+        return ended
+
+    def _is_over(self) -> bool:
+        return self.breach is not None or (self.is_refereed and self.referee.left_the_world)
+
+    def _end_if_over(self) -> None:
+        if self._is_over():
+            raise Over
+
+    def _after_scan(self, record: StepRecord | None) -> None:
+        if record and self._steering:
+            self._steering.follow(self.rig.interlocking)
+        if record and record.states:
+            self.changes += 1
+        if self._is_over():
+            return
+        self.referee.watch()
+        if record and record.halted:
+            self.breach = Breach("SAF-2", f"the logic halted: {record.halted}", "halt")
+        elif self.plant.incidents and not self.referee.left_the_world:
+            incident = self.plant.incidents[0]
+            if self.referee.excuses(incident):
+                self.referee.left_the_world = True
+            else:
+                sort = f"{incident.kind} at {incident.place}"
+                self.breach = Breach(_CLAIMS[incident.kind], str(incident.text), sort)
