@@ -170,6 +170,9 @@ def test_a_grave_command_is_not_sent_unconfirmed(desk, station):
     for command in (
         "release H1-E1",
         "flashing H1-E1",
+        "pass H1-E1 M40 3",
+        "revoke H1 call 4",
+        "reset point 3a M45 5",
         "md on",
         " MD \u00a0On",
         "relea\u017fe H1-E1",
@@ -221,7 +224,7 @@ def test_every_command_of_the_grammar_is_in_some_menu(desk, station):
         offered.update(desk["#menu code"].all_inner_texts())
         desk.page.keyboard.press("Escape")
 
-    for element in [("point", "3a"), ("zone", "ZM1"), ("line", "LE1")]:
+    for element in [("point", "3a"), ("zone", "ZM1"), ("line", "LE1"), ("signal", "H1")]:
         desk.menu(*element)
         collect()
     for path in [("signal", "H1", "H1-E1"), ("signal", "H1", "SCMT"), ("line", "LE1", "SCMT")]:

@@ -13,6 +13,21 @@ const CONSEQUENCES = {
       "send.release_warning",
       "Artificial release frees the route after its timer, whatever is on it. It is counted and journalled.",
     ),
+  pass: () =>
+    t(
+      "send.pass_warning",
+      "The train will pass the signal at stop with track, points, crossings and block unproved. The route locks. It is counted and journalled.",
+    ),
+  revoke: () =>
+    t(
+      "send.revoke_warning",
+      "This stands for the train's own confirmation, so the route can be freed. The driver must have confirmed that the train is at a stand with no movement authority. It is counted and journalled.",
+    ),
+  reset: () =>
+    t(
+      "send.reset_warning",
+      "The point's detection will count again, and trains can run over it. It must have been inspected. It is counted and journalled.",
+    ),
   flashing: () =>
     t(
       "send.flashing_warning",

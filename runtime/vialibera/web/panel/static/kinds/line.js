@@ -15,6 +15,7 @@ function symbol(words, outwards) {
     has("inhibited")
       ? path("inhibited", "M4 -5L14 5M4 5L14 -5")
       : direction && path(direction, "M4 -6L14 0L4 6Z"),
+    has("inhibiting") && path("inhibited", "M3 7L15 -7"),
   );
 }
 
@@ -41,6 +42,10 @@ export default {
     [symbol(["clear", "outbound"], 1), t("line.outbound", "Block clear, and set outbound")],
     [symbol(["occupied"], 1), t("line.block_occupied", "Block occupied")],
     [symbol(["clear", "inhibited"], 1), t("line.departures_inhibited", "Departures inhibited")],
+    [
+      symbol(["clear", "outbound", "inhibiting"], 1),
+      t("line.inhibiting", "Inhibition ordered; a train may still leave"),
+    ],
   ],
   commands: () => ({
     "inhibit LINE on": t("line.inhibit_departures", "Inhibit departures"),

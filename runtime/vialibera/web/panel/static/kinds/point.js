@@ -23,6 +23,7 @@ function symbol(strokes, words, style, lit) {
 }
 
 const blueLight = () => path("blue", "M-1 -6L4.5 0L-1 6L-6.5 0Z");
+const trailedMark = () => path("trailed", `M-10 9.5${"l2.5 -3l2.5 3".repeat(4)}`);
 
 function picture(plate, { pieces, plainPieces }) {
   const piece = pieces.get(plate.name);
@@ -42,6 +43,7 @@ function picture(plate, { pieces, plainPieces }) {
       symbol(piece.strokes, words, style, lit),
       words.includes("locked") &&
         rectangle("lock", [plate.slots.name[0] - half - 1.5, top, 2 * half + 3, height]),
+      inSlot(plate, "name", words.includes("trailed") && trailedMark()),
       inSlot(plate, "blue", words.includes("blue") && blueLight()),
       inSlot(plate, "key", key.symbol(keyWords)),
     ],
@@ -68,6 +70,7 @@ export default {
     [symbol(SAMPLE, ["moving"], "free"), t("point.moving", "Moving")],
     [symbol(SAMPLE, ["lost"], "free"), t("point.detection_lost", "Detection lost")],
     [[rectangle("lock", [-10, -8, 20, 15]), nameText("1a")], t("point.locked", "Locked")],
+    [[trailedMark(), nameText("1a")], t("point.trailed", "Trailed; it must be inspected")],
     [blueLight(), t("point.blue_light", "Blue light")],
   ],
   commands: () => ({
@@ -75,6 +78,7 @@ export default {
     "throw POINT reverse": t("point.throw_to_reverse", "Throw to reverse"),
     "work POINT on REF": t("point.work_on", "Free the key for work"),
     "work POINT off": t("point.end_work", "End the work"),
+    "reset point POINT REF": t("point.reset", "Reset after inspection"),
   }),
   related: (name) => [
     ["key", name],

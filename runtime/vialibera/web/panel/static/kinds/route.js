@@ -23,6 +23,7 @@ export default {
     "steady ROUTE": t("desk.steady_light", "Steady light"),
     "flashing ROUTE": t("desk.flashing_light", "Flashing light"),
     "order ROUTE REF": t("route.order", "Record the order to the crew"),
+    "pass ROUTE REF": t("route.pass", "Order to pass at stop"),
   }),
   related: origin,
 };

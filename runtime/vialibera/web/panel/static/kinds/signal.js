@@ -34,12 +34,13 @@ function symbol({ facing, board, fixed }, words) {
     parts.push(lamp(17, "dark", text("letter", 17 * facing, "?")));
   }
 
-  if (has("steady") || has("flashing")) {
+  if (["steady", "flashing", "asked"].some(has)) {
+    const light = has("flashing") ? "white blink" : has("steady") ? "white" : "asked";
     const dots = [-10, -1].map((cx) => svg("circle", { cx, r: 3.2 }));
     parts.push(
       mirrored(
         rectangle(has("flashing") ? "housing broken" : "housing", [-16, -6, 21, 12]),
-        svg("g", { class: has("flashing") ? "white blink" : "white" }, dots),
+        svg("g", { class: light }, dots),
       ),
     );
   }
@@ -68,6 +69,7 @@ export default {
     ],
     [sample("stop", "steady"), t("desk.steady_light", "Steady light")],
     [sample("stop", "flashing"), t("desk.flashing_light", "Flashing light")],
+    [sample("stop", "asked"), t("signal.asked", "Light asked for, and not yet on")],
     [
       symbol({ facing: 1, board: true }, ["proceed"]),
       t("signal.board", "Marker board with an authority"),
@@ -77,6 +79,9 @@ export default {
       t("signal.scmt_excluded", "SCMT excluded"),
     ],
   ],
+  commands: () => ({
+    "revoke SIGNAL REF": t("signal.revoke", "Record the revocation (ETCS L2)"),
+  }),
   routes: (name) => activeRoutes().filter((route) => route.origin === name),
   idleRoutes: (name) => routesFrom(name).filter((route) => !route.state),
   drawer: { rank: 5, title: () => t("signal.signals", "Signals") },
