@@ -530,6 +530,65 @@ tests:
               summary: "a: an artificial release was commanded"
       - {eval_time: 20m, alertname: VialiberaArtificialRelease, exp_alerts: []}
 
+  - name: a waiver that was accepted, but not one that was refused
+    interval: 1m
+    input_series:
+      - series: 'vialibera_commands_total{station="a", verb="pass", result="accepted"}'
+        values: 0 0 1x20
+      - series: 'vialibera_commands_total{station="b", verb="reset", result="refused"}'
+        values: 0 0 1x20
+    alert_rule_test:
+      - {eval_time: 1m, alertname: VialiberaConditionWaived, exp_alerts: []}
+      - eval_time: 3m
+        alertname: VialiberaConditionWaived
+        exp_alerts:
+          - exp_labels: {severity: info, station: a, verb: pass, result: accepted}
+            exp_annotations:
+              summary: "a: the command pass waived a safety condition"
+      - {eval_time: 20m, alertname: VialiberaConditionWaived, exp_alerts: []}
+
+  - name: a signal passed at stop is told of after the train has gone
+    interval: 1m
+    input_series:
+      - series: 'vialibera_alarms_active{station="a", alarm="passed_at_stop"}'
+        values: 0 1 0x20
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: VialiberaSignalPassedAtStop
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, alarm: passed_at_stop}
+            exp_annotations:
+              summary: "a: a signal was passed at stop"
+      - {eval_time: 20m, alertname: VialiberaSignalPassedAtStop, exp_alerts: []}
+
+  - name: a road that is kept waiting
+    interval: 1m
+    input_series:
+      - series: 'vialibera_alarms_active{station="a", alarm="closed_long"}'
+        values: 0 1 0
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: VialiberaCrossingShutLong
+        exp_alerts:
+          - exp_labels: {severity: info, station: a, alarm: closed_long}
+            exp_annotations:
+              summary: "a: a level crossing has been shut for over 10 minutes"
+      - {eval_time: 2m, alertname: VialiberaCrossingShutLong, exp_alerts: []}
+
+  - name: a revocation that does not come
+    interval: 1m
+    input_series:
+      - series: 'vialibera_alarms_active{station="a", alarm="unrevoked"}'
+        values: 0 1 1
+    alert_rule_test:
+      - {eval_time: 1m, alertname: VialiberaAuthorityUnrevoked, exp_alerts: []}
+      - eval_time: 2m
+        alertname: VialiberaAuthorityUnrevoked
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a, alarm: unrevoked}
+            exp_annotations:
+              summary: "a: an authority from before the restart is not revoked"
+
   - name: a changed station file
     interval: 1m
     input_series:

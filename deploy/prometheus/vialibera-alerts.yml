@@ -170,11 +170,30 @@ groups:
 
       - alert: VialiberaEquipmentFault
         expr: >-
-          vialibera_alarms_active{alarm=~"detection_lost|throw_failed|lamp_failed|scmt_fault"} > 0
+          vialibera_alarms_active{alarm=~"detection_lost|throw_failed|trailed|lamp_failed|scmt_fault|contact_stuck|not_closing|unexplained"} > 0
         for: 1m
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.station }}: the alarm {{ $labels.alarm }} stands"
+
+      - alert: VialiberaSignalPassedAtStop
+        expr: max_over_time(vialibera_alarms_active{alarm="passed_at_stop"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.station }}: a signal was passed at stop"
+
+      - alert: VialiberaCrossingShutLong
+        expr: vialibera_alarms_active{alarm="closed_long"} > 0
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.station }}: a level crossing has been shut for over 10 minutes"
+
+      - alert: VialiberaAuthorityUnrevoked
+        expr: vialibera_alarms_active{alarm="unrevoked"} > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.station }}: an authority from before the restart is not revoked"
 
       - alert: VialiberaPointSlow
         expr: >-
@@ -196,6 +215,12 @@ groups:
         labels: {severity: info}
         annotations:
           summary: "{{ $labels.station }}: an artificial release was commanded"
+
+      - alert: VialiberaConditionWaived
+        expr: increase(vialibera_commands_total{verb=~"pass|revoke|reset", result="accepted"}[15m]) > 0
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.station }}: the command {{ $labels.verb }} waived a safety condition"
 
       - alert: VialiberaSetupChanged
         expr: vialibera_alarms_active{alarm="changed"} > 0
