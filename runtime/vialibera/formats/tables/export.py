@@ -23,6 +23,7 @@ HEADER = (
     "Conflicts",
     "Level crossings",
     "Speed km/h",
+    "Flank area",
 )
 
 # The routes of one sheet of the conflict matrix, across and down.
@@ -131,6 +132,7 @@ def _cells(route: Route) -> list[Sequence[str]]:
         sorted(route.conflicts),
         tuple(dict.fromkeys(route.crossings + route.exit_crossings)),
         [str(route.speed_kmh)] if route.speed_kmh else [],
+        route.flank_area,
     ]
 
 
