@@ -8,6 +8,7 @@ families:
   PNT: Points
   SIG: Aspects
   LVX: Level crossings
+  ALM: Alarms
   BLK: The block
   KEY: Keys for hand operation
   V422: Schema V422
@@ -52,13 +53,14 @@ rules:
   TAB-5:
     title: Flank protection
     says: >-
-      The track behind each unused leg, on the path and in the exit zone, is searched for a point
-      that can turn vehicles away, and that point is needed so. An opposing signal or an end stops
-      the search, and a point met at its tip forks it. Partners of needed points are needed too.
-      `check` warns of each demand that is dropped because the route, another flank or a hand point
-      rules it out.
+      The track behind each unused leg, and both ways along the crossed track of each diamond, is
+      searched for a point that can turn vehicles away, and that point is needed so. This is done
+      for the path and for the exit zone. An opposing signal or an end stops the search, and a point
+      met at its tip forks it. Partners of needed points are needed too. Where demands clash, the
+      path and the exit zone come first, then diamonds, then points; equal demands cancel out, and a
+      point with no motor is never needed reversed. `check` warns of each demand that is dropped.
     basis: practice
-    code: [railway/table/protection.py]
+    code: [railway/table/flanks.py, railway/table/protection.py]
   TAB-6:
     title: Conflicts
     says: >-
@@ -74,6 +76,18 @@ rules:
     basis: text
     article: 30/2005 art. 1
     code: [railway/table/paths.py]
+  TAB-8:
+    title: The flank area
+    says: >-
+      A vehicle that has got past the signal or point which guards a flank could foul the route. So
+      every section that lies entirely between that guard and the path must be clear for proceed, or
+      else be locked by another route.
+    basis: practice, ours
+    note: >-
+      Two limits are ours. The area stops short of a section in which a route ends at a signal:
+      trains stand there, and two of them could otherwise never cross. And it covers the flanks of
+      the path only, not those of the exit zone.
+    code: [railway/table/flanks.py, railway/table/protection.py]
 
   RTE-1:
     title: Registration
@@ -100,16 +114,28 @@ rules:
     title: A dropped signal stays at stop
     says: >-
       The scan that loses a condition puts the signal to stop. The route stays locked, and its
-      signal clears again only on another `set`.
+      signal clears again only on another `set`. A signal that has not cleared yet also needs
+      another `set` once a section of its route has turned occupied, since that may have been the
+      train that it was meant for.
     basis: practice
   RTE-5:
     title: Release by the train
     says: >-
-      The signal goes to stop as the train enters. Sections are freed in running order, each once
-      it has been occupied and has cleared with the train in the next. The route is over when the
-      train has reached its last section and all others are free. Any other sequence frees nothing.
-    basis: text, practice
-    article: 30/2005 art. 2 c)
+      The signal goes to stop as the train enters. Nothing is freed until the authority is spent, so
+      that no train can still come in on it. The proof of that is two neighbouring sections,
+      occupied in running order and down together, while the train stays seen for `timers.clear`;
+      neither a bob nor a power dip can look so. Sections are then freed in running order, each once
+      it has cleared with the train in the next. The route is over when the train has reached its
+      last section and all others are free. Any other sequence frees nothing.
+    basis: text, practice, ours
+    article: >-
+      30/2005 art. 2 c), for holding points until the train's position allows their release. The
+      sequence is practice, and the proof of a train is ours.
+    note: >-
+      Some routes cannot give that proof: one so short that a train can cross it within
+      `timers.clear`, and one locked over sections that already showed occupied. They wait until no
+      train is near, or for `timers.approach`. Under `pass` and on ETCS L2 that time frees nothing.
+      The machine is `route.passage`.
   RTE-6:
     title: The clear delay
     says: An occupation is believed at once, and a clear section only after `timers.clear` without a break.
@@ -117,19 +143,32 @@ rules:
   RTE-7:
     title: Holding the exit zone
     says: >-
-      After a train has arrived its exit zone stays locked for `timers.exit_zone`, or until it
-      enters an onward route. A cancelled or released route gives the zone up with the rest. If an
+      After a train has arrived, its exit zone stays locked for as long as the train may be running
+      in: the route's last section at 30 km/h plus 15 s, but never under 60 s, unless the station
+      states `timers.exit_zone`. It is freed sooner only once the train has left by an onward route
+      and cleared the zone. A cancelled or released route gives the zone up with the rest. If an
       onward route is registered first, the zone lies along it, and stays so even if that route is
       cancelled. No onward route may move a point of a zone that is held.
     basis: ours
+    note: >-
+      A route may move a point that nothing holds even where the zone has locked that point's
+      section. `throw` may not.
+    code: [railway/timing.py]
   RTE-8:
     title: Cancellation
     says: >-
       `cancel` puts the signal to stop, and is refused once a train has entered. A route that never
-      showed an authority is freed at once. So is one with its own and the rear section clear, no
-      route leading up to it, and the stop confirmed by the device. Any other waits for
-      `timers.approach`, and is kept by a train that enters in that time.
+      showed an authority is freed at once. So is one with its own sections and its approach zone
+      clear, no route leading up to it, and the stop confirmed by the device. Any other waits for
+      `timers.approach`, and is kept by a train that enters in that time. The approach zone reaches
+      back over every branch for `approach_distance`, or to a signal that faces the same way.
+      `check` warns of a line that begins nearer than that.
     basis: practice
+    note: >-
+      `cancel` after `pass` is always timed. If a train may have entered unseen, as over a failed or
+      stale first section, the route stays `releasing` beyond that time, until its track is clear or
+      it is released.
+    code: [railway/table/approaches.py, railway/checks/assumptions.py]
   RTE-9:
     title: Artificial release
     says: >-
@@ -140,12 +179,34 @@ rules:
     title: Revocation on ETCS L2
     says: >-
       At a marker board, proceed is the consent to issue a movement authority. Once given, the route
-      is not freed ahead of the train until the train confirms that the authority is revoked.
-    basis: text
-    article: 30/2005 art. 2 b)
+      is not freed ahead of the train until the train confirms that the authority is revoked. Where
+      the radio cannot bring that confirmation, the dispatcher takes it from the driver and enters
+      `revoke SIGNAL REF`. If the runtime goes down with a route set from a board, no route
+      registers and no point moves after the restart until that board's authority is revoked in
+      either way.
+    basis: text, ours
+    article: 30/2005 art. 2 b); `revoke` and the restart are ours.
     note: >-
       The article asks for the revocation until the train has reached the points, not just the
-      route. So an artificial release waits for it too, even with the train past the board.
+      route. So an artificial release waits for it too, even with the train past the board. The
+      record that a board may have given an authority reaches the disk with the `set` command, or
+      within a quarter of a second.
+  RTE-11:
+    title: Passing at stop by written order
+    says: >-
+      `pass ROUTE REF` tells the interlocking that a crew has a written order to pass the signal at
+      stop. It is for any kind of line and any regime, and needs the route set and its line not
+      inhibited. The route locks whatever its sections show, and nothing lights. The train releases
+      it in the usual way, and the signal stays at stop behind the train.
+    basis: text, ours
+    article: 50/2001 art. 5, 10 and 11, for the order. The command and its locking are ours.
+  RTE-12:
+    title: Turning back short of the end
+    says: >-
+      A train may stop before it is wholly in the last section of its route, and leave the way it
+      came on a route from a signal along the path. Once it has entered that route, and all that the
+      first one holds is clear, the first is freed with no `release`.
+    basis: practice
 
   PNT-1:
     title: When a point is driven
@@ -175,6 +236,14 @@ rules:
     basis: text
     article: 50/2001 art. 3 and 13; 31/2002 art. 1
     code: [railway/layout.py, sim/plant/points.py]
+  PNT-5:
+    title: Trailed points
+    says: >-
+      A point that is detected against its last command, with its key in the unit, has been forced
+      over. It shows `trailed` and `lost`, raises an alarm, and is not driven. That outlasts a
+      restart and a return of the detection, and ends only with `reset point NAME REF`. Spring
+      points are made to be trailed, and are exempt.
+    basis: practice
 
   SIG-1:
     title: Aspects and failed lamps
@@ -187,20 +256,47 @@ rules:
 
   LVX-1:
     title: Closing and reopening
-    says: A level crossing closes for each route over it, and opens once it is neither held nor occupied.
+    says: >-
+      A level crossing closes for each route that has it on the path or in the exit zone. It opens
+      when its sections are clear and neither a route nor an exit zone holds them, so never ahead of
+      a train that may still be coming.
+    basis: practice
+  LVX-2:
+    title: Proving the contact
+    says: >-
+      A contact that is stuck would pass for closed barriers. So `closed` is believed only if it has
+      read off since the crossing last opened. There is an alarm for a contact that has not, for
+      barriers that are not down after a minute, and for a road shut for more than ten minutes.
+    basis: practice
+    note: >-
+      After a start nothing is known of the contact. It counts once it has read off, or after a
+      minute, in which the barriers have had time to fall.
+
+  ALM-1:
+    title: Movements that nothing allowed
+    says: >-
+      An alarm is raised when a vehicle passes a signal at stop with no light or written order, and
+      when a section turns occupied although no route or neighbouring occupation accounts for it. A
+      wire that goes stale ends no alarm: the cause must be seen to be gone.
     basis: practice
 
   BLK-1:
     title: Direction of the block
-    says: A departure onto a reversible line asks for the block outbound, and its signal waits for the answer.
+    says: >-
+      A departure onto a reversible line asks for the block outbound, and its signal waits for the
+      answer. The request stands while the train is short of the block, even if the route has ended
+      or the runtime has restarted.
     basis: practice
   BLK-2:
     title: Inhibition
     says: >-
       `inhibit LINE on` keeps all departures to that line at stop, so that the next station can send
       a train against its own signal at stop. A train that leaves on the avvio light needs none.
-    basis: text
-    article: 50/2001 art. 10
+      While a train from here may still reach the line, it shows `inhibiting`; only `inhibited`
+      makes it safe to send one. What the DCO has inhibited, only the DCO allows again, unless the
+      station is cut off.
+    basis: text, ours
+    article: 50/2001 art. 10; the two words, and who lifts it, are ours.
 
   KEY-1:
     title: The key and the motor
@@ -290,12 +386,17 @@ rules:
   SCC-1:
     title: Avanzamento and avvio
     says: >-
-      In remote control the DCO may ask for the light, steady or flashing, of a set route whose
-      signal is at stop: avvio at a starter, avanzamento elsewhere. The route locks, and the light
-      comes on when its conditions hold. It goes out on `cancel`, or when the first section that
-      showed clear turns occupied.
-    basis: text
-    article: 50/2001 art. 2 and 11
+      The operator who commands a route may ask for its light, steady or flashing, while it is set
+      and its signal is at stop. That is avvio at the last starter, and avanzamento at every other
+      signal, inner starters included. The route locks, the main signal stays at stop, and it shows
+      `asked` until the light's conditions hold. The light goes out on `cancel`, or when the train
+      enters. Over a first section that already shows occupied, the sign of that is the next section
+      turning occupied, or the one in rear turning clear.
+    basis: text, ours
+    article: 50/2001 art. 2, 11 and 13; `asked`, and when the light goes out, are ours.
+    note: >-
+      Articles 2 and 13 say that the lights can be worked "also" (anche) from the centre, so a local
+      operator works them too.
   SCC-2:
     title: The steady light
     says: The steady light needs everything that proceed does, but for clear sections.
@@ -304,8 +405,9 @@ rules:
     title: The flashing light
     says: >-
       The flashing light also does without the detection and keys of motor points. Those on the path
-      have their keys freed until the train has passed them. Hand points, level crossings and the
-      line still count. The movement runs from the command until the route is free.
+      have their keys freed until the route releases them, except for a point that another route, an
+      earlier train's exit zone or an excluded zone locks. Hand points, level crossings and the line
+      still count. The movement runs from the command until the route is free.
     basis: text, ours
     article: 50/2001 art. 3; the freeing of keys is ours.
   SCC-4:
@@ -319,7 +421,8 @@ rules:
     title: Blue point lights
     says: >-
       Once flashing is commanded, each point on the path shows blue while it is detected as the
-      route needs it, whether or not the flashing light is on, until the train is past it.
+      route needs it, whether or not the flashing light is on. It goes dark when the train is past
+      it, and as soon as the route is cancelled or put under artificial release.
     basis: text, ours
     article: 50/2001 art. 3; how long it stays lit is ours.
   SCC-6:
@@ -336,12 +439,17 @@ rules:
     title: Who commands
     says: >-
       In `J` the DCO. In `P` the local agent, with one `consent` of the DCO for each movement. In
-      `TP/J` the DCO and in `TP/EDCO` the DM, while the `through` routes renew themselves. In `J-DL`
-      the DCO, the DM or both, route by route. In `SP` and `SPT` the DM, with a consent for each
-      departure into the DCO's stretch; an `SP` station is never worked remotely. In `EDCO` the
-      local agent alone.
-    basis: text
-    article: 50/2001 art. 2
+      `TP/J` the DCO and in `TP/EDCO` the DM, while the `through` routes renew themselves, and a
+      signal that only the block put to stop clears again with the block. In `J-DL` the DCO, the DM
+      or both, route by route. In `SP` and `SPT` the DM, with a consent for each departure into the
+      DCO's stretch; an `SP` station is never worked remotely. In `EDCO` the local agent alone.
+    basis: text, ours
+    article: >-
+      50/2001 art. 2; the withdrawal of a consent, and the signal that clears again, are ours.
+    note: >-
+      The article keeps the TP regimes to lines with automatic block. The product asks for
+      `automatic` or `coded` block only on the lines that `through` routes lead to. In `SP` and
+      `SPT` the DCO may `cancel` a route that has the DCO's consent until the train has entered it.
   REG-2:
     title: Who changes the regime
     says: >-
@@ -353,9 +461,9 @@ rules:
   ZON-1:
     title: What a shunting zone may be
     says: >-
-      A station on an SCC line may have two shunting zones. Each is one track, off the through
-      routes, that stubs make independent, with motor crossovers at its boundary and hand points to
-      its sidings. `check` refuses any other.
+      A station on an SCC line may have two shunting zones. Each is one track that stubs make
+      independent, with motor crossovers at its boundary and hand points to its sidings. It lies on
+      no through route, and no line depends on it to reach the others. `check` refuses any other.
     basis: text
     article: 31/2002 art. 1 and 4
     code: [railway/checks/zones.py]
@@ -364,9 +472,14 @@ rules:
     says: >-
       A shunting zone is excluded in regime `J`, with its crossovers detected normal, and with no
       path or exit zone in it, no overlapping maintenance zone excluded and no flashing movement in
-      the station. It may be occupied.
-    basis: text
-    article: 31/2002 art. 2 and 3
+      the station. Vehicles may stand in it. A train counts as moving, and so prevents the
+      exclusion, for the exit-zone time after it has arrived there, and while a route is set for it
+      to leave.
+    basis: text, ours
+    article: 31/2002 art. 2 and 3; when a train counts as moving is ours.
+    note: >-
+      No signal clears for a train that stands in an excluded zone, even onto a route that lies
+      outside it.
   ZON-3:
     title: Effects of exclusion
     says: >-
@@ -401,8 +514,10 @@ rules:
   MNT-1:
     title: Exclusion for maintenance
     says: >-
-      A maintenance zone is excluded with its crossovers normal and no path or exit zone in it. That
-      bars its routes, locks the crossovers and frees its key, which must be back for `include`.
+      A maintenance zone is excluded with its crossovers normal, no path or exit zone in it, and no
+      train that counts as moving there under ZON-2. That bars its routes, holds at stop the signal
+      of any train that stands in it, locks the crossovers and frees its key, which must be back for
+      `include`.
     basis: practice
 
   SCMT-1:
@@ -419,10 +534,12 @@ rules:
       `scmt report` takes the driver's report, and answers with whom it is for and what to order.
       That depends on where the train stands: at a signal, on an arrival route, before or beyond the
       starter, on the line under each kind of block, or between posts with a block signal between
-      them.
-    basis: text
-    article: 2007 SCMT art. 1.1 to 1.4
-    note: The article also covers a stop at a block signal itself, clear or not, so the product has that case too.
+      them. On ETCS L2, where trains do not run under SCMT, it is refused.
+    basis: text, ours
+    article: 2007 SCMT art. 1.1 to 1.4; the refusal on ETCS L2 is ours.
+    note: >-
+      The article also covers a stop at a block signal itself, clear or not, so the product has that
+      case too.
   SCMT-3:
     title: Exclusion of SCMT
     says: >-
