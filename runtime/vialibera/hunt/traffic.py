@@ -17,8 +17,9 @@ from vialibera.sim.plant import Train
 T = TypeVar("T")
 
 _LENGTHS_M = (20, 20, 45, 90, 150, 150, 300, 750)
-_SPEEDS_KMH = (15, 30, 60, 100, 400, 400, 400)
-_GIVE_UP_MS = 200_000
+_SPEEDS_KMH = (15, 30, 60, 60, 100, 100, 400, 400, 400, 400)
+_ASK_AGAIN_MS = 30_000
+_GIVE_UP_MS = 120_000
 
 
 class Traffic:
@@ -31,6 +32,7 @@ class Traffic:
         self._most_trains = dice.choice((1, 2, 3, 4))
         self._routes_ahead = dice.choice((1, 2, 3))
         self._numbers = itertools.count(1)
+        self._refused_ms: dict[str, int] = {}
 
     def pick(self, things: Iterable[T]) -> T | None:
         listed = list(things)
@@ -69,7 +71,7 @@ class Traffic:
                 self._set_routes(train)
         if len(play.plant.trains) < self._most_trains and not self._send_train():
             self._place_train()
-        if self.chance(0.3):
+        if self.chance(0.5):
             self._tidy_up()
 
     def stop_in_time(self, wait_ms: int) -> None:
@@ -144,11 +146,12 @@ class Traffic:
             if not play.ground.routes_from.get(signal):
                 return
             if route := self.set_from(signal):
-                if train.driver.standing_at == signal and self.chance(0.5):
+                if train.driver.standing_at == signal:
                     self._help(route)
-            elif (route := self._choose_route(signal)) is None or not play.command(
-                f"set {route.name}"
-            ):
+            elif (route := self._choose_route(signal)) is None:
+                return
+            elif not play.command(f"set {route.name}"):
+                self._refused_ms[route.name] = play.rig.now_ms
                 return
             signal = route.destination if route.ends_at == "signal" else ""
 
@@ -159,6 +162,8 @@ class Traffic:
                 route.name
                 for route in self.play.routes_in("registered", "locked", "occupied", "releasing")
             }
+            since_ms = self.play.rig.now_ms - _ASK_AGAIN_MS
+            routes = [r for r in routes if self._refused_ms.get(r.name, since_ms) <= since_ms]
             routes = [r for r in routes if r.name not in busy and busy.isdisjoint(r.conflicts)]
             clear = [r for r in routes if all("clear" in words("section", s) for s in r.sections)]
             routes = clear if clear or self.chance(0.7) else routes
@@ -176,11 +181,15 @@ class Traffic:
             self.send_on_sight(route)
 
     def _tidy_up(self) -> None:
+        """Give up a route that no train needs."""
         play = self.play
-        if not (route := self.pick(self.play.routes_in("registered", "locked", "occupied"))):
-            return
-        if play.words("route", route.name)[0] != "occupied":
-            if "proceed" not in play.words("signal", route.origin) or self.chance(0.1):
-                play.command(f"{self.dice.choice(('set', 'cancel'))} {route.name}")
-        elif not self._is_calm and not play.referee.in_the_way(route):
-            play.command(f"release {route.name}")
+        awaited = {
+            route.destination for route in play.routes_in("registered", "locked", "occupied")
+        }
+        awaited |= {s.name for t in play.plant.trains.values() if (s := t.driver.next_signal())}
+        for route in play.routes_in("registered", "locked"):
+            if route.origin not in awaited and self.chance(0.5):
+                play.command(f"cancel {route.name}")
+        for route in () if self._is_calm else play.routes_in("occupied"):
+            if self.chance(0.3) and not play.referee.in_the_way(route):
+                play.command(f"release {route.name}")
