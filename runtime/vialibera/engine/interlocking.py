@@ -53,6 +53,8 @@ class _Step:
 
 
 class Interlocking:
+    _channels_type = Channels
+
     def __init__(
         self, logic: Program, memory: Mapping[str, str] | None = None, hold: bool = True
     ) -> None:
@@ -61,7 +63,7 @@ class Interlocking:
 
     def _set_up(self, program: Program, bits: bytes | bytearray, hold: bool) -> None:
         self.program = program
-        self.channels = Channels(program, bytes(bits))
+        self.channels = self._channels_type(program, bytes(bits))
         b = self.channels.b
         self.outputs = dict.fromkeys(self.channels.output_names, False)
         self.halted: str | None = None

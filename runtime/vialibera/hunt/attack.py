@@ -27,7 +27,7 @@ def attack(play: Play, dice: Random, steering: Steering, focus: Collection[str])
     troubles, openings = Troubles(traffic), Openings(traffic)
     # A few kinds of trouble to a play; all at once would keep every train outside.
     chosen = dice.sample(troubles.harmless if is_calm else troubles.all, dice.randint(1, 5))
-    trouble_share, repair_share = dice.choice((0.1, 0.2, 0.4)), dice.choice((0.15, 0.4, 0.8))
+    trouble_share, repair_share = dice.choice((0.1, 0.2, 0.4)), dice.choice((0.25, 0.6, 0.9))
 
     traffic.place_trains()
     while not is_calm and traffic.chance(0.2):

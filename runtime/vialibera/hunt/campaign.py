@@ -181,7 +181,7 @@ def _plays(
         play = Play(ground, steering)
         with suppress(Over):
             attack(play, dice, steering, focus)
-        case = finish(play, choose_probe(ground.station, dice, focus) if liveness else None)
+        case = finish(play, choose_probe(ground.station, dice, focus) if liveness else ())
         report.plays += 1
         report.movements += play.referee.count
         report.simulated_ms += play.rig.now_ms

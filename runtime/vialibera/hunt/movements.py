@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from vialibera.hunt.surroundings import ExitZone, Flank, exit_zone, exit_zone_ms, flanks
+from vialibera.hunt.surroundings import Flank, exit_zone, exit_zone_ms, flanks
 from vialibera.railway import Move, Station
 from vialibera.sim.plant import Plant, Train
 from vialibera.sim.plant.driver import Authority
@@ -31,9 +31,15 @@ class Movement:
     def flanks(self) -> list[Flank]:
         return flanks(self.station, self.way) if self.way else []
 
-    def exit_zone(self) -> ExitZone:
+    def overrun_room_m(self, now_ms: int) -> float:
+        """How far it may yet overrun its end signal (ENV-3)."""
+        is_late = (self.arrived_by_ms or now_ms) < now_ms
+        if is_late or not (self.way and self.train.is_moving):
+            return 0
+        if self.train.driver.authority.kind != "proceed":
+            return 0
         lies = {name: point.lie for name, point in self.train.track.points.items()}
-        return exit_zone(self.station, self.way, lies) if self.way else ExitZone([], 0)
+        return exit_zone(self.station, self.way, lies).room_m
 
     def flanks_ahead(self) -> list[Flank]:
         """Those of the track that its tail has yet to leave."""

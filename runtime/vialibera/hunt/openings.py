@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -11,22 +12,18 @@ from vialibera.railway import Piece
 from vialibera.sim.plant import Train
 from vialibera.sim.plant.motion import KMH, braking_distance_m
 
-_LONGEST_OVERRUN_M = 100
 _TRY_AGAIN_MS = 15_000
 _MOST_PIECES = 12
 _ROLLING_MS = 40_000
 
 
-def road_of(train: Train) -> list[Piece]:
-    """What is under the train, then what it will or may run over, overruns included."""
-    speed_mps = train.now()[1]
-    road, end_m = train.pieces(), float("inf")
-    if train.driver.stopped_by:
-        end_m = braking_distance_m(speed_mps)
+def road_of(train: Train, overrun_m: float = 0) -> list[Piece]:
+    """What is under the train, then what it will run over, or may if it overruns."""
+    stopping_m = braking_distance_m(train.now()[1])
+    road, end_m = train.pieces(), stopping_m if train.driver.stopped_by else math.inf
     for distance_m, gate in train.gates():
         if gate.signal and not gate.signal.aspect:
-            reach_m = max(braking_distance_m(speed_mps), distance_m + _LONGEST_OVERRUN_M)
-            end_m = min(end_m, reach_m if speed_mps else distance_m)
+            end_m = min(end_m, max(stopping_m, distance_m + overrun_m))
         if gate.piece is None or distance_m >= end_m or len(road) > _MOST_PIECES:
             break
         road.append(gate.piece)
@@ -35,7 +32,7 @@ def road_of(train: Train) -> list[Piece]:
 
 def overrun(traffic: Traffic, train: Train) -> None:
     movement = traffic.play.referee.movements.current.get(train.name)
-    if movement and (most_m := int(movement.exit_zone().room_m) - 2) >= 5:
+    if movement and (most_m := int(movement.overrun_room_m(traffic.play.rig.now_ms)) - 2) >= 5:
         length_m = most_m if traffic.chance(0.7) else traffic.dice.randint(5, most_m)
         traffic.play.field(f"train {train.name} overrun {length_m}")
 
@@ -59,15 +56,17 @@ class Openings:
     def _fresh(self) -> Iterator[tuple[tuple[str, str], Train, Callable[[], bool]]]:
         since_ms = self._play.rig.now_ms - _TRY_AGAIN_MS
         for train in self._play.plant.trains.values():
-            if train.driver.authority.signal or train.is_moving:
+            ahead = train.driver.next_signal()
+            if train.driver.authority.signal or (ahead and ahead.aspect):
                 for act, place in self._of(train):
                     key = act.__name__, place if isinstance(place, str) else place.point
                     if self._tried_ms.get(key, since_ms) <= since_ms:
                         yield key, train, partial(act, place)
 
     def _of(self, train: Train) -> Iterator[tuple[Callable[..., bool], str | Flank]]:
-        play, road = self._play, road_of(train)
+        play = self._play
         movement = play.referee.movements.current.get(train.name)
+        road = road_of(train, movement.overrun_room_m(play.rig.now_ms) if movement else 0)
         flanks = movement.flanks_ahead() if movement else []
         for flank in flanks:
             if play.plant.points[flank.point].lie not in (flank.away, None):

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from vialibera.engine import Command, NotACommand, StepRecord
+from vialibera.engine import NotACommand, StepRecord
 from vialibera.files.durations import format_duration, parse_duration_ms
 from vialibera.hunt.referee import Referee
+from vialibera.hunt.rigs import DraftRig, WatchedRig
 from vialibera.hunt.steering import Steering
 from vialibera.railway import Logic, Route
-from vialibera.scenario import Rig
 from vialibera.scenario.rig import SCAN_MS, STEP_MS
 from vialibera.scenario.slots import scenario_slots
 from vialibera.scenario.steps import STEPS
@@ -64,25 +64,19 @@ class Ground:
         return True
 
 
-class _WatchedRig(Rig):
-    after_scan: Callable[[StepRecord | None], None] | None = None
-
-    def scan(self, command: Command | None = None, after_ms: int = SCAN_MS) -> StepRecord | None:
-        record = super().scan(command, after_ms)
-        if self.after_scan:
-            self.after_scan(record)
-        return record
-
-
 class Play:
-    def __init__(self, ground: Ground, steering: Steering | None = None) -> None:
+    def __init__(
+        self, ground: Ground, steering: Steering | None = None, *, draft: bool = False
+    ) -> None:
         self.ground = ground
         self.station = ground.station
-        self.rig = _WatchedRig(ground.station, ground.logic)
+        self.rig = (DraftRig if draft else WatchedRig)(ground.station, ground.logic)
         self.rig.after_scan = self._after_scan
         self.plant = self.rig.plant
         self.referee = Referee(self.rig)
         self.lines: list[str] = []
+        # Where in `lines` a step was refused.
+        self.refused: set[int] = set()
         self.breach: Breach | None = None
         # How many scans have changed what the panel shows.
         self.changes = 0
@@ -116,7 +110,8 @@ class Play:
         if self.is_refereed and not self.referee.admits(words):
             return False
         self.lines.append(line)
-        done = self._take(line, words)
+        if not (done := self._take(line, words)):
+            self.refused.add(len(self.lines) - 1)
         self._end_if_over()
         return done
 

@@ -137,9 +137,8 @@ class Referee:
                 return not train.is_moving or train.consist.loose
             case ["leave", length, *_]:
                 return train.consist.length_m - int(length) > SHORTEST_TRAIN_M
-            case ["overrun", length] if movement and driver.authority.kind == "proceed":
-                is_late = (movement.arrived_by_ms or self._rig.now_ms) < self._rig.now_ms
-                return train.is_moving and not is_late and int(length) < movement.exit_zone().room_m
+            case ["overrun", length] if movement:
+                return int(length) < movement.overrun_room_m(self._rig.now_ms)
             case ["order", *told] if route:
                 return told == order_words(route)
             case ["pass"] if route and verb == "pass":

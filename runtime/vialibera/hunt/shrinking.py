@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -12,8 +12,8 @@ from vialibera.hunt.play import Breach, Ground, Over, Play
 from vialibera.scenario.rig import STEP_MS
 
 # Counted in steps replayed, so that the result does not depend on the machine.
-_BUDGET_STEPS = 5_000
-_STEPS_TO_START_A_PLAY = 20
+_BUDGET_STEPS = 20_000
+_STEPS_TO_START_A_PLAY = 15
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,10 @@ class Case:
     steps: tuple[str, ...]
     probe: tuple[str, ...]
     lines: tuple[str, ...]
+    refused: frozenset[int]
 
 
-def finish(play: Play, probe: tuple[str, ...] | None) -> Case | None:
+def finish(play: Play, probe: tuple[str, ...]) -> Case | None:
     """Check liveness if there is a `probe`, and give what the play has found."""
     steps = tuple(play.lines)
     if probe and not play.breach and not play.plant.incidents:
@@ -34,12 +35,14 @@ def finish(play: Play, probe: tuple[str, ...] | None) -> Case | None:
     if play.breach is None:
         return None
     if not play.breach.claim.startswith("LIV"):
-        return Case(play.breach, tuple(play.lines), (), tuple(play.lines))
-    return Case(play.breach, steps, probe or (), tuple(play.lines))
+        steps, probe = tuple(play.lines), ()
+    return Case(play.breach, steps, probe, tuple(play.lines), frozenset(play.refused))
 
 
-def replay(ground: Ground, steps: Sequence[str], probe: tuple[str, ...] = ()) -> Case | None:
-    play = Play(ground)
+def replay(
+    ground: Ground, steps: Sequence[str], probe: tuple[str, ...] = (), *, draft: bool = False
+) -> Case | None:
+    play = Play(ground, draft=draft)
     with suppress(Over):
         for line in steps:
             play.step(line)
@@ -47,66 +50,89 @@ def replay(ground: Ground, steps: Sequence[str], probe: tuple[str, ...] = ()) ->
 
 
 def shrink(ground: Ground, case: Case) -> Case:
-    budget = _BUDGET_STEPS
+    # Only both channels can disagree.
+    shrinker = _Shrinker(ground, case, draft=case.breach.claim != "SAF-2")
+    shrinker.run()
+    for smaller in reversed(shrinker.cases[1:]):
+        found = replay(ground, smaller.steps, case.probe)
+        if found and found.breach.claim == case.breach.claim:
+            return found
+    return case
 
-    def keeps(steps: list[str]) -> bool:
-        nonlocal case, budget
-        steps = _merged(steps)
-        if budget < 0 or _size(steps) >= _size(case.steps):
+
+class _Shrinker:
+    def __init__(self, ground: Ground, case: Case, *, draft: bool) -> None:
+        # Each smaller than the one before.
+        self.cases = [case]
+        self._ground = ground
+        self._is_draft = draft
+        self._budget = _BUDGET_STEPS
+
+    @property
+    def _steps(self) -> tuple[str, ...]:
+        return self.cases[-1].steps
+
+    def run(self) -> None:
+        count = 0
+        while count < len(self.cases):
+            count = len(self.cases)
+            self._idle(self.cases[-1].refused)
+            self._drop_start()
+            for subject in dict.fromkeys(word for line in self._steps for word in _subjects(line)):
+                self._idle({n for n, line in enumerate(self._steps) if subject in _subjects(line)})
+            self._drop_stretches()
+            self._simplify()
+
+    def _keeps(self, steps: Sequence[str]) -> bool:
+        case, steps = self.cases[-1], _merged(steps)
+        if self._budget < 0 or _size(steps) >= _size(case.steps):
             return False
-        budget -= len(steps) + _STEPS_TO_START_A_PLAY
-        found = replay(ground, steps, case.probe)
-        if (
-            found
-            and found.breach.claim == case.breach.claim
-            and _size(found.steps) < _size(case.steps)
-        ):
-            case = found
-            return True
-        return False
+        self._budget -= len(steps) + _STEPS_TO_START_A_PLAY
+        found = replay(self._ground, steps, case.probe, draft=self._is_draft)
+        if found and found.breach.claim == case.breach.claim:
+            self.cases.append(found)
+        return self.cases[-1] is found
 
-    size = None
-    while size != _size(case.steps):
-        size = _size(case.steps)
-        for word in dict.fromkeys(w for line in case.steps for w in _subjects(line)):
-            keeps([_idle(line) if word in line.split() else line for line in case.steps])
-        length = len(case.steps)
+    def _idle(self, places: Container[int]) -> bool:
+        """Put a wait in the place of each such step, which leaves the timing of the rest alone."""
+        return self._keeps(
+            [
+                f"wait {STEP_MS}ms" if at in places and not line.startswith("wait") else line
+                for at, line in enumerate(self._steps)
+            ]
+        )
+
+    def _drop_start(self) -> None:
+        """The cause is mostly near the end."""
+        kept = 4
+        while kept < len(self._steps) and not self._keeps(self._steps[-kept:]):
+            kept += kept // 2
+
+    def _drop_stretches(self) -> None:
+        length = len(self._steps)
         while length:
-            # From the start, so that later trials are shorter.
             at = 0
-            while at < len(case.steps):
-                before, cut, after = _split(case.steps, at, length)
-                if not (keeps([*before, *map(_idle, cut), *after]) or keeps([*before, *after])):
+            while at < len(self._steps):
+                without = self._steps[:at] + self._steps[at + length :]
+                if not (self._keeps(without) or self._idle(range(at, at + length))):
                     at += length
             length //= 2
-        for at in range(len(case.steps)):
-            while at < len(case.steps) and any(
-                keeps([*case.steps[:at], line, *case.steps[at + 1 :]])
-                for line in _simpler(case.steps[at])
-            ):
-                pass
-    return case
+
+    def _simplify(self) -> None:
+        at = 0
+        while at < len(self._steps):
+            before, (line, *after) = self._steps[:at], self._steps[at:]
+            at += not any(self._keeps([*before, simpler, *after]) for simpler in _simpler(line))
 
 
 def _size(steps: Sequence[str]) -> tuple[int, int, int]:
     return sum(not s.startswith("wait") for s in steps), len(steps), sum(map(len, steps))
 
 
-def _split(steps: Sequence[str], at: int, length: int) -> list[Sequence[str]]:
-    return [steps[:at], steps[at : at + length], steps[at + length :]]
-
-
 def _subjects(line: str) -> list[str]:
-    """The train, route or verb that a step is about; all steps about one are tried together."""
+    """The verb and the first names of a step; all steps that share one are dropped together."""
     words = line.split()
-    if words[0] != "try":
-        return [] if words[0] == "wait" else words[:1]
-    return [words[3] if words[2] in ("train", "set") else words[2]]
-
-
-def _idle(line: str) -> str:
-    """A wait as long as the step, which leaves the timing of the rest alone."""
-    return line if line.startswith("wait") else f"wait {STEP_MS}ms"
+    return words[2:5] if words[0] == "try" else [] if words[0] == "wait" else words[:1]
 
 
 def _merged(steps: Sequence[str]) -> list[str]:

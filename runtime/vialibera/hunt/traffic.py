@@ -132,7 +132,9 @@ class Traffic:
         is_stuck = driver.stopped_by or not play.ground.routes_from.get(driver.standing_at or "")
         if self.chance(0.4 if is_stuck else 0.08) and play.field(f"train {name} reverse"):
             return
-        if stood_ms > _GIVE_UP_MS * self.dice.uniform(0, 0.5 if is_stuck else 1.5):
+        if stood_ms > _GIVE_UP_MS * (
+            self.dice.uniform(0, 0.5) if is_stuck else self.dice.uniform(0.7, 3)
+        ):
             self._remove(train)
 
     def _remove(self, train: Train) -> None:

@@ -37,6 +37,8 @@ class DirectWiring:
 class Rig:
     """It starts as a running station at rest."""
 
+    _interlocking_type = Interlocking
+
     def __init__(
         self,
         station: Station,
@@ -47,7 +49,7 @@ class Rig:
         self.station = station
         self.logic = logic
         self.plant = Plant(station, timing)
-        self.interlocking = Interlocking(logic, hold=False)
+        self.interlocking = self._interlocking_type(logic, hold=False)
         self.now_ms = 0
         # The reply to the latest command, and the same in words.
         self.answer: Answer | None = None
@@ -133,7 +135,7 @@ class Rig:
     def restart(self, memory: Mapping[str, str], *, hold: bool) -> None:
         """Drop every output, and start the logic anew."""
         self._send({wire: False for wire, is_on in self.interlocking.outputs.items() if is_on})
-        self.interlocking = Interlocking(self.logic, memory=dict(memory), hold=hold)
+        self.interlocking = self._interlocking_type(self.logic, memory=dict(memory), hold=hold)
         self._for_logic = self._true | self._pinned
         self._send({wire: True for wire, is_on in self.interlocking.outputs.items() if is_on})
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from functools import cached_property
+from weakref import WeakSet
 
 from vialibera.railway.kinds import LINE
 from vialibera.sim.plant.motion import braking_distance_m
@@ -21,7 +22,7 @@ class Block:
         self._world = world = track.world
         self._line = line
         self._waiting: deque[Train] = deque()
-        self._is_eager = False
+        self._sent_eagerly: WeakSet[Train] = WeakSet()
         self._incoming: Train | None = None
         self._leaving: list[Train] = []
         self._running_out = Timer(world, self._review)
@@ -37,7 +38,9 @@ class Block:
 
     def offer(self, train: Train, *, eager: bool) -> None:
         """An `eager` neighbour heeds the block alone, and not what moves in the station."""
-        train.line, self._is_eager = self._line, eager
+        train.line = self._line
+        if eager:
+            self._sent_eagerly.add(train)
         self._waiting.append(train)
         self._review()
 
@@ -58,7 +61,7 @@ class Block:
         busy = bool(self._incoming or self._leaving or self._running_out.running)
         failed = world.has_failed("line", line)
         may_send = self._waiting and not (asked or busy or failed)
-        if may_send and (self._is_eager or self._approach_is_free()):
+        if may_send and (self._waiting[0] in self._sent_eagerly or self._approach_is_free()):
             self._incoming = self._waiting.popleft()
             self._incoming.come_from(line)
             busy = True
