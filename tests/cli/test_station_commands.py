@@ -23,6 +23,14 @@ def test_check_counts_and_warns():
     assert "TAB-5" in strict.stdout
 
 
+def test_notes_do_not_fail_a_strict_check():
+    assert run_cli("check", REFERENCE).stdout.startswith("note: ")
+    result = run_cli("check", REFERENCE, "--strict", "--json")
+    report = json.loads(result.stdout)
+    assert (result.returncode, report["faults"], report["warnings"]) == (0, [], [])
+    assert "no claim" in report["notes"][0]["cause"]
+
+
 def test_check_refuses_with_every_fault(tmp_path):
     path = tmp_path / "bad.yaml"
     path.write_text(edited(BORGO, ("length: 650", "lenght: 650"), ("at: w1,", "at: w11,")), "utf-8")

@@ -12,7 +12,7 @@ from vialibera.engine import Interlocking
 from vialibera.files import BadInput
 from vialibera.railway import Logic, load_charts, parse_charts
 
-OPENS = "(s.clear and s.no_path)"
+OPENS = "(s.clear and s.no_path and s.no_exit_zone)"
 FAULTS = [
     (
         "crossing.yaml",
@@ -26,15 +26,15 @@ FAULTS = [
     ("crossing.yaml", OPENS, "(sections.clear)", "write any x in sections"),
     ("crossing.yaml", OPENS, "(" + "not " * 40 + "s.clear)", "nested deeper than the limit"),
     ("crossing.yaml", "s in sections", "s in section", "did you mean sections?"),
-    ("crossing.yaml", "wire.closed", "wire.shut", "a crossing has no wire shut"),
+    ("crossing.yaml", "when: wire.closed", "when: wire.shut", "a crossing has no wire shut"),
     (
         "crossing.yaml",
         "to: closed,",
         "to: closd,",
         "no state closd that fits here; did you mean closed?",
     ),
-    ("crossing.yaml", "to: closing, rule: LVX-1", "to: closing", "the key rule is missing"),
-    ("crossing.yaml", "to: closing,", "to: closing, after: clear,", "the timer clear does not run"),
+    ("crossing.yaml", "to: rising, rule: LVX-1", "to: rising", "the key rule is missing"),
+    ("crossing.yaml", "to: rising,", "to: rising, after: clear,", "the timer clear does not run"),
     ("crossing.yaml", "LVX-1/not_closed level", "level", "do not start with a rule"),
     ("crossing.yaml", "crossing {name} is", "crossing {nom} is", "{nom} names no single element"),
     ("crossing.yaml", "  open: {rule", "  opened: {rule", "no wire opened; did you mean open?"),
@@ -53,7 +53,7 @@ FAULTS = [
         "  is_rearmost: all p in previous (all n in p.next (n.is_rearmost))",
         "uses itself",
     ),
-    ("line.yaml", "for: reversible", "for: inhibited", "`for` may read facts only"),
+    ("line.yaml", "for: takes_departures", "for: inhibited", "`for` may read facts only"),
     ("route.yaml", "typed: set ROUTE", "typed: set", "is no command of a route"),
     ("order.yaml", "- signal.aspect", "- signal.aspects", "did you mean signal.aspect?"),
 ]
@@ -70,7 +70,7 @@ def test_a_fault_is_named_on_its_line(file, old, new, message):
 
 
 def test_all_faults_come_at_once_with_exit_2(tmp_path):
-    texts = edited_texts("crossing.yaml", "wire.closed", "wire.shut")
+    texts = edited_texts("crossing.yaml", "when: wire.closed", "when: wire.shut")
     texts["route.yaml"] = texts["route.yaml"].replace("when: may_lock}", "when: may_lok}")
     folder = write_charts(tmp_path / "charts", texts)
     result = run_cli("prove", STATIONS / "pian-del-gelso.yaml", "--charts", folder)
@@ -122,13 +122,18 @@ def test_a_damaged_chart_gives_a_message_or_runs(logic, data):
         assert interlocking.step({}, None, 0).halted is None
 
 
-CLOSING = "      - {to: closing, rule: LVX-1}\n"
+DOUBTING = "      - {from: open, to: doubted, rule: LVX-2}\n"
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new", "cause"),
     [
-        ("crossing.yaml", CLOSING, f"{CLOSING}      - {{to: open, rule: LVX-9}}\n", "one above"),
+        (
+            "crossing.yaml",
+            DOUBTING,
+            f"{DOUBTING}      - {{from: open, to: closed, rule: LVX-9}}\n",
+            "one above",
+        ),
         (
             "section.yaml",
             "{from: stale, to: returning, rule: SAF-1",

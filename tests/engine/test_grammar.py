@@ -34,7 +34,7 @@ def test_a_command_is_read_however_it_is_spaced_or_cased(logic, typed, text, kin
         ("md on now", "now is one word too many; write md on"),
         ("order H1-E1 \x1b[2J", "printable characters only"),
         ("order H1-E1 " + "x" * 300, "at most 300 characters"),
-        ("", "the command is empty; the commands are cancel, consent"),
+        ("", "the command is empty; the commands are cancel, confirm, consent"),
     ],
 )
 def test_a_malformed_command_says_what_was_meant(logic, typed, message):

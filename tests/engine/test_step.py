@@ -13,6 +13,7 @@ COMMANDS = [
     *("order H1-E2 M40", "flashing H1-E2", "steady E2-LE1", "md on", "md off", "throw 3a reverse"),
     *("work 3b on M45", "work 3b off", "exclude ZM1", "include ZM1", "handover ZM1 M40"),
     *("regime TP/J", "regime J", "inhibit LE1 on", "scmt report 37 signal H1"),
+    *("pass H1-E2 M40", "reset point 1a M45"),
 ]
 WIRES = ["section.1a.clear", "section.1b.clear", "point.1a.reverse", "point.1a.normal", "key.3b.in"]
 STEPS = st.lists(
@@ -43,13 +44,19 @@ def test_a_restored_snapshot_goes_on_exactly_as_the_original(logic, first, secon
     assert original.halted is None
 
 
+def is_observed(key, state):
+    """The request for a line follows its trains, and a point is trailed with no command."""
+    return key.endswith("/direction") or state == "trailed"
+
+
 @settings(max_examples=40)
 @given(STEPS)
-def test_only_a_command_that_must_be_stored_changes_what_is_retained(logic, steps):
+def test_only_a_command_that_must_be_stored_changes_a_retained_decision(logic, steps):
     interlocking = Interlocking(logic, hold=False)
     memory = interlocking.memory()
     for command, record, _ in play(interlocking, [(at_rest(logic), None, 0), *steps], 0):
-        assert not record.memory or (logic.must_store(command) and record.answer.accepted)
+        decided = [key for key, state in record.memory.items() if not is_observed(key, state)]
+        assert not decided or (command and logic.must_store(command) and record.answer.accepted)
         memory |= record.memory
     assert memory == interlocking.memory()
 

@@ -137,6 +137,23 @@ def test_an_unreadable_table_is_refused(compared, text, said):
         compared(text)
 
 
+def test_every_export_ends_in_the_flank_area(compared):
+    loaded = load_station(STATIONS / "tre-querce.yaml")
+    areas = [", ".join(route.flank_area) for route in loaded.routes.values()]
+    assert any(areas)
+    text, book = export.table_csv(loaded), export.table_xlsx(loaded)
+    sheet = load_workbook(io.BytesIO(book))["Control table"]
+    page = html.fromstring(export.table_html(loaded))
+    for column in (
+        [row[-1] for row in csv.reader(io.StringIO(text.decode()))],
+        [row[-1] or "" for row in sheet.values],
+        [row[-1].text_content() for row in page.find(".//table").iter("tr")],
+    ):
+        assert column == ["Flank area", *areas]
+    assert f"  flank area      {max(areas)}\n\n" in export.table_text(loaded)
+    assert compared(text, loaded) == []
+
+
 def test_exports_keep_names_as_text(compared):
     loaded = station(
         edited(LOOP, ("  H:", '  "=1+1":'), ("  I:", '  "<b>&à":'), ("  II:", "  01:"))

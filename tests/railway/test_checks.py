@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from support import STATIONS
@@ -143,6 +145,18 @@ def test_what_is_no_station_is_refused(text):
 def test_zon_1(changes, said):
     found = [str(fault) for fault in faults(edited(BORGO, *changes))]
     assert any("ZON-1" in fault and said in fault for fault in found), found
+
+
+def test_zon_1_refuses_a_zone_on_the_only_link_to_a_line():
+    text = Path(__file__).with_name("branch.yaml").read_text("utf-8")
+    (fault,) = faults(text)
+    assert "ZON-1" in fault.cause
+    assert "is the only link to line LB" in fault.cause
+    assert fault.line == line_of(text, "  Z:")
+    assert parse_station(text, overrides={"ends.LB.kind": "siding"}).spec.shunting_zones
+    assert parse_station(
+        edited(text, ("shunting_zones", "maintenance_zones"), (', access: ["9"]', ""))
+    )
 
 
 def test_zon_1_allows_stubs_and_sidings_inside_or_outside_the_zone():

@@ -292,6 +292,121 @@ ends: {LW: &l {kind: line}, LE: *l, x: &s {kind: siding}, y: *s, z: *s}
     assert "flank point Q is not set reverse to protect P" in warnings(loaded)
 
 
+# The route from H runs over P, and then over diamond X. Q and R lie on the track that X crosses.
+DIAMOND = """
+tracks: {F: {ends: [f, g]}, G: {ends: [c, q]}}
+diamonds: {X: {a: [n, LE], b: [c, d]}}
+points:
+  P: {tip: LW, normal: n, reverse: f}
+  Q: {tip: t, normal: q, reverse: u}
+  R: {tip: v, normal: w, reverse: d}
+  T: {tip: x, normal: y, reverse: g}
+signals:
+  H: {at: LW, into: P}
+ends: {LW: &l {kind: line}, LE: *l, t: &s {kind: siding}, u: *s, v: *s, w: *s, x: *s, y: *s}
+"""
+
+
+def test_tab_5_a_diamond_is_protected_from_both_sides():
+    route = station(DIAMOND).routes["H-LE"]
+    assert route.needs == {"P": "normal", "Q": "reverse", "R": "normal", "T": "normal"}
+    assert route.held_until == {"P": "P", "T": "P", "Q": "X", "R": "X"}
+    assert route.flank_area == ("F", "G")
+
+
+def test_tab_5_a_diamond_in_the_exit_zone_is_protected_too():
+    route = station(edited(DIAMOND, ("signals:", "signals:\n  S: {at: n, into: X}"))).routes["H-S"]
+    assert route.exit_needs == {"Q": "reverse", "R": "normal"}
+    # TAB-8 covers the flanks of the path only.
+    assert route.flank_area == ("F",)
+
+
+@pytest.mark.parametrize(
+    ("coupled", "needed", "dropped"),
+    [
+        (
+            "[[Q, T]]",
+            {"Q": "reverse", "R": "normal", "T": "reverse"},
+            "T is not set normal to protect P: a diamond's flank needs it the other way",
+        ),
+        (
+            "[[Q, P]]",
+            {"Q": "normal", "R": "normal", "T": "normal"},
+            "Q is not set reverse to protect X: the route or its exit zone needs it the other way",
+        ),
+        ("[[Q, R]]", {"T": "normal"}, "Q is not set reverse to protect X: another flank asks"),
+        ("[[Q, R, T]]", {}, "T is not set normal to protect P: another flank asks"),
+    ],
+)
+def test_tab_5_a_diamond_ranks_below_the_path_and_above_a_point(coupled, needed, dropped):
+    loaded = station(DIAMOND, coupled=coupled)
+    assert loaded.routes["H-LE"].needs == {"P": "normal", **needed}
+    assert dropped in warnings(loaded)
+
+
+GUARD = "Q: {tip: x, normal: y, reverse: g}"
+
+
+@pytest.mark.parametrize(
+    ("beyond", "signal", "overrides", "area"),
+    [
+        (GUARD, "", {}, ("F",)),
+        (GUARD, "W: {at: g, into: F}", {}, ("F",)),
+        (GUARD, "W: {at: f, into: P}", {}, ()),
+        # Nothing guards that way, so nothing lies between.
+        ("Q: {tip: g, normal: x, reverse: y}", "", {}, ()),
+        ("Q: {tip: g, normal: x, reverse: y}", "W: {at: x, into: Q}", {}, ("F", "Q")),
+        # Only a part of the section lies between.
+        (GUARD, "", {"tracks.F.section": "Q"}, ()),
+        (GUARD, "", {"tracks.F.section": "P"}, ()),
+        # A route ends in F, so trains stand there.
+        (GUARD, "E: {at: g, into: Q}", {}, ()),
+        (GUARD, "", {"protection.flank_area": "false"}, ()),
+        (GUARD, "", {"protection.flank": "false"}, ()),
+    ],
+)
+def test_tab_8_the_flank_area(beyond, signal, overrides, area):
+    assert flank(beyond, signal, **overrides).routes["H-LE"].flank_area == area
+
+
+# Behind S lie 100 m of track and a point of 60 m, whose legs lead to 500 m and 300 m more.
+APPROACH = """
+tracks:
+  A: {ends: [LA, a], length: 500}
+  B: {ends: [LB, b], length: 300}
+  C: {ends: [c, s]}
+  D: {ends: [s, LE]}
+points: {P: {tip: c, normal: a, reverse: b}}
+signals:
+  S: {at: s, into: D}
+ends: {LA: {kind: line}, LB: {kind: line}, LE: {kind: line}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("distance", "signal", "zone"),
+    [
+        ("100", "", "C"),
+        ("100.5", "", "CP"),
+        ("160", "", "CP"),
+        ("161", "", "ABCP"),
+        ("1200", "H: {at: a, into: P}", "BCP"),
+        ("1200", "H: {at: c, into: C}", "C"),
+        ("1200", "W: {at: c, into: P}", "ABCP"),
+    ],
+)
+def test_rte_8_the_approach_zone(distance, signal, zone):
+    loaded = station(
+        edited(APPROACH, ("signals:", f"signals:\n  {signal}")), approach_distance=distance
+    )
+    assert sorted(loaded.routes["S-LE"].approach) == list(zone)
+
+
+def test_lvx_1_a_route_lists_the_crossings_of_its_exit_zone():
+    loaded = station(EXIT, level_crossings="{PL: {sections: [Z]}}")
+    assert (loaded.routes["H-S"].crossings, loaded.routes["H-S"].exit_crossings) == ((), ("PL",))
+
+
 def test_a_crossover_is_held_until_its_second_point_is_passed():
     route = parse_station(BORGO).routes["H1-E2"]
     assert route.held_until == {"1a": "1b", "1b": "1b", "3a": "3a", "3b": "3a"}

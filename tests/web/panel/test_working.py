@@ -217,6 +217,27 @@ def test_a_flashing_movement_from_the_menus(desk, station):
     desk.sees("section", "I", "clear")
 
 
+def confirm_with_reference(desk, reference, warning):
+    desk["#reference input"].fill(reference)
+    desk.page.keyboard.press("Enter")
+    desk.reads("#confirm", warning)
+    desk["#confirm"].get_by_role("button", name="Confirm").click()
+
+
+def test_a_trailed_point_is_marked_until_it_is_reset(desk, station):
+    mark = desk.element("point", "2a").locator(".trailed")
+    station.step("field force point.2a.normal off")
+    station.step("field force point.2a.reverse on")
+    desk.reads("#alarms", "point 2a was trailed")
+    station.step("field repair all")
+    expect(mark).to_have_count(1)
+    desk.menu("point", "2a", "Reset after inspection")
+    confirm_with_reference(desk, "M45 7", "must have been inspected")
+    desk.sees("point", "2a", "normal")
+    expect(mark).to_have_count(0)
+    assert station.commands_seen()[-1] == "reset point 2a M45 7"
+
+
 def test_every_command_of_the_grammar_is_in_some_menu(desk, station):
     offered = set()
 
