@@ -1,6 +1,7 @@
 """A wrong chart gives its file, line and cause."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -8,9 +9,12 @@ from hypothesis import strategies as st
 
 from support import ROOT, STATIONS, run_cli
 from support.chart_edits import edited_charts, edited_texts, write_charts
-from vialibera.engine import Interlocking
+from vialibera.engine import Interlocking, Program
+from vialibera.engine.language import loading
+from vialibera.engine.model import KindSchema, Row
 from vialibera.files import BadInput
 from vialibera.railway import Logic, load_charts, parse_charts
+from vialibera.railway.binding import SCHEMA
 
 OPENS = "(s.clear and s.no_path and s.no_exit_zone)"
 FAULTS = [
@@ -157,3 +161,24 @@ def test_a_transition_that_can_never_be_taken_is_reported(file, old, new, cause,
 
 def test_the_shipped_charts_have_no_such_transition():
     assert load_charts().warnings == ()
+
+
+def test_a_copied_message_keeps_its_id_only_while_it_keeps_its_words(tmp_path):
+    texts = edited_texts("section.yaml", "{name} is occupied", "{name} has a train")
+    texts["keys.yaml"] = texts["keys.yaml"].replace("KEY-3/md_on ", "KEY-3 ")
+    ids = {
+        w.template: w.id for w in load_charts(write_charts(tmp_path / "charts", texts)).messages()
+    }
+    assert (ids["section {name} has a train"], ids["MD is on"]) == ("", "KEY-3/md_on")
+
+
+def test_a_folder_from_before_a_kind_serves_the_stations_without_it(logic):
+    schema = replace(SCHEMA, kinds={**SCHEMA.kinds, "gate": KindSchema(optional=True)})
+    charts = loading.parse_charts(schema, load_charts().texts)
+
+    def program(gates):
+        return Program(replace(logic.model, schema=schema, rows=logic.model.rows | gates), charts)
+
+    assert not Interlocking(program({"gate": {}})).step({}, None, 0).halted
+    with pytest.raises(BadInput, match=r"gate.yaml: is missing .* this station has a gate"):
+        program({"gate": {"G": Row((), {})}})

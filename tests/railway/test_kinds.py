@@ -5,6 +5,7 @@ import re
 import pytest
 
 from support import ROOT, STATIONS
+from vialibera.drawing.diagram import lay_out
 from vialibera.proof.model import Model
 from vialibera.proof.observer import Observer
 from vialibera.railway import Logic, load_charts, load_station
@@ -38,17 +39,25 @@ def test_properties_speak_of_every_kind_that_is_shown(monkeypatch):
     seen = set()
     spy_on(monkeypatch, Kind, "wire", lambda kind, *_: seen.add(kind.name))
     spy_on(monkeypatch, Observer, "shows", lambda s, *a: seen.add(s.logic.element(*a[:2]).kind))
-    Model(Logic(SHIPPED[0]))
+    for station in SHIPPED:
+        Model(Logic(station))
     assert seen == {name for name, kind in KINDS.items() if kind.traits.shown_as}
 
 
 def test_the_plant_has_a_part_behind_every_kind_with_wires(monkeypatch):
     seen = set()
     spy_on(monkeypatch, Kind, "wire", lambda kind, *_: seen.add(kind.name))
-    plant = Plant(SHIPPED[0])
-    for wire in SHIPPED[0].wires.values():
-        plant.set_failed(wire.kind, wire.element, True)
+    for station in SHIPPED:
+        plant = Plant(station)
+        for wire in station.wires.values():
+            plant.set_failed(wire.kind, wire.element, True)
     assert seen == WIRED
+
+
+def test_the_diagram_places_every_kind_that_lies_by_the_track():
+    plates = {plate.kind for station in SHIPPED for plate in lay_out(station).plates}
+    # A key is drawn on the plate of its point or zone, and a line on that of its end.
+    assert plates | {"key", "line"} >= WIRED
 
 
 def test_a_misspelt_wire_is_an_error():

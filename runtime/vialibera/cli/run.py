@@ -11,12 +11,12 @@ from typing import Annotated
 
 import typer
 
-from vialibera.cli._charts import ChartsFolder, read_charts
+from vialibera.cli._charts import ChartsFolder
 from vialibera.cli._overrides import Overrides, parse_overrides
 from vialibera.field import IoMap, load_io_map
 from vialibera.files import BadInput, Problem, read_bytes
 from vialibera.journal.writer import Retention
-from vialibera.railway import load_station
+from vialibera.railway import load_charts, load_station
 from vialibera.scan.listening import DEFAULT_LISTEN, Address, is_loopback, parse_address
 from vialibera.scan.logs import LogFormat
 from vialibera.scan.runner import Options, run_station
@@ -69,7 +69,7 @@ def command(
         if no_hold:
             _check_emulated(io_map)
     with _gathering(problems):
-        charts = read_charts(charts_folder)
+        charts = load_charts(charts_folder)
     with _gathering(problems):
         address = parse_address(listen, "--listen")
         _check_exposure(address, allowed=insecure_http or tls_cert is not None)
@@ -81,7 +81,7 @@ def command(
         users = read_users(data)
     if problems:
         raise BadInput(problems)
-    warnings = [*station.warnings, *io_map.warnings]
+    warnings = [*station.warnings, *io_map.warnings, *(charts.warnings if charts_folder else ())]
     if not users:
         fix = f"add one: vialibera user add NAME --role dco --data {data}"
         warnings.append(Problem(str(data), None, "has no users", fix))

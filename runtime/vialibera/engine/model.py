@@ -30,6 +30,8 @@ class KindSchema:
     # Relations that come to an end if followed alone, so that a term may use itself along one.
     chains: Sequence[str] = ()
     when_halted: Sequence[str] = ()
+    # A folder from before this kind may lack its chart, and still serves stations without it.
+    optional: bool = False
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from vialibera.engine.relays.equations import Equations
 from vialibera.engine.relays.network import Network
 from vialibera.engine.relays.variables import Instance, Variables
 from vialibera.engine.snapshots import BitNames
+from vialibera.files import BadInput, Problem
 
 
 class Program(Grammar):
@@ -20,6 +21,10 @@ class Program(Grammar):
 
     def __init__(self, model: Model, charts: Charts) -> None:
         super().__init__(charts, model.rows)
+        for kind, rows in model.rows.items():
+            if rows and f"{kind}.yaml" not in charts.texts:
+                cause = f"is missing from the statecharts, and this station has a {kind}"
+                raise BadInput(Problem(f"{kind}.yaml", None, cause))
         self.model = model
         self.elements = link_elements(model)
         self.variables = Variables(model, charts, self.elements)

@@ -14,21 +14,20 @@ from vialibera.railway import Logic
 
 ASSUMPTIONS = (
     "The station file describes the real track, and each wire means what its name says.",
-    "The properties are about wires as they are read. A relay that lies, or an output device that "
-    "does not obey, is outside them.",
-    "Inputs, staleness, read-backs, roles and commands are unconstrained in every scan; a scan has "
-    "at most one command.",
-    "A running timer may run out in any scan, and no other can. That each lasts its set time is "
-    "tested, not proved.",
-    "A run begins at a start, with any retained state. What a train was given before a crash is "
-    "covered by the start-up hold alone.",
+    "Track circuits and crossing contacts lie only as ENV-6 and ENV-7 allow. No other input is "
+    "falsely permissive, and outputs obey within their watchdog's time.",
+    "Trains keep to the times and distances in docs/hazards.md, which `check` holds the station to.",
+    "Whoever gives `steady`, `flashing`, `pass`, `release`, `revoke` or `reset` has made the checks "
+    "that the command stands for.",
+    "No claim covers vehicles that roll where no point can turn them away, or the other places that "
+    "`check` and docs/hazards.md list.",
+    "A timer runs out no sooner than its set time after it starts. When it starts is proved; how "
+    "long it lasts is tested.",
+    "A run begins at a start, with any retained state. Trains from before a crash have stopped by "
+    "the end of the start-up hold.",
     "Channel A agrees with channel B, or the runtime halts; a halt, which switches every output "
     "off, is not modelled.",
-    "A flank or exit-zone demand that TAB-4, TAB-5 or an onward route (RTE-7) outranks is not "
-    "claimed, nor is protection that the station file switches off.",
-    "Under the flashing light the driver follows the recorded order and checks each point. Hand "
-    "operation, and stopping short of a signal, are up to people.",
-    "The binding of the charts, the properties and the SAT solver are correct.",
+    "The model of trains, the binding of the charts, the properties and the SAT solver are correct.",
 )
 
 

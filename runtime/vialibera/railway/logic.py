@@ -15,12 +15,13 @@ from vialibera.railway.station import Station
 
 def load_charts(folder: str | Path | None = None) -> Charts:
     """The charts in `folder`; by default, those that ship with the package."""
-    return _shipped_charts() if folder is None else loading.read_charts(SCHEMA, folder)
+    ours = _shipped_charts()
+    return ours if folder is None else loading.read_charts(SCHEMA, folder, ours.messages())
 
 
 @cache
 def _shipped_charts() -> Charts:
-    return load_charts(shipped.STATECHARTS)
+    return loading.read_charts(SCHEMA, shipped.STATECHARTS)
 
 
 def parse_charts(texts: Mapping[str, str], folder: str | Path = "") -> Charts:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +50,7 @@ from vialibera.files import (
     parse_yaml,
     read_text,
 )
+from vialibera.files.messages import Wording
 
 _ORDER = "order"
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
@@ -57,15 +58,20 @@ _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _Term = tuple[str, str]
 
 
-def read_charts(schema: Schema, folder: str | Path) -> Charts:
+def read_charts(schema: Schema, folder: str | Path, translated: Collection[Wording] = ()) -> Charts:
     if not Path(folder).is_dir():
         raise BadInput(Problem(str(folder), None, "is not a folder of statecharts"))
     texts = {path.name: read_text(path) for path in sorted(Path(folder).glob("*.yaml"))}
-    return parse_charts(schema, texts, folder)
+    return parse_charts(schema, texts, folder, translated)
 
 
-def parse_charts(schema: Schema, texts: Mapping[str, str], folder: str | Path = "") -> Charts:
-    loader = _Loader(schema, texts, Path(folder))
+def parse_charts(
+    schema: Schema,
+    texts: Mapping[str, str],
+    folder: str | Path = "",
+    translated: Collection[Wording] = (),
+) -> Charts:
+    loader = _Loader(schema, texts, Path(folder), translated)
     return Charts(schema, loader.charts, loader.order, dict(texts), loader.warnings)
 
 
@@ -81,7 +87,13 @@ def resolver_for(charts: Charts, problems: list[Problem]) -> Resolver:
 
 
 class _Loader:
-    def __init__(self, schema: Schema, texts: Mapping[str, str], folder: Path) -> None:
+    def __init__(
+        self,
+        schema: Schema,
+        texts: Mapping[str, str],
+        folder: Path,
+        translated: Collection[Wording],
+    ) -> None:
         self._schema = schema
         self._problems: list[Problem] = []
         self._documents: dict[str, Document] = {}
@@ -96,7 +108,7 @@ class _Loader:
             for name, machine in spec.machines.items()
         }
         self._resolver = Resolver(
-            schema, {kind: self._names(kind) for kind in schema.kinds}, self._problems
+            schema, {kind: self._names(kind) for kind in schema.kinds}, self._problems, translated
         )
         self.charts = {kind: self._chart(kind) for kind in schema.kinds}
         self._check_order()
@@ -120,6 +132,8 @@ class _Loader:
 
     def _read(self, texts: Mapping[str, str], folder: Path) -> None:
         files = [f"{stem}.yaml" for stem in (_ORDER, *self._schema.kinds)]
+        optional = (kind for kind, schema in self._schema.kinds.items() if schema.optional)
+        texts = {f"{kind}.yaml": "format: 1" for kind in optional} | dict(texts)
         for file in dict.fromkeys((*files, *texts)):
             stem, place = file.removesuffix(".yaml"), str(folder / file)
             if file not in texts:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, cast, get_args
 
@@ -46,7 +46,15 @@ class Names:
 
 
 class Resolver:
-    def __init__(self, schema: Schema, names: Mapping[str, Names], problems: list[Problem]) -> None:
+    def __init__(
+        self,
+        schema: Schema,
+        names: Mapping[str, Names],
+        problems: list[Problem],
+        translated: Collection[Wording] = (),
+    ) -> None:
+        self._translated = {(w.id.partition("/")[0], w.template): w for w in translated}
+        self._taken = {wording.id for wording in translated}
         self._schema = schema
         self._kinds = schema.kinds
         self._singletons = [kind for kind, known in schema.kinds.items() if known.singleton]
@@ -91,6 +99,11 @@ class Resolver:
         wording = Wording(match[1] + match[2] if match[2] else "", match[3])
         if wording.id and self._wordings.setdefault(wording.id, wording) != wording:
             raise ExpressionError(f"{wording.id} is already the id of other words")
+        # A translation is of certain words: it goes with them, whatever id a copied chart gives.
+        if known := self._translated.get((match[1], match[3])):
+            wording = known
+        elif wording.id in self._taken:
+            wording = Wording("", wording.template)
         return Because(self._expression(tree, scope), match[1], wording, tuple(names))
 
     def _expression(self, tree: Tree[Token], scope: Scope) -> Expression:
