@@ -250,8 +250,8 @@ terms:
   nobody_coming:
     - any s in rear (s.clear)
     - all s in approach (s.clear)
-    - all r in inward (r.idle and r.unshown)
-  no_train_near: nobody_coming and all s in sections (s.clear)
+    - all r in inward (r.unshown)
+  no_train_near: nobody_coming and all r in inward (r.idle) and all s in sections (s.clear)
   empty: trusted or track_clear
   may_bring_train: shown and (by_order or doubted or not nobody_coming)
 

@@ -11,7 +11,10 @@ from support import ROOT, STATIONS, need_program, run_cli
 from support.chart_edits import edited_charts, edited_texts, write_charts
 from vialibera.files import parse_yaml
 from vialibera.proof import induction, lemmas
+from vialibera.proof.counterexamples import replay
+from vialibera.proof.model import Model
 from vialibera.proof.report import ASSUMPTIONS, first_unproved, prove
+from vialibera.proof.search import DEFAULT_SCANS, find_breaches
 from vialibera.proof.solving import Solver
 from vialibera.railway import Logic, load_station
 
@@ -48,13 +51,33 @@ def loop(tmp_path):
         ("route.yaml", "    - all l in lies (l.proved)\n", "", "RTE-3/points/S"),
         ("route.yaml", "s.no_path and s.in_service", "s.in_service", "RTE-1/one-authority/1"),
         ("route.yaml", "command.cancel and not shown", "command.cancel", "RTE-5/held/H-E1"),
-        ("route.yaml", "proceed, to: no_authority", "proceed, to: wants_proceed", "RTE-4/asked/H"),
         (
-            "leg.yaml",
-            "passed: is_rearmost and section.clear",
-            "passed: is_rearmost",
-            "RTE-5/held/H-B2",
+            "route.yaml",
+            "no_authority, rule: RTE-4, when: not",
+            "wants_proceed, rule: RTE-4, when: not",
+            "RTE-4/asked/H",
         ),
+        ("leg.yaml", "is_rearmost and section.clear\n", "is_rearmost\n", "RTE-5/held/H-B2"),
+        ("leg.yaml", "- route.spent and is_rearmost", "- is_rearmost", "HAZ-2/points/H-E1"),
+        ("route.yaml", "after: clear}", "}", "HAZ-2/points/H-E1"),
+        ("route.yaml", "when: revoked and empty}", "when: revoked}", "HAZ-2/points/H-E1"),
+        ("route.yaml", "{cancelling: approach}", "{secured: approach}", "HAZ-2/points/H-E1"),
+        ("route.yaml", "entering, restart: true}", "never}", "HAZ-2/points/H-E1"),
+        ("point.yaml", "    retain: [under_work]\n", "", "SAF-3/retained/1"),
+        ("point.yaml", "on REF\n    stored: true", "on REF", "SAF-3/retained/1"),
+        (
+            "line.yaml",
+            "retain: [inhibited, inhibited_",
+            "retain: [inhibited] #",
+            "SAF-3/retained/LW",
+        ),
+        (
+            "station.yaml",
+            "    - all r in routes (not r.holds_track and not r.running_in)\n",
+            "",
+            "SAF-3/clean-stop",
+        ),
+        ("keys.yaml", "not provisional or not k.out or k.under_work", "always", "V422-2/chain"),
         ("point.yaml", "- section.clear: PNT-1", "- always: PNT-1", "PNT-1/throw/1"),
         ("keys.yaml", "    - not proving or all_in\n", "", "V422-3/proving"),
         ("keys.yaml", "      - none_faulty\n", "", "V422-4/faulty-key"),
@@ -62,25 +85,30 @@ def loop(tmp_path):
     ],
 )
 def test_a_broken_chart_is_refuted(loop, file, old, new, broken):
-    proof = prove(Logic(loop, edited_charts(file, old, new)))
-    finding = next(finding for finding in proof.failed if finding.property == broken)
-    assert finding.steps[-1] == f"expect property {broken}"
-    assert broken not in proof.safe
+    model = Model(Logic(loop, edited_charts(file, old, new)))
+    claimed = model.properties[broken]
+    assert any(claimed in unproved for _, unproved in induction.Induction(model).rounds())
+    ((_, run),) = find_breaches(model, [claimed], DEFAULT_SCANS, induction.quietly)
+    assert replay(model, claimed, run).steps[-1] == f"expect property {broken}"
 
 
 def test_a_wrong_control_table_is_refuted():
     station = load_station(SMALL)
     route = station.routes["HW-E1"]
     short = replace(route, sections=route.sections[:-1])
-    proof = prove(Logic(replace(station, routes={**station.routes, "HW-E1": short})))
+    proof = prove(
+        Logic(replace(station, routes={**station.routes, "HW-E1": short})), search_scans=4
+    )
     causes = {finding.property: finding.cause for finding in proof.failed}
     assert causes["RTE-3/track/HW"] == "section I, towards E1, is not clear"
 
 
 def test_a_counterexample_fails_under_test_and_passes_on_sound_charts(tmp_path):
     charts = write_charts(tmp_path / "charts", edited_texts(*NO_CROSSING))
-    result = run_cli("prove", SMALL, "--charts", charts, "--json", "--counterexamples", tmp_path)
-    failure = json.loads(result.stdout)["failed"][0]
+    result = run_cli(
+        "prove", SMALL, "--charts", charts, "--json", "--counterexamples", tmp_path, "--hunt", 0
+    )
+    failure = next(f for f in json.loads(result.stdout)["failed"] if f["rule"] == "RTE-3")
     assert result.returncode == 1
     assert failure["cause"] == "level crossing PL1 is not closed"
     assert "proceed goes on" in failure["counterexample"][-1]
@@ -91,12 +119,26 @@ def test_a_counterexample_fails_under_test_and_passes_on_sound_charts(tmp_path):
     assert run_cli("test", failure["scenario"], "--charts", ROOT / "statecharts").returncode == 0
 
 
+def test_a_refuted_hazard_comes_with_the_accident_in_the_plant(tmp_path):
+    charts = write_charts(tmp_path / "charts", edited_texts(*NO_CROSSING))
+    result = run_cli("prove", SMALL, "--charts", charts, "--counterexamples", tmp_path)
+    assert result.stdout.startswith("Pian del Gelso is NOT SAFE: train")
+    reproduced = run_cli("test", next(tmp_path.glob("1-HAZ-3*.scn")))
+    assert (reproduced.returncode, "open-crossing" in reproduced.stdout) == (1, True)
+
+
+def test_a_timer_that_a_train_can_outlast_leaves_the_station_unproved():
+    result = run_cli("prove", SMALL, "--with", "timers.approach=20s", "--json")
+    unknown = [finding["property"] for finding in json.loads(result.stdout)["unknown"]]
+    assert (result.returncode, unknown) == (1, ["RTE-8/timers"])
+
+
 def test_what_is_not_refuted_in_time_is_unknown_and_exits_1(tmp_path):
     charts = write_charts(tmp_path / "charts", edited_texts(*NO_CROSSING))
-    result = run_cli("prove", SMALL, "--charts", charts, "--depth", 1)
+    result = run_cli("prove", SMALL, "--charts", charts, "--depth", 1, "--hunt", 0)
     assert result.returncode == 1
     assert "UNKNOWN RTE-3/surroundings/HW" in result.stdout
-    assert " 0 failed, 2 unknown" in result.stdout
+    assert " 0 failed, 4 unknown" in result.stdout
 
 
 def test_a_solver_that_gives_up_proves_nothing_more(loop, monkeypatch):
@@ -132,7 +174,7 @@ def test_workers_give_the_same_verdicts(monkeypatch):
 
 def test_a_logic_that_never_clears_or_frees_is_safe_and_still_fails(loop):
     never = Logic(
-        loop, edited_charts("route.yaml", "  may_proceed:\n", "  may_proceed:\n    - never\n")
+        loop, edited_charts("route.yaml", "  station_ready:\n", "  station_ready:\n    - never\n")
     )
     proof = prove(never)
     assert [f.property for f in proof.failed] == [f"RTE-3/clears/{name}" for name in loop.routes]
@@ -146,7 +188,9 @@ def test_abc_confirms_a_small_station_and_refutes_a_broken_one(tmp_path):
     abc = need_program("berkeley-abc")
 
     def check(*options):
-        run_cli("prove", SMALL, "--aiger", tmp_path / "station.aig", "--depth", 0, *options)
+        run_cli(
+            "prove", SMALL, "--aiger", tmp_path / "station.aig", "--depth", 0, "--hunt", 0, *options
+        )
         script = "read_aiger station.aig; pdr"
         return subprocess.run(
             [abc, "-c", script], cwd=tmp_path, capture_output=True, text=True

@@ -8,8 +8,8 @@ import re
 import sys
 import tempfile
 import time
-from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -49,8 +49,14 @@ def command(
         typer.Option("--depth", min=0, max=200, help="Seek counterexamples this many scans long."),
     ] = 12,
     jobs: Annotated[int, typer.Option(min=1, max=64, help="Processes, for a large station.")] = 2,
+    movements: Annotated[
+        int,
+        typer.Option(
+            "--hunt", min=0, help="Movements spent on showing each accident in the plant."
+        ),
+    ] = 1000,
 ) -> None:
-    """Prove that no sequence of inputs and commands breaks a safety rule."""
+    """Prove that no trains, faults or commands lead to an accident, or break a safety rule."""
     from vialibera.proof.aiger import to_aiger
     from vialibera.proof.report import ASSUMPTIONS, prove
 
@@ -60,6 +66,8 @@ def command(
     # Millions of gates and no cycles among them: collecting would double the time.
     gc.disable()
     proof = prove(logic, _Progress(), jobs, search_scans)
+    gc.enable()
+    _show_accidents(proof, movements)
     if aiger:
         write_files(
             {aiger: to_aiger(proof.model, proof.invariants)}, force=True, inputs=[station_file]
@@ -68,6 +76,7 @@ def command(
     if as_json:
         report = {
             "station": station.spec.name,
+            "verdict": _verdict(proof),
             "proved": proof.proved,
             "failed": [_as_json(finding, scenarios) for finding in proof.failed],
             "unknown": [_as_json(finding, scenarios) for finding in proof.unknown],
@@ -78,8 +87,10 @@ def command(
         }
         print(json.dumps(report, indent=1))
     else:
-        print("Assumed:", *(f"  - {assumption}" for assumption in ASSUMPTIONS), sep="\n")
-        print(*_findings(proof, scenarios), *_summary(proof, time.monotonic() - started), sep="\n")
+        print(_verdict(proof), _count(proof, time.monotonic() - started), sep="\n")
+        for line in _findings(proof, scenarios):
+            print(line)
+        print("\nAssumed:", *(f"  - {assumption}" for assumption in ASSUMPTIONS), sep="\n")
     if not proof.complete:
         raise typer.Exit(1)
 
@@ -92,6 +103,28 @@ class _Progress:
         if time.monotonic() >= self._next_s:
             self._next_s = time.monotonic() + _PROGRESS_EVERY_S
             print(f"{stage}: {done} of {total}", file=sys.stderr, flush=True)
+
+
+def _show_accidents(proof: Proof, movements: int) -> None:
+    """Give the first doubt of each hazard a scenario in which the plant has that accident."""
+    logic, shown = proof.model.logic, set()
+    doubts = [f for f in (*proof.failed, *proof.unknown) if f.rule.startswith("HAZ-")]
+    for claim in dict.fromkeys(doubt.rule for doubt in doubts) if movements else ():
+        from vialibera.hunt.campaign import Budget, find_accident
+
+        about = [doubt.property.split("/", 2)[2] for doubt in doubts if doubt.rule == claim]
+        routes = [name for name in about if name in logic.station.routes]
+        found = (
+            None if claim in shown else find_accident(logic, Budget(movements=movements), routes)
+        )
+        if found and found.claim not in shown:
+            shown.add(found.claim)
+            doubt = next((doubt for doubt in doubts if doubt.rule == found.claim), doubts[0])
+            doubts.remove(doubt)
+            (proof.failed if doubt in proof.failed else proof.unknown).remove(doubt)
+            cause = doubt.cause if doubt.steps else found.text
+            accident = replace(doubt, cause=cause, steps=found.steps, accident=found.text)
+            proof.failed.insert(len(shown) - 1, accident)
 
 
 def _write_scenarios(
@@ -111,6 +144,8 @@ def _write_scenarios(
             folder / f"{number}-{re.sub(r'[^A-Za-z0-9-]', '_', finding.property)}.scn"
         )
         comments = (f"Claimed: {finding.text}.", *finding.counterexample, f"But {finding.cause}.")
+        if finding.accident:
+            comments = (comments[0], f"But {finding.accident}.")
         lines = (*(f"# {comment}" for comment in comments), *header, "", *finding.steps, "")
         contents[path] = "\n".join(lines).encode()
     write_files(contents, force=True)
@@ -125,6 +160,7 @@ def _as_json(finding: Finding, scenarios: dict[str, Path]) -> dict[str, Any]:
         "text": finding.text,
         "cause": finding.cause,
         "counterexample": finding.counterexample,
+        "accident": finding.accident,
         "scenario": str(path) if path else None,
     }
 
@@ -135,19 +171,29 @@ def _findings(proof: Proof, scenarios: dict[str, Path]) -> Iterator[str]:
         if number < _MOST_TOLD_IN_FULL:
             yield from (f"  {line}" for line in finding.counterexample)
         yield f"  But {finding.cause}."
+        if finding.accident:
+            yield f"  In the plant, {finding.accident}."
         if finding.property in scenarios:
             yield f"  To see it: vialibera test {scenarios[finding.property]}"
     for finding in proof.unknown:
         yield f"\nUNKNOWN {finding.property}: {finding.text}\n  {finding.cause}"
 
 
-def _summary(proof: Proof, elapsed_s: float) -> Iterator[str]:
-    families = Counter(name.split("-")[0] for name in proof.safe)
-    by_family = ", ".join(f"{family} {count}" for family, count in sorted(families.items()))
-    yield f"\nSafety properties proved: {len(proof.safe)} ({by_family})"
-    yield f"Helper invariants proved for them: {len(proof.invariants)} of {len(proof.model.lemmas)}"
-    yield f"Routes cleared, zones excluded and keys freed: {len(proof.reached)}"
-    yield (
-        f"{proof.model.logic.station.spec.name}: {proof.proved} proved, "
-        f"{len(proof.failed)} failed, {len(proof.unknown)} unknown, in {elapsed_s:.1f}s"
-    )
+def _verdict(proof: Proof) -> str:
+    name = proof.model.logic.station.spec.name
+    if proof.complete:
+        return (
+            f"{name} is proved: under the assumptions below, no train collides, derails, meets an"
+            " open crossing or runs into a work site."
+        )
+    if accident := next((finding.accident for finding in proof.failed if finding.accident), None):
+        return f"{name} is NOT SAFE: {accident}."
+    first = (*proof.failed, *proof.unknown)[0]
+    standing = "false" if proof.failed else "not known"
+    return f"{name} is NOT PROVED: it is {standing} that {first.text}."
+
+
+def _count(proof: Proof, elapsed_s: float) -> str:
+    failed, unknown = len(proof.failed), len(proof.unknown)
+    name = proof.model.logic.station.spec.name
+    return f"{name}: {proof.proved} proved, {failed} failed, {unknown} unknown, in {elapsed_s:.1f}s"

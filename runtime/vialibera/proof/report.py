@@ -16,18 +16,20 @@ ASSUMPTIONS = (
     "The station file describes the real track, and each wire means what its name says.",
     "Track circuits and crossing contacts lie only as ENV-6 and ENV-7 allow. No other input is "
     "falsely permissive, and outputs obey within their watchdog's time.",
-    "Trains keep to the times and distances in docs/hazards.md, which `check` holds the station to.",
-    "Whoever gives `steady`, `flashing`, `pass`, `release`, `revoke` or `reset` has made the checks "
-    "that the command stands for.",
-    "No claim covers vehicles that roll where no point can turn them away, or the other places that "
-    "`check` and docs/hazards.md list.",
+    "Trains keep to the times and distances in docs/hazards.md, which `check` holds the station "
+    "to.",
+    "Whoever gives `steady`, `flashing`, `pass`, `release`, `revoke` or `reset` has made the "
+    "checks that the command stands for.",
+    "No claim covers vehicles that roll where no point can turn them away, or the other places "
+    "that `check` and docs/hazards.md list.",
     "A timer runs out no sooner than its set time after it starts. When it starts is proved; how "
     "long it lasts is tested.",
-    "A run begins at a start, with any retained state. Trains from before a crash have stopped by "
-    "the end of the start-up hold.",
+    "A run begins at a start, with any retained state. Trains from before a crash have stopped "
+    "by the end of the start-up hold.",
     "Channel A agrees with channel B, or the runtime halts; a halt, which switches every output "
     "off, is not modelled.",
-    "The model of trains, the binding of the charts, the properties and the SAT solver are correct.",
+    "The model of trains, the binding of the charts, the properties and the SAT solver are "
+    "correct.",
 )
 
 
@@ -42,6 +44,8 @@ class Finding:
     # For a failed safety property: the run from a start in words, and as scenario steps.
     counterexample: tuple[str, ...] = ()
     steps: tuple[str, ...] = ()
+    # What befalls a train of the plant, where those steps are of the plant and not of scans.
+    accident: str | None = None
 
 
 @dataclass
@@ -84,6 +88,9 @@ def prove(
     proof.unknown = [
         Finding(claimed.name, claimed.rule, claimed.text, cause) for claimed in doubtful
     ]
+    for problem in logic.station.shortfalls:
+        rule, text = problem.cause.partition(":")[0], "the timers outlast what trains can do"
+        proof.unknown.append(Finding(f"{rule}/timers", rule, text, str(problem)))
     for witness in find_witnesses(logic, progress):
         if witness.obstacle is None:
             proof.reached.append(witness.name)

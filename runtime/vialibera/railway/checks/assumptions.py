@@ -21,7 +21,7 @@ def check_assumptions(
     for signal in dict.fromkeys(route.origin for route in routes.values()):
         for line, away_m in approach_of(signal, spec, layout).lines.items():
             if away_m < spec.approach_distance:
-                findings.short(
+                findings.warn(
                     ("signals", signal),
                     f"RTE-8: line {line} begins {away_m:g} m behind signal {signal}, so a train"
                     f" within the approach distance of {spec.approach_distance:g} m can be unseen",
