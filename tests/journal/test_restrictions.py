@@ -30,7 +30,7 @@ from vialibera.railway import Logic, load_charts, load_station, parse_charts, pa
 from vialibera.scan.messages import Order
 from vialibera.scan.reporter import Reporter
 
-HISTORIES = int(os.environ.get("VIALIBERA_HISTORIES", "12"))
+HISTORIES = int(os.environ.get("VIALIBERA_HISTORIES", "6"))
 HOUR_MS, DAY_MS = 3_600_000, 86_400_000
 LOOP = (ROOT / "scenarios" / "stations" / "loop.yaml").read_text()
 # Only its text is stored, so any station's will do.

@@ -95,7 +95,7 @@ def test_a_log_line_is_one_line_whatever_its_fields_hold():
     assert json.loads(format_line(record, "json", False)).items() >= fields.items()
 
 
-def test_the_web_process_is_hung_after_four_silent_seconds_of_a_running_scan():
+def test_the_web_process_is_hung_after_three_silent_seconds_of_a_running_scan():
     def look(times_s):
         return [web.fault(web.started_s + time_s) for time_s in times_s]
 
@@ -107,7 +107,7 @@ def test_the_web_process_is_hung_after_four_silent_seconds_of_a_running_scan():
         web.is_heard = True
         assert look([60]) == [None], "it was the scan that stood still"
         web.silence_s = 0
-        assert look([61, 62, 63, 64, 64.25]) == [None] * 4 + ["stopped answering"]
+        assert look([61, 62, 62.75, 63.25]) == [None] * 3 + ["stopped answering"]
     finally:
         web.process.kill()
         web.process.wait()

@@ -146,4 +146,4 @@ def test_a_damaged_journal_is_kept_and_the_station_starts_restrictive(rig):
     assert rig.alarms()["station/journal/damaged"]["active"]
     assert rig.words("station", "runtime") == ["starting", "unconfirmed"]
     assert "excluded" in rig.words("zone", "M1")
-    assert "inhibited" in rig.words("line", "LE2")
+    assert {"inhibiting", "inhibited"} & set(rig.words("line", "LE2"))

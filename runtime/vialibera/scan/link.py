@@ -22,8 +22,8 @@ _MOST_UNSTORED_BYTES = 8 * 2**20
 _MOST_UNSENT_BYTES = 2 * _MOST_UNSTORED_BYTES
 _FRAMES_PER_SEND = 64
 _REQUESTS_PER_SCAN = 4
-# With the second that its successor needs, commands are back within five.
-_SILENCE_S = 4.0
+# With the second or two that its successor needs, commands are back within five.
+_SILENCE_S = 3.0
 # A longer pause between two looks is the scan's own, and says nothing of the web process.
 _LOOK_S = 1.0
 _START_S = 120.0
