@@ -207,8 +207,9 @@ class History:
 
     def play(self):
         chance, edit = self.chance, self.edit
-        if chance.random() < 0.4:
-            self.edit = chance.choice(["as it was"] * 4 + [*EDITS])
+        # Often back again, so that elements return.
+        if chance.random() < 0.5:
+            self.edit = chance.choice(EDITS) if edit == "as it was" else "as it was"
         is_lost = self.lose_the_journal()
         run = Run(self.folder, files(self.edit))
         self.runs += 1
@@ -300,6 +301,16 @@ def test_a_backup_of_a_clean_stop_is_known_however_it_is_put_back(folder, restor
     restore(backup, folder)
     start = recover(folder, *files())
     assert (start.hold, [alarm.alarm for alarm in start.alarms]) == (True, ["restored"])
+
+
+def test_work_outlasts_its_point_through_confirmation_pruning_and_other_edits(folder):
+    after(folder, "work 4a on M45")
+    for edit in ("a renamed point", "a renamed point", "another station"):
+        run = Run(folder, files(edit))
+        run.give("confirm setup M40")
+        run.checkpoint_and_prune()
+        run.end(cleanly=False)
+    assert Run(folder).shows("key", "4a", "work")
 
 
 def test_a_folder_that_was_set_aside_and_put_back_is_a_backup(folder):
