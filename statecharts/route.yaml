@@ -199,7 +199,7 @@ terms:
     - exit_zone_held
     - all c in crossings (c.proved_closed)
     - all x in exits (not x.claimed or x.closed_to_road)
-    - all s in rear (s.clear or s.in_service)
+    - all s in berth (s.clear or s.in_service)
     - all l in line (l.not_inhibited)
     - signal.reachable
 

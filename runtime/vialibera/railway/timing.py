@@ -7,6 +7,7 @@ import math
 from vialibera.railway.spec import StationSpec
 
 SHORTEST_TRAIN_M = 20
+LONGEST_TRAIN_M = 750
 BRAKING_MPS2 = 0.7
 REACTION_S = 3
 ON_SIGHT_MPS = 30 / 3.6

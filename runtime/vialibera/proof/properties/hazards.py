@@ -151,9 +151,9 @@ class _Claims:
         require(may_come >> ~freed, f"key {point} is freed")
 
     def _berth(self) -> None:
-        """A train that moves off does so in the section behind its signal."""
+        """A train that moves off does so on the track behind its signal."""
         scan, movement = self._scan, self._movement
-        for section in self._ways.approach(movement.way.signal)[:1]:
+        for section in self._ways.berth(movement.way.signal):
             has_train = ~self._lineside.empty[section]
             for zone in self._zones_of[section]:
                 moves = movement.signalled & scan.shows("zone", zone, "excluded")

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from vialibera.railway import Layout, Move
 from vialibera.railway.spec import StationSpec
+from vialibera.railway.timing import LONGEST_TRAIN_M
 
 _OTHER = {"normal": "reverse", "reverse": "normal"}
 
@@ -97,6 +98,16 @@ class Ways:
                 unsignalled = (j for j in backwards if not layout.signal_into(piece.name, j))
                 pending += [(piece.name, j, left_m - piece.length_m) for j in unsignalled]
         return list(dict.fromkeys(layout.pieces[name].section for name, _ in most_left_m))
+
+    def berth(self, signal: str) -> Iterator[str]:
+        """The sections that a train at the signal may cover, with no route to hold them."""
+        start, layout = self._spec.signals[signal], self._layout
+        piece, joint, length_m = layout.beyond(start.into or "", start.at), start.at, 0.0
+        while piece and length_m < LONGEST_TRAIN_M:
+            yield piece.section
+            joint, length_m = piece.moves_from(joint)[0].leave, length_m + piece.length_m
+            goes_on = piece.kind != "point" and not layout.signal_into(piece.name, joint)
+            piece = layout.beyond(piece.name, joint) if goes_on else None
 
     def flank_area(self, way: Way) -> Iterator[str]:
         """The sections that a train runs onto, past a signal, with only plain track to the way."""

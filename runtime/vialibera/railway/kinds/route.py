@@ -4,6 +4,7 @@ from vialibera.engine.model import KindSchema
 from vialibera.railway.kinds.declaring import Kind, Member, inverse, many, one
 from vialibera.railway.kinds.leg import leg_name
 from vialibera.railway.kinds.point import lie_name
+from vialibera.railway.table.approaches import berth_of
 from vialibera.railway.timing import can_pass_unseen, running_in_ms
 
 # A train is seen a scan or two late, and so for a little less than its time in a section.
@@ -88,6 +89,7 @@ ROUTE = Kind(
         "legs": many("leg", lambda e: (leg_name(e.name, name) for name in e.row.sections)),
         "sections": many("section", lambda e: e.row.sections),
         "rear": many("section", lambda e: filter(None, [e.row.rear_section])),
+        "berth": many("section", lambda e: berth_of(e.row.origin, e.spec, e.site.layout)),
         "approach": many("section", lambda e: e.row.approach),
         "flank_area": many("section", lambda e: e.row.flank_area),
         "line_sections": many("section", lambda e: e.row.line_sections),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from vialibera.railway.layout import Layout
 from vialibera.railway.spec import StationSpec
+from vialibera.railway.timing import LONGEST_TRAIN_M
 
 
 class Approach(NamedTuple):
@@ -38,3 +39,19 @@ def approach_of(signal: str, spec: StationSpec, layout: Layout) -> Approach:
                     further_m = round(away_m + piece.length_m, 3)
                     heapq.heappush(frontier, (further_m, piece.name, way.leave))
     return Approach(tuple(sections), lines)
+
+
+def berth_of(signal: str, spec: StationSpec, layout: Layout) -> tuple[str, ...]:
+    """Where a train at the signal may stand: back to the first point, beyond which routes hold it."""
+    nearer, joint = spec.signals[signal].into or "", spec.signals[signal].at
+    sections, left_m = [], float(LONGEST_TRAIN_M)
+    while left_m > 0 and (piece := layout.beyond(nearer, joint)):
+        sections.append(piece.section)
+        nearer, joint, left_m = (
+            piece.name,
+            piece.moves_from(joint)[0].leave,
+            left_m - piece.length_m,
+        )
+        if piece.kind == "point" or layout.signal_into(nearer, joint):
+            break
+    return tuple(dict.fromkeys(sections))
