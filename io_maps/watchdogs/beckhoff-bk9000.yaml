@@ -3,6 +3,7 @@
 format: 1
 protocol: modbus
 time_unit: 1ms
+outputs: [00001-065536, 40001-44096, 44609-465536]      # its settings lie from 0x1000 to 0x11FF
 clear:
   - {register: 0x1121, value: 0xBECF, optional: true}
   - {register: 0x1121, value: 0xAFFE, optional: true}

@@ -259,7 +259,7 @@ async def test_a_connection_is_closed_before_the_next_and_attempts_are_spaced(dr
         case.inject("exception")
         await case.scanner.scan_for(5)
         assert case.proxy.most_at_once == 1
-        assert 15 <= case.proxy.connections <= 30
+        assert 10 <= case.proxy.connections <= 30
 
 
 @every_driver

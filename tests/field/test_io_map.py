@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -102,7 +103,7 @@ def test_defaults():
         ("send: DB2.DBW0", "send: IW0", 7, "cannot be written"),
         ("send: DB2.DBW0", "send: DB2.DBX0.0", 7, "not the address of a word"),
         ("port: 1102", "port: 5020", 6, "speaks differently"),
-        ("unit: 3", "unit: 0", 8, "1 to 247"),
+        ("unit: 3", "unit: 0", 8, "1 to 255"),
         ('"00002"', '"000001"', 14, "used twice: also by signal.H1.proceed on line 13"),
         ("10002", "10001", 12, "mark both shared"),
         ("10002", "00002", 14, "used twice"),
@@ -116,7 +117,16 @@ def test_defaults():
         ("{device: yard, address: 30001.10}", "30001.10", 17, "must be keys with values"),
         (", address: 30001.10", "", 17, "has no address"),
         ("address: 30001.10", "address: [1]", 17, "must have text"),
-        ("address: 30001.10", "address: 30001.1, invert: true", 17, "unknown key invert"),
+        ("address: 30001.10", "address: 30001.1, invrt: true", 17, "did you mean invert?"),
+        ('"00002"', '"00002", invert: true', 14, "an output cannot be inverted"),
+        ("unit: 3", "unit: 3, pause: 5s", 8, "pause must be from 0s to 1s"),
+        ("unit: 3", "unit: 3, connect_timeout: 5s", 8, "does not apply to modbus-rtu"),
+        ("unit: 3", "unit: 3, most_bits_per_read: 0", 8, "most_bits_per_read"),
+        ("rack: 0, slot: 1", "remote_tsap: 1001", 6, "in hexadecimal, as 10.01"),
+        ("rack: 0, ", "remote_tsap: 10.01, ", 6, "takes the place of slot"),
+        ("beckhoff-bk9000", "modbus-heartbeat, send: 40101, echo: MW0", 5, "of a register"),
+        ("beckhoff-bk9000", "modbus-heartbeat, send: 30101, echo: 30102", 5, "cannot be written"),
+        ('"00002"', '"44100.0"', 14, "outside the outputs of beckhoff-bk9000"),
         ("  key.9.in: {device: yard, address: 30001.10}\n", "", 10, "key.9.in is not mapped"),
         (
             "  key.9.in",
@@ -154,6 +164,46 @@ def test_devices_on_one_line_must_agree(twin, words):
     assert words in message
 
 
+def with_twin(device):
+    return "wires:", f"  twin: {{{device}, watchdog: {{profile: external}}}}\nwires:"
+
+
+def test_unit_0_is_allowed_only_alone():
+    assert load("unit: 1", "unit: 0").devices["west"].unit == 0
+    twin = with_twin("protocol: modbus-tcp, host: 127.0.0.1, port: 5020, unit: 0")
+    assert "unit 0 is the broadcast" in faults(*twin)[0][1]
+
+
+def test_no_parity_means_two_stop_bits_unless_the_line_is_given_one():
+    assert load("even", "none").devices["yard"].stop_bits == 2
+    twin = with_twin("protocol: modbus-rtu, serial: line, parity: none, stop_bits: 1")
+    assert load("even", "none", *twin).devices["yard"].stop_bits == 1
+
+
+def test_every_quirk_is_written_out_as_it_was_read():
+    modbus = "pause: 5ms, quiet_after_timeout: 100ms, single_writes: true, read_gaps: false"
+    io_map = load(
+        *("unit: 3", f"unit: 3, {modbus}, most_bits_per_read: 8, most_registers_per_read: 2"),
+        *("rack: 0, slot: 1", "local_tsap: 1.00, remote_tsap: 0x200, connect_timeout: 5s"),
+        *("beckhoff-bk9000", "modbus-heartbeat, send: 40101, echo: 30101"),
+        *("unit: 1", "read_back: false"),
+        *("10002", "10002, invert: true"),
+    )
+    again = parse_io_map(io_map_yaml(io_map), "map.yaml", STATION)
+    assert again.terminals == io_map.terminals
+    for name, device in io_map.devices.items():
+        assert replace(again.devices[name], line=device.line) == device
+
+
+def test_a_copy_of_the_wago_profile_without_ranges_has_the_wago_s(tmp_path):
+    (tmp_path / "own.yaml").write_text(
+        "format: 1\nprotocol: modbus\nmodel: wago-750\nverify: [{register: 0x1006, value: 1}]\n"
+    )
+    own = "beckhoff-bk9000", str(tmp_path / "own.yaml")
+    assert load(*own).devices["west"].watchdog.profile.conditions == ()
+    assert "use 00001-00512" in faults(*own, '"00002"', '"00513"')[0][1]
+
+
 def test_two_inputs_may_share_a_contact_when_both_say_so():
     io_map = load('"10001"', '"10001", shared: true', "10002", "10001, shared: true")
     assert (
@@ -170,6 +220,8 @@ def test_two_inputs_may_share_a_contact_when_both_say_so():
         ("s7-heartbeat, time: 500ms, send: DB2.DBW0, echo: DB1.DBW0", "external", "STOP"),
         ("baud: 19200", "baud: 1200", "likely to go stale"),
         ("device: yard", "device: west", "carries no wire"),
+        ("10002", "10002, invert: true", "a broken wire or a dead card reads as on"),
+        ('"00002"', '"42049.0"', "may be the same terminals"),
     ],
 )
 def test_warnings(old, new, words):
@@ -191,6 +243,8 @@ def test_a_map_for_another_station_gives_a_bounded_answer():
         ("protocol: modbus\narm: [{register: 1, value: 70000}]", "65535"),
         ("protocol: modbus\narm: [{value: 1}]", "either a register or a coil"),
         ("protocol: modbus\narm: [{coil: 1, value: time}]", "0 or 1"),
+        ("protocol: modbus\noutputs: [00001-10001]", "not a range in one table"),
+        ("protocol: modbus\nexpired: {coil: 1, value: 1}", "expired needs stop"),
         ("protocol: any\narm: [{coil: 1, value: 1}]", "need protocol: modbus"),
     ],
 )

@@ -36,7 +36,7 @@ def test_reads_bridge_gaps_up_to_the_protocols_limit(device, addresses, expected
     [
         (tcp(), ["00001", "00002", "00004"], [(0, 2), (3, 1)]),
         (tcp(), [f"0{n:04}" for n in range(1, 1970)], [(0, 1968), (1968, 1)]),
-        (tcp("wago-750"), [f"0{n:04}" for n in range(1, 802)], [(0, 800), (800, 1)]),
+        (tcp("wago-750"), [f"0{n:04}" for n in range(1025, 1826)], [(1024, 800), (1824, 1)]),
         (tcp(), [f"4{n:04}.0" for n in range(1, 125)], [(0, 123), (123, 1)]),
         (s7(), ["DB2.DBX2.0", "DB2.DBX3.7", "DB2.DBX5.0"], [(5, 1), (0, 4)]),
     ],

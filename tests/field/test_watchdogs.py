@@ -12,12 +12,13 @@ from vialibera.field import on_free_ports, on_ports, retimed
 from vialibera.field.watchdogs import RESTART_FLAG, Heartbeat
 
 CLEAR, PROCEED, LINK = "section.A.clear", "signal.S.proceed", "link.signal.S.proceed"
-PROFILES = ["beckhoff-bk9000", "wago-750", "external", "s7-heartbeat"]
+PROFILES = ["beckhoff-bk9000", "wago-750", "external", "s7-heartbeat", "modbus-heartbeat"]
 
 
 def device_map(profile, folder="."):
     if profile == "s7-heartbeat":
         return small_map({"io": s7()}, {CLEAR: "io DB1.DBX2.0", PROCEED: "io DB2.DBX2.0"})
+    profile += ", send: 40001, echo: 30001" * (profile == "modbus-heartbeat")
     return small_map({"io": tcp(profile)}, {CLEAR: "io 10001", PROCEED: "io 00001"}, folder)
 
 
@@ -78,6 +79,7 @@ async def test_the_beckhoff_model_is_fed_by_reads_as_delivered():
 async def test_a_watchdog_left_running_by_an_earlier_runtime_is_taken_over(profile, new_time_ms):
     async with wired(device_map(profile)) as first:
         await clear_signal(first)
+        await asyncio.sleep(0.03)
         async with scanning(retimed(first.io_map, watchdog_ms=new_time_ms), first.rack) as second:
             await second.scan(3)
             assert not first.rack.outputs[PROCEED]
@@ -85,6 +87,42 @@ async def test_a_watchdog_left_running_by_an_earlier_runtime_is_taken_over(profi
             await clear_signal(second)
             await asyncio.sleep(new_time_ms / 1000 + 0.02)
             assert not first.rack.outputs[PROCEED]
+
+
+@pytest.mark.parametrize("state", ["running", "expired"])
+@on_simulated_time
+async def test_a_wago_takes_a_new_time_and_is_never_stopped_with_an_output_on(state):
+    io_map = on_free_ports(device_map("wago-750"))
+    async with serving(io_map) as rack:
+        # With this mask any request feeds it, so it would never expire by itself.
+        for register, value in ((0x1000, 50), (0x1001, 0xFFFF), (0x1003, 1)):
+            ask(rack, 6, register, value)
+        ask(rack, 5, 0, 0xFF00)
+        assert ask(rack, 6, 0x1001, 0) == b"\x86\x03"
+        await asyncio.sleep(6 if state == "expired" else 0)
+        unit, on_when_stopped = rack._units["io"], []
+        stop = unit.stop_watchdog
+        unit.stop_watchdog = lambda: (on_when_stopped.append(rack.outputs[PROCEED]), stop())
+        async with scanning(io_map, rack) as scanner:
+            await scanner.until_fresh(within_s=0.2)
+            assert on_when_stopped == [False] * len(on_when_stopped) != []
+            assert ask(rack, 3, 0x1000, 1) == b"\x03\x02\x00\x05"
+
+
+@on_simulated_time
+async def test_the_wago_model_has_each_output_at_two_addresses():
+    async with serving(on_free_ports(device_map("wago-750"))) as rack:
+        ask(rack, 5, 512, 0xFF00)
+        assert rack.outputs[PROCEED]
+        assert ask(rack, 2, 512, 1) == b"\x02\x01\x01"
+
+
+@pytest.mark.parametrize("profile", PROFILES[:2])
+@on_simulated_time
+async def test_a_coupler_with_inputs_only_is_not_armed_and_stays_up(profile):
+    async with wired(small_map({"io": tcp(profile)}, {CLEAR: "io 10001"})) as scanner:
+        await scanner.scan_for(3)
+        assert (scanner.health("io").faults, scanner.rack.status()["io"]["watchdog"]) == (0, "idle")
 
 
 @on_simulated_time
@@ -107,7 +145,7 @@ async def test_a_device_that_cannot_be_armed_never_comes_up_and_is_left_off():
         async with scanning(on_ports(mapped, {"io": served.devices["io"].port})) as scanner:
             await scanner.scan_for(1)
             assert scanner.history == []
-            assert "0x1000 cannot be set" in scanner.health("io").cause
+            assert "0x1006 cannot be read" in scanner.health("io").cause
             assert not rack.outputs[PROCEED]
 
 
@@ -143,7 +181,10 @@ async def test_a_users_own_profile_is_followed_in_its_order(tmp_path):
     io_map = on_free_ports(device_map("own.yaml", tmp_path))
     async with serving(io_map), proxied(io_map, "io") as (seen, proxy), scanning(seen) as scanner:
         await scanner.until_fresh()
-        assert [request[7:].hex() for request in proxy.requests[:5]] == [
+        assert [request[7:].hex() for request in proxy.requests[:7]] == [
+            "0302000001",
+            # The marker, which shows that no older reply is under way.
+            "0200000001",
             "0302000001",
             "051030ff00",
             "0602000032",
@@ -153,9 +194,10 @@ async def test_a_users_own_profile_is_followed_in_its_order(tmp_path):
 
 
 @pytest.mark.parametrize("stopped_s", [0.001, 0.1, 3])
+@pytest.mark.parametrize("profile", PROFILES[3:])
 @on_simulated_time
-async def test_a_cpu_in_stop_is_stale_although_it_answers(stopped_s):
-    async with wired(device_map("s7-heartbeat")) as scanner:
+async def test_a_cpu_in_stop_is_stale_although_it_answers(stopped_s, profile):
+    async with wired(device_map(profile)) as scanner:
         await clear_signal(scanner)
         scanner.rack.set_fault("io", "stop")
         await asyncio.sleep(0.001)

@@ -43,14 +43,14 @@ class WiresOnly:
 
 
 def small_map(devices, wires, folder="."):
-    """`devices`: name -> its YAML between braces; `wires`: name -> "device address"."""
+    """`devices`: name -> its YAML between braces; `wires`: name -> "device address [flag]"."""
     lines = ["format: 1", "devices:"]
     lines += [f"  {name}: {{{text}}}" for name, text in devices.items()]
     lines.append("wires:")
-    lines += [
-        '  {}: {{device: {}, address: "{}"}}'.format(name, *place.split())
-        for name, place in wires.items()
-    ]
+    for name, place in wires.items():
+        device, address, *flags = place.split()
+        more = "".join(f", {flag}: true" for flag in flags)
+        lines.append(f'  {name}: {{device: {device}, address: "{address}"{more}}}')
     return parse_io_map("\n".join(lines), f"{folder}/map.yaml", WiresOnly(wires))
 
 

@@ -14,6 +14,7 @@ import typer
 
 from vialibera.cli._output import Force, write_files
 from vialibera.field import Device, IoMap, build_io_map, io_map_yaml, parse_io_map
+from vialibera.field.addresses import HOLDING_REGISTERS, INPUT_REGISTERS, Word
 from vialibera.field.building import WIRING_HEADER, name_devices, wiring_rows
 from vialibera.field.model import Watchdog
 from vialibera.field.profiles import shipped_profiles
@@ -25,7 +26,8 @@ from vialibera.railway import Station, load_station
 _PROTOCOLS: dict[str, Protocol] = {name: name for name in get_args(Protocol)}
 _DEVICE = re.compile(r"(?:([^=@]+)=)?([^=@]*)(?:@(.+))?", re.DOTALL)
 _HOST_AND_PORT = re.compile(r"\[?(.+?)\]?(?::([0-9]{1,9}))?", re.DOTALL)
-_STANDARD_PORTS = {"modbus-tcp": 502, "s7": 102}
+_HEARTBEAT_WORDS = (Word(HOLDING_REGISTERS, 0), Word(INPUT_REGISTERS, 0))
+_STANDARD_PORTS = {"modbus-tcp": 502, "modbus-rtu-over-tcp": 502, "s7": 102}
 
 
 class _Choice(NamedTuple):
@@ -44,8 +46,9 @@ def command(
         typer.Option(
             "--device",
             metavar="[NAME=]PROTOCOL[@PLACE]",
-            help="Repeat it for each device. PROTOCOL is modbus-tcp, modbus-rtu or s7; PLACE is"
-            " HOST[:PORT] or a serial port. Without it: one modbus-tcp device on loopback.",
+            help="Repeat it for each device. PROTOCOL is modbus-tcp, modbus-rtu,"
+            " modbus-rtu-over-tcp or s7; PLACE is HOST[:PORT] or a serial port. Without it:"
+            " modbus-tcp on loopback, as one device if the watchdog's profile has room.",
         ),
     ] = None,
     wiring: Annotated[
@@ -67,6 +70,8 @@ def command(
     problems += _option_faults(choices, watchdog, scan)
     if problems:
         raise BadInput(problems)
+    if not devices:
+        choices *= _devices_needed(station, watchdog)
     io_map = _built(station, choices, watchdog, parse_duration_ms(scan))
     files, listed_in = {}, None
     if wiring is not None:
@@ -130,10 +135,15 @@ def _built(station: Station, choices: list[_Choice], watchdog: str | None, scan_
         if device.family == "modbus":
             unit = 1 + sum(other.endpoint == device.endpoint for other in devices.values())
             profile = watchdog or device.watchdog.name
-            chosen = Watchdog(profile, shipped_profiles()[profile], device.watchdog.time_ms)
+            words = _HEARTBEAT_WORDS if shipped_profiles()[profile].feed == "heartbeat" else ()
+            chosen = Watchdog(profile, shipped_profiles()[profile], device.watchdog.time_ms, *words)
             device = replace(device, unit=unit, watchdog=chosen)
         devices[name] = device
     io_map = replace(io_map, devices=devices)
+    if crowded := _crowded(io_map, watchdog):
+        cause = f"device {crowded} would have more wires than {watchdog} has addresses"
+        fix = f"give --device {_devices_needed(station, watchdog)} times or more"
+        raise BadInput(Problem("--watchdog", None, cause, fix))
     try:
         warnings = parse_io_map(io_map_yaml(io_map), "", station).warnings
     except BadInput as error:
@@ -143,6 +153,23 @@ def _built(station: Station, choices: list[_Choice], watchdog: str | None, scan_
     for warning in warnings:
         print(f"warning: {replace(warning, line=None)}", file=sys.stderr)
     return io_map
+
+
+def _crowded(io_map: IoMap, watchdog: str | None) -> str | None:
+    profile = shipped_profiles()[watchdog or "external"]
+    for terminal in io_map.terminals.values():
+        ranges = profile.inputs if terminal.wire.direction == "in" else profile.outputs
+        is_limited = ranges and io_map.devices[terminal.device].family == "modbus"
+        if is_limited and not any(terminal.address in each for each in ranges):
+            return terminal.device
+    return None
+
+
+def _devices_needed(station: Station, watchdog: str | None) -> int:
+    count = 1
+    while watchdog and _crowded(build_io_map(station, ["modbus-tcp"] * count), watchdog):
+        count += 1
+    return count
 
 
 def _placed(device: Device, place: str | None) -> Device:

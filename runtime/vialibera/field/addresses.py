@@ -82,12 +82,18 @@ class Address:
 
 @dataclass(frozen=True, slots=True)
 class Word:
-    """Two S7 bytes, high byte first."""
+    """A Modbus register or two S7 bytes, high byte first."""
 
     area: Area
     index: int
 
+    @property
+    def cells(self) -> int:
+        return 16 // self.area.cell_bits
+
     def __str__(self) -> str:
+        if self.area in _MODBUS_PREFIXES:
+            return str(Address(self.area, self.index)).removesuffix(".0")
         prefix = f"DB{self.area.db}.DB" if self.area.db else self.area.name
         return f"{prefix}W{self.index}"
 
@@ -108,11 +114,42 @@ def parse_address(text: str, family: Family) -> Address:
     raise AddressError(f"{text[:40]} is not the address of a bit", _EXAMPLES[family])
 
 
-def parse_word(text: str) -> Word:
+def parse_word(text: str, family: Family = "s7") -> Word:
+    if family == "modbus":
+        if not re.fullmatch(r"[34][0-9]{4,5}", text.strip()):
+            raise AddressError(f"{text[:40]} is not the address of a register", "write 40101")
+        register = _modbus_address(text.strip(), "0")
+        return Word(register.area, register.index)
     match = _S7_WORD.fullmatch("".join(text.split()).upper())
     if not match:
         raise AddressError(f"{text[:40]} is not the address of a word", "write DB2.DBW0 or MW10")
     return Word(_s7_area(match, text), _s7_byte(match, text, _LAST_INDEX - 1))
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    """Modbus cells, both ends included."""
+
+    area: Area
+    first: int
+    last: int
+
+    def __contains__(self, address: Address) -> bool:
+        return address.area == self.area and self.first <= address.index <= self.last
+
+    def __str__(self) -> str:
+        return "-".join(str(Word(self.area, index)) for index in (self.first, self.last))
+
+
+def parse_range(text: object) -> Range:
+    ends = re.fullmatch(r"([0-9]{5,6}) *- *([0-9]{5,6})", str(text))
+    if ends:
+        first, last = (
+            _modbus_address(end, "0" if end[0] in "34" else None) for end in ends.groups()
+        )
+        if first.area == last.area and first.index <= last.index:
+            return Range(first.area, first.index, last.index)
+    raise AddressError(f"{str(text)[:40]} is not a range in one table, such as 00001-00512")
 
 
 def _modbus_address(digits: str, bit: str | None) -> Address:

@@ -13,7 +13,12 @@ from dataclasses import replace
 from itertools import count
 
 from vialibera.field.addresses import COILS, DISCRETE_INPUTS, Address, Word, data_block
-from vialibera.field.device_section import DEFAULT_STALE_AFTER_MS, KEYS_BY_PROTOCOL
+from vialibera.field.device_section import (
+    DEFAULT_STALE_AFTER_MS,
+    KEYS_BY_PROTOCOL,
+    QUIRK_TIMES_MS,
+    QUIRKS_BY_PROTOCOL,
+)
 from vialibera.field.model import Device, IoMap, Terminal, Watchdog
 from vialibera.field.profiles import shipped_profiles
 from vialibera.field.spec import DEFAULT_SCAN_MS, Protocol
@@ -24,8 +29,13 @@ from vialibera.railway.station import Station
 LOOPBACK = "127.0.0.1"
 WIRING_HEADER = ("wire", "device", "address", "direction", "energised when")
 
-_FIRST_PORTS = {"modbus-tcp": 5020, "s7": 1102}
-_NAME_PREFIXES = {"modbus-tcp": "io", "modbus-rtu": "rtu", "s7": "plc"}
+_FIRST_PORTS = {"modbus-tcp": 5020, "modbus-rtu-over-tcp": 6020, "s7": 1102}
+_NAME_PREFIXES = {
+    "modbus-tcp": "io",
+    "modbus-rtu": "rtu",
+    "modbus-rtu-over-tcp": "rtu",
+    "s7": "plc",
+}
 _S7_INPUTS, _S7_OUTPUTS = data_block(1), data_block(2)
 _HEARTBEAT_BYTES = 2
 
@@ -155,18 +165,32 @@ def io_map_yaml(io_map: IoMap, wiring_list: str | None = None) -> str:
     lines = ["format: 1", f"scan: {format_duration(io_map.scan_ms)}", "", "devices:"]
     for device in io_map.devices.values():
         lines += [f"  {_scalar(device.name)}:", f"    protocol: {device.protocol}"]
-        keys = KEYS_BY_PROTOCOL[device.protocol]
-        lines += [f"    {key}: {_scalar(getattr(device, key))}" for key in keys]
+        lines += [f"    {key}: {_scalar(value)}" for key, value in _keys(device)]
         lines.append(f"    stale_after: {format_duration(device.stale_after_ms)}")
         lines.append(f"    watchdog: {_watchdog_yaml(device.watchdog)}")
     if wiring_list is not None:
         return "\n".join([*lines, "", f"wires: {_scalar(wiring_list)}", ""])
     lines += ["", "wires:"]
     for wire, name, address, *_ in wiring_rows(io_map):
-        shared = ", shared: true" if io_map.terminals[wire].shared else ""
+        terminal = io_map.terminals[wire]
+        flags = ", shared: true" * terminal.shared + ", invert: true" * terminal.invert
         typed = f'"{address}"' if address[0].isdigit() else address
-        lines.append(f"  {_scalar(wire)}: {{device: {_scalar(name)}, address: {typed}{shared}}}")
+        lines.append(f"  {_scalar(wire)}: {{device: {_scalar(name)}, address: {typed}{flags}}}")
     return "\n".join([*lines, ""])
+
+
+def _keys(device: Device) -> Iterator[tuple[str, object]]:
+    for key in KEYS_BY_PROTOCOL[device.protocol]:
+        if device.remote_tsap is None or key not in ("rack", "slot"):
+            yield key, getattr(device, key)
+    for key in QUIRKS_BY_PROTOCOL[device.protocol]:
+        field = f"{key}_ms" if key in QUIRK_TIMES_MS else key
+        if (value := getattr(device, field)) == getattr(Device, field):
+            continue
+        if key in QUIRK_TIMES_MS:
+            yield key, format_duration(value)
+        else:
+            yield key, f"{value:#06x}" if key.endswith("tsap") else str(value).lower()
 
 
 def _watchdog_yaml(watchdog: Watchdog) -> str:

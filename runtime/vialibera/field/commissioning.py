@@ -12,7 +12,6 @@ from vialibera.field.field import Field
 from vialibera.field.images import Changes
 from vialibera.field.links import RefusedError, cause_of, make_links
 from vialibera.field.model import IoMap
-from vialibera.field.transfers import Transfer
 
 _WATCH_PERIOD_S = 0.05
 _RETRY_S = 0.25
@@ -69,15 +68,13 @@ class Watch:
     async def _follow(self, driver: DeviceDriver) -> None:
         device = driver.link.device
         driver.link.timeout_s = max(_PATIENCE_S, device.fresh_for_s)
-        shift = device.watchdog.profile.outputs_read_at
-        outputs = [_shifted(image.transfer, shift) for image in driver.outputs]
         terminals = self._io_map.terminals_by_device[device.name]
         is_open = False
         while True:
             try:
                 if not is_open:
                     await driver.link.open()
-                is_open, cause, values = True, "", await self._read(driver, outputs)
+                is_open, cause, values = True, "", await self._read(driver)
             except Exception as error:
                 driver.close()
                 is_open, cause = False, cause_of(error)
@@ -86,16 +83,17 @@ class Watch:
             await asyncio.sleep(_WATCH_PERIOD_S if is_open else _RETRY_S)
 
     @staticmethod
-    async def _read(driver: DeviceDriver, outputs: list[Transfer]) -> Changes:
+    async def _read(driver: DeviceDriver) -> Changes:
         values: Changes = {}
-        inputs = [image.transfer for image in driver.inputs]
-        for transfer in (*inputs, *outputs):
+        inputs = list(driver.inputs.values())
+        for reader in (*inputs, *driver.output_readers.values()):
+            transfer, bits = reader.transfer, None
             try:
-                bits = await driver.read_transfer(transfer)
+                if reader in inputs or driver.link.device.read_back:
+                    bits = await reader.read() ^ transfer.inverted
             except RefusedError:
-                if transfer in inputs:
+                if reader in inputs:
                     raise
-                bits = None
             for bit, wires in transfer.wires.items():
                 values |= dict.fromkeys(wires, None if bits is None else bool(bits >> bit & 1))
         return values
@@ -109,11 +107,6 @@ class Watch:
             self._on_change(changes)
         if len(self.causes) == len(self._io_map.devices):
             self._all_tried.set()
-
-
-def _shifted(transfer: Transfer, cells: int) -> Transfer:
-    span = transfer.span._replace(start=transfer.span.start + cells)
-    return replace(transfer, span=span, runs=(span,))
 
 
 async def pulse(
@@ -135,7 +128,9 @@ async def pulse(
         while not failure and (ends_at is None or time.monotonic() < ends_at):
             now = time.monotonic()
             changes = field.take_changes(now)
-            if field.all_fresh and ends_at is None:
+            if field.foreign_write:
+                failure = f"the pulse was cut short: {field.foreign_write}"
+            elif field.all_fresh and ends_at is None:
                 ends_at = now + duration_s
                 field.set_outputs({wire: True})
                 on_change({wire: True})

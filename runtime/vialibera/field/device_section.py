@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from vialibera.field.addresses import AddressError, Word, parse_word
+from vialibera.field.addresses import AddressError, Family, Word, parse_word
 from vialibera.field.model import Device, Watchdog, family_of
 from vialibera.field.profiles import Profile, load_profile, shipped_profiles
 from vialibera.field.spec import MAX_DEVICES, DeviceSpec
@@ -17,15 +18,42 @@ from vialibera.files import BadInput, Document, Problem, did_you_mean, format_du
 KEYS_BY_PROTOCOL = {
     "modbus-tcp": ("host", "port", "unit"),
     "modbus-rtu": ("serial", "baud", "parity", "stop_bits", "unit"),
+    "modbus-rtu-over-tcp": ("host", "port", "unit"),
     "s7": ("host", "port", "rack", "slot"),
 }
-DEFAULT_STALE_AFTER_MS = {"modbus-tcp": 200, "modbus-rtu": 500, "s7": 200}
+_MODBUS_QUIRKS = (
+    "pause",
+    "quiet_after_timeout",
+    "single_writes",
+    "most_bits_per_read",
+    "most_registers_per_read",
+    "read_gaps",
+    "read_back",
+)
+# Keys that few devices need, and that a written map leaves out at their defaults.
+QUIRKS_BY_PROTOCOL = {
+    "modbus-tcp": ("connect_timeout", *_MODBUS_QUIRKS),
+    "modbus-rtu": _MODBUS_QUIRKS,
+    "modbus-rtu-over-tcp": ("connect_timeout", *_MODBUS_QUIRKS),
+    "s7": ("connect_timeout", "connection_type", "local_tsap", "remote_tsap", "read_back"),
+}
+# The shortest and longest of each quirk that is a time.
+QUIRK_TIMES_MS = {
+    "connect_timeout": (100, 60_000),
+    "pause": (0, 1000),
+    "quiet_after_timeout": (0, 10_000),
+}
+DEFAULT_STALE_AFTER_MS = {
+    "modbus-tcp": 200,
+    "modbus-rtu": 500,
+    "modbus-rtu-over-tcp": 500,
+    "s7": 200,
+}
 DEVICE_NAME = re.compile(r"\w[\w .+-]{0,63}")
 
-_DEFAULT_PORTS = {"modbus-tcp": 502, "modbus-rtu": 0, "s7": 102}
+_DEFAULT_PORTS = {"modbus-tcp": 502, "modbus-rtu": 0, "modbus-rtu-over-tcp": 502, "s7": 102}
 _HOST = re.compile(r"(?:[\w-]{1,63}\.){0,8}[\w-]{1,63}\.?|[0-9a-fA-F.]*:[0-9a-fA-F.]*:[\w:.%]*")
 _LONGEST_STALE_AFTER_MS = 60_000
-_LAST_SERIAL_UNIT = 247
 _AMPLE_SCANS = 4
 
 
@@ -40,6 +68,8 @@ class DeviceSection:
         self.warnings: list[Problem] = []
         self._document = document
         self._scan_ms = scan_ms
+        # By serial port, where a device of it gives them.
+        self._stop_bits: dict[str, int] = {}
         section = document.data.get("devices")
         if not isinstance(section, dict) or len(section) > MAX_DEVICES:
             return
@@ -50,6 +80,12 @@ class DeviceSection:
                 self._add(name, DeviceSpec.model_validate(data))
             except ValidationError:
                 continue  # The document reports it, with its line.
+        for name, device in self.devices.items():
+            if not device.stop_bits:
+                # The standard keeps a character at eleven bits.
+                usual = 2 if device.parity == "none" else 1
+                stop_bits = self._stop_bits.get(device.endpoint, usual)
+                self.devices[name] = replace(device, stop_bits=stop_bits)
 
     def _problem(self, place: str, name: str, cause: str, fix: str | None = None) -> Problem:
         path = ("devices", name, *place.split())
@@ -85,16 +121,24 @@ class DeviceSection:
             if spec.serial
             else "",
             line=self._document.line_of(("devices", name)),
-            **spec.model_dump(include={"unit", "rack", "slot", "baud", "parity", "stop_bits"}),
+            stop_bits=spec.stop_bits or 0,
+            **spec.model_dump(include={"unit", "rack", "slot", "baud", "parity"}),
+            **{
+                f"{key}_ms" if key in QUIRK_TIMES_MS else key: getattr(spec, key)
+                for key in QUIRKS_BY_PROTOCOL[spec.protocol]
+                if getattr(spec, key) is not None
+            },
         )
+        if spec.stop_bits:
+            self._stop_bits.setdefault(device.endpoint, spec.stop_bits)
         self.problems += self._clashes(device)
         self.devices[name] = device
 
     def _connection_faults(self, name: str, spec: DeviceSpec) -> Iterator[Problem]:
         if not DEVICE_NAME.fullmatch(name):
             yield self._problem("", name, "a name has up to 64 letters, digits and _ . + -")
-        own_keys = KEYS_BY_PROTOCOL[spec.protocol]
-        every_key = {key for keys in KEYS_BY_PROTOCOL.values() for key in keys}
+        own_keys = (*KEYS_BY_PROTOCOL[spec.protocol], *QUIRKS_BY_PROTOCOL[spec.protocol])
+        every_key = set(DeviceSpec.model_fields) - {"protocol", "stale_after", "watchdog"}
         for key in sorted(spec.model_fields_set & every_key - set(own_keys)):
             fix = f"it takes {', '.join(own_keys)}"
             yield self._problem(key, name, f"{key} does not apply to {spec.protocol}", fix)
@@ -105,8 +149,16 @@ class DeviceSection:
             yield self._problem("host", name, cause, "the port has a key of its own")
         if spec.serial and not spec.serial.isprintable():
             yield self._problem("serial", name, f"{spec.serial[:60]!r} is not a path")
-        if spec.protocol == "modbus-rtu" and not 1 <= spec.unit <= _LAST_SERIAL_UNIT:
-            yield self._problem("unit", name, f"a serial unit is 1 to {_LAST_SERIAL_UNIT}")
+        if spec.protocol.startswith("modbus-rtu") and not spec.unit:
+            yield self._problem("unit", name, "a serial unit is 1 to 255; 0 is the broadcast")
+        for key, (least_ms, most_ms) in QUIRK_TIMES_MS.items():
+            if getattr(spec, key) is not None and not least_ms <= getattr(spec, key) <= most_ms:
+                limits = f"{format_duration(least_ms)} to {format_duration(most_ms)}"
+                yield self._problem(key, name, f"{key} must be from {limits}")
+        if spec.remote_tsap is not None:
+            for key in sorted(spec.model_fields_set & {"rack", "slot", "connection_type"}):
+                cause = f"remote_tsap takes the place of {key}"
+                yield self._problem(key, name, cause, "give only one of them")
 
     def _check_time(self, name: str, place: str, time_ms: int, longest_ms: int) -> None:
         if not 2 * self._scan_ms <= time_ms <= longest_ms:
@@ -136,11 +188,11 @@ class DeviceSection:
             cause = "without a heartbeat, a CPU in STOP still looks alive"
             fix = "use the profile s7-heartbeat"
             self.warnings.append(self._problem("watchdog profile", name, cause, fix))
-        send = self._word(name, "send", typed.send, profile)
-        echo = self._word(name, "echo", typed.echo, profile)
+        send = self._word(name, "send", typed.send, profile, family_of(spec.protocol))
+        echo = self._word(name, "echo", typed.echo, profile, family_of(spec.protocol))
         if send and not send.area.writable:
             self.problems.append(self._problem("watchdog send", name, f"{send} cannot be written"))
-        if send and echo and send.area == echo.area and abs(send.index - echo.index) < 2:
+        if send and echo and send.area == echo.area and abs(send.index - echo.index) < send.cells:
             cause = "send and echo overlap, so a CPU in STOP would look alive"
             self.problems.append(self._problem("watchdog echo", name, cause))
         return Watchdog(source, profile, typed.time, send, echo)
@@ -161,18 +213,21 @@ class DeviceSection:
             self.problems += error.problems
             return None
 
-    def _word(self, name: str, key: str, typed: str | None, profile: Profile) -> Word | None:
+    def _word(
+        self, name: str, key: str, typed: str | None, profile: Profile, family: Family
+    ) -> Word | None:
         place = f"watchdog {key}"
         if profile.feed != "heartbeat":
             if typed is not None:
                 self.problems.append(self._problem(place, name, f"{key} is only for a heartbeat"))
             return None
         if typed is None:
-            fix = "write send: DB2.DBW0, echo: DB1.DBW0"
+            words = ("DB2.DBW0", "DB1.DBW0") if family == "s7" else ("40101", "30101")
+            fix = "write send: {}, echo: {}".format(*words)
             self.problems.append(self._problem(place, name, f"the heartbeat needs {key}", fix))
             return None
         try:
-            return parse_word(typed)
+            return parse_word(typed, family)
         except AddressError as error:
             self.problems.append(self._problem(place, name, error.cause, error.fix))
             return None
@@ -181,12 +236,18 @@ class DeviceSection:
         for other in self.devices.values():
             if other.endpoint != device.endpoint:
                 continue
-            settings = {(each.baud, each.parity, each.stop_bits) for each in (device, other)}
+            settings = {(each.baud, each.parity) for each in (device, other)}
+            stop_bits = {device.stop_bits, other.stop_bits} - {0}
             if other.protocol != device.protocol:
                 cause = f"{device.endpoint} is also that of {other.name}, which speaks differently"
             elif other.bus_address == device.bus_address:
                 cause = f"it is the same device as {other.name}, at {device.endpoint}"
-            elif len(settings) > 1:
+            elif device.family == "modbus" and not (device.unit and other.unit):
+                cause = (
+                    f"it shares {device.endpoint} with {other.name}, and there unit 0 is the"
+                    " broadcast, which writes the outputs of every unit; give each its own number"
+                )
+            elif len(settings) > 1 or len(stop_bits) > 1:
                 cause = f"its baud, parity or stop_bits differ from {other.name} on the same line"
             else:
                 continue

@@ -16,6 +16,8 @@ from vialibera.field.poller import Poller
 CLOSE_TIMEOUT_S = 3.0
 
 _MOST_EVENTS_KEPT = 1000
+# Over all devices, so that a large rack's scan is not spent on it.
+_READ_BACKS_A_SECOND = 250
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +29,10 @@ class DeviceHealth:
     cause: str
     faults: int
     requests: int
+    # Outputs that are switched off, and may yet be on at their terminals.
+    unconfirmed: tuple[str, ...] = ()
+    # Whether all its outputs are read back, so that another master would be noticed.
+    reads_back: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,8 +52,9 @@ class Field:
 
     def __init__(self, io_map: IoMap) -> None:
         self._links = make_links(io_map)
+        read_back_every_s = len(io_map.devices) / _READ_BACKS_A_SECOND
         self._pollers = {
-            name: Poller(self._links[name], terminals, io_map.scan_ms / 1000)
+            name: Poller(self._links[name], terminals, io_map.scan_ms / 1000, read_back_every_s)
             for name, terminals in io_map.terminals_by_device.items()
         }
         self._outputs: dict[str, tuple[Poller, OutputImage, int]] = {
@@ -56,6 +63,8 @@ class Field:
             for image in poller.driver.outputs
             for bit, wires in image.transfer.wires.items()
         }
+        # Once another master has been seen, what it wrote. No output is driven after that.
+        self.foreign_write = ""
         self._link_inputs = _link_inputs(io_map)
         self._tasks: list[asyncio.Task[None]] = []
         self._written: set[Poller] = set()
@@ -80,6 +89,8 @@ class Field:
                 poller.expire_early(now)
         changes: Changes = {}
         for name, poller in self._pollers.items():
+            if poller.foreign_write and not self.foreign_write:
+                self._halt(poller.foreign_write)
             was_up = poller.up
             poller.take_changes(now, changes)
             if poller.up != was_up:
@@ -89,6 +100,11 @@ class Field:
                 self._announced[name] = poller.cause
                 self._events.append(LinkEvent(name, poller.up, poller.cause))
         return changes
+
+    def _halt(self, foreign_write: str) -> None:
+        self.foreign_write = foreign_write
+        for poller in self._pollers.values():
+            poller.is_halted = True
 
     def set_outputs(self, changes: Mapping[str, bool]) -> None:
         """The requests leave as soon as the caller next awaits, even `asyncio.sleep(0)`."""
@@ -120,6 +136,8 @@ class Field:
                 poller.cause,
                 poller.faults,
                 poller.driver.requests,
+                poller.unconfirmed(now),
+                len(poller.driver.read_backs) == len(poller.driver.outputs),
             )
             for name, poller in self._pollers.items()
         }

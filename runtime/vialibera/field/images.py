@@ -29,6 +29,7 @@ class InputImage:
         self._dropped = 0
 
     def store(self, value: int) -> None:
+        value ^= self.transfer.inverted
         self._latest = value & self._mask
         self._dropped |= self._reported & ~value
 
@@ -50,30 +51,45 @@ class OutputImage:
         self._read_back_mask = sum(
             1 << bit for bit, wires in transfer.wires.items() if wires[0] in read_back
         )
-        # Everything but what the device has confirmed off, with no on asked for since.
-        self._maybe_on = transfer.mask
-        self._on_since_write = 0
+        self.mask = transfer.mask
         self._reported = 0
+        # What the device last confirmed; what it may hold otherwise; what reads on all the same.
+        self.confirmed, self.unsure, self.stuck = 0, self.mask, 0
+        # For the read-back: bits lately changed, seen to stay on, and on in a write that was lost.
+        self.changed = self.held = self.lost = 0
+        # The heartbeat's word as last written.
+        self.beat = 0
+
+    @property
+    def maybe_on(self) -> int:
+        return self.confirmed | self.unsure | self.stuck
+
+    def wires_at(self, bits: int) -> tuple[str, ...]:
+        return tuple(self.transfer.wires[bit][0] for bit in set_bits(bits))
 
     def set(self, bit: int, on: bool) -> None:
-        if on:
-            self.wanted |= 1 << bit
-            self._maybe_on |= 1 << bit
-            self._on_since_write |= 1 << bit
-        else:
-            self.wanted &= ~(1 << bit)
+        self.wanted = self.wanted & ~(1 << bit) | on << bit
 
-    def begin_write(self) -> None:
-        self._on_since_write = self.wanted
+    def to_change(self, drives: bool) -> int:
+        return self.confirmed ^ self.wanted * drives | self.unsure | self.stuck
 
-    def confirm_write(self) -> None:
-        self._maybe_on = self._on_since_write
+    def begin_write(self, value: int, part: int) -> None:
+        self.unsure |= (value ^ self.confirmed) & part
+
+    def confirm_write(self, value: int, part: int) -> None:
+        changed = (value ^ self.confirmed) & part
+        self.confirmed ^= changed
+        self.changed |= changed
+        self.held &= ~changed
+        self.unsure &= ~part
 
     def report_changes(self, into: Changes) -> None:
-        if changed := (self._maybe_on ^ self._reported) & self._read_back_mask:
-            _report(self.transfer, changed, self._maybe_on, into)
-            self._reported = self._maybe_on
+        """The logic is told off only of what is confirmed off, with no on asked for since."""
+        value = self.maybe_on | self.wanted
+        if changed := (value ^ self._reported) & self._read_back_mask:
+            _report(self.transfer, changed, value, into)
+            self._reported = value
 
     def report_all(self, into: Changes) -> None:
-        _report(self.transfer, self._read_back_mask, self._maybe_on, into)
-        self._reported = self._maybe_on
+        self._reported = self.maybe_on | self.wanted
+        _report(self.transfer, self._read_back_mask, self._reported, into)

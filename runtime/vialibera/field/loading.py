@@ -48,7 +48,8 @@ def parse_io_map(text: str, file: str, station: Station) -> IoMap:
         for name, device in devices.devices.items()
         if name not in used
     )
-    return replace(io_map, warnings=(*devices.warnings, *unused, *_slow_serial_lines(io_map)))
+    warnings = (*devices.warnings, *wiring.warnings, *unused)
+    return replace(io_map, warnings=(*warnings, *_slow_serial_lines(io_map), *_aliases(io_map)))
 
 
 def _scan_ms(document: Document) -> int:
@@ -57,6 +58,16 @@ def _scan_ms(document: Document) -> int:
     with suppress(ValueError):
         return parse_duration_ms(document.data["scan"])
     return SHORTEST_SCAN_MS  # The document reports it; no other time is blamed on its account.
+
+
+def _aliases(io_map: IoMap) -> Iterator[Problem]:
+    for name, terminals in io_map.terminals_by_device.items():
+        device = io_map.devices[name]
+        tables = {each.address.area for each in terminals if each.wire.direction == "out"}
+        # Those couplers show one process image as both.
+        if len(tables) > 1 and device.watchdog.profile.model != "generic":
+            cause = f"device {name}: its coils and holding registers may be the same terminals"
+            yield Problem(io_map.file, device.line, cause, "keep its outputs in one of the two")
 
 
 def _slow_serial_lines(io_map: IoMap) -> Iterator[Problem]:
@@ -68,8 +79,13 @@ def _slow_serial_lines(io_map: IoMap) -> Iterator[Problem]:
             for device in devices
             for plan in (plan_reads, plan_writes)
         )
+        quiet_s = max(device.quiet_after_timeout_ms for device in devices) / 1000
         for device in devices:
-            if device.fresh_for_s < 3 * round_s:
+            if len(devices) > 1 and device.fresh_for_s < 1.5 * quiet_s:
+                cause = f"device {device.name} will go stale whenever a neighbour does not answer"
+                fix = "raise stale_after and the watchdog's time to twice quiet_after_timeout"
+                yield Problem(io_map.file, device.line, cause, fix)
+            elif device.fresh_for_s < 3 * round_s:
                 cause = (
                     f"device {device.name} is likely to go stale: one round of {device.serial}"
                     f" takes {round_s * 1000:.0f}ms at least"

@@ -9,9 +9,12 @@ from functools import cached_property
 
 from vialibera.field.addresses import Address, Family, Word
 from vialibera.field.profiles import Profile
-from vialibera.field.spec import Parity, Protocol
+from vialibera.field.spec import ConnectionType, Parity, Protocol
 from vialibera.files import Problem
 from vialibera.railway import Wire
+
+_CONNECTION_TYPES = {"pg": 1, "op": 2, "basic": 3}
+_LOCAL_TSAP = 0x0100
 
 
 def family_of(protocol: str) -> Family:
@@ -43,12 +46,36 @@ class Device:
     baud: int = 19200
     parity: Parity = "even"
     stop_bits: int = 1
+    connect_timeout_ms: int = 1000
+    connection_type: ConnectionType = "pg"
+    local_tsap: int | None = None
+    remote_tsap: int | None = None
+    pause_ms: int = 0
+    quiet_after_timeout_ms: int = 0
+    single_writes: bool = False
+    most_bits_per_read: int = 2000
+    most_registers_per_read: int = 125
+    read_gaps: bool = True
+    read_back: bool = True
     # Where the map file describes it.
     line: int | None = None
 
     @property
     def family(self) -> Family:
         return family_of(self.protocol)
+
+    @property
+    def is_rtu(self) -> bool:
+        return self.protocol.startswith("modbus-rtu")
+
+    @property
+    def tsaps(self) -> tuple[int, int]:
+        """Ours and the CPU's."""
+        remote = _CONNECTION_TYPES[self.connection_type] << 8 | self.rack << 5 | self.slot
+        return (
+            _LOCAL_TSAP if self.local_tsap is None else self.local_tsap,
+            remote if self.remote_tsap is None else self.remote_tsap,
+        )
 
     @property
     def endpoint(self) -> str:
@@ -58,7 +85,7 @@ class Device:
     @property
     def bus_address(self) -> int:
         """What tells it from other devices at the same endpoint."""
-        return self.rack << 5 | self.slot if self.protocol == "s7" else self.unit
+        return self.tsaps[1] & 0xFF if self.protocol == "s7" else self.unit
 
     @property
     def is_loopback(self) -> bool:
@@ -84,6 +111,7 @@ class Terminal:
     device: str
     address: Address
     shared: bool = False
+    invert: bool = False
 
 
 @dataclass(frozen=True)

@@ -9,19 +9,23 @@ outputs must be taken as dropped. It comes up again only by these steps:
 3. the logic is shown its inputs, and steps;
 4. only then is it sent what the logic now asks for.
 
+Before step 2, outputs that may be on are switched off, or left to the watchdog: see `silence.py`.
 All traffic is started by `end_scan`, so a scan that has stopped feeds no watchdog.
 """
 
 from __future__ import annotations
 
 import asyncio
+import math
 import time
 from collections.abc import Sequence
 
 from vialibera.field.driver import NEVER, DeviceDriver
 from vialibera.field.images import Changes, InputImage, OutputImage
-from vialibera.field.links import ClosedError, Link, LinkError, cause_of
+from vialibera.field.links import ClosedError, Link, LinkError, SilentError, cause_of
 from vialibera.field.model import Terminal
+from vialibera.field.read_back import ForeignWriteError
+from vialibera.field.silence import Silence
 from vialibera.files.messages import Wording, say
 
 # Long enough for a stale input to pass through machines that see each other's last scan.
@@ -33,20 +37,30 @@ _TIMEOUT_WHILE_DOWN_S = 0.5
 # twenty is late. To allow for rarer delays too would make every input older by their length.
 _LEAD_GROWTH, _LEAD_DECAY = 1.1, 0.995
 _FIRST_LEAD_S, _SHORTEST_LEAD_S = 0.004, 0.001
+# While a device is up, an off is news once it has waited this long for its confirmation.
+_OVERDUE_S = 0.5
 
+_FOREIGN = Wording("halt.foreign", "another master writes to device {device}: {wires}")
 _SILENT = Wording("link.silent", "no valid reply for {time}")
 _NO_ECHO = Wording("link.no_echo", "no heartbeat echo for {time}")
 _STOPPED = Wording("link.stop", "the PLC program does not echo the heartbeat; is the CPU in STOP?")
 
 
 class Poller:
-    def __init__(self, link: Link, terminals: Sequence[Terminal], scan_s: float) -> None:
-        self.driver = DeviceDriver(link, terminals)
+    def __init__(
+        self, link: Link, terminals: Sequence[Terminal], scan_s: float, read_back_every_s: float
+    ) -> None:
+        self.driver = DeviceDriver(link, terminals, read_back_every_s)
+        self.foreign_write = ""
+        self.is_halted = False
         self.up = False
         self.cause: str = say("link.not_yet", "not connected yet")
         self.faults = 0
         self.data_at = NEVER
         self.confirmed_safe = not self.driver.outputs
+        self._silence = Silence(link.device)
+        # The outputs that may be on were switched on by us, under a watchdog that we checked.
+        self._trusts_watchdog = False
         self._scan_s = scan_s
         self._fresh_for_s = fresh_for_s = link.device.fresh_for_s
         # While down, a lost request must not delay the next attempt by a long `stale_after`.
@@ -69,6 +83,7 @@ class Poller:
         self._wake: asyncio.Future[None] | None = None
         self._is_closing = False
         self._write_due = False
+        self._read_back_due = False
         self._read_due_at: float | None = None
         self._read_timer: asyncio.TimerHandle | None = None
 
@@ -96,6 +111,21 @@ class Poller:
         self.up = False
         self._stale_scans += 1
 
+    def unconfirmed(self, now: float) -> tuple[str, ...]:
+        """The outputs that we have switched off, and that may yet be on (SAF-5)."""
+        drives = self._drives_outputs and not self.is_halted
+        is_starting = not self.faults and not self.up
+        if is_starting or (self._is_sound and now - self.driver.polled_at < _OVERDUE_S):
+            return ()
+        has_tripped = self._trusts_watchdog and now >= self._silence.tripped_at
+        return tuple(
+            wire
+            for image in self.driver.outputs
+            for wire in image.wires_at(
+                image.stuck if has_tripped else image.maybe_on & ~(image.wanted * drives)
+            )
+        )
+
     def send_outputs(self) -> None:
         if self._drives_outputs:
             self._order_write()
@@ -109,10 +139,13 @@ class Poller:
             # The scan is running late, and came round before the timer did.
             self._read_timer.cancel()
             self._order_read(time.monotonic())
-        if self.driver.inputs:
+        if self.driver.has_reads:
             read_at = max(next_step_at - self._lead_s, time.monotonic())
+            # A read-back goes before the inputs and starts earlier, so they are as fresh as ever.
+            early_s = self.driver.read_back_takes_s(read_at)
+            self._read_back_due |= early_s is not None
             loop = asyncio.get_running_loop()
-            self._read_timer = loop.call_at(read_at, self._order_read, read_at)
+            self._read_timer = loop.call_at(read_at - (early_s or 0), self._order_read, read_at)
 
     def stop(self) -> None:
         """Let the task finish its request, write the safe image and end."""
@@ -144,6 +177,9 @@ class Poller:
         if not self._has_lapsed:
             self.cause = cause
             self.faults += 1
+        if self._is_sound and self.driver.may_be_on:
+            self._silence.open_window(min(time.monotonic(), self.data_at + self._fresh_for_s))
+            self._trusts_watchdog = self.driver.checks_watchdog
         self._is_sound = self._drives_outputs = False
         if self.up:
             self._stale_scans = 0
@@ -156,11 +192,18 @@ class Poller:
                 if not self._write_due and self._read_due_at is None:
                     await self._next_order()
                     continue
-                started_at = time.monotonic()
+                started_at, replies = time.monotonic(), self.driver.link.replies
+                if self._keeps_silent(started_at):
+                    await self._next_order()
+                    continue
                 try:
                     await self._obey()
+                except ForeignWriteError as error:
+                    device = self.driver.link.device.name
+                    self.foreign_write = self.foreign_write or _FOREIGN(device=device, wires=error)
+                    self.is_halted = True
                 except Exception as error:
-                    self._drop(error)
+                    self._drop(error, self.driver.link.replies > replies)
                     await self._back_off(started_at)
             await self._leave_safe()
         finally:
@@ -171,20 +214,59 @@ class Poller:
         self._wake = asyncio.get_running_loop().create_future()
         await self._wake
 
+    def _keeps_silent(self, now: float) -> bool:
+        silence = self._silence
+        if self.driver.is_open:
+            return False
+        if not self.driver.may_be_on:
+            silence.end()
+        elif silence.window_ends_at is not None and now >= silence.window_ends_at:
+            silence.begin(self.driver.link.active_at)
+            self.driver.switches_off_first = False
+        return now < silence.ends_at
+
+    async def _reopen(self) -> None:
+        driver = self.driver
+        driver.link.expires_at = math.inf
+        for step in (driver.connect, driver.open, self._write_all_off):
+            ends_at = self._silence.window_ends_at if driver.may_be_on else None
+            # Each part gets its share of the window, so that all are sent even if none is answered.
+            share_s = self._fresh_for_s / (driver.writer.parts_in_doubt + 1)
+            driver.link.timeout_s = self._timeout_while_down_s if ends_at is None else share_s
+            try:
+                async with asyncio.timeout_at(ends_at):
+                    await step()
+            except TimeoutError:
+                raise LinkError(self.cause) from None
+        self._silence.end()
+        self._trusts_watchdog = False
+        driver.link.timeout_s = self._timeout_while_down_s
+
+    async def _write_all_off(self) -> None:
+        await self.driver.write_outputs(lambda: False)
+
     async def _obey(self) -> None:
         driver = self.driver
         if not driver.is_open:
-            driver.link.timeout_s = self._timeout_while_down_s
-            await driver.open()
-            self._write_due = True
+            self._write_due, self._read_back_due = False, True
+            await self._reopen()
+            await driver.verify_watchdog()
+            self._assess()
         if self._write_due:
             self._write_due = False
             await driver.write_outputs(self._may_drive)
+            if self.foreign_write:
+                # Writes at one moment of each scan might escape the other master's read-back.
+                await asyncio.sleep(self._scan_s / 2)
+                await driver.write_outputs(self._may_drive)
             await driver.verify_watchdog()
             self._assess()
         if self._read_due_at is not None and not self._is_closing:
             due_at, self._read_due_at = self._read_due_at, None
             self._set_deadline()
+            if self._read_back_due:
+                self._read_back_due = False
+                await driver.read_outputs_back()
             await driver.read_inputs()
             self._assess()
             was_late = time.monotonic() - due_at > self._lead_s
@@ -193,13 +275,14 @@ class Poller:
 
     def _may_drive(self) -> bool:
         self._set_deadline()
-        return self._drives_outputs and not self._is_closing
+        return self._drives_outputs and not self._is_closing and not self.is_halted
 
     def _set_deadline(self) -> None:
         """A reply is waited for as long as the data is fresh: one slow reply is no lost link."""
-        now = self._refuse_lapsed()
+        self._refuse_lapsed()
         if self._is_sound:
-            self.driver.link.timeout_s = self.data_at + self._fresh_for_s - now
+            self.driver.link.timeout_s = self._fresh_for_s
+            self.driver.link.expires_at = self.data_at + self._fresh_for_s
 
     def _refuse_lapsed(self) -> float:
         # After the process was suspended, this task may run before the scan has seen the age.
@@ -218,16 +301,25 @@ class Poller:
         elif driver.heartbeat and now - driver.opened_at > self._fresh_for_s + 2 * self._scan_s:
             self.cause = _STOPPED()
 
-    def _drop(self, error: Exception) -> None:
+    def _drop(self, error: Exception, was_answered: bool) -> None:
+        driver, silence = self.driver, self._silence
         self._check_age(time.monotonic())
-        if self.driver.is_open and not isinstance(error, ClosedError):
-            self.driver.switches_off_first = True
         self._go_down(cause_of(error))
+        has_window = silence.window_ends_at is not None
+        # A device that could not be armed has yet to be sent the all-off image.
+        if was_answered and driver.may_be_on and not has_window and not driver.switches_off_first:
+            silence.begin(driver.link.active_at)
+        elif (driver.is_open or has_window) and not isinstance(error, ClosedError):
+            driver.switches_off_first = True
         self._has_lapsed = False
         self.driver.close()
 
     async def _back_off(self, last_attempt_at: float) -> None:
         """The first attempt follows at once, to switch outputs off; later ones wait for a scan."""
+        ends_at = self._silence.window_ends_at
+        has_untried = ends_at and self.driver.writer.has_untried(ends_at - self._fresh_for_s)
+        if has_untried and self.driver.link.active_at > last_attempt_at:
+            self._back_off_s = 0.0
         back_off_s = self._back_off_s
         self._back_off_s = min(max(2 * back_off_s, _FIRST_BACK_OFF_S), _LONGEST_BACK_OFF_S)
         self._write_due = True
@@ -238,12 +330,18 @@ class Poller:
 
     async def _leave_safe(self) -> None:
         """Try the present connection, then once more on a new one."""
-        self.driver.link.timeout_s = self._timeout_while_down_s
-        for _ in range(2 if self.driver.is_open else 1):
+        driver = self.driver
+        driver.link.timeout_s, driver.link.expires_at = self._timeout_while_down_s, math.inf
+        # A part that is not answered goes to the back, so each further try reaches another.
+        for _ in range(driver.is_open + max(driver.writer.parts_in_doubt, 1)):
             if self.confirmed_safe:
                 return
             try:
-                await self.driver.switch_off()
-                self.confirmed_safe = True
+                driver.switches_off_first = False
+                await driver.switch_off()
+                self.confirmed_safe = not driver.may_be_on
             except Exception as error:
-                self._drop(error)
+                was_open = driver.is_open
+                self._drop(error, was_answered=False)
+                if not was_open and not isinstance(error, SilentError):
+                    return

@@ -7,8 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
+from vialibera.field.addresses import Range, parse_range
 from vialibera.files import Milliseconds, Strict, read_yaml
 from vialibera.shipped import IO_MAPS
 
@@ -27,6 +28,7 @@ def _number_or_time(text: object) -> int | None:
 
 
 _Sixteen = Annotated[int, BeforeValidator(_whole_number), Field(le=0xFFFF)]
+_Range = Annotated[Range, PlainValidator(parse_range)]
 
 
 class Step(Strict):
@@ -40,6 +42,8 @@ class Step(Strict):
     optional: bool = False
     # Read first, and write only a different value: for settings locked while the watchdog runs.
     if_different: bool = False
+    # It holds only once the watchdog is armed, which it is not on a device without outputs.
+    once_armed: bool = False
 
     @model_validator(mode="after")
     def _names_one_place(self) -> Self:
@@ -53,6 +57,10 @@ class Step(Strict):
     def index(self) -> int:
         return self.coil if self.coil is not None else self.register_ or 0
 
+    @property
+    def place(self) -> tuple[int | None, int | None]:
+        return self.register_, self.coil
+
 
 class Profile(Strict):
     format: Literal["1"]
@@ -61,27 +69,50 @@ class Profile(Strict):
     feed: Literal["outputs", "heartbeat"] = "outputs"
     time_unit_ms: Annotated[Milliseconds, Field(ge=1)] = Field(1, alias="time_unit")
     most_bits_per_write: int = Field(MOST_BITS_PER_WRITE, ge=16, le=MOST_BITS_PER_WRITE)
-    # Added to an output's address to read it back, which only `io watch` does.
+    # Added to an output's address to read it back.
     outputs_read_at: _Sixteen = 0
+    # The addresses that a map may use; any, if none is given.
+    inputs: tuple[_Range, ...] = Field((), max_length=20)
+    outputs: tuple[_Range, ...] = Field((), max_length=20)
+    # Stops the watchdog. Written only with the outputs off: if `expired` reads true, or after the
+    # all-off image if a locked setting must change.
+    stop: tuple[Step, ...] = Field((), max_length=20)
+    expired: Step | None = None
     # Written on each connection, `clear` first.
     clear: tuple[Step, ...] = Field((), max_length=20)
     arm: tuple[Step, ...] = Field((), max_length=20)
-    # Read and compared, once outputs have been written and then every second.
+    # Read and compared: see `settings` and `conditions`.
     verify: tuple[Step, ...] = Field((), max_length=20)
     # Which of the emulator's device models behaves like this device.
     model: Literal["generic", "beckhoff-bk9000", "wago-750"] = "generic"
 
     @model_validator(mode="after")
     def _fits_protocol(self) -> Self:
-        if (self.steps or self.outputs_read_at) and self.protocol != "modbus":
-            raise ValueError("clear, arm, verify and outputs_read_at need protocol: modbus")
-        if self.feed == "heartbeat" and self.protocol != "s7":
-            raise ValueError("feed: heartbeat needs protocol: s7")
+        is_addressed = self.steps or self.outputs_read_at or self.inputs or self.outputs
+        if is_addressed and self.protocol != "modbus":
+            raise ValueError("steps, ranges and outputs_read_at need protocol: modbus")
+        if self.feed == "heartbeat" and self.protocol == "any":
+            raise ValueError("feed: heartbeat needs protocol: s7 or modbus")
+        if self.expired and not self.stop:
+            raise ValueError("expired needs stop, the steps that are then written")
         return self
 
     @property
     def steps(self) -> tuple[Step, ...]:
-        return (*self.clear, *self.arm, *self.verify)
+        return (*self.stop, *self.clear, *self.arm, *self.verify, *filter(None, [self.expired]))
+
+    @property
+    def settings(self) -> tuple[Step, ...]:
+        """The steps of `verify` that check the watchdog as we armed it."""
+        written = {step.place for step in (*self.clear, *self.arm)}
+        return tuple(
+            s for s in self.verify if s.once_armed or s.value is None or s.place in written
+        )
+
+    @property
+    def conditions(self) -> tuple[Step, ...]:
+        """The other steps, such as a PLC's RUN state: without them its inputs mean nothing."""
+        return tuple(step for step in self.verify if step not in self.settings)
 
     @property
     def needs_time(self) -> bool:
@@ -89,9 +120,20 @@ class Profile(Strict):
 
 
 def load_profile(path: Path) -> Profile:
-    return read_yaml(path).validate(Profile)
+    """A user's profile for a shipped model has that model's ranges, unless it gives its own."""
+    profile = read_yaml(path).validate(Profile)
+    if profile.model == "generic" or profile.protocol != "modbus":
+        return profile
+    model = shipped_profiles()[profile.model]
+    armed = {step.place for step in model.settings}
+    verify = (
+        s.model_copy(update={"once_armed": True}) if s.place in armed else s for s in profile.verify
+    )
+    ranges = {key: getattr(profile, key) or getattr(model, key) for key in ("inputs", "outputs")}
+    return profile.model_copy(update={**ranges, "verify": tuple(verify)})
 
 
 @cache
 def shipped_profiles() -> dict[str, Profile]:
-    return {path.stem: load_profile(path) for path in sorted(SHIPPED_PROFILES.glob("*.yaml"))}
+    paths = sorted(SHIPPED_PROFILES.glob("*.yaml"))
+    return {path.stem: read_yaml(path).validate(Profile) for path in paths}

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, WithJsonSchema
+from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from vialibera.files import Milliseconds, Strict
 
-Protocol = Literal["modbus-tcp", "modbus-rtu", "s7"]
+Protocol = Literal["modbus-tcp", "modbus-rtu", "modbus-rtu-over-tcp", "s7"]
 Parity = Literal["none", "even", "odd"]
+ConnectionType = Literal["pg", "op", "basic"]
 
 MAX_DEVICES = 500
 DEFAULT_SCAN_MS = 20
@@ -21,6 +23,7 @@ _TERMINAL = {
         "device": _TEXT,
         "address": {"type": ["string", "number"]},
         "shared": {"type": "boolean", "description": "This input shares its contact on purpose"},
+        "invert": {"type": "boolean", "description": "This input's bit is 0 when it is on"},
     },
     "required": ["device", "address"],
     "additionalProperties": False,
@@ -41,13 +44,21 @@ _WIRES = {
 }
 
 
+def _tsap(text: object) -> int:
+    found = re.fullmatch(r"([0-9a-f]{1,2})\.([0-9a-f]{2})|0x([0-9a-f]{1,4})", str(text).lower())
+    if not found:
+        raise ValueError(f"{str(text)[:40]} is not a TSAP; write it in hexadecimal, as 10.01")
+    return int(found[3] or found[1] + found[2], 16)
+
+
+_Tsap = Annotated[int, BeforeValidator(_tsap), WithJsonSchema({"type": ["string", "number"]})]
+
+
 class WatchdogSpec(Strict):
     profile: str = Field(description="A shipped profile's name, or the path of a profile file")
     time: Milliseconds | None = Field(None, description="Silence after which outputs drop")
-    send: str | None = Field(None, description="s7-heartbeat: the word the runtime writes")
-    echo: str | None = Field(
-        None, description="s7-heartbeat: the word the PLC program copies it to"
-    )
+    send: str | None = Field(None, description="A heartbeat: the word the runtime writes")
+    echo: str | None = Field(None, description="A heartbeat: the word the PLC program copies it to")
 
 
 class DeviceSpec(Strict):
@@ -60,7 +71,18 @@ class DeviceSpec(Strict):
     serial: str | None = None
     baud: int = Field(19200, ge=300, le=4_000_000)
     parity: Parity = "even"
-    stop_bits: int = Field(1, ge=1, le=2)
+    stop_bits: int | None = Field(None, ge=1, le=2, description="1; or 2 with no parity")
+    connect_timeout: Milliseconds | None = Field(None, description="1s unless given")
+    connection_type: ConnectionType = "pg"
+    local_tsap: _Tsap | None = None
+    remote_tsap: _Tsap | None = Field(None, description="In place of rack, slot and type")
+    pause: Milliseconds | None = Field(None, description="Quiet after each reply")
+    quiet_after_timeout: Milliseconds | None = None
+    single_writes: bool = Field(False, description="Write with functions 5 and 6 only")
+    most_bits_per_read: int = Field(2000, ge=1, le=2000)
+    most_registers_per_read: int = Field(125, ge=1, le=125)
+    read_gaps: bool = Field(True, description="Whether a read may span unmapped addresses")
+    read_back: bool = Field(True, description="Whether the outputs read as they were written")
     stale_after: Milliseconds | None = Field(None, description="Older inputs count as off")
     watchdog: WatchdogSpec
 

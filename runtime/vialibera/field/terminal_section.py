@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from vialibera.field.addresses import Address, AddressError, parse_address
 from vialibera.field.device_section import DeviceSection
@@ -45,6 +46,7 @@ class TerminalSection:
     ) -> None:
         wiring = Wiring(document, devices.protocols)
         self.problems = list(wiring.problems)
+        self.warnings: list[Problem] = []
         self._wires = wires
         self._devices = devices
         self._device_names = _Names(devices.protocols)
@@ -113,16 +115,23 @@ class TerminalSection:
             return None
         try:
             address = parse_address(entry.address, family_of(protocol))
-            terminal = Terminal(wire, device, address, entry.shared)
+            terminal = Terminal(wire, device, address, entry.shared, entry.invert)
             self._check_direction(terminal)
             self._check_reserved(terminal)
+            self._check_range(terminal)
             self._claim(terminal, entry)
         except AddressError as error:
             return entry.problem(f"{wire.name}: {error.cause}", error.fix)
         self._terminals[wire.name] = terminal
+        if terminal.invert:
+            cause = f"{wire.name} is inverted, so a broken wire or a dead card reads as on"
+            fix = "it is safe only if the module gives 1 for an open terminal: pull the wire"
+            self.warnings.append(entry.problem(cause, fix))
         return None
 
     def _check_direction(self, terminal: Terminal) -> None:
+        if terminal.wire.direction == "out" and terminal.invert:
+            raise AddressError("an output cannot be inverted: a watchdog would switch it on")
         if terminal.wire.direction == "out" and not terminal.address.area.writable:
             is_s7 = self._devices.protocols[terminal.device] == "s7"
             fix = "use Q, M or a data block" if is_s7 else "use a coil (00001) or a bit of 40001"
@@ -133,7 +142,7 @@ class TerminalSection:
         if device is None:
             return
         for word in (device.watchdog.send, device.watchdog.echo):
-            if word and word.area == address.area and address.index - word.index in (0, 1):
+            if word and word.area == address.area and 0 <= address.index - word.index < word.cells:
                 raise AddressError(f"{address} is part of the heartbeat's word {word}")
         if terminal.wire.direction == "out":
             for step in device.watchdog.profile.steps:
@@ -142,12 +151,30 @@ class TerminalSection:
                 ):
                     raise AddressError(f"{address} belongs to the device's watchdog")
 
+    def _check_range(self, terminal: Terminal) -> None:
+        if (device := self._devices.devices.get(terminal.device)) is None:
+            return
+        profile, address = device.watchdog.profile, terminal.address
+        side = "inputs" if terminal.wire.direction == "in" else "outputs"
+        ranges = getattr(profile, side)
+        if ranges and not any(address in each for each in ranges):
+            offered = [each for each in ranges if each.area == address.area] or ranges
+            raise AddressError(
+                f"{address} is outside the {side} of {Path(device.watchdog.name).name}, and may"
+                " be a second address of another terminal, or a setting",
+                f"use {', '.join(map(str, offered))}, or a further device",
+            )
+
     def _claim(self, terminal: Terminal, entry: Entry) -> None:
         address = terminal.address
         other = self._by_address.setdefault((terminal.device, address), terminal)
         if other is not terminal:
             both_inputs = other.wire.direction == terminal.wire.direction == "in"
             if both_inputs and other.shared and terminal.shared:
+                if other.invert != terminal.invert:
+                    raise AddressError(
+                        f"it shares a contact with {other.wire.name}, but not invert"
+                    )
                 return
             raise AddressError(
                 f"the address {address} of {terminal.device} is used twice: also by"

@@ -11,7 +11,7 @@ from vialibera.field.model import Device, Terminal
 
 # By the bits in a cell. The S7 figures fit the smallest PDU, 240 bytes, so that the library never
 # splits a transfer and each is one snapshot.
-_MOST_CELLS_READ = {1: 2000, 16: 125, 8: 222}
+_MOST_S7_BYTES_READ = 222
 _MOST_CELLS_WRITTEN = {1: 1968, 16: 123, 8: 204}
 # On a serial line a gap longer than this takes more time than another request would.
 _LONGEST_SERIAL_GAP_BYTES = 24
@@ -32,6 +32,10 @@ class Span(NamedTuple):
     def size_bytes(self) -> int:
         return self.area.bytes_for(self.cells)
 
+    def cut(self, most_cells: int) -> list[Span]:
+        starts = range(self.start, self.end, most_cells)
+        return [Span(self.area, start, min(most_cells, self.end - start)) for start in starts]
+
 
 @dataclass(frozen=True)
 class Transfer:
@@ -43,16 +47,28 @@ class Transfer:
     wires: Mapping[int, tuple[str, ...]]
     # The byte at which the heartbeat's word starts, if this transfer carries it.
     heartbeat_at: int | None
+    # The inputs whose bit is 0 when they are on.
+    inverted: int = 0
 
     @property
     def mask(self) -> int:
         return sum(1 << bit for bit in self.wires)
 
 
+def most_cells_read(device: Device) -> dict[int, int]:
+    return {
+        1: device.most_bits_per_read,
+        16: device.most_registers_per_read,
+        8: _MOST_S7_BYTES_READ,
+    }
+
+
 def plan_reads(device: Device, terminals: Iterable[Terminal]) -> list[Transfer]:
     inputs = [terminal for terminal in terminals if terminal.wire.direction == "in"]
-    gap_bytes = _LONGEST_SERIAL_GAP_BYTES if device.serial else 256
-    transfers = _plan(inputs, device.watchdog.echo, _MOST_CELLS_READ, gap_bytes)
+    gap_bytes = _LONGEST_SERIAL_GAP_BYTES if device.is_rtu else 256
+    transfers = _plan(
+        inputs, device.watchdog.echo, most_cells_read(device), gap_bytes * device.read_gaps
+    )
     # The echo vouches only for what is read with it or after it.
     return sorted(transfers, key=lambda transfer: transfer.heartbeat_at is None)
 
@@ -68,26 +84,30 @@ def plan_writes(device: Device, terminals: Iterable[Terminal]) -> list[Transfer]
 
 def serial_time_s(device: Device, transfers: Iterable[Transfer]) -> float:
     """The least time that these requests and their replies occupy the device's serial line."""
-    size_bytes = sum(transfer.span.size_bytes + _SERIAL_OVERHEAD_BYTES for transfer in transfers)
-    return size_bytes * device.character_s
+    spans = [transfer.span for transfer in transfers]
+    size_bytes = sum(span.size_bytes + _SERIAL_OVERHEAD_BYTES for span in spans)
+    return size_bytes * device.character_s + len(spans) * device.pause_ms / 1000
 
 
 def _plan(
     terminals: Sequence[Terminal], word: Word | None, most_cells: Mapping[int, int], gap_bytes: int
 ) -> Iterator[Transfer]:
-    by_cell: dict[Span, list[Terminal]] = {Span(word.area, word.index, 2): []} if word else {}
+    beat = Span(word.area, word.index, word.cells) if word else None
+    by_cell: dict[Span, list[Terminal]] = {beat: []} if beat else {}
     for terminal in terminals:
         cell = Span(terminal.address.area, terminal.address.index, 1)
         by_cell.setdefault(cell, []).append(terminal)
     for cells in _groups(sorted(by_cell), most_cells, gap_bytes):
         span = _spanning(cells)
         wires: dict[int, tuple[str, ...]] = {}
+        inverted = 0
         for terminal in (terminal for cell in cells for terminal in by_cell[cell]):
             bit = terminal.address.offset_from(span.start)
             wires[bit] = (*wires.get(bit, ()), terminal.wire.name)
+            inverted |= terminal.invert << bit
         runs = tuple(map(_spanning, _groups(cells, most_cells, 0)))
-        heartbeat_at = next((cell.start - span.start for cell in cells if cell.cells == 2), None)
-        yield Transfer(span, runs, wires, heartbeat_at)
+        offsets = (span.area.bytes_for(cell.start - span.start) for cell in cells if cell == beat)
+        yield Transfer(span, runs, wires, next(offsets, None), inverted)
 
 
 def _groups(cells: list[Span], most_cells: Mapping[int, int], gap_bytes: int) -> list[list[Span]]:

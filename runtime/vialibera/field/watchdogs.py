@@ -1,4 +1,4 @@
-"""Our side of a device's watchdog: a profile's steps, and the S7 heartbeat."""
+"""Our side of a device's watchdog: a profile's steps, and a PLC's heartbeat."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from vialibera.field.links import Link, LinkError, RefusedError
 from vialibera.field.model import Watchdog
 from vialibera.field.profiles import Step
 from vialibera.field.transfers import Span
+from vialibera.files.messages import Wording, say
 
 # Set in the heartbeat while the image sent with it is all off. A PLC program that has tripped or
 # restarted waits for it, so that no write from before can switch an output on again.
@@ -17,6 +18,13 @@ RESTART_FLAG = 0x8000
 
 _LAST_COUNT = 0x7FFF
 _MOST_BEATS_AWAITED = 4096
+
+_REGISTER = Wording("watchdog.register", "the watchdog's holding register {address}")
+_COIL = Wording("watchdog.coil", "the watchdog's coil {address}")
+_NOT_SET = Wording("watchdog.not_set", "{place} cannot be set: {cause}")
+_NOT_READ = Wording("watchdog.not_read", "{place} cannot be read: {cause}")
+_DIFFERS = Wording("watchdog.differs", "{place} reads {found}, not {wanted}")
+_RESTARTED = say("watchdog.restarted", "the PLC program has restarted, or its watchdog has tripped")
 
 
 def _span(step: Step) -> Span:
@@ -30,7 +38,7 @@ def _value(step: Step, watchdog: Watchdog) -> int:
 
 
 def _place(step: Step) -> str:
-    return f"the watchdog's {_span(step).area.name} {step.index:#06x}"
+    return (_REGISTER if step.coil is None else _COIL)(address=f"{step.index:#06x}")
 
 
 async def read_step(link: Link, step: Step) -> int:
@@ -38,15 +46,22 @@ async def read_step(link: Link, step: Step) -> int:
     return value if step.coil is None else value & 1
 
 
+async def holds(link: Link, step: Step, watchdog: Watchdog) -> bool:
+    try:
+        return await read_step(link, step) == _value(step, watchdog)
+    except RefusedError as error:
+        raise RefusedError(_NOT_READ(place=_place(step), cause=error)) from error
+
+
 async def write_steps(link: Link, steps: Iterable[Step], watchdog: Watchdog) -> None:
     for step in steps:
         value = _value(step, watchdog)
         try:
             if not step.if_different or await read_step(link, step) != value:
-                await link.write_setting(_span(step), value)
+                await link.write_cell(_span(step), value)
         except RefusedError as error:
             if not step.optional:
-                raise RefusedError(f"{_place(step)} cannot be set: {error}") from error
+                raise RefusedError(_NOT_SET(place=_place(step), cause=error)) from error
 
 
 async def verify_step(link: Link, step: Step, watchdog: Watchdog) -> None:
@@ -55,9 +70,9 @@ async def verify_step(link: Link, step: Step, watchdog: Watchdog) -> None:
     except RefusedError as error:
         if step.optional:
             return
-        raise RefusedError(f"{_place(step)} cannot be read: {error}") from error
+        raise RefusedError(_NOT_READ(place=_place(step), cause=error)) from error
     if found != _value(step, watchdog):
-        raise LinkError(f"{_place(step)} reads {found}, not {_value(step, watchdog)}")
+        raise LinkError(_DIFFERS(place=_place(step), found=found, wanted=_value(step, watchdog)))
 
 
 class Heartbeat:
@@ -88,4 +103,4 @@ class Heartbeat:
                 del self._sent_at[oldest]
             self.proved_at = self._sent_at.pop(echo)
         elif self.proved_at is not None:
-            raise LinkError("the PLC program has restarted, or its watchdog has tripped")
+            raise LinkError(_RESTARTED)

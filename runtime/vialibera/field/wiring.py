@@ -17,8 +17,10 @@ _COLUMNS = {
     "device": ("device",),
     "address": ("address", _TIA_ADDRESS),
     "shared": ("shared",),
+    "invert": ("invert",),
 }
 _TRUTH = {"true": True, "yes": True, "x": True, "false": False, "no": False, "": False}
+_FLAGS = ("shared", "invert")
 _MOST_LISTS = 100
 
 
@@ -32,6 +34,7 @@ class Entry:
     device: str
     address: str
     shared: bool = False
+    invert: bool = False
     # From a PLC's tag table, which also lists tags that are none of the station's business.
     is_tag: bool = False
     # Its fault has been reported; it only keeps its wire from being reported as unmapped too.
@@ -65,14 +68,19 @@ class Wiring:
                 self.problems.append(self._document.problem(("wires",), cause))
 
     def _texts(
-        self, path: KeyPath, data: Any, required: Collection[str], optional: str, example: str
+        self,
+        path: KeyPath,
+        data: Any,
+        required: Collection[str],
+        optional: Collection[str],
+        example: str,
     ) -> dict[str, str] | None:
         """The keys of `data`, unless it has a fault."""
         faults: list[tuple[str, str | None]] = []
         if not isinstance(data, dict):
             faults.append(("must be keys with values", f"write {example}"))
             data = dict.fromkeys(required, "-")
-        known = (*required, optional)
+        known = (*required, *optional)
         for key, value in data.items():
             if key not in known:
                 faults.append((f"has the unknown key {key}", did_you_mean(key, known)))
@@ -88,26 +96,26 @@ class Wiring:
     def _inline(self, wire: str, data: Any) -> Entry:
         path, example = ("wires", wire), '{device: NAME, address: "10001"}'
         file, line = self._document.file, self._document.line_of(path)
-        texts = self._texts(path, _rejoined(data), ("device", "address"), "shared", example)
+        texts = self._texts(path, _rejoined(data), ("device", "address"), _FLAGS, example)
         if texts is None:
             return Entry(file, line, wire, "", "", faulty=True)
-        shared = self._truth(file, line, texts.get("shared", ""))
-        return Entry(file, line, wire, texts["device"], texts["address"], shared)
+        shared, invert = (self._truth(file, line, key, texts.get(key, "")) for key in _FLAGS)
+        return Entry(file, line, wire, texts["device"], texts["address"], shared, invert)
 
-    def _truth(self, file: str, line: int, text: str) -> bool:
+    def _truth(self, file: str, line: int, key: str, text: str) -> bool:
         if text.casefold() not in _TRUTH:
-            self.problems.append(Problem(file, line, f"shared must be true or false, not {text}"))
+            self.problems.append(Problem(file, line, f"{key} must be true or false, not {text}"))
         return _TRUTH.get(text.casefold(), False)
 
     def _listed(self, path: KeyPath, source: Any) -> Iterator[Entry]:
         data = {"file": source} if isinstance(source, str) else source
-        texts = self._texts(path, data, ("file",), "device", "{file: tags.xlsx, device: NAME}")
+        texts = self._texts(path, data, ("file",), ("device",), "{file: tags.xlsx, device: NAME}")
         if texts is None:
             self.complete = False
             return
         file = str(Path(self._document.file).parent / texts["file"].replace("\\", "/"))
         try:
-            rows = read_table(file, _COLUMNS, optional=("device", "shared"))
+            rows = read_table(file, _COLUMNS, optional=("device", *_FLAGS))
             device = texts.get("device") or self._implied_device(path, texts["file"], rows)
         except BadInput as error:
             self.problems += error.problems
@@ -141,10 +149,12 @@ class Wiring:
             cause = f"the address {address} is ambiguous: stored as a number, it may be {address}0"
             fix = "format the column as text, and type it again"
             self.problems.append(Problem(file, row.line, cause, fix))
-        shared = self._truth(file, row.line, row["shared"])
+        shared, invert = (self._truth(file, row.line, key, row[key]) for key in _FLAGS)
         device = row["device"] or device
         wire = row["wire"].strip('"')
-        return Entry(file, row.line, wire, device, address, shared, _is_tag(row), bool(lost_zero))
+        return Entry(
+            file, row.line, wire, device, address, shared, invert, _is_tag(row), bool(lost_zero)
+        )
 
 
 def _is_tag(row: Row) -> bool:

@@ -85,6 +85,8 @@ class Scan:
         clock_ms = self._clock_ms(started_s)
         self._reporter.scan += 1
         changes = self._field.take_changes(started_s)
+        if self._field.foreign_write and not self._is_halted:
+            self._halt(self._field.foreign_write)
         if changes:
             await self._withdraw(self._interlocking.cut_off_by(changes))
         inputs = self._recoveries.admit(changes)

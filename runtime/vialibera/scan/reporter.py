@@ -6,7 +6,8 @@ import logging
 
 from vialibera.engine import Interlocking
 from vialibera.engine.records import Alarm, Inputs, Reason, StepRecord
-from vialibera.field import Field
+from vialibera.field import DeviceHealth, Field
+from vialibera.field.read_back import listed
 from vialibera.files.messages import Wording, keyed, message_json
 from vialibera.journal.records import Entry, Json, alarm_json, reason_json, wall_clock_ms
 from vialibera.scan import messages
@@ -15,6 +16,9 @@ from vialibera.scan.logs import log
 from vialibera.scan.messages import Order
 
 _DEVICE_STALE = Wording("device.stale", "device {device} is stale: {cause}")
+_UNCONFIRMED = Wording(
+    "device.unconfirmed", "device {device} has not confirmed that these are off: {wires}"
+)
 _WEB_LOST = Wording("web.lost", "the web process {cause}, and is being restarted")
 
 
@@ -99,6 +103,8 @@ class Reporter:
 
     def beat(self, now_s: float, clock_ms: int, overruns: int, recovering: bool) -> None:
         self._tend_alarms()
+        health = self._field.health(now_s)
+        self._tend_unconfirmed(health)
         timers = self._interlocking.timers(clock_ms)
         beat = {
             "at_s": now_s,
@@ -113,8 +119,16 @@ class Reporter:
             "round_trips_s": dict(self._field.take_round_trips()),
             "timers": [(t.kind, t.name, t.timer, t.remaining_ms) for t in timers],
             "devices": {
-                name: (h.up, h.age_s, message_json(h.cause), h.faults, h.requests)
-                for name, h in self._field.health(now_s).items()
+                name: (
+                    h.up,
+                    h.age_s,
+                    message_json(h.cause),
+                    h.faults,
+                    h.requests,
+                    h.unconfirmed,
+                    h.reads_back,
+                )
+                for name, h in health.items()
             },
         }
         self._link.send(messages.BEAT, beat)
@@ -141,6 +155,17 @@ class Reporter:
             for notice in self._notices:
                 self._clear(_key(notice))
             self._notices = ()
+
+    def _tend_unconfirmed(self, health: dict[str, DeviceHealth]) -> None:
+        for name, device in health.items():
+            key, wires = ("device", name, "unconfirmed"), listed(device.unconfirmed)
+            if not wires:
+                self._clear(key)
+                continue
+            alarm = Alarm(*key, Reason.of("SAF-5", _UNCONFIRMED(device=name, wires=wires)))
+            if self._alarms.get(key) != alarm:
+                log(logging.ERROR, "outputs_unconfirmed", device=name, wires=wires)
+                self._raise(alarm)
 
     def _raise(self, alarm: Alarm) -> None:
         self._alarms[_key(alarm)] = alarm

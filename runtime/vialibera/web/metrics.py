@@ -176,6 +176,8 @@ class Metrics(Collector):
         yield _gauge("device_up", "1 while the device's inputs are fresh.", up, label)
         yield _gauge("input_age_seconds", "The age of the device's inputs.", ages_s, label)
         yield _gauge("device_stale_after_seconds", "The age at which they expire.", limits_s, label)
+        doubts = {name: len(device["unconfirmed"]) for name, device in devices.items()}
+        yield _gauge("outputs_unconfirmed", "Switched off, and perhaps still on.", doubts, label)
         errors = {name: device["errors"] for name, device in devices.items()}
         yield _total("device_errors", "Failed exchanges and connections.", errors, label)
         requests = {name: device["requests"] for name, device in devices.items()}

@@ -87,7 +87,8 @@ class View:
 
     def take_beat(self, beat: Json) -> None:
         devices = {}
-        for name, (up, age_s, cause, faults, requests) in beat["devices"].items():
+        for name, health in beat["devices"].items():
+            up, age_s, cause, faults, requests, unconfirmed, reads_back = health
             trips_s = beat["round_trips_s"].get(name)
             known_ms = self.devices().get(name, {}).get("round_trip_ms")
             devices[name] = {
@@ -96,6 +97,8 @@ class View:
                 "round_trip_ms": round(trips_s[-1] * 1000, 2) if trips_s else known_ms,
                 "requests": requests,
                 "errors": faults,
+                "unconfirmed": list(unconfirmed),
+                "reads_back": reads_back,
                 "fault": None if up else cause["text"] or None,
                 "fault_message": cause if cause["text"] and not up else None,
             }

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import asyncio
 import errno
+import math
 import os
 import socket
 import struct
+import time
 from abc import ABC, abstractmethod
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from vialibera.field.model import Device
 from vialibera.field.transfers import Span
 from vialibera.files.messages import Wording, say, text_of
 
-CONNECT_TIMEOUT_S = 1.0
+BROKE = Wording("link.broke", "the connection broke: {cause}")
+CLOSED = say("link.closed", "the device closed the connection")
 NO_REPLY = say("link.no_reply", "no valid reply in time")
 _CANNOT_CONNECT = Wording("link.cannot_connect", "cannot connect to {address}: {cause}")
 
@@ -24,15 +28,25 @@ class LinkError(Exception):
 
 
 class ClosedError(LinkError):
-    """The connection was ended from the other side, as by a device that restarts."""
+    """The connection was ended or declined from the other side, as by a device that restarts."""
+
+
+class SilentError(LinkError):
+    """A request was sent, and its time ran out."""
+
+    def __init__(self) -> None:
+        super().__init__(NO_REPLY)
 
 
 class RefusedError(LinkError):
     """The device answered properly, and said no."""
 
-    def __init__(self, cause: str, *, bad_address: bool = False) -> None:
+    def __init__(
+        self, cause: str, *, bad_address: bool = False, bad_function: bool = False
+    ) -> None:
         super().__init__(cause)
         self.bad_address = bad_address
+        self.bad_function = bad_function
 
 
 class Link(ABC):
@@ -41,6 +55,24 @@ class Link(ABC):
     def __init__(self, device: Device) -> None:
         self.device = device
         self.timeout_s = device.fresh_for_s
+        # No request leaves or is waited for after this.
+        self.expires_at = math.inf
+        # When a request may last have reached the device, and so have fed its watchdog.
+        self.active_at = -math.inf
+        # Refusals count too.
+        self.replies = 0
+        # Places that the map says can be read.
+        self.readable: Sequence[Span] = ()
+
+    def deadline(self) -> float:
+        return min(time.monotonic() + self.timeout_s, self.expires_at)
+
+    @contextmanager
+    def asking(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            self.active_at = time.monotonic()
 
     @abstractmethod
     async def open(self) -> None: ...
@@ -56,18 +88,16 @@ class Link(ABC):
     async def write(self, span: Span, data: bytes) -> None:
         """Returns once the device has confirmed it."""
 
-    async def write_setting(self, span: Span, value: int) -> None:
+    async def write_cell(self, span: Span, value: int) -> None:
         await self.write(span, value.to_bytes(span.size_bytes))
 
     def release(self) -> None:
         """Close for good, with whatever is shared with other links."""
         self.close()
 
-    def _no_reply(self) -> LinkError:
-        return LinkError(NO_REPLY)
 
-    def _cannot_connect(self, error: BaseException) -> LinkError:
-        return LinkError(_CANNOT_CONNECT(address=self.device.endpoint, cause=describe(error)))
+def cannot_connect(device: Device, error: BaseException) -> ClosedError:
+    return ClosedError(_CANNOT_CONNECT(address=device.endpoint, cause=describe(error)))
 
 
 def cause_of(error: Exception) -> str:

@@ -19,13 +19,11 @@ def make_links(io_map: IoMap) -> dict[str, Link]:
             from vialibera.field.links.s7 import S7Link
 
             links |= {device.name: S7Link(device) for device in devices}
-        elif devices[0].protocol == "modbus-tcp":
-            from vialibera.field.links.modbus_tcp import ModbusTcpLink
-
-            links |= {device.name: ModbusTcpLink(device) for device in devices}
         else:
-            from vialibera.field.links.modbus_rtu import ModbusRtuLink, SerialLine
+            from vialibera.field.links.modbus import ModbusLink
+            from vialibera.field.links.modbus_rtu import RtuLine
+            from vialibera.field.links.modbus_tcp import TcpLine
 
-            line = SerialLine(devices)
-            links |= {device.name: ModbusRtuLink(device, line) for device in devices}
+            line = (RtuLine if devices[0].is_rtu else TcpLine)(devices)
+            links |= {device.name: ModbusLink(device, line) for device in devices}
     return links

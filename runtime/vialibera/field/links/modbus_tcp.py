@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Sequence
 from typing import cast
 
 from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
-from vialibera.field.links.base import CONNECT_TIMEOUT_S, ClosedError, LinkError, reset
-from vialibera.field.links.modbus import ModbusLink, Request
+from vialibera.field.links.base import (
+    CLOSED,
+    ClosedError,
+    LinkError,
+    SilentError,
+    cannot_connect,
+    reset,
+)
+from vialibera.field.links.line import Line
+from vialibera.field.links.requests import Request
 from vialibera.field.model import Device
 from vialibera.files.messages import say
-
-_CLOSED = say("link.closed", "the device closed the connection")
 
 
 class _Verbatim(ModbusPDU):
@@ -40,18 +47,24 @@ class _VerbatimDecoder(DecodePDU):
         return _Verbatim(frame)
 
 
-class ModbusTcpLink(ModbusLink):
-    """Units behind one gateway each have their own connection, so none waits for another."""
+class TcpLine(Line):
+    """One connection for all the units at an address, since many gateways allow no more."""
 
-    def __init__(self, device: Device) -> None:
-        super().__init__(device)
+    IS_GATEWAY = True
+
+    def __init__(self, devices: Sequence[Device]) -> None:
+        super().__init__(devices)
         self._client: AsyncModbusTcpClient | None = None
         self._awaiting_reply = False
 
-    async def open(self) -> None:
+    @property
+    def is_open(self) -> bool:
+        return self._client is not None and self._client.connected
+
+    async def _open(self) -> None:
         self._client = client = AsyncModbusTcpClient(
-            self.device.host,
-            port=self.device.port,
+            self._device.host,
+            port=self._device.port,
             retries=0,
             reconnect_delay=0,
             # The deadline is ours. The library's own, on Python 3.11, can swallow a cancellation.
@@ -60,11 +73,11 @@ class ModbusTcpLink(ModbusLink):
         )
         client.ctx.framer.decoder = _VerbatimDecoder(is_server=False)
         try:
-            async with asyncio.timeout(CONNECT_TIMEOUT_S):
+            async with asyncio.timeout(self._connect_timeout_s):
                 # `client.connect` does the same, but keeps the reason for a failure to itself.
                 await client.ctx.call_create()
         except (OSError, UnicodeError) as error:
-            raise self._cannot_connect(error) from error
+            raise cannot_connect(self._device, error) from error
 
     def close(self) -> None:
         client, self._client = self._client, None
@@ -77,21 +90,21 @@ class ModbusTcpLink(ModbusLink):
         if not connected and self._awaiting_reply and self._client is not None:
             reply = self._client.ctx.response_future
             if not reply.done():
-                reply.set_exception(ClosedError(_CLOSED))
+                reply.set_exception(ClosedError(CLOSED))
 
-    async def _exchange(self, request: Request) -> bytes:
-        if self._client is None or not self._client.connected:
-            raise ClosedError(_CLOSED)
-        message = _Verbatim(request.pdu, self.device.unit)
+    async def _transact(self, unit: int, request: Request, wait_s: float) -> bytes:
+        if self._client is None:
+            raise ClosedError(CLOSED)
+        message = _Verbatim(request.pdu, unit)
         self._awaiting_reply = True
         try:
-            async with asyncio.timeout(self.timeout_s):
+            async with asyncio.timeout(wait_s):
                 reply = await self._client.execute(False, message)
         except TimeoutError:
-            raise self._no_reply() from None
+            raise SilentError from None
         finally:
             self._awaiting_reply = False
         # The library takes transaction 0 as the answer to anything, and any unit's for unit 0.
         if (reply.transaction_id, reply.dev_id) != (message.transaction_id, message.dev_id):
-            raise LinkError("a reply belongs to another request")
+            raise LinkError(say("link.foreign_reply", "a reply belongs to another request"))
         return cast(_Verbatim, reply).pdu

@@ -25,10 +25,11 @@ class Memory:
         self._inputs: dict[str, tuple[Area, int]] = {}
         # The wires that hold each input bit off; more than one can, where a contact is shared.
         self._open_contacts: dict[tuple[Area, int], set[str]] = {}
+        self._inverted = {each.wire.name for each in terminals if each.invert}
         self._outputs: dict[Area, dict[int, str]] = {}
         for word in (device.watchdog.send, device.watchdog.echo):
             if word is not None:
-                self.provide(Span(word.area, word.index, 2))
+                self.provide(Span(word.area, word.index, word.cells))
         for terminal in terminals:
             address = terminal.address
             self.provide(Span(address.area, address.index, 1))
@@ -66,7 +67,8 @@ class Memory:
             holding_off.discard(wire)
         else:
             holding_off.add(wire)
-        self._bits[area] = self._bits[area] & ~(1 << bit) | (not holding_off) << bit
+        level = (not holding_off) ^ (wire in self._inverted)
+        self._bits[area] = self._bits[area] & ~(1 << bit) | level << bit
 
     def read(self, span: Span) -> bytes:
         bits = self._bits[span.area]

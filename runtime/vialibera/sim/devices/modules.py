@@ -19,6 +19,7 @@ from vialibera.field.addresses import (
 )
 from vialibera.field.model import Device
 from vialibera.field.transfers import Span
+from vialibera.sim.devices.controller import Controller
 from vialibera.sim.devices.memory import Memory
 from vialibera.sim.devices.units import Unit
 
@@ -127,6 +128,9 @@ class Module(Unit):
             raise _RefusalError(ILLEGAL_ADDRESS)
         self._on_process_request(function, span)
         self.memory.write(span, data)
+        self._on_stored()
+
+    def _on_stored(self) -> None:
         self.memory.drive_outputs()
 
     def _register(self, at: int) -> int:
@@ -142,6 +146,21 @@ class Module(Unit):
         """Called before inputs or outputs are read or written; may refuse that."""
         if function not in _READS:
             self._feed_by_cyclic_writes()
+
+
+class ModbusPlc(Module, Controller):
+    def answer(self, request: bytes) -> bytes:
+        self._run_program()
+        reply = super().answer(request)
+        self._run_program()
+        return reply
+
+    def _on_process_request(self, function: int, span: Span) -> None:
+        if function not in _READS:
+            self._on_write()
+
+    def _on_stored(self) -> None:
+        """Its program drives the terminals."""
 
 
 class BeckhoffModule(Module):
@@ -164,17 +183,26 @@ class BeckhoffModule(Module):
 
 
 class WagoModule(Module):
-    _TIME, _FEEDING_FUNCTIONS, _TRIGGER, _STATUS, _RESTART = 0x1000, 0x1001, 0x1003, 0x1006, 0x1007
-    SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys(range(_TIME, _RESTART + 1), 0)
+    _TIME, _FEEDING_FUNCTIONS, _TRIGGER = 0x1000, 0x1001, 0x1003
+    _STATUS, _RESTART, _STOP = 0x1006, 0x1007, 0x1008
+    SETTINGS: ClassVar[Mapping[int, int]] = dict.fromkeys(range(_TIME, _STOP + 1), 0)
     _TIME_UNIT_S = 0.1
     _MOST_BITS_WRITTEN = 800
-    _OUTPUTS_READ_AT = 0x0200
+    _MIRROR_AT = 0x0200
+
+    def _unmirrored(self, span: Span) -> Span:
+        """In every table, the outputs appear again from 512 on."""
+        is_bits = span.area.cell_bits == 1
+        if not 0 <= span.start - self._MIRROR_AT < (0x200 if is_bits else 0x100):
+            return span
+        area = COILS if is_bits else HOLDING_REGISTERS
+        return Span(area, span.start - self._MIRROR_AT, span.cells)
 
     def _read(self, function: int, span: Span) -> bytes:
-        mirrored = span.area.writable and span.start >= self._OUTPUTS_READ_AT
-        if mirrored and not self._settings_in(span) and not self.memory.has(span):
-            span = span._replace(start=span.start - self._OUTPUTS_READ_AT)
-        return super()._read(function, span)
+        return super()._read(function, self._unmirrored(span))
+
+    def _write(self, function: int, span: Span, data: bytes) -> None:
+        super()._write(function, self._unmirrored(span), data)
 
     def _setting(self, cell: Span) -> int:
         if cell.start == self._STATUS:
@@ -182,11 +210,18 @@ class WagoModule(Module):
         return super()._setting(cell)
 
     def _on_setting(self, at: int, value: int) -> None:
-        if at == self._STATUS or (at == self._TIME and self.watchdog_runs):
+        is_locked = at in (self._TIME, self._FEEDING_FUNCTIONS) and (
+            self.watchdog_runs or self.tripped
+        )
+        if at == self._STATUS or is_locked:
             raise _RefusalError(ILLEGAL_VALUE)
-        if at == self._RESTART and value:
+        if at == self._STOP and value in (0x55AA, 0xAA55):
+            self.stop_watchdog()
             self.tripped = False
-        if at == self._TRIGGER and value and not self.tripped and self._register(self._TIME):
+        restarts = at == self._RESTART and value and (self.tripped or self.watchdog_runs)
+        triggers = at == self._TRIGGER and value not in (0, self._register(at)) and not self.tripped
+        if (restarts or triggers) and self._register(self._TIME):
+            self.tripped = False
             self._feed(self._register(self._TIME) * self._TIME_UNIT_S)
 
     def _on_process_request(self, function: int, span: Span) -> None:

@@ -1,4 +1,4 @@
-"""TCP endpoints of emulated devices: Modbus TCP, and S7 over ISO-on-TCP.
+"""TCP endpoints of emulated devices: Modbus TCP, RTU over TCP, and S7 over ISO-on-TCP.
 
 The libraries' own servers are not used: they work bit by bit or in threads, and cannot fall silent,
 lose power or stop a CPU.
@@ -11,6 +11,9 @@ import socket
 import struct
 from collections.abc import Mapping
 from typing import cast
+
+from pymodbus.framer import FramerRTU
+from pymodbus.pdu import DecodePDU
 
 from vialibera.sim.devices.modules import Module, exception_reply
 from vialibera.sim.devices.plc import Plc
@@ -38,7 +41,8 @@ class Listener:
 
     async def start(self) -> None:
         device = next(iter(self.units.values())).device
-        connection = _S7Connection if device.protocol == "s7" else _ModbusConnection
+        modbus = _RtuConnection if device.is_rtu else _ModbusConnection
+        connection = _S7Connection if device.protocol == "s7" else modbus
         self._server = await asyncio.get_running_loop().create_server(
             lambda: connection(self), device.host, device.port
         )
@@ -98,7 +102,7 @@ class _Connection(asyncio.Protocol):
                 frame, self._received = self._received[:size], self._received[size:]
                 if reply := self._answer(frame):
                     self._transport.write(reply)
-        except (ValueError, IndexError, struct.error):
+        except (ValueError, LookupError, struct.error):
             self.reset()
 
     def _frame_bytes(self, start: bytes) -> int:
@@ -121,6 +125,21 @@ class _ModbusConnection(_Connection):
         else:
             return None
         return frame[:4] + struct.pack(">HB", len(reply) + 1, frame[6]) + reply
+
+
+class _RtuConnection(_Connection):
+    _FRAMER = FramerRTU(DecodePDU(is_server=True))
+
+    def _frame_bytes(self, start: bytes) -> int:
+        return self._FRAMER.decoder.calculateRtuFrameSize(start)
+
+    def _answer(self, frame: bytes) -> bytes | None:
+        module = self._listener.units.get(frame[0])
+        if not FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:])):
+            raise ValueError("a wrong checksum")
+        if not isinstance(module, Module) or not module.answers:
+            return None
+        return self._FRAMER.encode(module.answer(frame[1:-2]), frame[0], 0)
 
 
 class _S7Connection(_Connection):

@@ -1,13 +1,12 @@
-"""An emulated S7 CPU: read and write requests, and the heartbeat program of deploy/s7."""
+"""An emulated S7 CPU: its read and write requests."""
 
 from __future__ import annotations
 
 import struct
 
-from vialibera.field.addresses import S7_INPUTS, S7_MARKERS, S7_OUTPUTS, Word, data_block
+from vialibera.field.addresses import S7_INPUTS, S7_MARKERS, S7_OUTPUTS, data_block
 from vialibera.field.transfers import Span
-from vialibera.field.watchdogs import RESTART_FLAG
-from vialibera.sim.devices.units import Unit
+from vialibera.sim.devices.controller import Controller
 
 # As on an S7-1200, the smallest in use.
 PDU_BYTES = 240
@@ -32,29 +31,7 @@ class _ItemError(Exception):
         self.code = code
 
 
-def _span_of(word: Word) -> Span:
-    return Span(word.area, word.index, 2)
-
-
-class Plc(Unit):
-    _last_beat = 0
-
-    def set_fault(self, fault: str | None) -> None:
-        if (fault == "stop") != (self.fault == "stop"):
-            # In STOP the outputs go off, and all the memory can still be read and written.
-            self.memory.freeze_inputs(fault == "stop")
-            self.stop_watchdog()
-            if fault != "stop":
-                self.power_cycle()
-            self.memory.enable_outputs(fault != "stop")
-        super().set_fault(fault)
-
-    def power_cycle(self) -> None:
-        super().power_cycle()
-        if self.device.watchdog.send is not None:
-            self._last_beat = self._beat(self.device.watchdog.send)
-            self.tripped = True
-
+class Plc(Controller):
     def answer(self, request: bytes) -> bytes:
         """Raises `ValueError` or `struct.error` for what is not an S7 request."""
         protocol, kind, _, reference, parameter_bytes, _ = _HEADER.unpack_from(request)
@@ -103,7 +80,7 @@ class Plc(Unit):
             try:
                 span, bit = self._locate(item)
             except _ItemError as error:
-                reply += struct.pack(">BBH", error.code, 0, 0)
+                reply += struct.pack(">BBH", error.code, 0, 4)
                 continue
             data = self.memory.read(span)[:PDU_BYTES]
             if bit is None:
@@ -129,36 +106,9 @@ class Plc(Unit):
                 data = bytes([self.memory.read(span)[0] & ~(1 << bit) | (data[0] & 1) << bit])
             self.memory.write(span, data)
             codes.append(_GOOD)
-        if self.fault != "stop" and (self.device.watchdog.send is None or not self.watchdog_runs):
-            self._on_write_without_heartbeat()
+        self._on_write()
         self._run_program()
         return bytes(codes)
-
-    def _on_write_without_heartbeat(self) -> None:
-        if self.device.watchdog.send is None:
-            self._feed_by_cyclic_writes()
-        elif not self.tripped:
-            # A real CPU would have tripped long ago; the emulator waits for its first client.
-            self._feed(self._time_s)
-
-    def _beat(self, send: Word) -> int:
-        return int.from_bytes(self.memory.read(_span_of(send)))
-
-    def _run_program(self) -> None:
-        if self.fault == "stop":
-            return
-        self._check_watchdog()
-        send, echo = self.device.watchdog.send, self.device.watchdog.echo
-        if send is not None and echo is not None:
-            beat = self._beat(send)
-            if beat != self._last_beat and (beat & RESTART_FLAG or not self.tripped):
-                self.tripped = False
-                self._feed(self._time_s)
-            self._last_beat = beat
-            self.memory.write(_span_of(echo), (0 if self.tripped else beat).to_bytes(2))
-            if self.tripped:
-                self.memory.clear_outputs()
-        self.memory.drive_outputs()
 
 
 def _reply(reference: int, parameters: bytes = b"", data: bytes = b"", error: int = 0) -> bytes:

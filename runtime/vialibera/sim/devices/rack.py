@@ -8,14 +8,15 @@ from collections.abc import Mapping
 from vialibera.field.links.base import describe
 from vialibera.field.model import Device, IoMap
 from vialibera.files import BadInput, Problem, did_you_mean
+from vialibera.sim.devices.controller import Controller
 from vialibera.sim.devices.memory import Memory, OnOutputs
-from vialibera.sim.devices.modules import MODELS
+from vialibera.sim.devices.modules import MODELS, ModbusPlc
 from vialibera.sim.devices.network import Listener
 from vialibera.sim.devices.plc import Plc
 from vialibera.sim.devices.serial_line import SerialBus
 from vialibera.sim.devices.units import Unit
 
-# silent: a cut cable; off: no power; stop: an S7 CPU in STOP, which still answers.
+# silent: a cut cable; off: no power; stop: a PLC in STOP, which still answers.
 FAULTS = ("silent", "off", "stop")
 
 _FIXES = {
@@ -45,7 +46,9 @@ class Rack:
 
     def _make_unit(self, device: Device) -> Unit:
         memory = Memory(device, self._io_map.terminals_by_device[device.name], self._energise)
-        model = Plc if device.protocol == "s7" else MODELS[device.watchdog.profile.model]
+        if device.protocol == "s7":
+            return Plc(device, memory)
+        model = ModbusPlc if device.watchdog.send else MODELS[device.watchdog.profile.model]
         return model(device, memory)
 
     def _energise(self, changes: dict[str, bool]) -> None:
@@ -89,8 +92,10 @@ class Rack:
         unit = self._unit(device)
         if fault is not None and fault not in FAULTS:
             raise ValueError(f"there is no fault {fault}; the faults are {', '.join(FAULTS)}")
-        if fault == "stop" and not isinstance(unit, Plc):
-            raise ValueError(f"{device} is not an S7 CPU, so it has no STOP")
+        if fault == "stop" and not isinstance(unit, Controller):
+            raise ValueError(
+                f"{device} is not an S7 CPU or a PLC with a heartbeat, so it has no STOP"
+            )
         unit.set_fault(fault)
         if fault == "off":
             self._endpoints[unit.device.endpoint].on_power_loss(unit)

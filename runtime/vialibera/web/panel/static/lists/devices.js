@@ -32,4 +32,14 @@ const rows = ([name, device]) => [
     html("td", device.errors),
   ),
   device.fault && html("tr", html("td", { colspan: 5, class: "bad" }, said(device.fault_message))),
+  device.unconfirmed.length > 0 &&
+    html(
+      "tr",
+      html(
+        "td",
+        { colspan: 5, class: "bad" },
+        html("b", `⚠ ${t("devices.unconfirmed", "Off not confirmed")}: `),
+        device.unconfirmed.join(", "),
+      ),
+    ),
 ];
