@@ -33,7 +33,7 @@ def one_device():
     return small_map({"io": tcp()}, ONE_OF_EACH)
 
 
-@pytest.mark.parametrize("protocol", ["modbus-tcp", "modbus-rtu", "s7"])
+@pytest.mark.parametrize("protocol", ["modbus-tcp", "modbus-rtu", "modbus-rtu-over-tcp", "s7"])
 @on_simulated_time
 async def test_every_wire_of_the_reference_station_arrives_alone(protocol, tmp_path):
     wires = reference_station().wires

@@ -1,5 +1,6 @@
 """Link faults and a failing runtime, with the real runtime in its own processes."""
 
+import asyncio
 import os
 import signal
 import subprocess
@@ -9,9 +10,9 @@ from contextlib import closing
 import pytest
 
 from support import free_port, run_cli, wait_until
-from support.devices import reference_station
+from support.devices import reference_station, scanning
 from support.runtime import Rig
-from vialibera.field import build_io_map, io_map_yaml
+from vialibera.field import build_io_map, io_map_yaml, load_io_map
 
 # Long enough for a busy machine; the exact deadlines are asserted in test_contract.py.
 TIMES = {"stale_after_ms": 1500, "watchdog_ms": 2000}
@@ -128,6 +129,32 @@ def test_outputs_drop_when_the_runtime_is_killed_and_the_next_clears_the_watchdo
         expect_watchdogs_to_drop_everything(rig)
         rig.process.wait()
         expect_dropped_for_good(rig.start(), ["H1", "W2"])
+
+
+def test_the_operator_is_told_of_an_unconfirmed_off_and_a_second_runtime_halts(tmp_path):
+    def alarms():
+        return {alarm["id"]: alarm for alarm in rig.get("/api/v1/state").json()["alarms"]}
+
+    with closing(Rig(tmp_path, stale_after_ms=1500, watchdog_ms=6000)) as rig:
+        rig.on_rack("set_inputs", {"line.LW2.outbound": True})
+        clear_signals(rig.start())
+        rig.on_rack("set_fault", "io1", "silent")
+        wait_until(lambda: "device/io1/unconfirmed" in alarms(), "the alarm")
+        assert alarms()["device/io1/unconfirmed"]["reason"]["rule"] == "SAF-5"
+        wait_until(lambda: rig.metric("outputs_unconfirmed", device="io1") > 0, "the metric")
+        device = rig.get("/api/v1/state").json()["devices"]["io1"]
+        assert "signal.H1.proceed" in device["unconfirmed"]
+        rig.on_rack("set_fault", "io1", None)
+        wait_until(lambda: "device/io1/unconfirmed" not in alarms(), "the alarm to end")
+        clear_signals(rig)
+
+        async def be_another_master():
+            async with scanning(load_io_map(rig.io_map_file, reference_station())) as scanner:
+                await scanner.until(lambda: scanner.scans % 10 == 9 and rig.metric("halted"), 60)
+
+        asyncio.run(be_another_master())
+        assert "another master" in rig.get("/api/v1/state").json()["halted"]
+        wait_until(lambda: not rig.energised(), "every output to drop")
 
 
 def test_run_and_emulate_share_one_map_over_a_serial_line(tmp_path):

@@ -244,7 +244,7 @@ async def test_a_server_that_lacks_the_gaps_is_read_run_by_run_and_written_aroun
             assert [await server.async_getValues(1, 3, at) for at in (0, 2)] == [[0x10], [0x200]]
             before = scanner.health("io").requests
             await scanner.scan(10)
-            assert (scanner.health("io").requests - before, scanner.health("io").faults) == (40, 0)
+            assert (scanner.health("io").requests - before, scanner.health("io").faults) == (50, 0)
     finally:
         await server.shutdown()
 

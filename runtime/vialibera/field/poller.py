@@ -19,6 +19,7 @@ import asyncio
 import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 from vialibera.field.driver import NEVER, DeviceDriver
 from vialibera.field.images import Changes, InputImage, OutputImage
@@ -254,11 +255,12 @@ class Poller:
             self._assess()
         if self._write_due:
             self._write_due = False
-            await driver.write_outputs(self._may_drive)
             if self.foreign_write:
                 # Writes at one moment of each scan might escape the other master's read-back.
+                with suppress(ForeignWriteError):
+                    await driver.write_outputs(self._may_drive)
                 await asyncio.sleep(self._scan_s / 2)
-                await driver.write_outputs(self._may_drive)
+            await driver.write_outputs(self._may_drive)
             await driver.verify_watchdog()
             self._assess()
         if self._read_due_at is not None and not self._is_closing:
