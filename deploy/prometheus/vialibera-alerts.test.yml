@@ -233,6 +233,21 @@ tests:
             exp_annotations:
               summary: "a: many requests came without a valid token"
 
+  - name: an off stays unconfirmed, but not for a blip
+    interval: 15s
+    input_series:
+      - series: 'vialibera_outputs_unconfirmed{station="a", device="io1"}'
+        values: 0 2 2 0
+    alert_rule_test:
+      - {eval_time: 15s, alertname: VialiberaOutputsUnconfirmed, exp_alerts: []}
+      - eval_time: 30s
+        alertname: VialiberaOutputsUnconfirmed
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a, device: io1}
+            exp_annotations:
+              summary: "a: outputs of device io1 may still be on"
+      - {eval_time: 45s, alertname: VialiberaOutputsUnconfirmed, exp_alerts: []}
+
   - name: a device is down, but not for a blip or a silent scan
     interval: 15s
     input_series:

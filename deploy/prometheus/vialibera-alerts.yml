@@ -94,6 +94,13 @@ groups:
         annotations:
           summary: "{{ $labels.station }}: device {{ $labels.device }} is down"
 
+      - alert: VialiberaOutputsUnconfirmed
+        expr: vialibera_outputs_unconfirmed > 0
+        for: 15s
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.station }}: outputs of device {{ $labels.device }} may still be on"
+
       # The wait outlasts the window, so that one outage, however long, does not count.
       - alert: VialiberaDeviceUnreliable
         expr: increase(vialibera_device_errors_total[10m]) > 0 and vialibera_device_up == 1

@@ -155,6 +155,14 @@ async def test_a_unit_that_needs_a_pause_after_each_reply():
 
 
 @on_simulated_time
+async def test_a_board_too_slow_for_its_stale_after_is_called_that():
+    async with mocked(small_map({"io": tcp()}, BOARD)) as (io_map, _, box):
+        box.fate = lambda *_: 0.08
+        async with scanning(io_map) as scanner:
+            await scanner.until(lambda: "takes longer than 200ms" in scanner.health("io").cause, 5)
+
+
+@on_simulated_time
 async def test_an_inverted_input_is_off_when_it_is_stale():
     io_map = small_map({"io": tcp()}, {A: "io 10001 invert", B: "io 10002"})
     async with mocked(io_map) as (io_map, _, box), scanning(io_map) as scanner:

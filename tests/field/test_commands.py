@@ -14,8 +14,10 @@ from contextlib import contextmanager
 import pytest
 
 from support import run_cli, wait_until
-from support.devices import STATION_FILE, reference_station
+from support.devices import STATION_FILE, WiresOnly, reference_station
+from vialibera.cli import iomap
 from vialibera.field import build_io_map, io_map_yaml, load_io_map, on_free_ports
+from vialibera.files import BadInput
 from vialibera.journal import lock_data_folder
 from vialibera.sim.devices import Rack
 
@@ -84,6 +86,13 @@ def test_iomap_writes_a_map_that_loads_for_the_chosen_devices(wiring, tmp_path):
         2,
     )
     assert str(io_map.terminals[INPUT].address) == "10001"
+
+
+def test_iomap_keeps_a_large_station_out_of_a_wago_s_mirror():
+    station = WiresOnly(f"signal.{n}.proceed" for n in range(600))
+    assert iomap._devices_needed(station, "wago-750") == 2
+    with pytest.raises(BadInput, match="give --device 2 times or more"):
+        iomap._built(station, [iomap._Choice(None, "modbus-tcp", None)], "wago-750", 20)
 
 
 def test_iomap_reports_every_wrong_option():

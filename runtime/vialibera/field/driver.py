@@ -109,7 +109,7 @@ class DeviceDriver:
         self._is_connected = True
         self.writer.forget()
         for reader in (*self.inputs.values(), *self.output_readers.values()):
-            reader.is_first = True
+            reader.forget()
         for read_back in self.read_backs:
             read_back.forget(time.monotonic())
         if switches_off_first:

@@ -32,6 +32,7 @@ from vialibera.files.messages import Wording, say
 # Long enough for a stale input to pass through machines that see each other's last scan.
 STALE_SCANS = 3
 
+_MOST_SLOW_ROUNDS = 6
 _FIRST_BACK_OFF_S, _LONGEST_BACK_OFF_S = 0.02, 0.25
 _TIMEOUT_WHILE_DOWN_S = 0.5
 # A late read lengthens the lead 19 times as much as a timely one shortens it, so about one read in
@@ -43,6 +44,7 @@ _OVERDUE_S = 0.5
 
 _FOREIGN = Wording("halt.foreign", "another master writes to device {device}: {wires}")
 _SILENT = Wording("link.silent", "no valid reply for {time}")
+_SLOW = Wording("link.slow", "one cycle of its requests takes longer than {time}")
 _NO_ECHO = Wording("link.no_echo", "no heartbeat echo for {time}")
 _STOPPED = Wording("link.stop", "the PLC program does not echo the heartbeat; is the CPU in STOP?")
 
@@ -72,7 +74,7 @@ class Poller:
             if terminal.wire.direction == "in" or terminal.wire.read_back
         )
         self._images: list[InputImage | OutputImage] = [*self.driver.inputs, *self.driver.outputs]
-        self._stale_scans = 0
+        self._stale_scans = self._slow_rounds = 0
         # The present connection has given fresh data without a break.
         self._is_sound = False
         # Its data has grown too old, and the task has yet to close it.
@@ -118,7 +120,8 @@ class Poller:
         is_starting = not self.faults and not self.up
         if is_starting or (self._is_sound and now - self.driver.polled_at < _OVERDUE_S):
             return ()
-        has_tripped = self._trusts_watchdog and now >= self._silence.tripped_at
+        is_unfed = self._trusts_watchdog and not self.foreign_write
+        has_tripped = is_unfed and now >= self._silence.tripped_at
         return tuple(
             wire
             for image in self.driver.outputs
@@ -296,6 +299,10 @@ class Poller:
 
     def _assess(self) -> None:
         now, driver = self._refuse_lapsed(), self.driver
+        is_slow = NEVER < driver.polled_at < now - self._fresh_for_s
+        self._slow_rounds = self._slow_rounds + 1 if is_slow else 0
+        if self._slow_rounds >= _MOST_SLOW_ROUNDS:
+            raise LinkError(_SLOW(time=f"{self._fresh_for_s * 1000:.0f}ms"))
         if now - driver.data_at <= self._fresh_for_s:
             self.data_at, self._is_sound = driver.data_at, True
             if self.up:

@@ -23,21 +23,25 @@ class Reader:
         self._shift = shift
         self._has_size_limit = device.family == "modbus"
         self._whole = transfer.span.cut(most_cells_read(device)[transfer.span.area.cell_bits])
-        self._spans = self._whole
+        self._spans = self._usual = self._whole
         # Only a connection's first read gets a second try, which could hide a real fault.
-        self.is_first = True
+        self._is_first = True
         self._has_worked = False
+
+    def forget(self) -> None:
+        """A refusal is cheap to meet again, and may have been passing. A silence is remembered."""
+        self._spans, self._is_first = self._usual, True
 
     async def read(self) -> int:
         while True:
             try:
                 value = await self._read_spans()
             except RefusedError as error:
-                if not (self.is_first and error.bad_address and self._cut_smaller()):
-                    self._spans = self._whole if error.bad_address else self._spans
+                if not (self._is_first and error.bad_address and self._cut_smaller()):
+                    self._spans = self._usual
                     raise
             else:
-                self.is_first, self._has_worked = False, True
+                self._is_first, self._has_worked = False, True
                 return value
 
     async def _read_spans(self) -> int:
@@ -49,6 +53,7 @@ class Reader:
             return await self._join(self._spans)
         except SilentError:
             self._cut_smaller()
+            self._usual = self._spans
             raise
 
     async def _join(self, spans: list[Span]) -> int:
