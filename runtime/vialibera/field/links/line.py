@@ -26,8 +26,8 @@ _RESPITE_S, _LONGEST_RESPITE_S = 0.4, 2.0
 _FIRST_BAN_S, _LONGEST_BAN_S = 5.0, 30.0
 # A libmodbus unit waits 500 ms for its neighbour's reply, and takes our next request for it.
 _LONG_QUIET_S = 0.55
-# The part of a living unit's `stale_after` that may go on that quiet.
-_SPARE_PART = 0.6
+# The part of its `stale_after` that a living unit must have left after that quiet.
+_RESERVE = 0.25
 # What a gateway answers in its unit's place.
 UNREACHED = (10, 11)
 
@@ -42,7 +42,8 @@ _BANNED = Wording(
 class _Unit:
     device: Device
     unanswered: Unanswered
-    answered_at: float = -math.inf
+    # When its data goes stale, if it is up.
+    expires_at: float = math.inf
     misses: int = 0
     ban_s: float = 0.0
     banned_until: float = 0.0
@@ -124,13 +125,14 @@ class Line(ABC):
         return min(self._longest_wait_s, _RESPITE_S) if is_urgent else _RESPITE_S
 
     async def _take_turn(self, link: Link, connection: int, request: Request) -> tuple[bytes, bool]:
-        unit, deadline = self.units[link.device.unit], link.deadline()
+        unit = self.units[link.device.unit]
+        unit.expires_at = link.expires_at
         async with self._turn:
             await self._wait_until_free(link.device.unit)
             if connection != self.connection or not self.is_open:
                 raise ClosedError(CLOSED)
             sent_at = time.monotonic()
-            wait_s = (link.deadline() if unit.misses else deadline) - sent_at
+            wait_s = link.deadline() - sent_at
             if wait_s <= 0:
                 raise LinkError(_BUSY(line=self._device.endpoint))
             # Behind a dead unit's request, a living one's must wait for the gateway to give up.
@@ -147,7 +149,7 @@ class Line(ABC):
             if request.is_refused_by(reply) and reply[1] in UNREACHED:
                 unit.misses, self._missed_at = unit.misses + 1, self._heard_at
                 return reply, False
-            unit.misses, unit.ban_s, unit.answered_at = 0, 0.0, self._heard_at
+            unit.misses, unit.ban_s = 0, 0.0
             link.replies += 1
             return reply, unit.unanswered.settle(reply)
 
@@ -182,8 +184,7 @@ class Line(ABC):
     def _affordable_quiet(self, sent_at: float) -> float:
         until = sent_at + _LONG_QUIET_S
         can_wait = all(
-            unit.misses or until <= unit.answered_at + _SPARE_PART * unit.device.fresh_for_s
+            unit.misses or until <= unit.expires_at - _RESERVE * unit.device.fresh_for_s
             for unit in self.units.values()
-            if unit.answered_at > -math.inf
         )
         return until if can_wait and self.is_shared and not self.IS_GATEWAY else 0.0
