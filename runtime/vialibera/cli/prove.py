@@ -51,9 +51,7 @@ def command(
     jobs: Annotated[int, typer.Option(min=1, max=64, help="Processes, for a large station.")] = 2,
     movements: Annotated[
         int,
-        typer.Option(
-            "--hunt", min=0, help="Movements spent on showing each accident in the plant."
-        ),
+        typer.Option("--hunt", min=0, help="Movements spent on showing an accident in the plant."),
     ] = 1000,
 ) -> None:
     """Prove that no trains, faults or commands lead to an accident, or break a safety rule."""
@@ -67,7 +65,7 @@ def command(
     gc.disable()
     proof = prove(logic, _Progress(), jobs, search_scans)
     gc.enable()
-    _show_accidents(proof, movements)
+    _show_accident(proof, movements)
     if aiger:
         write_files(
             {aiger: to_aiger(proof.model, proof.invariants)}, force=True, inputs=[station_file]
@@ -105,26 +103,22 @@ class _Progress:
             print(f"{stage}: {done} of {total}", file=sys.stderr, flush=True)
 
 
-def _show_accidents(proof: Proof, movements: int) -> None:
-    """Give the first doubt of each hazard a scenario in which the plant has that accident."""
-    logic, shown = proof.model.logic, set()
-    doubts = [f for f in (*proof.failed, *proof.unknown) if f.rule.startswith("HAZ-")]
-    for claim in dict.fromkeys(doubt.rule for doubt in doubts) if movements else ():
-        from vialibera.hunt.campaign import Budget, find_accident
+def _show_accident(proof: Proof, movements: int) -> None:
+    """Give one claim that is in doubt a scenario in which the plant has the accident."""
+    logic = proof.model.logic
+    doubts = [doubt for doubt in (*proof.failed, *proof.unknown) if doubt.rule.startswith("HAZ-")]
+    if not doubts or not movements:
+        return
+    from vialibera.hunt.campaign import Budget, find_accident
 
-        about = [doubt.property.split("/", 2)[2] for doubt in doubts if doubt.rule == claim]
-        routes = [name for name in about if name in logic.station.routes]
-        found = (
-            None if claim in shown else find_accident(logic, Budget(movements=movements), routes)
-        )
-        if found and found.claim not in shown:
-            shown.add(found.claim)
-            doubt = next((doubt for doubt in doubts if doubt.rule == found.claim), doubts[0])
-            doubts.remove(doubt)
-            (proof.failed if doubt in proof.failed else proof.unknown).remove(doubt)
-            cause = doubt.cause if doubt.steps else found.text
-            accident = replace(doubt, cause=cause, steps=found.steps, accident=found.text)
-            proof.failed.insert(len(shown) - 1, accident)
+    print("not proved; hunting for the accident in the plant", file=sys.stderr, flush=True)
+    about = dict.fromkeys(doubt.property.split("/", 2)[2] for doubt in doubts)
+    routes = [name for name in about if name in logic.station.routes]
+    if found := find_accident(logic, Budget(movements=movements), routes):
+        doubt = next((doubt for doubt in doubts if doubt.rule == found.claim), doubts[0])
+        (proof.failed if doubt in proof.failed else proof.unknown).remove(doubt)
+        cause = doubt.cause if doubt.steps else found.text
+        proof.failed.insert(0, replace(doubt, cause=cause, steps=found.steps, accident=found.text))
 
 
 def _write_scenarios(

@@ -19,6 +19,9 @@ from vialibera.proof.bits import Bit, Formulas
 from vialibera.proof.system import System
 from vialibera.railway.kinds import KEY, POINT, SIGNAL
 
+# Charts copied from the first release lack these, and are judged without them.
+_LATER_WORDS = ("inhibiting", "trailed", "unconfirmed")
+
 
 class Part(NamedTuple):
     literal: int
@@ -169,6 +172,7 @@ class Observer(Formulas):
     def _words(self, grounder: Grounder, kind: str, name: str, words: tuple[str, ...]) -> Bit:
         element = self.logic.element(kind, name)
         shows = self.logic.charts.by_kind[element.kind].shows
+        words = tuple(word for word in words if word in shows or word not in _LATER_WORDS)
         if missing := [word for word in words if word not in shows]:
             cause = f"the chart never shows {missing[0]}, which the properties are stated in"
             raise BadInput(Problem(f"{element.kind}.yaml", None, cause))

@@ -42,7 +42,7 @@ def approach_of(signal: str, spec: StationSpec, layout: Layout) -> Approach:
 
 
 def berth_of(signal: str, spec: StationSpec, layout: Layout) -> tuple[str, ...]:
-    """Where a train at the signal may stand: back to the first point, beyond which routes hold it."""
+    """Where a train at the signal may stand, back to the first point: routes hold the rest."""
     nearer, joint = spec.signals[signal].into or "", spec.signals[signal].at
     sections, left_m = [], float(LONGEST_TRAIN_M)
     while left_m > 0 and (piece := layout.beyond(nearer, joint)):
