@@ -133,7 +133,8 @@ def test_outputs_drop_when_the_runtime_is_killed_and_the_next_clears_the_watchdo
 
 def test_the_operator_is_told_of_an_unconfirmed_off_and_a_second_runtime_halts(tmp_path):
     def alarms():
-        return {alarm["id"]: alarm for alarm in rig.get("/api/v1/state").json()["alarms"]}
+        listed = rig.get("/api/v1/state").json()["alarms"]
+        return {alarm["id"]: alarm for alarm in listed if alarm["active"]}
 
     with closing(Rig(tmp_path, stale_after_ms=1500, watchdog_ms=6000)) as rig:
         rig.on_rack("set_inputs", {"line.LW2.outbound": True})

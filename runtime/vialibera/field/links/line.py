@@ -183,8 +183,10 @@ class Line(ABC):
 
     def _affordable_quiet(self, sent_at: float) -> float:
         until = sent_at + _LONG_QUIET_S
+        living = [unit for unit in self.units.values() if not unit.misses]
+        # Each of the others may have died at the same moment, and cost a timeout of its own.
+        free_at = until + (len(living) - 1) * (self._longest_wait_s + _FAIR_WAIT_S / 2)
         can_wait = all(
-            unit.misses or until <= unit.expires_at - _RESERVE * unit.device.fresh_for_s
-            for unit in self.units.values()
+            free_at <= unit.expires_at - _RESERVE * unit.device.fresh_for_s for unit in living
         )
         return until if can_wait and self.is_shared and not self.IS_GATEWAY else 0.0
