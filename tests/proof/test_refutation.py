@@ -204,3 +204,8 @@ def test_abc_confirms_a_small_station_and_refutes_a_broken_one(tmp_path):
 def test_the_docs_list_every_assumption():
     page = " ".join((ROOT / "docs" / "proof.md").read_text().split())
     assert [assumption for assumption in ASSUMPTIONS if assumption not in page] == []
+
+
+def test_an_exit_zone_time_that_is_derived_too_short_is_not_proved(monkeypatch):
+    monkeypatch.setattr("vialibera.railway.kinds.route.running_in_ms", lambda _: 60_000)
+    assert first_unproved(Logic(load_station(SMALL))).startswith("HAZ-")

@@ -7,6 +7,7 @@ from heapq import heapify, heappop, heappush
 
 from vialibera.engine.language.charts import Machine, State, Transition
 from vialibera.engine.model import Model
+from vialibera.engine.relays.elements import Element
 from vialibera.engine.relays.variables import Instance
 from vialibera.files import parse_duration_ms
 
@@ -15,10 +16,16 @@ def timed_state(machine: Machine, timer: str, leaf: int) -> State | None:
     return next((state for state in machine.timers[timer] if leaf in state.leaves), None)
 
 
+def duration_of(model: Model, element: Element, timer: str) -> int:
+    own = model.rows[element.kind][element.name].timers_ms
+    durations_ms = own if own and timer in own else model.timers_ms
+    return durations_ms[timer] if timer in durations_ms else parse_duration_ms(timer)
+
+
 class Timers:
     def __init__(self, model: Model, hold: bool) -> None:
-        self._durations_ms = dict(model.timers_ms) | ({} if hold else {model.schema.hold_timer: 0})
-        self._rows = model.rows
+        self._model = model
+        self._skipped = None if hold else model.schema.hold_timer
         # By the timer's bit. An expired timer stays until its state is left.
         self.running: dict[int, tuple[int, Instance, str]] = {}
         self._due: list[tuple[int, int]] = []
@@ -45,9 +52,8 @@ class Timers:
                 self._start(instance, timer, now_ms)
 
     def _start(self, instance: Instance, timer: str, now_ms: int) -> None:
-        own = self._rows[instance.element.kind][instance.element.name].timers_ms
-        durations_ms = own if own and timer in own else self._durations_ms
-        duration_ms = durations_ms[timer] if timer in durations_ms else parse_duration_ms(timer)
+        is_skipped = timer == self._skipped
+        duration_ms = 0 if is_skipped else duration_of(self._model, instance.element, timer)
         self.set_deadline(instance, timer, now_ms + duration_ms)
 
     def set_deadline(self, instance: Instance, timer: str, deadline_ms: int) -> None:

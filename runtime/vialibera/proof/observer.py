@@ -14,6 +14,7 @@ from vialibera.engine import NotACommand
 from vialibera.engine.relays.circuit import FALSE, Circuit
 from vialibera.engine.relays.elements import Element
 from vialibera.engine.relays.grounding import Grounder
+from vialibera.engine.timers import duration_of
 from vialibera.files import BadInput, Problem
 from vialibera.proof.bits import Bit, Formulas
 from vialibera.proof.system import System
@@ -198,13 +199,17 @@ class Observer(Formulas):
             for element, machine in self._timing(kind, name, timer)
         )
 
-    def has_lasted(self, condition: Bit, kind: str, name: str, timer: str, what: str = "") -> Bit:
+    def has_lasted(
+        self, condition: Bit, kind: str, name: str, timer: str, what: str = "", least_ms: int = 0
+    ) -> Bit:
         """Such a timer runs out, and `condition` held from its start up to this scan.
 
         This is all that the world knows of time, so a timer started too early proves nothing.
         """
         proofs = []
         for element, machine in self._timing(kind, name, timer):
+            if duration_of(self.logic.model, element, timer) < least_ms:
+                continue
             bit = element.variables[machine, f"after {timer}"]
             starts = self.bit(self.system.starts[bit])
             key = (element.kind, element.name, f"early {what or machine}")

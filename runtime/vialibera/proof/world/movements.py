@@ -12,7 +12,7 @@ from vialibera.proof.world.lineside import Lineside
 from vialibera.proof.world.ways import ExitWay, Way, Ways
 from vialibera.railway import Move
 from vialibera.railway.kinds import SIGNAL
-from vialibera.railway.timing import can_pass_unseen
+from vialibera.railway.timing import can_pass_unseen, running_in_ms
 
 _LIGHTS = ("proceed", "steady", "flashing")
 
@@ -150,7 +150,15 @@ class Movement:
         return has_run & ~(self.on_board.now & short_of_points)
 
     def _running_in(self, what: str, arrives: Bit, sections: Sequence[str]) -> Memory:
-        has_stopped = self._has_lasted(~arrives, "exit_zone", what)
+        scan = self._scan
+        # `check` judges a time that the file states; one that is derived is judged here.
+        is_stated = scan.spec.timers.exit_zone_ms is not None
+        least_ms = running_in_ms(
+            self._ways.length_m(self._ways.within_station(self.way), self.sections[-1])
+        )
+        has_stopped = scan.has_lasted(
+            ~arrives, "route", self.route, "exit_zone", what, 0 if is_stated else least_ms
+        )
         has_gone = self._released | self._scan.all(self._lineside.empty[name] for name in sections)
         return self._keep(what, lambda was: (arrives | (was & ~has_stopped)) & ~has_gone)
 

@@ -59,7 +59,7 @@ def _turning_back(route: Member) -> list[Member]:
 
 
 def _own_timers(route: Member) -> dict[str, int] | None:
-    is_stated = route.spec.timers.exit_zone_ms is not None
+    is_stated = route.spec.timers.exit_zone_ms is not None and route.row.exit_zone
     return None if is_stated else {"exit_zone": running_in_ms(route.row.lengths_m[-1])}
 
 
