@@ -49,6 +49,18 @@ def test_the_trace_clears_signals_and_throws_points(logic, trace):
     assert {"proceed", "drive_normal", "drive_reverse"} <= roles
 
 
+def test_the_trains_free_their_routes_so_the_traffic_does_not_die_down(logic):
+    last_scans = record_trace(logic, 4 * SCANS).scans[-SCANS:]
+    wires = [logic.station.wires[wire] for wire in logic.equations.outputs]
+    cleared = {
+        wire.element
+        for scan in last_scans
+        for wire, on in zip(wires, scan.outputs, strict=True)
+        if on and wire.role == "proceed"
+    }
+    assert len(cleared) >= 5
+
+
 def test_a_baseline_gives_the_same_outputs(make_baseline, logic, trace):
     assert len(follow_trace("true", make_baseline(logic), logic, trace.scans)) == SCANS
 

@@ -93,7 +93,7 @@ async def _watch(
 
 
 async def _run_trains(site: Site, station: Station, emulator: Emulator) -> None:
-    traffic = Traffic(station, emulator.plant.outputs, _TRAINS)
+    traffic = Traffic(station, emulator.plant.outputs, _TRAINS, 1000 // _ACTIONS_PER_S)
     while True:
         next_s = time.monotonic() + 1 / _ACTIONS_PER_S
         action = traffic.next_action()

@@ -47,7 +47,7 @@ class _Loop:
     def __init__(self, logic: Logic) -> None:
         self.interlocking = Interlocking(logic, hold=False)
         self._plant = Plant(logic.station)
-        self._traffic = Traffic(logic.station, self._plant.outputs, _TRAINS)
+        self._traffic = Traffic(logic.station, self._plant.outputs, _TRAINS, SCAN_MS)
         variables = logic.variables
         self._read_back = variables.confirmed_off
         self._unread = {

@@ -31,15 +31,21 @@ class Action(NamedTuple):
 class Traffic:
     """Every turn has exactly one action, so a large station gets no more work than a small one."""
 
-    def __init__(self, station: Station, outputs: Mapping[str, bool], trains: int) -> None:
+    def __init__(
+        self, station: Station, outputs: Mapping[str, bool], trains: int, turn_ms: int
+    ) -> None:
         """`outputs` is kept current by the caller; drivers read their signals from it."""
         self._routes = list(station.routes.values())
         self._outputs = outputs
         self._trains = trains
+        self._turn = 0
+        self._clear_turns = -(-station.spec.timers.clear_ms // turn_ms)
+        self._entered: set[str] = set()
         self._dice = random.Random(0)
         self._journeys: deque[tuple[Route, Iterator[Action | None]]] = deque()
 
     def next_action(self) -> Action:
+        self._turn += 1
         if len(self._journeys) < self._trains and (route := self._free_route()):
             self._journeys.appendleft((route, self._journey(route)))
         for _ in range(len(self._journeys)):
@@ -55,7 +61,8 @@ class Traffic:
         return Action("set", (self._journeys[0][0] if self._journeys else self._routes[0]).name)
 
     def refused(self, action: Action) -> None:
-        self._journeys = deque(pair for pair in self._journeys if pair[0].name != action.name)
+        if action.name not in self._entered:
+            self._journeys = deque(pair for pair in self._journeys if pair[0].name != action.name)
 
     def _free_route(self) -> Route | None:
         for route in self._dice.choices(self._routes, k=_PICKS):
@@ -72,11 +79,22 @@ class Traffic:
         else:
             yield Action("cancel", route.name)
             return
+        self._entered.add(route.name)
+        reached = self._turn
         yield Action("occupy", route.sections[0])
+        # RTE-5 frees a route only for a train that overlaps sections, and is seen for long enough.
         for behind, ahead in zip(route.sections, route.sections[1:], strict=False):
+            reached = self._turn
             yield Action("occupy", ahead)
+            yield from self._wait_until(reached + 2)
             yield Action("vacate", behind)
+        yield from self._wait_until(reached + 2 + self._clear_turns)
+        self._entered.remove(route.name)
         yield Action("vacate", route.sections[-1])
+
+    def _wait_until(self, turn: int) -> Iterator[None]:
+        while self._turn < turn:
+            yield None
 
 
 def _are_apart(route: Route, other: Route) -> bool:
