@@ -251,7 +251,7 @@ def test_every_command_of_the_grammar_is_in_some_menu(desk, station):
     for path in [("signal", "H1", "H1-E1"), ("signal", "H1", "SCMT"), ("line", "LE1", "SCMT")]:
         desk.menu(*path)
         collect()
-    for chip in ("regime", "keys"):
+    for chip in ("regime", "keys", "runtime"):
         desk[f"#chip-{chip}"].click()
         collect()
     names = {
