@@ -11,8 +11,8 @@ _FREES_AT_ONCE = (
 FAULTS = {
     "a dip releases the route": _FREES_AT_ONCE,
     "flashing frees a locked key": (
-        ("point.yaml", "  under_flashing:\n", "  under_flashing: lie_flashing\n  unused:\n"),
-        ("point.yaml", "  not_trailed:\n", "  lie_flashing: normal_lie.under_flashing or reverse_lie.under_flashing\n  not_trailed:\n"),
+        ("point.yaml", "(not l.locked or l.route.flashing_movement)", "(l.free or not l.free)"),
+        ("point.yaml", "guarded_legs (not l.locked)", "guarded_legs (l.free or not l.free)"),
     ),
     "a zone is excluded round a running train": (("zone.yaml", " and s.no_moving_train", ""),),
     "a stuck contact passes for closed": (

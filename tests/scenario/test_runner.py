@@ -174,3 +174,9 @@ class TestCommandLine:
             "b.scn",
             "c.scn",
         ]
+
+
+def test_try_takes_either_answer():
+    steps = ["try dco cancel H1-E1", "try field take 1a", "try dco set H1-E1"]
+    text = "\n".join(["station borgo-alto", *steps, "expect not route H1-E1 idle"])
+    assert run_scenario(parse_scenario(text, "try.scn")).passed

@@ -11,10 +11,14 @@ from vialibera.hunt.play import Play
 from vialibera.hunt.steering import Steering
 from vialibera.hunt.traffic import Traffic
 from vialibera.hunt.troubles import Troubles
+from vialibera.railway import Route
+from vialibera.sim.plant.motion import braking_distance_m
 
 _TURNS = (30, 60, 100)
 # Turns with no train moving, after which everything is repaired.
 _PATIENCE = 2
+_LOOKS = 8
+_LONGEST_LOOK_MS = 15_000
 _CALM_SHARE = 0.15
 _WAITS_WHILE_MOVING_MS = (1_000, 3_000, 8_000, 15_000, 30_000, 30_000, 60_000)
 _WAITS_AT_A_STAND_MS = (3_000, 12_000, 12_000, 30_000, 70_000, 130_000, 320_000)
@@ -29,6 +33,10 @@ def attack(play: Play, dice: Random, steering: Steering, focus: Collection[str])
     chosen = dice.sample(troubles.harmless if is_calm else troubles.all, dice.randint(1, 5))
     trouble_share, repair_share = dice.choice((0.1, 0.2, 0.4)), dice.choice((0.25, 0.6, 0.9))
 
+    strike_share = dice.choice((0, 0.3, 0.8))
+
+    if not is_calm and traffic.chance(0.15):
+        troubles.stick_contact()
     traffic.place_trains()
     while not is_calm and traffic.chance(0.2):
         troubles.fail_section()
@@ -37,6 +45,11 @@ def attack(play: Play, dice: Random, steering: Steering, focus: Collection[str])
         traffic.serve()
         is_busy = any(train.is_moving for train in play.plant.trains.values())
         idle_turns = 0 if is_busy else idle_turns + 1
+        if traffic.chance(strike_share) and (route := _await_commitment(traffic)):
+            troubles.strike(route, chosen if is_calm else [*chosen, *troubles.sudden])
+            for _ in range(0 if is_calm else 3):
+                play.wait(play.station.spec.timers.clear_ms, play.on_change(openings.exist))
+                openings.exploit()
         steering.lead = None
         _await_moment(traffic, openings, None if is_calm else steering)
         if steering.lead and not is_calm:
@@ -52,6 +65,26 @@ def attack(play: Play, dice: Random, steering: Steering, focus: Collection[str])
             share = 0.3
         if not is_calm:
             openings.exploit()
+
+
+def _await_commitment(traffic: Traffic) -> Route | None:
+    """Until a train is too near a clear signal to stop for it; gives that signal's route."""
+    play = traffic.play
+    bound = [t for t in play.plant.trains.values() if (s := t.driver.next_signal()) and s.aspect]
+    if not (train := max(bound, key=lambda train: train.now()[1], default=None)):
+        return None
+    share = traffic.dice.uniform(0.3, 1)
+    for _ in range(_LOOKS):
+        speed_mps = train.now()[1]
+        distance_m, signal = next(((m, g.signal) for m, g in train.gates() if g.signal), (0, None))
+        if not (signal and signal.aspect and speed_mps):
+            return None
+        if (left_m := distance_m - share * braking_distance_m(speed_mps)) < speed_mps:
+            return traffic.set_from(signal.name)
+        wait_ms = min(_LONGEST_LOOK_MS, int(800 * left_m / speed_mps))
+        traffic.stop_in_time(wait_ms)
+        play.wait(wait_ms)
+    return None
 
 
 def _await_moment(traffic: Traffic, openings: Openings, steering: Steering | None) -> None:

@@ -6,6 +6,7 @@ import random
 from typing import Any
 
 from vialibera.hunt.plans import Plan, platform
+from vialibera.railway import parse_station
 
 _SHORT_M = (10, 25, 40)
 
@@ -54,6 +55,7 @@ class _Builder:
         if self._awkward:
             self._share_sections()
             self._scatter()
+            self._choose_through_routes()
         return plan.text()
 
     def _settings(self) -> None:
@@ -65,6 +67,8 @@ class _Builder:
             data["v422"]["trains_over_work"] = True
         if data["signalling"] == "lineside" and self._odd(0.3):
             data["lamp_proving"] = True
+        if self._odd(0.05):
+            data["gateway"] = True
         if self._odd(0.3):
             # The least that docs/hazards.md allows, near enough.
             data["timers"] = dict.fromkeys(("approach", "release", "startup"), "65s")
@@ -210,6 +214,13 @@ class _Builder:
                 and self._odd(share)
             ):
                 pieces[east]["section"] = pieces[west].get("section", west)
+
+    def _choose_through_routes(self) -> None:
+        plan = self._plan
+        if self._odd(0.4) and not plan.tables["shunting_zones"]:
+            routes = parse_station(plan.text()).routes.values()
+            straight = [route.name for route in routes if "reverse" not in route.points.values()]
+            plan.data["through"] = self._dice.sample(straight, min(2, len(straight)))
 
     def _scatter(self) -> None:
         """Crossings and maintenance zones on any section."""

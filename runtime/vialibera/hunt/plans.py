@@ -87,11 +87,13 @@ class Plan:
         ]
 
     def text(self) -> str:
-        for signal in self.tables["signals"].values():
-            signal["into"] = self._beside[signal["at"], signal["into"]]
+        signals = {
+            name: signal | {"into": self._beside[signal["at"], signal["into"]]}
+            for name, signal in self.tables["signals"].items()
+        }
         for track in self.tables["tracks"].values():
             track["ends"] = [self._renamed.get(joint, joint) for joint in track["ends"]]
-        return station_text(self.data | self.tables | {"coupled": self.coupled})
+        return station_text(self.data | self.tables | {"signals": signals, "coupled": self.coupled})
 
     def _place(self, piece: str, west: list[str], east: list[str]) -> None:
         self._beside |= {(joint, "east"): piece for joint in west}

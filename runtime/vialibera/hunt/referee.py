@@ -275,8 +275,8 @@ class Referee:
         if incident.kind == "collision" and len(trains) == 2:
             for one, other in (trains, trains[::-1]):
                 movement = self.movements.current.get(other.name)
-                if one.line and movement and one.spans and _is_coming_in(one):
-                    return not movement.is_departure and not _runs_the_same_way(one, other)
+                if one.line and _is_coming_in(one) and not _runs_the_same_way(one, other):
+                    return not (movement and movement.is_departure)
         return False
 
     def in_the_way(self, route: Route) -> list[Train]:
@@ -339,7 +339,7 @@ class Referee:
             if not self._plant.staff.covers(site, train.pieces()):
                 continue
             movement = self.movements.current.get(name)
-            if movement and movement.way:
+            if movement and movement.way and movement.stop_by_ms is None:
                 stood_ms = now_ms - self.movements.standing_since_ms.get(name, now_ms)
                 is_late = now_ms >= (movement.arrived_by_ms or now_ms + 1)
                 if not is_late and stood_ms < exit_zone_ms(self._station, movement.way):

@@ -12,7 +12,7 @@ from vialibera.hunt.play import Breach, Ground, Over, Play
 from vialibera.scenario.rig import STEP_MS
 
 # Counted in steps replayed, so that the result does not depend on the machine.
-_BUDGET_STEPS = 20_000
+_BUDGET_STEPS = 10_000
 _STEPS_TO_START_A_PLAY = 15
 
 
@@ -89,7 +89,11 @@ class _Shrinker:
             return False
         self._budget -= len(steps) + _STEPS_TO_START_A_PLAY
         found = replay(self._ground, steps, case.probe, draft=self._is_draft)
-        if found and found.breach.claim == case.breach.claim:
+        if (
+            found
+            and found.breach.claim == case.breach.claim
+            and _size(found.steps) < _size(case.steps)
+        ):
             self.cases.append(found)
         return self.cases[-1] is found
 

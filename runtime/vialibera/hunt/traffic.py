@@ -60,7 +60,7 @@ class Traffic:
 
     def place_trains(self) -> None:
         for _ in range(self.dice.randint(bool(self._focus), self._most_trains)):
-            self._place_train()
+            self.place_train(self.any_route().origin)
 
     def serve(self) -> None:
         play = self.play
@@ -70,7 +70,7 @@ class Traffic:
             if train.spans and not train.driver.stopped_by:
                 self._set_routes(train)
         if len(play.plant.trains) < self._most_trains and not self._send_train():
-            self._place_train()
+            self.place_train(self.any_route().origin)
         if self.chance(0.5):
             self._tidy_up()
 
@@ -107,10 +107,8 @@ class Traffic:
         heavy = " heavy" * self.chance(0.5)
         return f"length {self.dice.choice(_LENGTHS_M)} speed {speed_kmh}{heavy}"
 
-    def _place_train(self) -> None:
-        self.play.field(
-            f"train {self.new_name('T')} at {self.any_route().origin} {self._consist()}"
-        )
+    def place_train(self, signal: str) -> None:
+        self.play.field(f"train {self.new_name('T')} at {signal} {self._consist()}")
 
     def _send_train(self) -> bool:
         busy = {train.line for train in self.play.plant.trains.values() if not train.spans}

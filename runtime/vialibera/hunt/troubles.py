@@ -42,6 +42,14 @@ class Troubles:
             *(self.fail, self.handle_key, self.flash_ahead, self.restart),
         )
 
+        # What puts a signal back, or may pass for a train.
+        self.sudden = (self.bob, self.dip, self.dip, self.mimic_train, self.cancel)
+
+    def strike(self, route: Route, troubles: Sequence[Callable[[], object]]) -> None:
+        self._lead = "route", route.name
+        self._dice.choice(troubles)()
+        self._lead = None
+
     def disturb(self, element: tuple[str, str]) -> None:
         self._lead = element
         self._dice.choice((*self.all, *[self.any_command] * 10))()
@@ -164,8 +172,9 @@ class Troubles:
         times = range(0, end_ms + 1, SCAN_MS)
         drops = sorted(self._dice.choices(times[: len(times) // 2], k=len(sections)))
         recoveries = sorted(self._dice.choices(times[len(times) // 2 :], k=len(sections)))
-        for order in (drops, recoveries):
-            self._dice.choice((list.sort, list.sort, list.reverse, self._dice.shuffle))(order)
+        # Half the time they go as under a train.
+        for order in (drops, recoveries) if self._traffic.chance(0.5) else ():
+            self._dice.choice((list.sort, list.reverse, self._dice.shuffle))(order)
         dips = zip(sections, drops, recoveries, strict=True)
         self._play.field(
             "dip " + " ".join(f"{name} {start}ms {end}ms" for name, start, end in dips)
@@ -178,8 +187,16 @@ class Troubles:
             )
 
     def stick_contact(self) -> None:
-        if crossing := self._pick(self._traffic.names("CROSSING")):
-            self._play.field(f"fail contact {crossing}")
+        """Best with a train so near that it gets there before the barriers are down."""
+        play = self._play
+        crossings = play.station.spec.level_crossings
+        if not (name := self._pick(crossings)):
+            return
+        play.field(f"fail contact {name}")
+        routes, sections = play.station.routes.values(), set(crossings[name].sections)
+        if route := self._pick(r for r in routes if sections.intersection(r.sections[:1])):
+            self._traffic.place_train(route.origin)
+            play.command(f"set {route.name}")
 
     def fail(self) -> None:
         route, names = self._route(), self._traffic.names

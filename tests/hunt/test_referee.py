@@ -1,0 +1,80 @@
+"""Each limit of the world admits what lies just inside it, and not what lies just outside."""
+
+from functools import cache
+
+import pytest
+
+from support import STATIONS
+from vialibera.hunt.play import Ground, Over, Play
+from vialibera.hunt.surroundings import exit_zone, flanks
+from vialibera.railway import Logic, load_station
+
+RUNNING_IN = "field train T from LW1; dco set H1-E1; wait 50s"
+
+
+@cache
+def ground(name="borgo-alto"):
+    return Ground(Logic(load_station(STATIONS / f"{name}.yaml")))
+
+
+def played(steps):
+    play = Play(ground(), draft=True)
+    for step in filter(None, steps.split("; ")):
+        line = step if step.startswith("wait") else f"try {step}"
+        assert play.step(line) or step.startswith("wait"), step
+    return play
+
+
+@pytest.mark.parametrize(
+    ("before", "inside", "outside"),
+    [
+        ("", "field dip I 0ms 1s 1a 500ms 1900ms", "field dip I 0ms 1s 1a 500ms 2s"),
+        ("", "field unshunt I 1900ms", "field unshunt I 2s"),
+        ("field fail contact PL1", "field fail section I", "field unshunt I 1s"),
+        (
+            "field fail section I; dco set H2-E2; field fail section II",
+            "field fail key 1a",
+            "field fail section 3a",
+        ),
+        (RUNNING_IN, "field train T overrun 49", "field train T overrun 51"),
+        (RUNNING_IN, "dco steady H2-E2", "dco steady H1-E1"),
+        (RUNNING_IN, "field train T leave 100 as W", "field train T leave 140 as W"),
+        (
+            "field train T at E1; field train U at H2",
+            "field train T reverse",
+            "field train U reverse",
+        ),
+        ("field train T at H1", "dco pass H1-E1 M40", "dco pass H2-E2 M40"),
+        (
+            "dco md on; field take 1a; field tl 2a",
+            "field crank 1a reverse",
+            "field crank 2a reverse",
+        ),
+        ("dco exclude M1; field staff enter M1", "dco include M3", "dco include M1"),
+        (
+            "field train T at H2; dco set H2-E2; wait 8s",
+            "field roll W into 1a",
+            "field roll W into 2a",
+        ),
+    ],
+)
+def test_what_is_admitted(before, inside, outside):
+    referee = played(before).referee
+    assert [referee.admits(f"try {line}".split()) for line in (inside, outside)] == [True, False]
+
+
+def test_a_train_that_outruns_a_release_ends_the_play_with_no_finding():
+    play = played("field train T at H1 speed 5; dco set H1-E1; wait 20s; dco release H1-E1")
+    play.step("wait 170s")
+    with pytest.raises(Over):
+        play.step("wait 1min")
+    assert (play.breach, play.referee.count) == (None, 1)
+
+
+def test_flanks_and_exit_zones_come_from_the_layout():
+    station = ground("tre-querce").station
+    way = station.routes["H4-J4"].moves
+    assert ("9", "normal", "X1") in [flank[:3] for flank in flanks(station, way)]
+    station = ground().station
+    beyond = exit_zone(station, station.routes["H1-E1"].moves)
+    assert ([move.piece for move in beyond.moves], beyond.room_m) == (["2a"], 50)
