@@ -19,7 +19,7 @@ from vialibera.hunt.attack import attack
 from vialibera.hunt.layouts import random_station_text
 from vialibera.hunt.liveness import choose_probe
 from vialibera.hunt.play import Ground, Over, Play
-from vialibera.hunt.shrinking import Case, finish, shrink
+from vialibera.hunt.shrinking import Case, finish, replay, shrink
 from vialibera.hunt.steering import Edge, Steering
 from vialibera.railway import Logic, Station, load_charts, parse_station
 
@@ -77,9 +77,10 @@ def find_accident(
     for number in itertools.count():
         if not logic.station.routes or _is_spent(budget, report, ends_at):
             break
-        for case in _plays(ground, f"{seed}/{number}", report, ends_at, routes, liveness=False):
-            if case.breach.is_accident:
-                return _finding(ground, case)
+        for case in _plays(ground, f"{seed}/{number}", report, ends_at, routes, draft=True):
+            confirmed = replay(ground, case.steps)
+            if confirmed and confirmed.breach.is_accident:
+                return _finding(ground, confirmed)
     return None
 
 
@@ -159,7 +160,7 @@ def _round(
     source: _Source, seed: str, taken: frozenset[Edge], ends_at: float
 ) -> tuple[Report, list[Case]]:
     report = Report(taken=set(taken))
-    return report, list(_plays(_ground(source), seed, report, ends_at, (), liveness=True))
+    return report, list(_plays(_ground(source), seed, report, ends_at, (), draft=False))
 
 
 def _plays(
@@ -169,19 +170,19 @@ def _plays(
     ends_at: float,
     focus: Collection[str],
     *,
-    liveness: bool,
+    draft: bool,
 ) -> Iterator[Case]:
-    """One round, which is counted in `report`."""
+    """One round, counted in `report`. A `draft` looks only for accidents, and on channel B."""
     dice, enough = Random(seed), report.movements + _MOVEMENTS_A_ROUND
     steering = Steering(ground.logic.charts, report.taken, dice)
     report.taken = steering.taken
     for _ in range(_MOST_PLAYS_A_ROUND if ground.station.routes else 0):
         if report.movements >= enough or time.time() >= ends_at:
             return
-        play = Play(ground, steering)
+        play = Play(ground, steering, draft=draft)
         with suppress(Over):
             attack(play, dice, steering, focus)
-        case = finish(play, choose_probe(ground.station, dice, focus) if liveness else ())
+        case = finish(play, () if draft else choose_probe(ground.station, dice))
         report.plays += 1
         report.movements += play.referee.count
         report.simulated_ms += play.rig.now_ms

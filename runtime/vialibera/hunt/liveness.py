@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from random import Random
 
 from vialibera.files.durations import format_duration
@@ -16,9 +16,9 @@ _TO_CLEAR_MS = 70_000
 _TO_RUN_OUT_MS = 900_000
 
 
-def choose_probe(station: Station, dice: Random, focus: Collection[str]) -> tuple[str, ...]:
+def choose_probe(station: Station, dice: Random) -> tuple[str, ...]:
     """A route, and if possible one that does not conflict with it but has something in common."""
-    first = station.routes[dice.choice(sorted(focus) or list(station.routes))]
+    first = station.routes[dice.choice(list(station.routes))]
     others = [
         r for r in station.routes.values() if r is not first and r.name not in first.conflicts
     ]
