@@ -33,7 +33,7 @@ def attack(play: Play, dice: Random, steering: Steering, focus: Collection[str])
     chosen = dice.sample(troubles.harmless if is_calm else troubles.all, dice.randint(1, 5))
     trouble_share, repair_share = dice.choice((0.1, 0.2, 0.4)), dice.choice((0.25, 0.6, 0.9))
 
-    strike_share = dice.choice((0, 0.3, 0.8))
+    strike_share = dice.choice((0, 0.5, 1))
 
     if not is_calm and traffic.chance(0.15):
         troubles.stick_contact()

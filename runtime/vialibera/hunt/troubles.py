@@ -166,7 +166,7 @@ class Troubles:
 
     def dip(self) -> None:
         sections = self._sections()
-        if self._traffic.chance(0.5):
+        if self._traffic.chance(0.25):
             sections = [s for s in sections if self._traffic.chance(0.7)] or sections
         end_ms = self._under_clear_ms()
         times = range(0, end_ms + 1, SCAN_MS)
