@@ -239,6 +239,10 @@ class Referee:
             for name in self._clearance_taken
             if not (signals[name].aspect or signals[name].steady or signals[name].flashing)
         }
+        for site, theirs in self.sites.items():
+            for name, train in self._plant.trains.items():
+                if _is_coming_in(train) and self._plant.staff.covers(site, train.pieces()):
+                    theirs.add(name)
         for movement in self.movements.current.values():
             train, driver = movement.train, movement.train.driver
             if not train.is_moving:

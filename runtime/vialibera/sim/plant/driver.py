@@ -222,6 +222,8 @@ class Driver:
                 if known and beyond is None:
                     beyond = self._not_yet_noticed(signal, authority, outlook)
                 if beyond is None:
+                    # A movement authority that ends here covers no board further on.
+                    self._on_board &= {nearer.name for nearer in signals}
                     overruns = self._overrun_m and not signals
                     return outlook.stop(
                         distance_m + self._overrun_m if overruns else short_m, signal
