@@ -366,7 +366,6 @@ rules:
       and a DM or AI may not use `md on`.
     basis: text
     article: V422 prescription, points 1 and 2
-    note: The product refuses `flashing` to a local operator too.
   V422-5:
     title: Definitive circuit
     says: >-

@@ -52,7 +52,7 @@ machines:
       - {from: overlap, to: spent, rule: RTE-5, after: clear}
       - {from: suspected, to: spent, rule: RTE-5, when: nobody_coming and signal.stop_confirmed and looks_like_train}
       - {from: suspected, to: spent, rule: RTE-8, after: approach, when: doubted and not by_order and not station.etcs}
-      - {from: [unseen, suspected], to: overlap, rule: RTE-5, when: any l in legs (l.shows_train and any n in l.next (n.shows_train))}
+      - {from: [unseen, suspected], to: overlap, rule: RTE-5, when: any l in legs (l.shows_train and any n in l.next (n.shows_train or n.ahead and n.section.shunted))}
       - {from: unseen, to: suspected, rule: RTE-5, when: occupied and (brief or partly_blind)}
 
   run_in:
@@ -240,7 +240,8 @@ terms:
     - not under_release: RTE-9/releasing route {name} is under artificial release
     - not cancelling: RTE-8/cancelled route {name} has been cancelled
     - not occupied: RTE-5/entered a train has entered route {name}
-    - not (awaits_train and no_authority): RTE-4/dropped the signal of {name} dropped, and must be asked for again
+    - not by_order: RTE-11/stands a written order stands for route {name}, and its signal stays at stop
+    - by_order or not (awaits_train and no_authority): RTE-4/dropped the signal of {name} dropped, and must be asked for again
     - not (steady or flashing): SCC-1/main_signal_at_stop the main signal stays at stop under the light of {name}
     - not registered or may_lock
     - not (wants_proceed or awaits_train and no_authority) or may_proceed
@@ -353,7 +354,7 @@ commands:
       - may_ask_for_light
       - ordered: SCC-4/no_order no order is recorded for route {name}
       - all z in station.shunting_zones (z.included): ZON-3/zone_excluded shunting zone {z} is excluded
-      - keys.none_faulty
+      - not by.dco or keys.none_faulty
 
 shows:
   idle: idle and not under_release
@@ -363,6 +364,7 @@ shows:
   releasing: cancelling or under_release
   consent: consented
   ordered: ordered
+  by_order: by_order
   automatic: armed
   exit_zone: stopping and any x in exits (x.overrun)
 
