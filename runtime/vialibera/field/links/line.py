@@ -26,8 +26,8 @@ _RESPITE_S, _LONGEST_RESPITE_S = 0.4, 2.0
 _FIRST_BAN_S, _LONGEST_BAN_S = 5.0, 30.0
 # A libmodbus unit waits 500 ms for its neighbour's reply, and takes our next request for it.
 _LONG_QUIET_S = 0.55
-# The part of its `stale_after` that a living unit must have left after that quiet.
-_RESERVE = 0.25
+# A living unit must have this part of its `stale_after` left after that quiet, and this long.
+_RESERVE, _LEAST_RESERVE_S = 0.25, 0.27
 # What a gateway answers in its unit's place.
 UNREACHED = (10, 11)
 
@@ -187,6 +187,7 @@ class Line(ABC):
         # Each of the others may have died at the same moment, and cost a timeout of its own.
         free_at = until + (len(living) - 1) * (self._longest_wait_s + _FAIR_WAIT_S / 2)
         can_wait = all(
-            free_at <= unit.expires_at - _RESERVE * unit.device.fresh_for_s for unit in living
+            free_at <= unit.expires_at - max(_RESERVE * unit.device.fresh_for_s, _LEAST_RESERVE_S)
+            for unit in living
         )
         return until if can_wait and self.is_shared and not self.IS_GATEWAY else 0.0
