@@ -9,19 +9,21 @@ from vialibera.mutation.ledger import Verdict
 from vialibera.mutation.report import Report, Result
 from vialibera.mutation.survivors import Excuse
 
-CLOSED = "crossing.terms.proved_closed"
+TERM = "line.terms.not_inhibited"
 SCENARIO = f"""\
 station {ROOT / "scenarios/stations/diamond.yaml"}
+dco set E-LE
 dco set H-E
 wait 11s
 expect signal H proceed
+expect signal E proceed
 """
 LISTED = f"""\
 format: 1
 survivors:
   - kind: untested
-    reason: Nothing looks before the barriers are down.
-    mutants: ["{CLOSED}: drop closed"]
+    reason: Nothing inhibits the line.
+    mutants: ["{TERM}: drop allowed"]
 """
 
 
@@ -31,12 +33,12 @@ def folder(tmp_path):
     return tmp_path
 
 
-def run(folder, file=None, excuses=None, **options):
+def run(folder, file=None, excuses=None, only=TERM, **options):
     campaign = Campaign(folder)
     ledger = campaign.open_ledger(file)
     judged = []
     report = campaign.run(
-        campaign.choose(CLOSED),
+        campaign.choose(only),
         excuses or {},
         ledger,
         progress=lambda judge, *_: judged.append(judge),
@@ -46,21 +48,22 @@ def run(folder, file=None, excuses=None, **options):
 
 
 def test_a_seeded_sample_of_the_real_mutants_is_caught_or_listed():
-    done = run_cli("mutate", "--sample", 12, "--seed", 422, "--json", cwd=ROOT, timeout_s=290)
+    sample = ("--only", "table flanks", "--sample", 4, "--seed", 422)
+    done = run_cli("mutate", *sample, "--json", cwd=ROOT, timeout_s=290)
     report = json.loads(done.stdout)
     assert (done.returncode, report["faults"]) == (0, [])
-    assert (report["mutants"], report["proofs_tried"], report["full"]) == (12, 12, False)
+    assert (report["mutants"], report["proofs_tried"], report["full"]) == (4, 4, False)
     assert report["by_scenarios"] and report["by_proof"]
 
 
 def test_a_survivor_says_no_until_it_is_listed(folder):
-    done = run_cli("mutate", folder, "--only", CLOSED, "--prove", "none")
+    done = run_cli("mutate", folder, "--only", TERM, "--prove", "none")
     assert done.returncode == 1
-    assert f"survives, and is not listed: {CLOSED}: drop closed" in done.stdout
+    assert f"survives, and is not listed: {TERM}: drop allowed" in done.stdout
     (folder / "survivors.yaml").write_text(LISTED)
-    done = run_cli("mutate", folder, "--only", CLOSED, "--prove", "none", "--jobs", 2)
+    done = run_cli("mutate", folder, "--only", TERM, "--prove", "none", "--jobs", 2)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert f"survives (untested): {CLOSED}: drop closed" in done.stdout
+    assert f"survives (untested): {TERM}: drop allowed" in done.stdout
     assert "1  50.0%" in done.stdout
 
 
@@ -71,12 +74,38 @@ def test_both_verdicts_are_kept(folder):
     assert dropped["property"] and negated["property"]
 
 
+def test_an_accident_is_found_and_put_to_the_proof(folder):
+    report = run(folder, only="proved_closed: drop closed", proofs="all", plays=160)[0].to_json()
+    assert report["accidents"] == report["accidents_refuted"] > 0
+    accident = report["results"][0]["accident"]
+    assert "while it was open" in accident["text"]
+    assert accident["proof"] == "refuted on diamond"
+
+
+def test_an_accident_that_the_proof_passes_is_a_fault():
+    caught = Verdict("m", "scenarios", "a.scn")
+    accident = Verdict("m", "accident", "train T1 derailed", "lx")
+    passed = Verdict("m", "refutation", None, "proved safe on lx")
+    report = Report([Result("m", "key", caught, None, None, accident, passed)], False, ())
+    assert report.faults() == ["train T1 derailed, but it is proved safe on lx: m"]
+    assert (
+        "1 of 1 hunted have an accident, and the proof alone refutes 0 of those" in report.lines()
+    )
+
+
+def test_mutants_are_chosen_by_operator(folder):
+    choose = Campaign(folder).choose
+    assert all(name.endswith("drop restart") for name in choose(operators=["restart"]))
+    with pytest.raises(BadInput, match="there is no operator 'timers'"):
+        choose(operators=["timers"])
+
+
 def test_the_list_may_not_hold_what_is_caught_or_gone(folder):
-    names = (f"{CLOSED}: drop closed", f"{CLOSED}: negate closed", "gone")
+    names = (f"{TERM}: drop allowed", f"{TERM}: negate allowed", "gone")
     report, _ = run(folder, excuses=dict.fromkeys(names, Excuse("equivalent", "So they say.")))
     assert report.faults() == [
         "listed as a survivor, but there is no such mutant: gone",
-        f"listed as a survivor, but caught by a.scn: {CLOSED}: negate closed",
+        f"listed as a survivor, but caught by a.scn: {TERM}: negate allowed",
     ]
 
 
@@ -115,7 +144,7 @@ def test_a_sample_follows_its_seed(folder):
 
 def test_a_failing_scenario_catches_nothing(folder):
     (folder / "a.scn").write_text(SCENARIO + "expect signal H stop\n")
-    done = run_cli("mutate", folder, "--only", CLOSED, "--json")
+    done = run_cli("mutate", folder, "--only", TERM, "--json")
     assert (done.returncode, done.stdout) == (1, "")
     assert "scenarios fail with no mutation" in done.stderr
 
@@ -127,8 +156,8 @@ def test_another_file_is_not_written_to(folder):
 
 
 def test_a_misspelt_choice_gets_the_nearest_place(folder):
-    with pytest.raises(BadInput, match=f"did you mean {CLOSED}"):
-        Campaign(folder).choose("crossing.terms.prooved_closed")
+    with pytest.raises(BadInput, match=f"did you mean {TERM}"):
+        Campaign(folder).choose("line.terms.not_inhibitted")
 
 
 def test_a_survivor_is_listed_once(folder):

@@ -59,6 +59,40 @@ def test_a_timer_is_dropped():
     assert CHARTS.machine("station.runtime").transitions[0].timer == "startup"
 
 
+def shape(machine):
+    timers = {timer: [state.leaves for state in at] for timer, at in machine.timers.items()}
+    return machine.transitions, timers, machine.retained, machine.when_lost
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("route.life timer approach: start at secured", "{cancelling: appr", "{secured: appr"),
+        (
+            "route.release under_release>under_release: drop restart",
+            "entering, restart: true",
+            "entering",
+        ),
+        ("route.run_in timer exit_zone: use clear", ": exit_zone}", ": clear}"),
+        ("route.life new>waiting: remove", "- {from: new, to: waiting, rule: PNT-2}", ""),
+        ("point.work memory: drop retain under_work", "retain: [under_work]", ""),
+        ("line.inhibition memory: drop when_lost", "when_lost: inhibited", ""),
+    ],
+)
+def test_a_machine_is_changed_as_an_edit_of_the_text_would(name, old, new):
+    stage, file = name.split()[0], f"{name.partition('.')[0]}.yaml"
+    edited = parse_charts({**CHARTS.texts, file: CHARTS.texts[file].replace(old, new)})
+    made = shape(MUTANTS[name].make_charts().machine(stage))
+    assert made == shape(edited.machine(stage)) != shape(CHARTS.machine(stage))
+
+
+def test_a_transition_is_put_below_one_that_it_competes_with():
+    moved = MUTANTS["key.lock *>freed: put below *>locked_in"].make_charts().machine("key.lock")
+    assert moved.transitions == CHARTS.machine("key.lock").transitions[::-1]
+    # A scan has one command, so `work on` and `work off` never compete.
+    assert not [name for name in MUTANTS if name.startswith("point.work") and "below" in name]
+
+
 def decisions(charts):
     for chart in charts.by_kind.values():
         for machine in chart.machines.values():
@@ -70,12 +104,12 @@ def decisions(charts):
 def test_each_mutant_changes_one_guard_and_every_guard_has_a_mutant():
     true = list(decisions(CHARTS))
     changed = set()
-    for mutant in MUTANTS.values():
+    for mutant in (mutant for mutant in MUTANTS.values() if mutant.operator == "term"):
         pairs = enumerate(zip(true, decisions(mutant.make_charts()), strict=True))
         (index,) = [index for index, (one, other) in pairs if one is not other and one != other]
         changed.add(index)
     for index in set(range(len(true))) - changed:
-        assert (true[index].guard.lines, true[index].timer) == ((), None)
+        assert true[index].guard.lines == ()
     assert len(MUTANTS) == len(chart_mutants(CHARTS)), "two mutants share a name"
 
 

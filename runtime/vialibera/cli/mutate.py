@@ -31,6 +31,14 @@ def command(
     only: Annotated[
         str, typer.Option(metavar="TEXT", help="Only the mutants with this in their names.")
     ] = "",
+    operators: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--operator",
+            metavar="NAME",
+            help="Only those of term, transition, timer, restart, retain, stored or table.",
+        ),
+    ] = None,
     sample: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Only so many, drawn by the seed.")
     ] = None,
@@ -39,6 +47,12 @@ def command(
         Literal["all", "survivors", "none"],
         typer.Option("--prove", help="Which mutants to put to the proof after the scenarios."),
     ] = "all",
+    plays: Annotated[
+        int | None,
+        typer.Option(
+            "--hunt", metavar="PLAYS", min=0, help="Look for an accident of each, in so many plays."
+        ),
+    ] = None,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, max=60, help="Processes to use.")] = 1,
     verdicts_file: Annotated[
         Path | None,
@@ -46,7 +60,7 @@ def command(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
 ) -> None:
-    """Break each guard term and table entry in turn, and see whether that is noticed."""
+    """Break the charts and the control table in small ways, and see whether that is noticed."""
     # The prover is slow to import, and `--help` lists every command.
     from vialibera.mutation import BrokenBaseline, Campaign, collect_less_often, load_survivors
 
@@ -55,11 +69,11 @@ def command(
     excuses = load_survivors(survivors_file) if survivors_file else {}
     read_charts(charts_folder)
     campaign = Campaign(folder, charts_folder)
-    names = campaign.choose(only, sample, seed)
-    ledger = campaign.open_ledger(verdicts_file)
+    names = campaign.choose(only, sample, seed, operators or ())
+    ledger = campaign.open_ledger(verdicts_file, plays)
     collect_less_often()
     try:
-        report = campaign.run(names, excuses, ledger, proofs, jobs, _Progress().show)
+        report = campaign.run(names, excuses, ledger, proofs, jobs, _Progress().show, plays)
     except BrokenBaseline as error:
         print(error, file=sys.stderr)
         raise typer.Exit(1) from None

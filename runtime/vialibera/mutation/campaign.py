@@ -1,4 +1,4 @@
-"""A mutation run: all mutants against the scenarios, then against the proof."""
+"""A mutation run: all mutants against the scenarios, the proof, and the search for accidents."""
 
 from __future__ import annotations
 
@@ -6,18 +6,19 @@ import gc
 import hashlib
 import random
 import signal
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple, get_args
 
 import vialibera
 from vialibera.files import BadInput, Problem, did_you_mean, read_text
+from vialibera.mutation.accidents import Hunter
 from vialibera.mutation.chart_mutants import chart_mutants
 from vialibera.mutation.ledger import Judge, Ledger, Verdict
-from vialibera.mutation.mutants import BrokenBaseline, Mutant
-from vialibera.mutation.proving import Prover
+from vialibera.mutation.mutants import BrokenBaseline, Mutant, Operator
+from vialibera.mutation.proving import UNCHANGED, Prover
 from vialibera.mutation.report import Report, Result
 from vialibera.mutation.suite import Bindings, Suite
 from vialibera.mutation.survivors import Excuse
@@ -27,11 +28,20 @@ from vialibera.scenario import Scenario, find_scenarios, load_scenario, run_scen
 
 Proofs = Literal["all", "survivors", "none"]
 Progress = Callable[[Judge, int, int], None]
-# A mutant, its judge, and a scenario that has caught it.
-_Task = tuple[str, Judge, str | None]
 
 # Neighbours go to the same process, which knows what caught the one before.
 _TASKS_AT_A_TIME = 8
+# An accident says most about a mutant that the proof passes, so the others get fewer plays.
+_PLAYS_FOR_ONE_IF_CAUGHT = 8
+
+
+class _Task(NamedTuple):
+    mutant: str
+    judge: Judge
+    # A scenario that has caught it; for a refutation, the station of its accident.
+    lead: str | None
+    plays: int = 0
+    passes_proof: bool = False
 
 
 class Campaign:
@@ -41,6 +51,7 @@ class Campaign:
         self._scenarios = self._load(folder)
         self._suite = Suite(self._scenarios, folder if folder.is_dir() else folder.parent)
         self._prover = Prover(self._suite)
+        self._hunter = Hunter(self._suite)
         mutants: list[Mutant] = [*chart_mutants(self._charts)]
         for group in self._suite.groups:
             if group.is_small and not group.station.overrides:
@@ -59,8 +70,21 @@ class Campaign:
             raise BadInput(problems)
         return scenarios
 
-    def choose(self, only: str = "", sample: int | None = None, seed: int = 0) -> list[str]:
+    def choose(
+        self,
+        only: str = "",
+        sample: int | None = None,
+        seed: int = 0,
+        operators: Collection[str] = (),
+    ) -> list[str]:
+        for operator in operators:
+            if operator not in (known := get_args(Operator)):
+                cause = f"there is no operator {operator!r}"
+                raise BadInput(Problem("--operator", None, cause, f"use {', '.join(known)}"))
         names = [name for name in self.mutants if only in name]
+        names = [
+            name for name in names if not operators or self.mutants[name].operator in operators
+        ]
         if not names:
             fix = did_you_mean(only, {mutant.place for mutant in self.mutants.values()})
             raise BadInput(Problem("--only", None, f"no mutant's name holds {only!r}", fix))
@@ -69,14 +93,19 @@ class Campaign:
         chosen = set(random.Random(seed).sample(sorted(names), sample))
         return [name for name in names if name in chosen]
 
-    def open_ledger(self, path: Path | None) -> Ledger:
+    def open_ledger(self, path: Path | None, plays: int | None = None) -> Ledger:
         stations = sorted(group.station.text + group.name for group in self._suite.groups)
         shared = [*sorted(self._charts.texts.values()), *stations]
-        shared += _sources("station", "logic", "mutation")
-        scenarios = [read_text(scenario.file) for scenario in self._scenarios]
+        shared += _sources("railway", "engine", "mutation")
+        played = [*(read_text(s.file) for s in self._scenarios), *_sources("sim", "scenario")]
+        proof = _sources("proof")
         fingerprints: dict[Judge, str] = {
-            "scenarios": _digest([*shared, *scenarios, *_sources("sim")]),
-            "proof": _digest([*shared, *_sources("proof")]),
+            "scenarios": _digest([*shared, *played]),
+            "proof": _digest([*shared, *proof]),
+            "accident": (
+                hunted := _digest([*shared, *played, *proof, *_sources("hunt"), f"{plays}"])
+            ),
+            "refutation": hunted,
         }
         return Ledger(path, fingerprints)
 
@@ -88,7 +117,9 @@ class Campaign:
         proofs: Proofs = "all",
         jobs: int = 1,
         progress: Progress = lambda *_: None,
+        plays: int | None = None,
     ) -> Report:
+        """Without `plays`, no accident is looked for."""
         failures = [str(f) for scenario in self._scenarios for f in run_scenario(scenario).failures]
         if failures:
             raise BrokenBaseline("\n".join(["scenarios fail with no mutation:", *failures]))
@@ -96,13 +127,13 @@ class Campaign:
         with ExitStack() as stack:
             judge_all = self._judge_here if jobs == 1 else self._pool(jobs, stack)
 
-            def settle(judge: Judge, wanted: Mapping[str, str | None]) -> None:
-                tasks = [(n, judge, by) for n, by in wanted.items() if (n, judge) not in verdicts]
+            def settle(wanted: Sequence[_Task]) -> None:
+                tasks = [task for task in wanted if (task.mutant, task.judge) not in verdicts]
                 for done, verdict in enumerate(judge_all(tasks), len(wanted) - len(tasks) + 1):
                     ledger.add(verdict)
-                    progress(judge, done, len(wanted))
+                    progress(verdict.judge, done, len(wanted))
 
-            settle("scenarios", {name: ledger.hints.get(name) for name in names})
+            settle([_Task(name, "scenarios", ledger.hints.get(name)) for name in names])
             catchers = {name: verdicts[name, "scenarios"].caught_by for name in names}
             survivors = {name: by for name, by in catchers.items() if by is None}
             for name, by in catchers.items():
@@ -110,7 +141,14 @@ class Campaign:
                 if earlier and earlier.given_a_difference not in (None, by is not None):
                     del verdicts[name, "proof"]
             if proofs != "none":
-                settle("proof", survivors | catchers if proofs == "all" else survivors)
+                tried = survivors | catchers if proofs == "all" else survivors
+                settle([_Task(name, "proof", by) for name, by in tried.items()])
+            if plays is not None:
+                settle(list(_hunts(names, ledger, plays)))
+                found = (verdicts.get((name, "accident")) for name in names)
+                settle(
+                    [_Task(v.mutant, "refutation", v.remark) for v in found if v and v.caught_by]
+                )
         results = [
             Result(
                 name,
@@ -118,6 +156,8 @@ class Campaign:
                 verdicts[name, "scenarios"],
                 verdicts.get((name, "proof")),
                 excuses.get(name),
+                verdicts.get((name, "accident")),
+                verdicts.get((name, "refutation")),
             )
             for name in names
         ]
@@ -125,11 +165,16 @@ class Campaign:
         return Report(results, len(names) == len(self.mutants), obsolete)
 
     def judge(self, task: _Task) -> Verdict:
-        name, judge, catcher = task
+        name, judge, lead, plays, passes_proof = task
         bindings = Bindings(self.mutants[name], self._charts)
         if judge == "proof":
-            return self._prover.judge(bindings, is_known_to_differ=catcher is not None)
-        return Verdict(name, judge, self._suite.catch(bindings, catcher))
+            return self._prover.judge(bindings, lead)
+        if judge == "accident":
+            return self._hunter.judge(bindings, plays, passes_proof=passes_proof)
+        if judge == "refutation":
+            group = next(group for group in self._suite.groups if group.name == lead)
+            return self._prover.refute(bindings, group)
+        return Verdict(name, judge, self._suite.catch(bindings, lead))
 
     def _judge_here(self, tasks: Sequence[_Task]) -> Iterator[Verdict]:
         return map(self.judge, tasks)
@@ -138,6 +183,15 @@ class Campaign:
         pool = ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=self._folders)
         stack.callback(pool.shutdown, cancel_futures=True)
         return lambda tasks: pool.map(_judge_in_worker, tasks, chunksize=_TASKS_AT_A_TIME)
+
+
+def _hunts(names: Sequence[str], ledger: Ledger, plays: int) -> Iterator[_Task]:
+    for name in names:
+        proof = ledger.verdicts.get((name, "proof"))
+        if proof and proof.caught_by:
+            yield _Task(name, "accident", None, plays // _PLAYS_FOR_ONE_IF_CAUGHT)
+        elif not proof or proof.remark != UNCHANGED:
+            yield _Task(name, "accident", None, plays, passes_proof=proof is not None)
 
 
 _in_worker: list[Campaign] = []

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
 from vialibera.files import BadInput, Problem
 
-Judge = Literal["scenarios", "proof"]
+Judge = Literal["scenarios", "proof", "accident", "refutation"]
 
 _HEADER = '{"format": 1, "holds": "mutation verdicts"}\n'
 
@@ -19,12 +19,15 @@ _HEADER = '{"format": 1, "holds": "mutation verdicts"}\n'
 class Verdict:
     mutant: str
     judge: Judge
-    # The scenario that failed, or the property; None if the mutant got through.
+    # The scenario that failed, the property, or the accident; None if the mutant got through.
     caught_by: str | None
     # For the proof: where it was tried, and what it made of a mutant that it did not catch.
+    # For an accident: its station.
     remark: str = ""
     # Where it matters to the verdict: whether a scenario had shown that the mutant differs.
     given_a_difference: bool | None = None
+    # The scenario steps that lead to an accident.
+    steps: Sequence[str] = ()
 
 
 class Ledger:
@@ -64,7 +67,8 @@ class Ledger:
     def _take(self, line: str) -> None:
         try:
             entry = json.loads(line)
-            inputs, verdict = entry.pop("inputs"), Verdict(**entry)
+            inputs = entry.pop("inputs")
+            verdict = Verdict(**entry | {"steps": (*entry.get("steps", ()),)})
             is_current = inputs == self._fingerprints[verdict.judge]
         except (ValueError, TypeError, KeyError, AttributeError):
             # Torn by a crash: that mutant is judged again.

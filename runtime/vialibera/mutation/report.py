@@ -22,10 +22,25 @@ class Result:
     # None where the proof was not tried.
     proof: Verdict | None
     excuse: Excuse | None
+    # Where one was looked for; and the proof on the station of one that was found.
+    accident: Verdict | None = None
+    refutation: Verdict | None = None
 
     @property
     def by_proof(self) -> str | None:
-        return self.proof.caught_by if self.proof else None
+        verdicts = (self.proof, self.refutation)
+        return next((v.caught_by for v in verdicts if v and v.caught_by), None)
+
+    def accident_json(self) -> dict[str, Any] | None:
+        if not self.accident or not self.refutation:
+            return None
+        return {
+            "text": self.accident.caught_by,
+            "station": self.accident.remark,
+            "steps": list(self.accident.steps),
+            "property": self.refutation.caught_by,
+            "proof": self.refutation.remark,
+        }
 
     @property
     def is_caught(self) -> bool:
@@ -48,6 +63,9 @@ class Report:
             if result.is_caught and result.excuse:
                 catcher = result.scenarios.caught_by or result.by_proof
                 faults.append(f"listed as a survivor, but caught by {catcher}: {result.name}")
+            if result.accident and result.refutation and not result.refutation.caught_by:
+                what = f"{result.accident.caught_by}, but it is {result.refutation.remark}"
+                faults.append(f"{what}: {result.name}")
         total = _figures(self.results)
         if self.is_full and 100 * total["caught"] < LEAST_PERCENT_CAUGHT * total["mutants"]:
             faults.append(f"fewer than {LEAST_PERCENT_CAUGHT}% of the mutants are caught")
@@ -74,6 +92,7 @@ class Report:
                     "property": result.by_proof,
                     "proof": result.proof.remark if result.proof else None,
                     "listed": result.excuse._asdict() if result.excuse else None,
+                    "accident": result.accident_json(),
                 }
                 for result in self.results
             ],
@@ -86,6 +105,12 @@ class Report:
         yield f"{'':10}{'mutants':>8}{'caught':>16}{'by a scenario':>16}{'by the proof':>20}"
         for part, row in (self.parts() | {"all": _figures(self.results)}).items():
             yield _row(part, row)
+        total = _figures(self.results)
+        if total["hunted"]:
+            yield (
+                f"{total['accidents']} of {total['hunted']} hunted have an accident, "
+                f"and the proof alone refutes {total['accidents_refuted']} of those"
+            )
         yield from self.faults()
 
 
@@ -96,6 +121,9 @@ def _figures(results: Sequence[Result]) -> dict[str, int]:
         "by_scenarios": sum(bool(result.scenarios.caught_by) for result in results),
         "proofs_tried": sum(result.proof is not None for result in results),
         "by_proof": sum(bool(result.by_proof) for result in results),
+        "hunted": sum(result.accident is not None for result in results),
+        "accidents": sum(result.refutation is not None for result in results),
+        "accidents_refuted": sum(bool(r.refutation and r.refutation.caught_by) for r in results),
     }
 
 

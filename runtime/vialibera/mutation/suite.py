@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 
 from vialibera.engine import Charts, Command, StepRecord
+from vialibera.hunt.rigs import DraftRig
 from vialibera.mutation.mutants import ChartMutant, Mutant, TableMutant
 from vialibera.mutation.traces import Traces
-from vialibera.railway import Logic, Station
+from vialibera.railway import Logic
 from vialibera.scenario import Rig, Scenario, run_on
 from vialibera.scenario.rig import SCAN_MS
 
@@ -35,10 +37,14 @@ class _BoundedRig(Rig):
         return super().scan(command, after_ms)
 
 
-def fails(scenario: Scenario, logic: Logic) -> bool:
+class _BoundedDraft(_BoundedRig, DraftRig):
+    pass
+
+
+def fails(scenario: Scenario, logic: Logic, rig: type[Rig] = _BoundedRig) -> bool:
     """A run that is given up has caught nothing."""
     try:
-        return not run_on(scenario, _BoundedRig(scenario.station, logic)).passed
+        return not run_on(scenario, rig(scenario.station, logic)).passed
     except _Restless:
         return False
 
@@ -59,6 +65,20 @@ class Group:
     def traces(self) -> Traces:
         return Traces(list(self.scenarios.values()))
 
+    @cached_property
+    def shape(self) -> list[int]:
+        return _shape(self.logic)
+
+    def differing(self, bindings: Bindings) -> list[str]:
+        """The scenarios in which the mutant may act otherwise."""
+        mutant = bindings.mutant
+        if isinstance(mutant, TableMutant):
+            # Its bits are numbered otherwise, so the traces do not apply.
+            return list(self.scenarios) if mutant.original is self.station else []
+        if isinstance(mutant, ChartMutant) and mutant.shows_at:
+            return self.traces.reaching(mutant.shows_at.bits(self.logic))
+        return self.traces.acts_differ(bindings[self])
+
 
 class Bindings(dict[Group, Logic]):
     """One mutant's logic for each station, bound when it is first asked for."""
@@ -66,13 +86,49 @@ class Bindings(dict[Group, Logic]):
     def __init__(self, mutant: Mutant, charts: Charts) -> None:
         super().__init__()
         self.mutant = mutant
-        self._charts = mutant.make_charts() if isinstance(mutant, ChartMutant) else charts
+        self.charts = mutant.make_charts() if isinstance(mutant, ChartMutant) else charts
 
     def __missing__(self, group: Group) -> Logic:
         mutant = self.mutant
         station = mutant.make_station() if isinstance(mutant, TableMutant) else group.station
-        logic = self[group] = Logic(station, self._charts)
+        logic = self[group] = Logic(station, self.charts)
         return logic
+
+    def changed_among(self, groups: Sequence[Group]) -> Iterator[Group]:
+        """Those whose logic it changes; first those in whose scenarios that shows."""
+        mutant, unseen = self.mutant, []
+        for group in groups:
+            if isinstance(mutant, TableMutant):
+                is_changed = mutant.original is group.station
+            elif isinstance(mutant, ChartMutant) and mutant.shows_at:
+                is_changed = bool(mutant.shows_at.bits(group.logic))
+            else:
+                is_changed = _shape(self[group]) != group.shape
+            if is_changed and group.differing(self):
+                yield group
+            elif is_changed:
+                unseen.append(group)
+        yield from unseen
+
+
+def _shape(logic: Logic) -> list[int]:
+    """A hash of each equation but the alarms', whatever numbers its gates were given."""
+    equations = logic.equations
+    circuit = equations.circuit
+    hashes = list(range(2 * circuit.variable_count))
+    for gate in circuit.gates[circuit.variable_count :]:
+        inputs = tuple(sorted(hashes[literal] for literal in gate))
+        hashes += hash((inputs, True)), hash((inputs, False))
+    roots = chain(
+        *equations.enabled,
+        equations.moves,
+        equations.outputs.values(),
+        equations.accepts.values(),
+        *(display.words for display in equations.displays),
+    )
+    # It is read at a stop, and so is in no equation.
+    kind, term = logic.model.schema.holds_nothing
+    return [hash(logic.charts.by_kind[kind].terms[term]), *(hashes[literal] for literal in roots)]
 
 
 class Suite:
@@ -83,20 +139,19 @@ class Suite:
             file = Path(scenario.file).relative_to(folder).as_posix()
             by_station[id(scenario.station)].append(replace(scenario, file=file))
         self.groups = sorted(map(Group, by_station.values()), key=lambda group: group.size)
-        self._group_of = {file: group for group in self.groups for file in group.scenarios}
+        self.group_of = {file: group for group in self.groups for file in group.scenarios}
         # By place, the scenarios that caught its mutants, the latest first.
         self._catchers: dict[str, list[str]] = defaultdict(list)
-
-    def group_of(self, station: Station) -> Group:
-        return next(group for group in self.groups if group.station is station)
 
     def catch(self, bindings: Bindings, hint: str | None) -> str | None:
         """The first scenario found to fail. `hint` is one that did in an earlier run."""
         mutant = bindings.mutant
-        tried = set()
+        tried: set[str] = set()
         for file in self._candidates(bindings, hint):
-            group = self._group_of[file]
-            if file not in tried and fails(group.scenarios[file], bindings[group]):
+            group = self.group_of[file]
+            run = partial(fails, group.scenarios[file], bindings[group])
+            # The first mostly fails. Most others pass, which channel B alone shows sooner.
+            if file not in tried and (not tried or run(_BoundedDraft)) and run():
                 self._catchers[mutant.place].insert(0, file)
                 return file
             tried.add(file)
@@ -105,24 +160,27 @@ class Suite:
     def _candidates(self, bindings: Bindings, hint: str | None) -> Iterator[str]:
         mutant = bindings.mutant
         if isinstance(mutant, TableMutant):
-            # Its bits are numbered otherwise, so the traces do not apply.
-            scenarios = self.group_of(mutant.original).scenarios
+            scenarios = next(g for g in self.groups if g.station is mutant.original).scenarios
             if hint in scenarios:
                 yield hint
             yield from sorted(scenarios, key=lambda file: not _names(scenarios[file], mutant.route))
             return
-        if hint in self._group_of:
+        if hint in self.group_of:
             yield hint
         catchers = self._catchers[mutant.place]
-        likely = [self._group_of[file] for file in catchers[:1]]
+        likely = [self.group_of[file] for file in catchers[:1]]
         by_use = sorted(self.groups, key=lambda group: group.size / len(group.scenarios))
         for group in dict.fromkeys(likely + by_use):
-            traces, logic = group.traces, bindings[group]
-            for differ in (traces.acts_differ, traces.words_differ):
-                yield from sorted(differ(logic), key=lambda f: (f not in catchers, traces.scans[f]))
+            scans, files = group.traces.scans, group.differing(bindings)
+            if mutant.operator in ("retain", "stored"):
+                files = [file for file in files if _names(group.scenarios[file], "restart")]
+            yield from sorted(files, key=lambda file: (file not in catchers, scans[file]))
+            if mutant.operator == "term":
+                files = group.traces.words_differ(bindings[group])
+                yield from sorted(files, key=lambda file: (file not in catchers, scans[file]))
         for group in self.groups:
             yield from group.traces.untraced
 
 
-def _names(scenario: Scenario, route: str) -> bool:
-    return any(route in step.sentence.text.split() for step in scenario.steps)
+def _names(scenario: Scenario, word: str) -> bool:
+    return any(word in step.sentence.text.split() for step in scenario.steps)

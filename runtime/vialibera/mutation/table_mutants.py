@@ -2,6 +2,7 @@
 
 The row stays consistent in itself, so that the logic binds and only its behaviour can give it away.
 `conflicts` is left alone: the logic never reads it, but finds conflicts from sections and points.
+So is `exit_crossings`, which it finds from the exit zone's sections.
 """
 
 from __future__ import annotations
@@ -25,6 +26,7 @@ def table_mutants(station: Station) -> list[TableMutant]:
         TableMutant(
             f"table {Path(station.file).stem} {name}",
             change,
+            "table",
             station,
             name,
             partial(_with_row, station, row),
@@ -84,6 +86,11 @@ def _of_exit_zone(route: Route, _station: Station) -> Iterator[tuple[str, Route]
     for other in route.other_exits:
         others = _without(route.other_exits, other)
         yield f"drop the exit along {other.onward[0]}", replace(route, other_exits=others)
+        for point in other.needs:
+            loose = replace(other, needs=_without_key(other.needs, point))
+            zones = tuple(loose if zone is other else zone for zone in route.other_exits)
+            words = f"drop point {point} of the exit along {other.onward[0]}"
+            yield words, replace(route, other_exits=zones)
 
 
 def _of_other_columns(route: Route, station: Station) -> Iterator[tuple[str, Route]]:
@@ -93,6 +100,14 @@ def _of_other_columns(route: Route, station: Station) -> Iterator[tuple[str, Rou
     for section in route.line_sections:
         line_sections = _without(route.line_sections, section)
         yield f"drop line section {section}", replace(route, line_sections=line_sections)
+    for section in route.approach:
+        approach = _without(route.approach, section)
+        yield f"drop approach section {section}", replace(route, approach=approach)
+    for section in route.flank_area:
+        flank_area = _without(route.flank_area, section)
+        yield f"drop flank section {section}", replace(route, flank_area=flank_area)
+    if route.rear_section:
+        yield "drop the section in rear", replace(route, rear_section=None)
     if route.speed_kmh is not None and station.spec.signalling == "lineside":
         yield "drop the speed limit", replace(route, speed_kmh=None)
 

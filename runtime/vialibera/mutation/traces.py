@@ -3,15 +3,18 @@
 The scenarios of a station are run once on the true charts, and every moment at which the logic
 reads its bits is kept. A mutant's equations are then worked out for all those moments at once, one
 moment to each bit of a long integer. Where they never differ the scenario would run as before.
-This only chooses what to run: a catch is always a real failed run.
+Timers, retention and `stored` are in no equation: for those, `reaching` finds the scenarios that
+get to the state or the command at all. This only chooses what to run: a catch is always a real
+failed run.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import accumulate, pairwise
-from operator import xor
+from operator import or_, xor
 from typing import NamedTuple
 
 from vialibera.engine import Charts, Command, Reason, StepRecord
@@ -153,6 +156,13 @@ class Traces:
         moments = 0
         for true, other in zip(self._true_acts, self._acts(mutant), strict=True):
             moments |= true ^ other
+        return self._having(moments)
+
+    def reaching(self, bits: Iterable[int]) -> list[str]:
+        """The scenarios in which one of these bits is ever on."""
+        return self._having(reduce(or_, (self._columns[bit] for bit in bits), 0))
+
+    def _having(self, moments: int) -> list[str]:
         return [file for file, own in self._moments_of.items() if own & moments]
 
     def words_differ(self, mutant: Logic) -> list[str]:
@@ -171,13 +181,15 @@ class Traces:
 
         for index, instance in enumerate(logic.variables.instances):
             undecided = values[equations.moves[index]] & self._stepped[index]
-            targets: dict[tuple[int, bool], int] = defaultdict(int)
+            # By leaf and not by transition, of which a mutant may have fewer.
+            targets, restarts = [0] * len(instance.machine.leaves), 0
             for step, enabled in zip(
                 instance.machine.transitions, equations.enabled[index], strict=True
             ):
-                targets[step.target.leaves[0], step.restart] |= undecided & values[enabled]
+                targets[step.target.leaves[0]] |= (taken := undecided & values[enabled])
+                restarts |= taken if step.restart else 0
                 undecided &= values[enabled ^ 1]
-            yield from targets.values()
+            yield from (*targets, restarts)
         for bit, literal in equations.accepts.items():
             yield values[literal] & self._judged.get(bit, 0)
         shown = (literal for d in equations.displays for literal in (*d.words, *d.alarms))

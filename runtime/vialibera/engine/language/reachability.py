@@ -27,7 +27,7 @@ def never_taken(chart: Chart, machine: Machine) -> Iterator[tuple[int, str]]:
                 guard = transition.guard.expression
                 if transition.timer:
                     guard = And((guard, Atom(Subject(0, (), ""), "fact", transition.timer)))
-                if _Search(chart, machine, leaf).can_hold(And((guard, *earlier_ones_fail)), {}):
+                if can_hold(chart, machine, leaf, And((guard, *earlier_ones_fail))):
                     taken.add(index)
                     reached += {transition.target.leaves[0]}.difference(reached)
                 earlier_ones_fail.append(Not(guard))
@@ -36,6 +36,10 @@ def never_taken(chart: Chart, machine: Machine) -> Iterator[tuple[int, str]]:
             yield index, "no transition leads to a state that it starts from"
         elif index not in taken:
             yield index, "its guard cannot hold, or one above it always holds too"
+
+
+def can_hold(chart: Chart, machine: Machine, leaf: int, expression: Expression) -> bool:
+    return _Search(chart, machine, leaf).can_hold(expression, {})
 
 
 class _Search:
