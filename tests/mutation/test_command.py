@@ -130,7 +130,7 @@ def test_a_run_is_taken_up_where_it_was_cut_off(folder):
 def test_verdicts_do_not_outlast_their_scenarios(folder):
     file = folder / "verdicts.jsonl"
     run(folder, file)
-    (folder / "a.scn").write_text(SCENARIO.replace("wait", "expect signal H stop\nwait"))
+    (folder / "a.scn").write_text(SCENARIO + "dco inhibit LE on\nexpect signal E stop\n")
     report, judged = run(folder, file)
     assert len(judged) == 2
     assert report.to_json()["caught"] == 2
