@@ -62,7 +62,7 @@ terms:
   lies_normal: set_normal and detected_normal and intact
   lies_reverse: set_reverse and detected_reverse and intact
   lost: not (lies_normal or lies_reverse or moving)
-  by_hand: not motor or key.taken
+  by_hand: spring or key.taken
 
   no_zone_lock: all z in locking_zones (z.boundary_free)
   not_needed:

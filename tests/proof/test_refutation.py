@@ -208,4 +208,6 @@ def test_the_docs_list_every_assumption():
 
 def test_an_exit_zone_time_that_is_derived_too_short_is_not_proved(monkeypatch):
     monkeypatch.setattr("vialibera.railway.kinds.route.running_in_ms", lambda _: 60_000)
-    assert first_unproved(Logic(load_station(ROOT / "scenarios/stations/loop.yaml"))).startswith("HAZ-")
+    assert first_unproved(Logic(load_station(ROOT / "scenarios/stations/loop.yaml"))).startswith(
+        "HAZ-"
+    )

@@ -65,6 +65,8 @@ lie:
   - not reverse or unclaimed or opposite.unclaimed
   - not reverse or unclaimed or point.no_zone_lock
 point:
+  - lay normal: set_normal and intact
+  - lay reverse: set_reverse and intact
   - not (trailed and moving)
   - not moving or station.started and no_zone_lock and key.locked_in
 line:

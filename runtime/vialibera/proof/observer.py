@@ -87,8 +87,9 @@ class Observer(Formulas):
         after = system.sensed | system.next | dict.fromkeys(logic.equations.accepts, FALSE)
         self._now = grounder(lambda bit: after.get(bit, FALSE))
         self.state_before = grounder(lambda bit: 2 * bit if bit < state_end else FALSE)
-        restarted = system.after_restart()
+        restarted, lost = system.after_restart(), logic.initial_bits(logic.restrictive_memory())
         self._restarted = grounder(lambda bit: restarted.get(bit, FALSE))
+        self._record_lost = grounder(lost.__getitem__)
 
     def claim(self, rule: str, name: str, text: str) -> Require:
         """Start or extend a property. Give the result each formula, and what its breach means."""
@@ -143,15 +144,15 @@ class Observer(Formulas):
         """The same before the scan, for words that depend on no input."""
         return self._words(self.state_before, kind, name, words)
 
-    def would_show(self, kind: str, name: str, *words: str) -> Bit:
-        """The same, had the runtime been started again in place of the scan."""
-        return self._words(self._restarted, kind, name, words)
+    def would_show(self, kind: str, name: str, *words: str, lost: bool = False) -> Bit:
+        """The same, after a restart in place of the scan, with the record kept or `lost`."""
+        return self._words(self._record_lost if lost else self._restarted, kind, name, words)
 
     def drove(self, signal: str, role: str) -> Bit:
         return self._output(self.state_before, signal, role)
 
-    def would_drive(self, signal: str, role: str) -> Bit:
-        return self._output(self._restarted, signal, role)
+    def would_drive(self, signal: str, role: str, *, lost: bool = False) -> Bit:
+        return self._output(self._record_lost if lost else self._restarted, signal, role)
 
     def _output(self, grounder: Grounder, signal: str, role: str) -> Bit:
         guard = self.logic.charts.by_kind["signal"].outputs[role].guard

@@ -23,6 +23,8 @@ def state(scan: Observer) -> None:
     for point, spec in scan.spec.points.items():
         if spec.has_motor:
             _throws(scan, point, scan.any(registering[point]))
+        if spec.drive != "spring":
+            _trailing(scan, point, scan.any(registering[point]))
     for section in scan.layout.sections:
         _section(scan, section)
     for name, crossing in scan.spec.level_crossings.items():
@@ -81,6 +83,24 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
         may_end = scan.detected(point, position) | timed_out | ~live | ~scan.key_in(point)
         require(scan.on_before(wire) >> (scan.on(wire) | may_end), "a throw is broken off")
     require(scan.driven(point) >> (live & ~timed_out), "it is driven blind, or beyond its time")
+
+
+def _trailing(scan: Observer, point: str, route_asks: Bit) -> None:
+    require = scan.claim(
+        "PNT-5", f"trailed/{point}", f"point {point} stays lost if it is forced over"
+    )
+    group = scan.layout.group_of(point)
+    throws = (scan.accepted(f"throw {member} {lie}") for member in group for lie in _POSITIONS)
+    unasked = scan.key_in(point) & ~route_asks & ~scan.any(throws)
+    unasked &= scan.all(scan.fresh(POINT.wire(point, position)) for position in _POSITIONS)
+    trailed = scan.shows("point", point, "trailed")
+    for position, other in (_POSITIONS, _POSITIONS[::-1]):
+        lies = scan.shows("point", point, position)
+        lay = scan.remember(("point", point, f"lay {position}"), lambda _, lies=lies: lies).before
+        require((lay & unasked & scan.detected(point, other)) >> trailed, "it is not noticed")
+        require(trailed >> ~lies, f"it counts as {position}")
+    stays = scan.showed("point", point, "trailed") & ~scan.accepted(f"reset point {point} REF")
+    require(stays >> trailed, "it mends itself")
 
 
 def _section(scan: Observer, section: str) -> None:

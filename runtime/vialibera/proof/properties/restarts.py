@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 
 from vialibera.proof.observer import Observer
 from vialibera.proof.world.movements import Movement
-from vialibera.railway.kinds import POINT, SIGNAL
+from vialibera.railway.kinds import LINE, POINT, SIGNAL
 from vialibera.railway.kinds.station import REGIMES
 
 # An element, the words that must outlast a restart, and the commands that must be on disk first.
@@ -20,6 +20,7 @@ def state(scan: Observer, movements: Collection[Movement]) -> None:
         require(scan.showed(kind, name, *words) >> kept, f"{kind} {name} is no longer {words[0]}")
         for text in commands:
             require(scan.accepted(text) >> scan.is_stored(text), f"{text} is not put on disk first")
+    _record_lost(scan)
     _clean_stop(scan, movements)
     if scan.spec.signalling == "etcs-l2":
         _authorities(scan, movements)
@@ -49,8 +50,22 @@ def _restrictions(scan: Observer) -> Iterator[_Restriction]:
                 ("scmt_excluded",),
                 (f"scmt exclude {name} REF", f"scmt restore {name}"),
             )
+    yield "station", "runtime", ("unconfirmed",), ("confirm setup REF",)
     for name in REGIMES:
         yield "station", "regime", (name,), (f"regime {name}",)
+
+
+def _record_lost(scan: Observer) -> None:
+    require = scan.claim("SAF-3", "record-lost", "a start with no record is restrictive")
+    restrictive = [("station", "runtime", "unconfirmed"), ("station", "regime", "P")]
+    restrictive += [("zone", name, "excluded") for name in scan.spec.zones]
+    for kind, name, word in restrictive:
+        require(scan.would_show(kind, name, word, lost=True), f"{name} is not {word}", name)
+    for name in scan.logic.elements["line"]:
+        held = scan.would_show("line", name, "inhibited", "inhibiting", lost=True)
+        if scan.has(LINE.wire(name, "request")):
+            held &= scan.would_show("line", name, "requested", lost=True)
+        require(held, f"line {name} is not inhibited and asked for", name)
 
 
 def _clean_stop(scan: Observer, movements: Collection[Movement]) -> None:
@@ -84,6 +99,7 @@ def _authorities(scan: Observer, movements: Collection[Movement]) -> None:
         latch = scan.remember(
             ("signal", signal, "pending"), lambda was, a=asked, r=revoked: (was | a) & ~r
         )
+        require(scan.would_drive(signal, "revoke", lost=True), f"{signal} needs its record", signal)
         pending.append(latch.now)
         require(
             latch.before >> scan.would_drive(signal, "revoke"), f"{signal} is forgotten", signal

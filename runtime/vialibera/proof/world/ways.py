@@ -43,6 +43,8 @@ class Ways:
         self._spec = spec
         self._layout = layout
         self._flanks: dict[tuple[str, str], list[Need]] = {}
+        self._guarded = {name for each in spec.level_crossings.values() for name in each.sections}
+        self._guarded |= {name for zone in spec.zones.values() for name in zone.sections}
         self._asked: dict[Way, set[tuple[str, str]]] = {}
         self.starting_at = {name: list(self._ways_from(name)) for name in spec.signals}
         arrivals = (
@@ -73,7 +75,6 @@ class Ways:
     def within_station(self, way: Way) -> tuple[Move, ...]:
         """On ETCS L2, the plain track beyond the outer home board belongs to the line (TAB-7)."""
         end = self._spec.ends.get(way.destination)
-        crossed = {name for each in self._spec.level_crossings.values() for name in each.sections}
         if self._spec.signalling == "etcs-l2" and end and end.kind == "line":
             for count in range(len(way.moves), 0, -1):
                 move = way.moves[count - 1]
@@ -81,7 +82,7 @@ class Ways:
                 if board and self._spec.signals[board].kind == "home":
                     return way.moves[:count]
                 piece = self._layout.pieces[move.piece]
-                if piece.kind != "track" or piece.section in crossed:
+                if piece.kind != "track" or piece.section in self._guarded:
                     break
         return way.moves
 

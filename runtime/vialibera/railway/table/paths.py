@@ -36,7 +36,8 @@ def find_paths(spec: StationSpec, layout: Layout, findings: Findings) -> dict[st
             if not _reenters_a_section(path, layout, findings):
                 between[origin, path.destination].append(path)
 
-    crossed = {name for crossing in spec.level_crossings.values() for name in crossing.sections}
+    guarded = {name for crossing in spec.level_crossings.values() for name in crossing.sections}
+    guarded |= {name for zone in spec.zones.values() for name in zone.sections}
     named: dict[str, Path] = {}
     for (origin, destination), paths in between.items():
         paths.sort(key=lambda path: _preference(path, layout))
@@ -51,7 +52,7 @@ def find_paths(spec: StationSpec, layout: Layout, findings: Findings) -> dict[st
                 )
             named[name] = path
             if spec.signalling == "etcs-l2" and path.ends_at == "line":
-                named[name] = _cut_at_board(name, path, crossed, spec, layout, findings)
+                named[name] = _cut_at_board(name, path, guarded, spec, layout, findings)
     return dict(sorted(named.items()))
 
 
@@ -120,7 +121,7 @@ def _preference(path: Path, layout: Layout) -> tuple[int, float, tuple[str, ...]
 
 
 def _cut_at_board(
-    name: str, path: Path, crossed: set[str], spec: StationSpec, layout: Layout, findings: Findings
+    name: str, path: Path, guarded: set[str], spec: StationSpec, layout: Layout, findings: Findings
 ) -> Path:
     """End a departure at the outermost home board that faces the other way."""
     for index in reversed(range(len(path.moves))):
@@ -130,12 +131,12 @@ def _cut_at_board(
             continue
         open_line = path.moves[index + 1 :]
         pieces = [layout.pieces[move.piece] for move in open_line]
-        if all(piece.kind == "track" and piece.section not in crossed for piece in pieces):
+        if all(piece.kind == "track" and piece.section not in guarded for piece in pieces):
             return replace(path, moves=path.moves[: index + 1], open_line=open_line)
         findings.warn(
             ("signals", board),
-            f"TAB-7: a point, diamond or level crossing lies outside the home board {board}, so"
-            f" {name} runs on to the line's end",
+            f"TAB-7: a point, diamond, zone or level crossing lies outside the home board {board},"
+            f" so {name} runs on to the line's end",
         )
         return path
     if spec.ends[path.destination].direction == "both":
