@@ -13,7 +13,7 @@ from vialibera.hunt.movements import Movement, Movements
 from vialibera.hunt.surroundings import exit_zone, exit_zone_ms
 from vialibera.railway import Route
 from vialibera.railway.kinds import LINE, SIGNAL
-from vialibera.railway.timing import SHORTEST_TRAIN_M
+from vialibera.railway.timing import SHORTEST_TRAIN_M, stopping_s
 from vialibera.scenario import Rig
 from vialibera.scenario.rig import SCAN_MS
 from vialibera.sim.plant import Incident, Train
@@ -47,10 +47,13 @@ class Referee:
         self._dip_ends_ms = self._shunt_returns_ms = self._hold_ends_ms = 0
         self._taken_keys: set[str] = set()
         self._eager: set[str] = set()
+        # Trains that were put on the track, each with a piece that no route held for it.
+        self._placed_on: set[tuple[str, str]] = set()
         # By signal: the route under `release`, `flashing` or `pass`; and whether it was passed.
         self._released: dict[str, Route] = {}
         self._on_sight: dict[str, tuple[str, Route]] = {}
         self._clearance_taken: set[str] = set()
+        self._passed_ms: dict[str, int] = {}
         # By train: the route that its crew was told. By wagon: the trains and pieces it may hit.
         self._told: dict[str, Route] = {}
         self._targets: dict[str, set[tuple[str, str]]] = {}
@@ -220,6 +223,8 @@ class Referee:
         match words:
             case ["from", *options] if "eager" in options:
                 self._eager.add(name)
+            case ["at", *_]:
+                self._placed_on.update((name, p.name) for p in self._plant.trains[name].pieces())
             case ["leave", _, "as", wagons]:
                 self.is_faultless = False
                 self._staying.add(wagons)
@@ -260,6 +265,12 @@ class Referee:
         self.count += 1
         self.left_the_world |= origin in self._clearance_taken
         self._clearance_taken.add(origin)
+        # Or it saw the clearance of the train ahead, which put the signal back.
+        if (put_back := self._plant.signals[origin].put_back) and origin in self._passed_ms:
+            is_same = put_back[1] <= self._passed_ms[origin] + self._timers.clear_ms
+            is_recent = now_ms < put_back[1] + 1000 * stopping_s(self._station.spec)
+            self.left_the_world |= is_same and is_recent and movement.train.driver.stopped_by == "trip"
+        self._passed_ms[origin] = now_ms
         self._told.pop(movement.train.name, None)
         self._on_sight.pop(origin, None)
         route = self._released.pop(origin, None)
@@ -343,7 +354,8 @@ class Referee:
             if not self._plant.staff.covers(site, train.pieces()):
                 continue
             movement = self.movements.current.get(name)
-            if movement and movement.way and movement.stop_by_ms is None:
+            is_held = movement and movement.stop_by_ms is None and (name, site) not in self._placed_on
+            if movement and movement.way and is_held:
                 stood_ms = now_ms - self.movements.standing_since_ms.get(name, now_ms)
                 is_late = now_ms >= (movement.arrived_by_ms or now_ms + 1)
                 if not is_late and stood_ms < exit_zone_ms(self._station, movement.way):

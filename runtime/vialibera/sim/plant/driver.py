@@ -96,6 +96,7 @@ class Driver:
         self.checked: dict[str, Position | None] = {}
         # The marker boards whose movement authority is on board.
         self._on_board: set[str] = set()
+        self._seen_clear: set[Signal] = set()
         self._watching: list[str] = []
         self._task: Generator[int] | None = None
         self._task_timer = Timer(self._world, self._resume_task)
@@ -219,7 +220,9 @@ class Driver:
                 topics.append(f"signal.{signal.name}")
                 known = self._can_read(signal, signals, behind)
                 beyond = self._authority_from(signal, authority) if known else None
-                if known and beyond is None:
+                if beyond:
+                    self._seen_clear.add(signal)
+                elif known and signal in self._seen_clear:
                     beyond = self._not_yet_noticed(signal, authority, outlook)
                 if beyond is None:
                     # A movement authority that ends here covers no board further on.
@@ -346,6 +349,7 @@ class Driver:
             self._order, self._next_order = self._next_order, None
             self._halted_at, self.may_pass_at_stop, self._overrun_m = None, False, 0.0
             self._on_board.discard(gate.signal.name)
+            self._seen_clear.discard(gate.signal)
         self.checked.pop(gate.piece.name, None)
         return self._limit_mps(gate, self.authority)
 
