@@ -269,7 +269,9 @@ class Referee:
         if (put_back := self._plant.signals[origin].put_back) and origin in self._passed_ms:
             is_same = put_back[1] <= self._passed_ms[origin] + self._timers.clear_ms
             is_recent = now_ms < put_back[1] + 1000 * stopping_s(self._station.spec)
-            self.left_the_world |= is_same and is_recent and movement.train.driver.stopped_by == "trip"
+            self.left_the_world |= (
+                is_same and is_recent and movement.train.driver.stopped_by == "trip"
+            )
         self._passed_ms[origin] = now_ms
         self._told.pop(movement.train.name, None)
         self._on_sight.pop(origin, None)
@@ -354,7 +356,9 @@ class Referee:
             if not self._plant.staff.covers(site, train.pieces()):
                 continue
             movement = self.movements.current.get(name)
-            is_held = movement and movement.stop_by_ms is None and (name, site) not in self._placed_on
+            is_held = (
+                movement and movement.stop_by_ms is None and (name, site) not in self._placed_on
+            )
             if movement and movement.way and is_held:
                 stood_ms = now_ms - self.movements.standing_since_ms.get(name, now_ms)
                 is_late = now_ms >= (movement.arrived_by_ms or now_ms + 1)
