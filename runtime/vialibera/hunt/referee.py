@@ -234,6 +234,7 @@ class Referee:
                 ][1]
             case ["reverse"]:
                 self._told.pop(name, None)
+                self.is_faultless &= not self._backs_out(self._plant.trains[name])
 
     def watch(self) -> None:
         now_ms, signals = self._rig.now_ms, self._plant.signals
@@ -310,6 +311,14 @@ class Referee:
             for name, route in self._station.routes.items()
             if not sections.isdisjoint(route.sections)
         )
+
+    def _backs_out(self, train: Train) -> bool:
+        """Whether it will leave a section of a route merely by drawing up to its signal."""
+        to_signal_m = next(distance_m for distance_m, gate in train.gates() if gate.signal)
+        tail_m = train.head_m + to_signal_m - train.consist.length_m
+        kept = {span.piece.section for span in train.spans if span.piece and span.end_m > tail_m}
+        words = self._rig.interlocking.words
+        return any("locked" in words("section", s) for s in train.sections() if s not in kept)
 
     def _before(self, signal: str) -> list[Train]:
         ahead = ((train, train.driver.next_signal()) for train in self._plant.trains.values())
