@@ -53,7 +53,7 @@ machines:
       - {from: suspected, to: spent, rule: RTE-5, when: nobody_coming and signal.stop_confirmed and looks_like_train}
       - {from: suspected, to: spent, rule: RTE-8, after: approach, when: doubted and not by_order and not station.etcs}
       - {from: [unseen, suspected], to: overlap, rule: RTE-5, when: any l in legs (l.shows_train and any n in l.next (n.shows_train or n.ahead and n.section.shunted))}
-      - {from: unseen, to: suspected, rule: RTE-5, when: occupied and (brief or partly_blind)}
+      - {from: unseen, to: suspected, rule: RTE-5, when: occupied and (brief or partly_blind or reversing)}
 
   run_in:
     about: >-

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from vialibera.railway.layout import Layout
+from vialibera.railway.layout import Layout, Move
 from vialibera.railway.spec import StationSpec
 from vialibera.railway.timing import LONGEST_TRAIN_M
 
@@ -41,17 +42,12 @@ def approach_of(signal: str, spec: StationSpec, layout: Layout) -> Approach:
     return Approach(tuple(sections), lines)
 
 
-def berth_of(signal: str, spec: StationSpec, layout: Layout) -> tuple[str, ...]:
-    """Where a train at the signal may stand, back to the first point: routes hold the rest."""
+def berth_of(signal: str, spec: StationSpec, layout: Layout) -> Iterator[Move]:
+    """Back over where a train at the signal may stand, to the first point: routes hold the rest."""
     nearer, joint = spec.signals[signal].into or "", spec.signals[signal].at
-    sections, left_m = [], float(LONGEST_TRAIN_M)
+    left_m = float(LONGEST_TRAIN_M)
     while left_m > 0 and (piece := layout.beyond(nearer, joint)):
-        sections.append(piece.section)
-        nearer, joint, left_m = (
-            piece.name,
-            piece.moves_from(joint)[0].leave,
-            left_m - piece.length_m,
-        )
+        yield (move := piece.moves_from(joint)[0])
+        nearer, joint, left_m = piece.name, move.leave, left_m - piece.length_m
         if piece.kind == "point" or layout.signal_into(nearer, joint):
             break
-    return tuple(dict.fromkeys(sections))
