@@ -71,6 +71,18 @@ def test_a_train_that_outruns_a_release_ends_the_play_with_no_finding():
     assert (play.breach, play.referee.count) == (None, 1)
 
 
+def test_an_overrun_after_the_exit_zone_time_is_no_finding():
+    play = played("field train T at H1 speed 15; dco set H1-E1; wait 30s; field train T overrun 45")
+    play.step("wait 125s")
+    assert play.step("try dco throw 2a reverse")
+    with pytest.raises(Over):
+        play.step("wait 1min")
+    assert ([incident.kind for incident in play.plant.incidents], play.breach) == (
+        ["derailment"],
+        None,
+    )
+
+
 def test_flanks_and_exit_zones_come_from_the_layout():
     station = ground("tre-querce").station
     way = station.routes["H4-J4"].moves

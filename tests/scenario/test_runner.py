@@ -143,7 +143,7 @@ def test_skipping_time_changes_nothing():
 def test_other_charts_can_stand_in_for_the_scenario_s_own():
     loaded = load_scenario(ROUTE_LIFE)
     texts = dict(loaded.logic.charts.texts)
-    texts["exit.yaml"] = texts["exit.yaml"].replace("exit_zone}", "approach}")
+    texts["route.yaml"] = texts["route.yaml"].replace("exit_zone}", "approach}")
     assert run_scenario(loaded).passed
     (failure,) = run_scenario(loaded, Logic(loaded.station, parse_charts(texts))).failures
     assert failure.step == "dco throw 4a reverse"
@@ -157,7 +157,7 @@ class TestCommandLine:
 
     def test_exit_1_with_other_charts_as_json(self, tmp_path):
         charts = shutil.copytree(ROOT / "statecharts", tmp_path / "charts")
-        chart = charts / "exit.yaml"
+        chart = charts / "route.yaml"
         chart.write_text(chart.read_text().replace("exit_zone}", "approach}"))
         result = run_cli("test", ROUTE_LIFE, "--charts", charts, "--json")
         report = json.loads(result.stdout)

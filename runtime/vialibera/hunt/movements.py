@@ -31,10 +31,15 @@ class Movement:
     def flanks(self) -> list[Flank]:
         return flanks(self.station, self.way) if self.way else []
 
+    def is_late(self, now_ms: int) -> bool:
+        return self.arrived_by_ms is not None and now_ms > self.arrived_by_ms
+
+    def overruns_late(self, now_ms: int) -> bool:
+        return self.train.driver.overruns_to_m is not None and self.is_late(now_ms)
+
     def overrun_room_m(self, now_ms: int) -> float:
         """How far it may yet overrun its end signal (ENV-3)."""
-        is_late = (self.arrived_by_ms or now_ms) < now_ms
-        if is_late or not (self.way and self.train.is_moving):
+        if self.is_late(now_ms) or not (self.way and self.train.is_moving):
             return 0
         if self.train.driver.authority.kind != "proceed":
             return 0

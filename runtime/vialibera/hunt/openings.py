@@ -10,6 +10,7 @@ from vialibera.hunt.surroundings import Flank
 from vialibera.hunt.traffic import Traffic
 from vialibera.railway import Piece
 from vialibera.sim.plant import Train
+from vialibera.sim.plant.lineside import Signal
 from vialibera.sim.plant.motion import KMH, braking_distance_m
 
 _TRY_AGAIN_MS = 15_000
@@ -22,12 +23,16 @@ def road_of(train: Train, overrun_m: float = 0) -> list[Piece]:
     stopping_m = braking_distance_m(train.now()[1])
     road, end_m = train.pieces(), stopping_m if train.driver.stopped_by else math.inf
     for distance_m, gate in train.gates():
-        if gate.signal and not gate.signal.aspect:
+        if gate.signal and not _will_pass(train, gate.signal):
             end_m = min(end_m, max(stopping_m, distance_m + overrun_m))
         if gate.piece is None or distance_m >= end_m or len(road) > _MOST_PIECES:
             break
         road.append(gate.piece)
     return road
+
+
+def _will_pass(train: Train, signal: Signal) -> bool:
+    return bool(signal.aspect) or (not signal.radio_works and train.relies_on(signal.name))
 
 
 def overrun(traffic: Traffic, train: Train) -> None:
@@ -57,7 +62,7 @@ class Openings:
         since_ms = self._play.rig.now_ms - _TRY_AGAIN_MS
         for train in self._play.plant.trains.values():
             ahead = train.driver.next_signal()
-            if train.driver.authority.signal or (ahead and ahead.aspect):
+            if train.driver.authority.signal or (ahead and _will_pass(train, ahead)):
                 for act, place in self._of(train):
                     key = act.__name__, place if isinstance(place, str) else place.point
                     if self._tried_ms.get(key, since_ms) <= since_ms:

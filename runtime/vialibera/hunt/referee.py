@@ -257,8 +257,7 @@ class Referee:
                 elif self._plant.inputs.get(_revoked_wire(movement)):
                     _stop_by(movement, now_ms)
                 continue
-            overruns_by_ms = None if driver.overruns_to_m is None else movement.arrived_by_ms
-            if any(ms is not None and now_ms > ms for ms in (movement.stop_by_ms, overruns_by_ms)):
+            if now_ms > (movement.stop_by_ms or now_ms) or movement.overruns_late(now_ms):
                 self.left_the_world = True
 
     def _note_entry(self, movement: Movement) -> None:
@@ -288,6 +287,10 @@ class Referee:
         if wagons := self._targets.keys() & self._plant.trains.keys():
             hit = {(train.name, incident.place) for train in trains}
             return not any(hit & self._targets[name] for name in wagons & set(incident.trains))
+        # An overrun that comes too late may end in the scan in which it begins.
+        first = self.movements.current.get(trains[0].name) if trains else None
+        if first and incident.kind != "point-moved" and first.overruns_late(self._rig.now_ms):
+            return True
         if incident.kind == "people":
             return incident.trains[0] in self.sites[incident.place]
         if incident.kind == "collision" and len(trains) == 2:
@@ -370,7 +373,7 @@ class Referee:
             )
             if movement and movement.way and is_held:
                 stood_ms = now_ms - self.movements.standing_since_ms.get(name, now_ms)
-                is_late = now_ms >= (movement.arrived_by_ms or now_ms + 1)
+                is_late = movement.is_late(now_ms)
                 if not is_late and stood_ms < exit_zone_ms(self._station, movement.way):
                     continue
             left.add(name)

@@ -39,7 +39,14 @@ class Troubles:
             *(self.bob, self.dip, self.mimic_train, self.fail_section, self.lose_shunt) * 2,
             *(self.release, self.overrun, self.divide, self.send_on_sight) * 2,
             *(self.fail, self.stick_contact, self.lose_link, self.free_keys, self.take_site),
-            *(self.fail, self.handle_key, self.flash_ahead, self.restart),
+            *(
+                self.fail,
+                self.handle_key,
+                self.flash_ahead,
+                self.restart,
+                self.lose_radio,
+                self.lose_radio,
+            ),
         )
 
         # What puts a signal back, or may pass for a train.
@@ -223,6 +230,17 @@ class Troubles:
         self._play.step(
             f"restart {self._dice.choice(('clean', 'clean', 'crash', 'crash', 'lost'))}"
         )
+
+    def lose_radio(self) -> None:
+        """A train keeps its authority while its route is taken back, for longer than any timer."""
+        play, route = self._play, self._route()
+        if route.origin in self._traffic.names("BOARD") and play.field(
+            f"fail radio {route.origin}"
+        ):
+            self._dice.choice((self.restart, self.restart, self.cancel, self.release))()
+            wait_ms = max(play.station.spec.timers.startup_ms, play.station.spec.timers.release_ms)
+            self._traffic.stop_in_time(wait_ms)
+            play.wait(wait_ms)
 
     def send_on_sight(self) -> None:
         signals = [t.driver.standing_at for t in self._play.plant.trains.values()]

@@ -218,7 +218,7 @@ class Driver:
             short_m = distance_m - STOP_SHORT_M
             if signal:
                 topics.append(f"signal.{signal.name}")
-                known = self._can_read(signal, signals, behind)
+                known = self._can_read(signal, signals, behind, distance_m)
                 beyond = self._authority_from(signal, authority) if known else None
                 if beyond:
                     self._seen_clear.add(signal)
@@ -266,7 +266,9 @@ class Driver:
         outlook.look_again_ms = min(outlook.look_again_ms, left_ms)
         return Authority("proceed", signal.name, direct=aspect[0] in "GV")
 
-    def _can_read(self, signal: Signal, nearer: list[Signal], behind: Piece | None) -> bool:
+    def _can_read(
+        self, signal: Signal, nearer: list[Signal], behind: Piece | None, distance_m: float
+    ) -> bool:
         """A signal that the driver cannot know yet is taken to be at stop."""
         if nearer:
             announced = len(nearer) == 1 and nearer[0].aspect not in (None, "G", "RG")
@@ -274,6 +276,8 @@ class Driver:
         if self.authority.kind != "approach":
             return True
         here = self._train.spans[-1].piece
+        if here and self._train.consist.heavy and distance_m <= self._world.spec.approach_distance:
+            return True
         return here is behind or bool(here and behind and here.section == behind.section)
 
     def _authority_from(self, signal: Signal, up_to_it: Authority) -> Authority | None:
