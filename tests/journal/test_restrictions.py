@@ -14,6 +14,7 @@ from functools import cache
 import pytest
 
 from support import ROOT, STATIONS, wait_until
+from support.devices import small_map, tcp
 from vialibera.engine import Interlocking
 from vialibera.field import load_io_map, retimed
 from vialibera.files import BadInput
@@ -336,6 +337,24 @@ def test_a_changed_io_map_holds_and_says_so_and_a_harmless_edit_needs_no_confirm
         assert (run.start.hold, run.is_unconfirmed) == (True, False)
         assert run.alarms["changed"].startswith(cause)
         run.end()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_changed"),
+    [("register: 9", "register: 8", True), ("00100", "00200", True), ("mine", "ours", False)],
+)
+def test_an_edited_watchdog_profile_is_a_changed_io_map(folder, tmp_path, old, new, is_changed):
+    def with_profile(text):
+        (tmp_path / "mine.yaml").write_text(text)
+        return bound(io_map=small_map({"io": tcp("mine.yaml")}, wires, tmp_path))
+
+    wires = {"signal.S.proceed": "io 00001"}
+    profile = "# mine\nformat: 1\nprotocol: modbus\noutputs: [00001-00100]\n"
+    profile += "arm: [{register: 9, value: time}]\n"
+    after(folder, logic_and_setup=with_profile(profile))
+    run = Run(folder, with_profile(profile.replace(old, new)))
+    assert run.start.hold == is_changed
+    assert run.alarms.get("changed", "").startswith("the I/O map has") == is_changed
 
 
 def test_a_name_that_now_means_other_track_needs_confirming(folder):

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from vialibera.field.addresses import Range, parse_range
 from vialibera.files import Milliseconds, Strict, read_yaml
@@ -28,7 +28,7 @@ def _number_or_time(text: object) -> int | None:
 
 
 _Sixteen = Annotated[int, BeforeValidator(_whole_number), Field(le=0xFFFF)]
-_Range = Annotated[Range, PlainValidator(parse_range)]
+_Range = Annotated[Range, PlainValidator(parse_range), PlainSerializer(str)]
 
 
 class Step(Strict):
@@ -117,6 +117,10 @@ class Profile(Strict):
     @property
     def needs_time(self) -> bool:
         return self.feed == "heartbeat" or any(step.value is None for step in self.steps)
+
+    def to_json(self) -> dict[str, object]:
+        """Without the defaults, so that a key which a later release adds changes nothing."""
+        return self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
 
 
 def load_profile(path: Path) -> Profile:

@@ -62,11 +62,13 @@ _CHANGED = Wording(
     "restart.changed", "{what} changed since the last run, so the start-up hold applies"
 )
 _STATION = say("restart.station", "the station file has")
+_IO_MAP = say("restart.io_map", "the I/O map has")
 _PARTS = {
     "station": _STATION,
     "overrides": _STATION,
     "charts": say("restart.charts", "the statecharts have"),
-    "io_map": say("restart.io_map", "the I/O map has"),
+    "io_map": _IO_MAP,
+    "profiles": _IO_MAP,
     "model": say("restart.model", "the control table has"),
 }
 _NEW = Wording("restart.new", "{before}; new, and started restrictive: {list}")

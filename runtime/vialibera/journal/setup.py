@@ -14,6 +14,7 @@ from vialibera.railway import Logic
 
 
 def describe_setup(logic: Logic, io_map: IoMap) -> Json:
+    watchdogs = (device.watchdog for device in io_map.devices.values())
     return {
         "file": Path(logic.station.file).name,
         "station": logic.station.text,
@@ -21,6 +22,7 @@ def describe_setup(logic: Logic, io_map: IoMap) -> Json:
         "charts": dict(logic.charts.texts),
         "model": logic.model.to_json(),
         "io_map": io_map_yaml(io_map),
+        "profiles": {each.name: each.profile.to_json() for each in watchdogs},
     }
 
 
