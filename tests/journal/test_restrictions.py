@@ -365,6 +365,29 @@ def test_a_name_that_now_means_other_track_needs_confirming(folder):
     assert "point 4a (under_work), zone M1 (in_use)" in run.alarms["orphaned"]
 
 
+@pytest.mark.parametrize(
+    ("addresses", "orphaned"),
+    [
+        ((2, 1, 3, 4), "point 4a (under_work)"),
+        ((1, 2, 4, 3), "zone M1 (in_use)"),
+        # Moved to spare terminals, or a swap that no restriction lies on.
+        ((5, 2, 6, 4), ""),
+        ((1, 4, 3, 2), ""),
+    ],
+)
+def test_renumbered_track_is_known_by_its_terminals(folder, addresses, orphaned):
+    def wired(*addresses):
+        places = zip(("4a", "4b", "I", "II"), addresses, strict=True)
+        wires = {f"section.{name}.clear": f"io 1000{at}" for name, at in places}
+        return bound(io_map=small_map({"io": tcp()}, wires))
+
+    after(folder, "exclude M1", "work 4a on M45", logic_and_setup=wired(1, 2, 3, 4))
+    run = Run(folder, wired(*addresses))
+    assert run.is_unconfirmed == bool(orphaned)
+    assert not orphaned or f": {orphaned}. " in run.alarms["orphaned"]
+    assert run.shows("key", "4a", "work")
+
+
 def test_a_state_that_the_charts_no_longer_know_is_lost(folder):
     after(folder, "exclude M1", "work 4a on M45")
     texts = {

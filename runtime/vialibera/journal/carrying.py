@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from vialibera.engine import Model, Program
 
 # A machine's key, `KIND/ELEMENT/MACHINE`, and its state.
 Memory = dict[str, str]
+# By a section's old name, the sections that are now read at the terminal that it had.
+Heirs = Mapping[str, set[str]]
 
 
 @dataclass
@@ -22,7 +24,17 @@ class Carried:
     new: Memory = field(default_factory=dict)
 
 
-def carry_over(memory: Memory, orphans: Memory, before: Program, now: Program) -> Carried:
+def heirs_of_detectors(before: Mapping[str, str], now: Mapping[str, str]) -> Heirs:
+    """Both give each section's terminal. Renumbered track keeps its terminals, not its names."""
+    sections_at: dict[str, set[str]] = {}
+    for section, terminal in now.items():
+        sections_at.setdefault(terminal, set()).add(section)
+    return {name: sections_at[at] for name, at in before.items() if at in sections_at}
+
+
+def carry_over(
+    memory: Memory, orphans: Memory, before: Program, now: Program, heirs: Heirs
+) -> Carried:
     """`memory` and `orphans` are those of a run of `before`."""
     allowed, lost = now.retainable, now.restrictive_memory()
     restrictions = {
@@ -45,7 +57,7 @@ def carry_over(memory: Memory, orphans: Memory, before: Program, now: Program) -
                 carried.new[key] = state
         elif state not in states[1:]:
             carried.unplaced[key], state = state, lost[key]
-        elif key in restrictions and _lost_track(element, before.model, now.model):
+        elif key in restrictions and _lost_track(element, before.model, now.model, heirs):
             carried.unplaced[key] = state
         carried.memory[key] = state
     return carried
@@ -60,12 +72,17 @@ def _element(key: str) -> tuple[str, str]:
     return kind, rest.rpartition("/")[0]
 
 
-def _lost_track(element: tuple[str, str], before: Model, now: Model) -> bool:
+def _lost_track(element: tuple[str, str], before: Model, now: Model, heirs: Heirs) -> bool:
     """Whether the name no longer covers all its sections: a zone cut back, two points swapped."""
     kind, name = element
     schema = now.schema.kinds[kind]
     was, has = before.rows[kind][name].relations, now.rows[kind][name].relations
     return not schema.singleton and any(
-        target == "section" and not set(was.get(relation, ())) <= set(has.get(relation, ()))
+        target == "section"
+        and not _covers(set(has.get(relation, ())), was.get(relation, ()), heirs)
         for relation, target in (*schema.one.items(), *schema.many.items())
     )
+
+
+def _covers(has: set[str], had: Iterable[str], heirs: Heirs) -> bool:
+    return all(name in has and not has.isdisjoint(heirs.get(name, [name])) for name in had)

@@ -23,6 +23,11 @@ def describe_setup(logic: Logic, io_map: IoMap) -> Json:
         "model": logic.model.to_json(),
         "io_map": io_map_yaml(io_map),
         "profiles": {each.name: each.profile.to_json() for each in watchdogs},
+        "detectors": {
+            each.wire.element: f"{each.device} {each.address}"
+            for each in io_map.terminals.values()
+            if each.wire.name == f"section.{each.wire.element}.clear"
+        },
     }
 
 
