@@ -20,7 +20,8 @@ class Box:
     """Terminals, and a watchdog of the worst kind: any request feeds it, even a refused one.
 
     `fate(function, start, count)` says what becomes of a request: None, an exception code, "deaf",
-    "mute" (it acts and does not reply), "twice", "reboot", or the seconds that its reply is late.
+    "mute" (it acts and does not reply), "twice", "reboot", "hang up" (on Modbus TCP), or the
+    seconds that its reply is late.
     """
 
     def __init__(self, io_map, name, watchdog_s=0.5):
@@ -95,6 +96,8 @@ class Box:
         self.requests.append((function, start, count))
         if fate == "deaf":
             return []
+        if fate == "hang up":
+            raise ConnectionResetError
         if not self.device.watchdog.send:
             self._feed()
         if isinstance(fate, int):
@@ -216,7 +219,11 @@ class Port:
             came_at, frame, send = await self.queue.get()
             if time.monotonic() - came_at > 0.01:
                 self.waits.append((time.monotonic(), time.monotonic() - came_at))
-            await serve(frame, send)
+            try:
+                await serve(frame, send)
+            except ConnectionResetError:
+                for writer in self.clients:
+                    writer.transport.abort()
 
     async def _tcp(self, frame, send):
         replies = self.boxes[frame[6]].modbus(frame[7:])

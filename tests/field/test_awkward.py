@@ -139,6 +139,39 @@ async def test_a_board_that_ignores_every_function_but_two(device, wires):
             await expect_it_works(scanner, box, within_s=8)
 
 
+@pytest.mark.parametrize("fate", ["hang up", 11, 4])
+@pytest.mark.parametrize(
+    "wires", [{A: "io 10001"}, {PROCEED: "io 00001"}, {A: "io 10001", PROCEED: "io 00001"}]
+)
+@on_simulated_time
+async def test_a_board_that_turns_down_other_functions_in_its_own_way(fate, wires):
+    """Exception 11 is what a gateway makes of a unit's silence."""
+    async with mocked(small_map({"io": tcp()}, wires)) as (io_map, _, box):
+        box.fate = lambda function, *_: None if function in (2, 15) else fate
+        async with scanning(io_map) as scanner:
+            await expect_it_works(scanner, box, within_s=8)
+
+
+@pytest.mark.parametrize("fate", ["hang up", 11])
+@on_simulated_time
+async def test_a_read_across_a_gap_that_is_turned_down_without_a_refusal(fate):
+    async with mocked(small_map({"io": tcp()}, BOARD)) as (io_map, _, box):
+        box.fate = lambda *request: silent_on_gaps(*request) and fate
+        async with scanning(io_map) as scanner:
+            await expect_it_works(scanner, box)
+
+
+@on_simulated_time
+async def test_a_board_that_is_busy_at_first_is_still_read_back():
+    async with mocked(small_map({"io": tcp()}, {A: "io 10001", PROCEED: "io 00001"})) as mock:
+        io_map, _, box = mock
+        refusals = [6] * 3
+        box.fate = lambda function, *_: refusals.pop() if function == 1 and refusals else None
+        async with scanning(io_map) as scanner:
+            await expect_it_works(scanner, box)
+            assert scanner.health("io").reads_back
+
+
 @pytest.mark.parametrize("keys", ["", "single_writes: true"])
 @on_simulated_time
 async def test_a_unit_behind_an_adapter_that_echoes(keys):

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from vialibera.field.addresses import Address
 from vialibera.field.images import InputImage, OutputImage
-from vialibera.field.links import Link, LinkError, RefusedError, SilentError
+from vialibera.field.links import Link, LinkError, RefusedError, UnansweredError
 from vialibera.field.model import Terminal
 from vialibera.field.read_back import ReadBack
 from vialibera.field.reader import Reader
@@ -25,6 +25,8 @@ _MOST_ROUND_TRIPS_KEPT = 1000
 # Reading outputs back takes a tenth of a link's time at most.
 _READ_BACK_SPACING = 10
 _MOST_READ_BACKS_IGNORED = 2
+# With an exception that may be passing, but that some boards give for whatever they lack.
+_MOST_READ_BACKS_REFUSED = 8
 
 
 class DeviceDriver:
@@ -208,8 +210,8 @@ class DeviceDriver:
         for each in untried or [*self.read_backs][:1]:
             try:
                 value = await self.output_readers[each.image].read()
-            except (RefusedError, SilentError) as error:
-                if not self._gives_up_reading(each, error) or isinstance(error, SilentError):
+            except (RefusedError, UnansweredError) as error:
+                if not self._gives_up_reading(each, error) or isinstance(error, UnansweredError):
                     raise
             else:
                 each.has_worked = True
@@ -221,11 +223,13 @@ class DeviceDriver:
             self._read_back_due_at = started_at + max(self._read_back_every_s, spacing_s)
 
     def _gives_up_reading(self, read_back: ReadBack, error: LinkError) -> bool:
+        """Each try follows a confirmed write, so the device is neither absent nor broken."""
+        read_back.failures += 1
         if isinstance(error, RefusedError):
-            is_lacking = error.bad_address or error.bad_function
+            is_plain = error.bad_address or error.bad_function
+            is_lacking = is_plain or read_back.failures >= _MOST_READ_BACKS_REFUSED
         else:
-            read_back.silences += 1
-            is_lacking = read_back.silences >= _MOST_READ_BACKS_IGNORED
+            is_lacking = read_back.failures >= _MOST_READ_BACKS_IGNORED
         if is_lacking and not read_back.has_worked:
             self.read_backs.remove(read_back)
             return True

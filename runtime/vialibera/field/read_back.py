@@ -42,7 +42,7 @@ class ReadBack:
     def __init__(self, image: OutputImage, settles_in_s: float) -> None:
         self.image = image
         self.has_worked = False
-        self.silences = 0
+        self.failures = 0
         self._settles_in_s = settles_in_s
         self._extra = self._missing = 0
         self._undone = self._times_undone = 0

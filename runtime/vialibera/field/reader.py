@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Awaitable, Callable
 
-from vialibera.field.links import RefusedError, SilentError
+from vialibera.field.links import RefusedError, UnansweredError
 from vialibera.field.model import Device
 from vialibera.field.transfers import Span, Transfer, most_cells_read
 
@@ -51,7 +51,7 @@ class Reader:
         await self._join([self.transfer.span._replace(cells=1)])
         try:
             return await self._join(self._spans)
-        except SilentError:
+        except UnansweredError:
             self._cut_smaller()
             self._usual = self._spans
             raise

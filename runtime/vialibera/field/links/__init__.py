@@ -6,6 +6,7 @@ from vialibera.field.links.base import (
     LinkError,
     RefusedError,
     SilentError,
+    UnansweredError,
     cause_of,
 )
 from vialibera.field.links.factory import make_links
@@ -16,6 +17,7 @@ __all__ = [
     "LinkError",
     "RefusedError",
     "SilentError",
+    "UnansweredError",
     "cause_of",
     "make_links",
 ]

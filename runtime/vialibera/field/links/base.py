@@ -27,11 +27,15 @@ class LinkError(Exception):
     """The device did not answer as it must."""
 
 
-class ClosedError(LinkError):
+class UnansweredError(LinkError):
+    """The unit itself said nothing. Some treat a request that they do not know like that."""
+
+
+class ClosedError(UnansweredError):
     """The connection was ended or declined from the other side, as by a device that restarts."""
 
 
-class SilentError(LinkError):
+class SilentError(UnansweredError):
     """A request was sent, and its time ran out."""
 
     def __init__(self) -> None:

@@ -17,7 +17,7 @@ from pymodbus.pdu import ModbusPDU, bit_message, register_message
 from pymodbus.pdu.utils import unpack_bitstring
 
 from vialibera.field.addresses import COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS
-from vialibera.field.links.base import Link, LinkError, RefusedError, SilentError
+from vialibera.field.links.base import Link, LinkError, RefusedError, UnansweredError
 from vialibera.field.links.line import UNREACHED, Line
 from vialibera.field.links.requests import Request
 from vialibera.field.model import Device
@@ -174,8 +174,8 @@ class ModbusLink(Link):
         marker = self._marker(request)
         try:
             await self._exchange(marker)
-        except SilentError:
-            # Some boards ignore what they lack. Twice a reply and then silence shows as much.
+        except UnansweredError:
+            # Some boards ignore what they lack, or hang up. Twice a reply and then none shows it.
             self._markers_ignored += marker not in self._markers_answered
             if self._markers_ignored >= _MOST_MARKERS_IGNORED:
                 self._markers_ignored = 0
@@ -194,7 +194,7 @@ class ModbusLink(Link):
             self._markers_ignored = 0
             raise LinkError(_MISMATCH(asked=_asked(request), reply=reply[:8].hex(" ")))
         if request.is_refused_by(reply) and reply[1] in UNREACHED:
-            raise LinkError(_refusal(request, reply[1]).args[0])
+            raise UnansweredError(_refusal(request, reply[1]).args[0])
         self._previous = request
         return reply, is_certain
 
