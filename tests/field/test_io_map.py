@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support import ROOT, STATIONS
-from support.devices import WiresOnly, reference_station
+from support.devices import WiresOnly, reference_station, small_map, tcp
 from vialibera.field import build_io_map, io_map_yaml, load_io_map, on_free_ports, parse_io_map
 from vialibera.files import BadInput
 from vialibera.railway import load_station
@@ -227,6 +227,14 @@ def test_two_inputs_may_share_a_contact_when_both_say_so():
 def test_warnings(old, new, words):
     (warning,) = load(old, new).warnings
     assert words in str(warning)
+
+
+@pytest.mark.parametrize("profile", ["beckhoff-bk9000", "wago-750", "external"])
+def test_two_units_of_one_coupler_may_be_the_same_terminals(profile):
+    devices = {"one": tcp(profile), "two": tcp(profile, "unit: 2,")}
+    io_map = small_map(devices, {"section.A.clear": "one 10001", "section.B.clear": "two 10001"})
+    warned = ["every unit number" in str(warning) for warning in io_map.warnings]
+    assert warned == [True] * (profile != "external")
 
 
 def test_a_map_for_another_station_gives_a_bounded_answer():

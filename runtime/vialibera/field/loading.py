@@ -48,8 +48,8 @@ def parse_io_map(text: str, file: str, station: Station) -> IoMap:
         for name, device in devices.devices.items()
         if name not in used
     )
-    warnings = (*devices.warnings, *wiring.warnings, *unused)
-    return replace(io_map, warnings=(*warnings, *_slow_serial_lines(io_map), *_aliases(io_map)))
+    warnings = (*devices.warnings, *wiring.warnings, *unused, *_slow_serial_lines(io_map))
+    return replace(io_map, warnings=(*warnings, *_aliases(io_map), *_units_of_couplers(io_map)))
 
 
 def _scan_ms(document: Document) -> int:
@@ -68,6 +68,20 @@ def _aliases(io_map: IoMap) -> Iterator[Problem]:
         if len(tables) > 1 and device.watchdog.profile.model != "generic":
             cause = f"device {name}: its coils and holding registers may be the same terminals"
             yield Problem(io_map.file, device.line, cause, "keep its outputs in one of the two")
+
+
+def _units_of_couplers(io_map: IoMap) -> Iterator[Problem]:
+    for devices in io_map.devices_by_endpoint.values():
+        couplers = [each for each in devices if each.watchdog.profile.model != "generic"]
+        if couplers and len(devices) > 1 and devices[0].protocol == "modbus-tcp":
+            device = couplers[0]
+            other = next(each for each in devices if each is not device)
+            cause = (
+                f"device {device.name} shares {device.endpoint} with {other.name}: a coupler may"
+                " answer to every unit number, and the two are then the same terminals"
+            )
+            fix = "make one device of them, unless that address is a gateway"
+            yield Problem(io_map.file, device.line, cause, fix)
 
 
 def _slow_serial_lines(io_map: IoMap) -> Iterator[Problem]:
