@@ -2,8 +2,9 @@
 
 import pytest
 
+from support import STATIONS
 from support.layouts import BORGO, LOOP, edited, line_of, station
-from vialibera.railway import parse_station
+from vialibera.railway import load_station, parse_station
 from vialibera.railway.binding import bind
 
 
@@ -105,3 +106,15 @@ def test_rte_7_each_route_has_its_own_exit_zone_time(overrides, times_s):
     model = bind(borgo(overrides))
     timers = (model.rows["route"][name].timers_ms or model.timers_ms for name in ("H1-E1", "H1-E2"))
     assert tuple(each["exit_zone"] / 1000 for each in timers) == times_s
+
+
+def test_the_start_up_hold_outlasts_the_longest_route_at_30_kmh():
+    file, longer = STATIONS / "borgo-alto.yaml", {"tracks.I.length": "1700"}
+    assert load_station(file).spec.timers.startup_ms == 180_000
+    # From H4: 80 m, two points and the track.
+    assert load_station(file, longer).spec.timers.startup_ms == (1900 * 120 // 1000 + 15) * 1000
+    stated = load_station(file, longer | {"timers.startup": "3min"})
+    assert stated.spec.timers.startup_ms == 180_000
+    assert [problem.fix for problem in stated.shortfalls] == [
+        "make it 243s or more, or leave it out"
+    ]

@@ -11,7 +11,7 @@ from typing import Any
 from vialibera.files import BadInput, Document, parse_yaml, read_text
 from vialibera.railway.binding import derive_wires
 from vialibera.railway.checks.advice import advise
-from vialibera.railway.checks.assumptions import check_assumptions
+from vialibera.railway.checks.assumptions import check_assumptions, with_startup_hold
 from vialibera.railway.checks.names import check_other_clashes, check_spelling
 from vialibera.railway.checks.operation import (
     check_element_lists,
@@ -61,6 +61,7 @@ def parse_station(
     if findings.faults:
         raise BadInput(findings.faults)
     advise(spec, layout, routes, findings)
+    spec = with_startup_hold(spec, routes, findings)
     check_assumptions(spec, layout, routes, findings)
     warnings, *limits = (
         tuple(sorted(dict.fromkeys(found), key=lambda problem: problem.line or 0))

@@ -33,6 +33,28 @@ def check_assumptions(
     _open_track(spec, layout, routes, findings)
 
 
+def with_startup_hold(
+    spec: StationSpec, routes: Mapping[str, Route], findings: Findings
+) -> StationSpec:
+    """SAF-3: nothing tells a train of a crash, so the hold must outlast its run at 30 km/h."""
+    # Beyond the last track circuit of a route with no exit zone, nothing can be set against it.
+    runs_m = {n: sum(r.lengths_m if r.exit_zone else r.lengths_m[:-1]) for n, r in routes.items()}
+    longest = max(runs_m, key=runs_m.__getitem__, default=None)
+    if longest is None or spec.timers.startup_ms >= (least_ms := running_in_ms(runs_m[longest])):
+        return spec
+    if "startup_ms" in spec.timers.model_fields_set:
+        cause = f"SAF-3: timers.startup ends before a train on {longest} has surely arrived"
+        findings.short(
+            ("timers", "startup"), cause, f"make it {least_ms // 1000}s or more, or leave it out"
+        )
+        return spec
+    cause = f"SAF-3: the start-up hold is {least_ms // 1000}s, for a train on {longest} to arrive"
+    findings.note(("signals", routes[longest].origin), cause)
+    return spec.model_copy(
+        update={"timers": spec.timers.model_copy(update={"startup_ms": least_ms})}
+    )
+
+
 def _timers(spec: StationSpec, routes: Mapping[str, Route], findings: Findings) -> None:
     least_s = math.ceil(stopping_s(spec) + spec.timers.clear_ms / 1000)
     for rule, timer in (("RTE-8", "approach"), ("RTE-9", "release"), ("SAF-3", "startup")):
