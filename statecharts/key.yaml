@@ -60,13 +60,14 @@ terms:
 
   accounted_for: under_work and sound or held
 
+  handle_live: enabled and all p in point (not p.relied_on)
   may_be_turned: [station.started, wire.turned, taken, all p in point (p.no_zone_lock)]
 
   wanted: motor and (keys.proving and taken or out and not freed and not under_work)
 
 outputs:
   release: {rule: KEY-1, when: freed}
-  lamp_steady: {rule: KEY-6, when: enabled or freed and sound}
+  lamp_steady: {rule: KEY-6, when: handle_live or freed and sound}
   lock_release:
     rule: KEY-6
     when: wire.turned and any p in point (p.detected_normal or p.detected_reverse)
@@ -79,10 +80,10 @@ shows:
   unknown: unknown
   work: under_work
   wanted: wanted
-  lamp_steady: hydraulic and (enabled or freed and sound)
-  lamp_flashing: hydraulic and not (enabled or freed and sound)
+  lamp_steady: hydraulic and (handle_live or freed and sound)
+  lamp_flashing: hydraulic and not (handle_live or freed and sound)
   turned: wire.turned
-  enabled: enabled
+  enabled: handle_live
 
 alarms:
   key_faulty:

@@ -102,6 +102,11 @@ terms:
     - all x in exits (not x.overrun and (not x.locked or x.route.flashing_movement))
     - all l in guarded_legs (not l.locked) and all x in guarded_exits (not x.locked)
 
+  # A crew that checks the points itself may work this one; any other train counts on it.
+  relied_on: >-
+    any l in legs (l.locked and not l.route.crew_checks)
+    or any x in exits (x.overrun or x.locked and not x.route.crew_checks)
+
   may_be_run_over:
     - not under_work or keys.trains_over_work: KEY-5/under_work point {name} is under work
 
@@ -148,7 +153,7 @@ outputs:
   drive_normal: {rule: PNT-1, when: to_normal}
   drive_reverse: {rule: PNT-1, when: to_reverse}
   blue: {rule: SCC-5, when: blue}
-  local_enable: {rule: KEY-6, when: key.enabled}
+  local_enable: {rule: KEY-6, when: key.handle_live}
 
 shows:
   normal: lies_normal

@@ -164,6 +164,7 @@ terms:
   awaits_train: (registered or locked) and not under_release
   given_up: entering or command.cancel or command.release
   may_be_set: not idle or command.set or through and regime.permanent
+  crew_checks: flashing_movement or by_order
   waives_track: command.steady or command.flashing or command.pass
 
   may_register:

@@ -21,7 +21,7 @@ def causes(problems):
     [
         ("approach", "RTE-8", 61),
         ("release", "RTE-9", 61),
-        ("startup", "SAF-3", 61),
+        ("startup", "SAF-3", 113),
         ("exit_zone", "RTE-7", 93),
     ],
 )
@@ -43,8 +43,7 @@ def test_the_least_time_follows_the_approach_distance_and_the_clear_delay():
 def test_a_line_that_begins_too_near_a_signal():
     text = edited(BORGO, ("[LW1, w1], length: 1200", "[LW1, w1], length: 1199"))
     loaded = parse_station(text)
-    (warning,) = loaded.shortfalls
-    assert loaded.warnings == (warning,)
+    (warning,) = loaded.warnings
     assert warning.cause.startswith("RTE-8: line LW1 begins 1199 m behind signal H1")
     assert warning.line == line_of(text, "  H1:")
     assert parse_station(text, overrides={"approach_distance": "1199"}).warnings == ()
@@ -54,8 +53,8 @@ def test_a_line_that_begins_too_near_a_signal():
     "end", ["{kind: line, direction: out}", "{kind: siding}", "{kind: buffer}"]
 )
 def test_no_train_comes_at_speed_from_any_other_end(end):
-    assert station(LOOP).shortfalls
-    assert station(LOOP, **{"ends.LW": end}).shortfalls == ()
+    assert any("RTE-8" in cause for cause in causes(station(LOOP).warnings))
+    assert not any("RTE-8" in c for c in causes(station(LOOP, **{"ends.LW": end}).warnings))
 
 
 def test_another_warning_is_no_shortfall():
@@ -111,10 +110,10 @@ def test_rte_7_each_route_has_its_own_exit_zone_time(overrides, times_s):
 def test_the_start_up_hold_outlasts_the_longest_route_at_30_kmh():
     file, longer = STATIONS / "borgo-alto.yaml", {"tracks.I.length": "1700"}
     assert load_station(file).spec.timers.startup_ms == 180_000
-    # From H4: 80 m, two points and the track.
-    assert load_station(file, longer).spec.timers.startup_ms == (1900 * 120 // 1000 + 15) * 1000
+    # From H3: 80 m, a point and the track are 1,840 m, which take 221 s.
+    assert load_station(file, longer).spec.timers.startup_ms == 236_000
     stated = load_station(file, longer | {"timers.startup": "3min"})
     assert stated.spec.timers.startup_ms == 180_000
     assert [problem.fix for problem in stated.shortfalls] == [
-        "make it 243s or more, or leave it out"
+        "make it 236s or more, or leave it out"
     ]

@@ -21,7 +21,7 @@ from vialibera.proof.system import System
 from vialibera.railway.kinds import KEY, POINT, SIGNAL
 
 # Charts copied from the first release lack these, and are judged without them.
-_LATER_WORDS = ("inhibiting", "trailed", "unconfirmed")
+_LATER_WORDS = ("by_order", "inhibiting", "trailed", "unconfirmed")
 
 
 class Part(NamedTuple):

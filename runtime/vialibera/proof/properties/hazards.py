@@ -12,7 +12,7 @@ from vialibera.proof.properties.lights import Flashing, speed_kmh
 from vialibera.proof.world.lineside import Lineside
 from vialibera.proof.world.movements import Movement, steered
 from vialibera.proof.world.ways import Need, Way, Ways
-from vialibera.railway.kinds import CROSSING, KEY, SIGNAL
+from vialibera.railway.kinds import CROSSING, KEY, POINT, SIGNAL
 
 
 def state(
@@ -149,6 +149,9 @@ class _Claims:
         require(given >> (scan.key_secured(point) | at_work), f"key {point} may be in use")
         freed = scan.on(KEY.wire(point, "release")) & ~at_work & ~self._crew_checks_points
         require(may_come >> ~freed, f"key {point} is freed")
+        on_sight = self._crew_checks_points | scan.shows("route", self._movement.route, "by_order")
+        handle = scan.on(POINT.wire(point, "local_enable"))
+        require((may_come & ~on_sight) >> ~handle, f"the handle of point {point} works")
 
     def _berth(self) -> None:
         """A train that moves off does so on the track behind its signal."""
