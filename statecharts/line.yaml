@@ -6,17 +6,21 @@ machines:
     about: >-
       Whether a departure is bound for the line, which is asked for if it is reversible. That
       outlasts the route, and a restart, while the train is short of the block, so that the
-      neighbour cannot take the line in its face.
+      neighbour cannot take the line in its face. After a restart that train is `astray`: it may be
+      on any departure's path.
     for: takes_departures
     states:
       - unasked
-      - asked: [for_route, for_train]
-    retain: [for_route, for_train]
-    when_lost: for_train
+      - asked:
+          - for_route
+          - for_train: [followed, astray]
+    retain: [for_route, followed, astray]
+    when_lost: astray
     transitions:
-      - {from: asked, to: for_train, rule: BLK-1, when: station.starting}
+      - {from: asked, to: astray, rule: BLK-1, when: station.starting}
+      - {from: astray, to: astray, rule: BLK-1, when: any s in departure_sections (not s.clear)}
       - {to: for_train, rule: BLK-1, when: any r in departures (r.occupied)}
-      - {from: for_train, to: for_train, rule: BLK-1, when: any s in last_sections (not s.clear)}
+      - {from: for_train, to: followed, rule: BLK-1, when: any s in last_sections (not s.clear)}
       - {to: for_route, rule: BLK-1, when: any r in departures (r.holds_track)}
       - {to: unasked, rule: BLK-1}
 
@@ -50,7 +54,7 @@ terms:
 
   no_train_leaving:
     - all r in departures (not r.occupied and not r.may_bring_train)
-    - not for_train or fresh.clear and not wire.clear and all s in last_sections (s.clear or s.leaving)
+    - not for_train or followed and fresh.clear and not wire.clear and all s in last_sections (s.clear or s.leaving)
 
   block_ready:
     - wire.clear: RTE-3/block_occupied the block of line {name} is not clear

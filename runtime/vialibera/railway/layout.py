@@ -101,8 +101,8 @@ class Layout:
         """In running order, each once."""
         return tuple(dict.fromkeys(self.pieces[move.piece].section for move in moves))
 
-    def open_from(self, end: str) -> tuple[str, ...]:
-        """The sections that a vehicle from that end reaches without passing a signal."""
+    def open_from(self, end: str) -> tuple[Move, ...]:
+        """The moves that a vehicle from that end can make without passing a signal."""
         ways = [(self.pieces_at[end][0], end)]
         passed: dict[Move, None] = {}
         for name, joint in ways:
@@ -112,7 +112,7 @@ class Layout:
                 if move not in passed and (following := self.beyond(name, move.leave)):
                     ways.append((following.name, move.leave))
                 passed[move] = None
-        return self.sections_of(passed)
+        return tuple(passed)
 
     def connected_parts(self, pieces: Iterable[str]) -> list[list[str]]:
         """`pieces` in groups that are joined without passing over any other piece."""

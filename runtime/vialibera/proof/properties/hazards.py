@@ -12,7 +12,7 @@ from vialibera.proof.properties.lights import Flashing, speed_kmh
 from vialibera.proof.world.lineside import Lineside
 from vialibera.proof.world.movements import Movement, steered
 from vialibera.proof.world.ways import Need, Way, Ways
-from vialibera.railway.kinds import CROSSING, KEY, POINT, SIGNAL
+from vialibera.railway.kinds import CROSSING, KEY, LINE, POINT, SIGNAL
 
 
 def state(
@@ -122,6 +122,11 @@ class _Claims:
                 self._section(section, overrun.given, overrun.possible.now)
             for need in overrun.zone.needs:
                 self._point(need, overrun.given, overrun.possible.now)
+        for line in self._ways.lines_met(way):
+            if scan.has(wire := LINE.wire(line, "outbound")):
+                self._meets(movement.signalled >> scan.on(wire), f"a train may come from {line}")
+                asked = scan.on(LINE.wire(line, "request"))
+                self._meets(movement.needs[-1] >> asked, f"line {line} is given up")
         self._berth()
 
     def _section(self, section: str, given: Bit, may_run: Bit) -> None:

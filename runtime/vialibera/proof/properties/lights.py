@@ -62,7 +62,7 @@ def _lights(scan: Observer, signal: str, routes: list[Route]) -> None:
                     & was_free
                     & scan.shows("route", route.name, "registered")
                 )
-                if route.ends_at == "line":
+                if route.lines:
                     asking |= scan.shows("route", route.name, "automatic") & _lost_block(
                         scan, route
                     )
@@ -82,10 +82,9 @@ def _lights(scan: Observer, signal: str, routes: list[Route]) -> None:
 
 def _lost_block(scan: Observer, route: Route) -> Bit:
     """REG-1: under TP, a through signal that the block has dropped clears again with it."""
-    line = route.destination
-    wires = [wire for role in ("clear", "outbound") if scan.has(wire := LINE.wire(line, role))]
+    wires = [LINE.wire(line, role) for line in route.lines for role in ("clear", "outbound")]
     sections = (scan.shows("section", name, "clear") for name in route.line_sections)
-    is_ready = scan.all((*map(scan.on, wires), *sections))
+    is_ready = scan.all((*map(scan.on, filter(scan.has, wires)), *sections))
     return scan.on_before(SIGNAL.wire(route.origin, "proceed")) & ~is_ready
 
 

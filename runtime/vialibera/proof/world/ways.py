@@ -110,6 +110,22 @@ class Ways:
             goes_on = piece.kind != "point" and not layout.signal_into(piece.name, joint)
             piece = layout.beyond(piece.name, joint) if goes_on else None
 
+    def lines_met(self, way: Way) -> list[str]:
+        """The line that the way leaves by; or those whose trains, coming in, would face its own."""
+        layout, ends = self._layout, self._spec.ends
+        if way.destination in ends and ends[way.destination].kind == "line":
+            return [way.destination]
+        lines, pending, seen = [], [way.moves[-1]], set()
+        for move in pending:
+            if move in seen or layout.signal_into(move.piece, move.leave):
+                continue
+            seen.add(move)
+            if ahead := layout.beyond(move.piece, move.leave):
+                pending += ahead.moves_from(move.leave)
+            elif ends[move.leave].kind == "line" and ends[move.leave].direction == "both":
+                lines.append(move.leave)
+        return lines
+
     def flank_area(self, way: Way) -> Iterator[str]:
         """The sections that a train runs onto, past a signal, with only plain track to the way."""
         layout = self._layout

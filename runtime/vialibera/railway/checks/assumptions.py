@@ -87,7 +87,11 @@ def _open_track(
     for line, end in spec.ends.items():
         if end.kind != "line" or end.direction == "out":
             continue
-        met = (route for section in layout.open_from(line) for route in users[section])
-        if exposed := dict.fromkeys(route.name for route in met if route.destination != line):
+        met = (
+            route
+            for section in layout.sections_of(layout.open_from(line))
+            for route in users[section]
+        )
+        if exposed := dict.fromkeys(route.name for route in met if line not in route.lines):
             cause = f"a train from line {line} passes no signal before the path or exit zone of"
             findings.note(("ends", line), f"{cause} {', '.join(exposed)}: no claim covers that")

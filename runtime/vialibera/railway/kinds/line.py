@@ -18,6 +18,7 @@ LINE = Kind(
     },
     relations={
         "departures": inverse("route", "line"),
+        "departure_sections": many("section", lambda e: e.via("departures", "sections")),
         "last_sections": many("section", _last_sections),
     },
     wires={

@@ -18,10 +18,6 @@ def _speed_kmh(route: Member) -> float:
     return route.row.speed_kmh or float("inf")
 
 
-def _ends_at(route: Member, what: str) -> list[str]:
-    return [route.row.destination] if route.row.ends_at == what else []
-
-
 def _leads_into_dco_stretch(route: Member) -> bool:
     lines = route.spec.dco_lines
     return route.has("departure") and (lines is None or route.row.destination in lines)
@@ -99,6 +95,7 @@ ROUTE = Kind(
         "sections": many("section", lambda e: e.row.sections),
         "rear": many("section", lambda e: filter(None, [e.row.rear_section])),
         "berth": many("section", lambda e: e.site.layout.sections_of(_berth(e))),
+        "berth_points": many("point", lambda e: (m.piece for m in _berth(e) if m.position)),
         "approach": many("section", lambda e: e.row.approach),
         "flank_area": many("section", lambda e: e.row.flank_area),
         "line_sections": many("section", lambda e: e.row.line_sections),
@@ -111,8 +108,8 @@ ROUTE = Kind(
         "exits_against": many("exit", _exits_against),
         "crossings": many("crossing", lambda e: e.row.crossings),
         "zones": many("zone", lambda e: e.via("sections", "zones")),
-        "line": many("line", lambda e: _ends_at(e, "line")),
-        "next_signal": many("signal", lambda e: _ends_at(e, "signal")),
+        "line": many("line", lambda e: e.row.lines),
+        "next_signal": many("signal", lambda e: [e.row.destination] * (e.row.ends_at == "signal")),
         "end_signals": many("signal", lambda e: e["signal"] + e["next_signal"]),
         "inward": inverse("route", "onward"),
         "onward": many("route", lambda e: e.via("next_signal", "routes")),

@@ -29,9 +29,22 @@ def derive_routes(spec: StationSpec, layout: Layout, findings: Findings) -> dict
     protector = Protector(spec, layout, findings, paths.values())
     origins = {path.origin for path in paths.values()}
     approaches = {origin: approach_of(origin, spec, layout).sections for origin in origins}
+    meeting: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for line, end in spec.ends.items():
+        for move in (
+            layout.open_from(line) if end.kind == "line" and end.direction == "both" else ()
+        ):
+            meeting[move.piece, move.leave].append(line)
     routes = {
         name: _route(
-            name, path, protector.protect(name, path), spec, layout, crossings_in, approaches
+            name,
+            path,
+            protector.protect(name, path),
+            spec,
+            layout,
+            crossings_in,
+            approaches,
+            meeting,
         )
         for name, path in paths.items()
     }
@@ -73,6 +86,7 @@ def _route(
     layout: Layout,
     crossings_in: Mapping[str, list[str]],
     approaches: Mapping[str, tuple[str, ...]],
+    meeting: Mapping[tuple[str, str], list[str]],
 ) -> Route:
     sections = layout.sections_of(path.moves)
     points = {move.piece: move.position for move in path.moves if move.position}
@@ -84,6 +98,8 @@ def _route(
     lengths_m = dict.fromkeys(sections, 0.0)
     for piece in (layout.pieces[move.piece] for move in path.moves):
         lengths_m[piece.section] += piece.length_m
+    met = (line for move in path.moves for line in meeting.get((move.piece, move.enter), ()))
+    lines = [path.destination] if path.ends_at == "line" else dict.fromkeys(met)
     return Route(
         name=name,
         origin=path.origin,
@@ -102,6 +118,7 @@ def _route(
         rear_section=rear.section if rear else None,
         approach=approaches[path.origin],
         flank_area=protected.flank_area,
+        lines=tuple(lines),
         line_sections=tuple(s for s in layout.sections_of(path.open_line) if s not in sections),
         crossings=crossings,
         exit_crossings=exit_crossings,

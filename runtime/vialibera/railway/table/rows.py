@@ -51,6 +51,8 @@ class Route:
     rear_section: str | None
     approach: tuple[str, ...]
     flank_area: tuple[str, ...]
+    # The line that it leaves by, and the two-way lines whose trains it would meet on open track.
+    lines: tuple[str, ...]
     # On an ETCS L2 departure, the sections between the board and the line's end (TAB-7).
     line_sections: tuple[str, ...]
     # The level crossings on the path, and those in the exit zone.
