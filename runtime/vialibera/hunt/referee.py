@@ -47,6 +47,7 @@ class Referee:
         self._dip_ends_ms = self._shunt_returns_ms = self._hold_ends_ms = 0
         self._taken_keys: set[str] = set()
         self._eager: set[str] = set()
+        self._let_in: set[str] = set()
         # Trains that were put on the track, each with a piece that no route held for it.
         self._placed_on: set[tuple[str, str]] = set()
         # By signal: the route under `release`, `flashing` or `pass`; and whether it was passed.
@@ -247,7 +248,7 @@ class Referee:
         }
         for site, theirs in self.sites.items():
             for name, train in self._plant.trains.items():
-                if _is_coming_in(train) and self._plant.staff.covers(site, train.pieces()):
+                if _is_unsignalled(train) and self._plant.staff.covers(site, train.pieces()):
                     theirs.add(name)
         for movement in self.movements.current.values():
             train, driver = movement.train, movement.train.driver
@@ -263,6 +264,7 @@ class Referee:
     def _note_entry(self, movement: Movement) -> None:
         now_ms, origin = self._rig.now_ms, movement.origin
         self.count += 1
+        self._let_in.add(movement.train.name)
         self.left_the_world |= origin in self._clearance_taken
         self._clearance_taken.add(origin)
         # Or it saw the clearance of the train ahead, which put the signal back.
@@ -294,9 +296,11 @@ class Referee:
         if incident.kind == "people":
             return incident.trains[0] in self.sites[incident.place]
         if incident.kind == "collision" and len(trains) == 2:
+            if all(_is_unsignalled(train) for train in trains):
+                return True
             for one, other in (trains, trains[::-1]):
                 movement = self.movements.current.get(other.name)
-                if one.line and _is_coming_in(one) and not _runs_the_same_way(one, other):
+                if one.line and one.name not in self._let_in:
                     return not (movement and movement.is_departure)
         return False
 
@@ -403,9 +407,5 @@ def _has_signal_behind(train: Train) -> bool:
     return False
 
 
-def _is_coming_in(train: Train) -> bool:
+def _is_unsignalled(train: Train) -> bool:
     return train.driver.authority.kind == "approach"
-
-
-def _runs_the_same_way(one: Train, other: Train) -> bool:
-    return any(a.piece is b.piece and a.enter == b.enter for a in one.spans for b in other.spans)

@@ -231,6 +231,14 @@ class Troubles:
             f"restart {self._dice.choice(('clean', 'clean', 'crash', 'crash', 'lost'))}"
         )
 
+    def race_for_line(self) -> None:
+        """The neighbour sends a train against a departure, as soon as something goes wrong."""
+        play, traffic = self._play, self._traffic
+        ends = (m.way[-1].leave for m in play.referee.movements.current.values() if m.way)
+        if line := self._pick(end for end in ends if end in traffic.names("ENTRY")):
+            self._dice.choice((self.restart, self.restart, self.cancel, self.dip))()
+            play.field(f"train {traffic.new_name('T')} from {line} {traffic.consist()} eager")
+
     def lose_radio(self) -> None:
         """A train keeps its authority while its route is taken back, for longer than any timer."""
         play, route = self._play, self._route()
