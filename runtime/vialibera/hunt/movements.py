@@ -100,6 +100,5 @@ class Movements:
             if gate.move is None or (way and gate.signal):
                 break
             way.append(gate.move)
-        # A crew that throws the points as it goes may be bound for a line, too.
-        is_departure = not gate.signal or train.driver.authority.checks_points
+        is_departure = gate.piece is None and self._station.spec.ends[gate.joint].kind == "line"
         return Movement(self._station, train, train.driver.authority, origin, way, is_departure)

@@ -275,7 +275,11 @@ class Referee:
                 is_same and is_recent and movement.train.driver.stopped_by == "trip"
             )
         self._passed_ms[origin] = now_ms
-        self._told.pop(movement.train.name, None)
+        # A crew that throws the points as it goes is bound for where it was told.
+        if (
+            told := self._told.pop(movement.train.name, None)
+        ) and movement.train.driver.is_on_sight:
+            movement.is_departure = told.ends_at == "line"
         self._on_sight.pop(origin, None)
         route = self._released.pop(origin, None)
         if route and _is_on(movement, route):

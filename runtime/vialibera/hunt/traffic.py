@@ -101,21 +101,21 @@ class Traffic:
     def _read_out(self, train: Train, route: Route) -> None:
         self.play.field(f"train {train.name} order {' '.join(order_words(route))}")
 
-    def _consist(self) -> str:
+    def consist(self) -> str:
         top_kmh = int(top_speed_mps(self.play.station.spec) * 3.6)
         speed_kmh = max(1, min(self.dice.choice(_SPEEDS_KMH), top_kmh))
         heavy = " heavy" * self.chance(0.5)
         return f"length {self.dice.choice(_LENGTHS_M)} speed {speed_kmh}{heavy}"
 
     def place_train(self, signal: str) -> None:
-        self.play.field(f"train {self.new_name('T')} at {signal} {self._consist()}")
+        self.play.field(f"train {self.new_name('T')} at {signal} {self.consist()}")
 
     def _send_train(self) -> bool:
         busy = {train.line for train in self.play.plant.trains.values() if not train.spans}
         if not (line := self.pick(line for line in self.names("ENTRY") if line not in busy)):
             return False
         eager = " eager" * self.chance(0.5)
-        return self.play.field(f"train {self.new_name('T')} from {line} {self._consist()}{eager}")
+        return self.play.field(f"train {self.new_name('T')} from {line} {self.consist()}{eager}")
 
     def _move_on(self, train: Train) -> None:
         """A train at a stand goes on, goes back, or is taken away."""

@@ -38,15 +38,9 @@ class Troubles:
             *self.harmless,
             *(self.bob, self.dip, self.mimic_train, self.fail_section, self.lose_shunt) * 2,
             *(self.release, self.overrun, self.divide, self.send_on_sight) * 2,
-            *(self.fail, self.stick_contact, self.lose_link, self.free_keys, self.take_site),
-            *(
-                self.fail,
-                self.handle_key,
-                self.flash_ahead,
-                self.restart,
-                self.lose_radio,
-                self.lose_radio,
-            ),
+            *(self.lose_radio, self.race_for_line, self.fail) * 2,
+            *(self.stick_contact, self.lose_link, self.free_keys, self.take_site),
+            *(self.handle_key, self.flash_ahead, self.restart),
         )
 
         # What puts a signal back, or may pass for a train.
