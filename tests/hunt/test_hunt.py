@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from support import STATIONS, run_cli
+from support import ROOT, STATIONS, run_cli
 from support.chart_edits import edited_texts, write_charts
 from vialibera.hunt import Budget, find_accident, hunt
 from vialibera.hunt.layouts import random_station_text
@@ -52,7 +52,8 @@ def test_the_command_writes_a_stuck_state_that_test_replays(tmp_path):
     assert finding["claim"] in ("LIV-1", "LIV-2")
     replayed = run_cli("test", finding["scenario"])
     assert replayed.returncode == 1
-    assert "is excluded" in replayed.stdout or "expected: point" in replayed.stdout
+    assert " until " in replayed.stdout
+    assert run_cli("test", finding["scenario"], "--charts", ROOT / "statecharts").returncode == 0
 
 
 def test_the_seed_decides_the_hunt_whatever_the_number_of_processes():
