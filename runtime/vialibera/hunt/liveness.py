@@ -62,6 +62,7 @@ def _check_routes_freed(play: Play) -> None:
             route.name
             for route in play.routes_in("occupied", "releasing")
             if under_trains.isdisjoint(route.sections)
+            and not (route.rear_section in under_trains and _authority_lasts(play, route))
         ]
 
     play.wait(_TO_RUN_OUT_MS, lambda: not any(train.is_moving for train in trains))
@@ -69,6 +70,13 @@ def _check_routes_freed(play: Play) -> None:
         play.wait(_longest_timer_ms(play), lambda: not left_behind())
         if name in left_behind() and not any(train.is_moving for train in trains):
             _expect(play, "LIV-3", "route", name, "idle", _longest_timer_ms(play))
+
+
+def _authority_lasts(play: Play, route: Route) -> bool:
+    """The exception to LIV-3: whatever stands behind the signal may still use the authority."""
+    return play.station.spec.signalling == "etcs-l2" or "by_order" in play.words(
+        "route", route.name
+    )
 
 
 def _unrest(play: Play) -> list[tuple[str, str, str]]:

@@ -38,7 +38,6 @@ class Referee:
         # LIV-3 speaks only of plays in which nothing went wrong.
         self.is_faultless = True
         self.stale: dict[str, None] = {}
-        self.inhibited: dict[str, None] = {}
         # Zones excluded and points under work, each with the trains that are its people's to move.
         self.sites: dict[str, set[str]] = {}
         # Vehicles that somebody has vouched will not move.
@@ -188,10 +187,6 @@ class Referee:
                 for movement in current:
                     if movement.origin == signal and not movement.train.is_moving:
                         _stop_by(movement, now_ms)
-            case ["inhibit", line, "on"]:
-                self.inhibited[line] = None
-            case ["inhibit", line, "off"]:
-                self.inhibited.pop(line, None)
             case ["exclude", site] | ["work", site, "on", *_]:
                 self.sites.setdefault(site, self._left_standing_in(site))
             case ["include", site] | ["work", site, "off"]:

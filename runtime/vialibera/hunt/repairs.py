@@ -15,6 +15,7 @@ _UNDOING = (
     ("key", "work", "work {} off"),
     ("zone", "excluded", "include {}"),
     ("line", "inhibited", "inhibit {} off"),
+    ("line", "inhibiting", "inhibit {} off"),
     ("station", "unconfirmed", "confirm setup M1"),
     ("point", "trailed", "reset point {} M1"),
 )
@@ -36,10 +37,6 @@ def by_command(play: Play) -> Iterator[Repair]:
     if play.words("station", "regime")[0] != ("SP" if play.station.spec.gateway else "J"):
         yield partial(_restore_regime, play)
     states = play.rig.interlocking.states()
-    # The panel shows an inhibition only once the line is free of departing trains.
-    for line in play.referee.inhibited:
-        if "inhibited" not in states["line"][line]:
-            yield partial(play.command, f"inhibit {line} off")
     for kind, word, text in _UNDOING:
         for name, words in states[kind].items():
             if word in words:
