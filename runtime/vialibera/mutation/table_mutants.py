@@ -101,8 +101,10 @@ def _of_other_columns(route: Route, station: Station) -> Iterator[tuple[str, Rou
         line_sections = _without(route.line_sections, section)
         yield f"drop line section {section}", replace(route, line_sections=line_sections)
     for section in route.approach:
-        approach = _without(route.approach, section)
-        yield f"drop approach section {section}", replace(route, approach=approach)
+        # That one has a column of its own, which would still hold it.
+        if section != route.rear_section:
+            approach = _without(route.approach, section)
+            yield f"drop approach section {section}", replace(route, approach=approach)
     for section in route.flank_area:
         flank_area = _without(route.flank_area, section)
         yield f"drop flank section {section}", replace(route, flank_area=flank_area)
