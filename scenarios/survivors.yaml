@@ -40,16 +40,47 @@ survivors:
       - "signal.outputs.flashing: drop link.flashing"
 
   - kind: equivalent
+    reason: No transition leads into the timed state from the added one, so the timer starts as before.
+    mutants:
+      - "route.life timer approach: start at occupied"
+      - "route.passage timer clear: start at awaited"
+      - "route.passage timer approach: start at overlap"
+      - "leg.hold timer approach: start at standing"
+      - "crossing.barriers timer 1min: start at closing"
+
+  - kind: equivalent
+    reason: The one transition into `running_in` restarts the timer.
+    mutants:
+      - "route.run_in timer exit_zone: start at stopped"
+
+  - kind: equivalent
+    reason: A route that has `arrived` is `running_in` earlier in the same scan.
+    mutants:
+      - "exit.overrun *>no_overrun: put below *>overrun"
+
+  - kind: untested
     reason: >-
-      The last leg but one is freed only with the train in the last, which is entered in the same
-      scan at the latest.
+      The last leg but one is freed only with the train in the last. So it takes a route of one
+      section that is entered while that section's state is not known.
     mutants:
       - "route.life occupied>arrived: drop last.entered"
 
-  - kind: equivalent
-    reason: Off ETCS, `revoked` always holds and no signal has a `revoke` wire.
+  - kind: untested
+    reason: >-
+      It takes a point that one route both runs over and needs for its exit zone. The next line of
+      the term covers every other exit zone.
     mutants:
-      - "route.terms.awaits_revocation: drop station.etcs"
+      - "point.terms.under_flashing: negate x.route.flashing_movement"
+
+  - kind: untested
+    reason: The machine changes state in every scan while the crossing is open, so runs are given up.
+    mutants:
+      - "crossing.road *>passable: put below passable>waiting"
+
+  - kind: untested
+    reason: The route then always counts a train as near, and no scenario cancels it with none.
+    mutants:
+      - "table split-platform H-B2: drop the section in rear"
 
   - kind: untested
     reason: >-
