@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -35,6 +36,12 @@ def stop(process):
         process.kill()
 
 
+def let_the_barriers_rise(words):
+    """A reader takes longer than this. LVX-2 wants the contact seen off before a route is set."""
+    wait_until(lambda: ["open"] in words("crossing").values(), "the crossing to open", 90, 0.3)
+    time.sleep(3)
+
+
 def be_patient(io_map):
     """A loaded test machine can stall for longer than a real link may."""
     text = re.sub(r"stale_after: \w+", "stale_after: 5s", io_map.read_text("utf-8"))
@@ -46,6 +53,12 @@ def test_the_tutorial_leads_to_a_clear_signal(tmp_path):
     url = f"http://127.0.0.1{ports[':8422']}"
     search_path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     shell = {"cwd": tmp_path, "env": os.environ | {"PATH": search_path, "VIALIBERA_URL": url}}
+
+    def words(kind):
+        token = (tmp_path / "token.txt").read_text().split()[-1]
+        answer = fetch(f"{url}/api/v1/state", headers={"Authorization": f"Bearer {token}"})
+        return answer.json()["elements"][kind] if answer else {}
+
     with ExitStack() as running:
         output = ""
         for language, block in blocks("tutorial.md"):
@@ -60,17 +73,15 @@ def test_the_tutorial_leads_to_a_clear_signal(tmp_path):
                     continue
                 if verb == "send":
                     wait_until(lambda: fetch(f"{url}/readyz"), "the runtime", timeout_s=90)
+                    if "HE-W2" in line:
+                        let_the_barriers_rise(words)
                 result = subprocess.run(line, shell=True, capture_output=True, text=True, **shell)
                 output = result.stdout + result.stderr
                 assert result.returncode == int(line.endswith("exit status 1")), f"{line}\n{output}"
 
-        token = (tmp_path / "token.txt").read_text().split()[-1]
-
-        def signal_words():
-            answer = fetch(f"{url}/api/v1/state", headers={"Authorization": f"Bearer {token}"})
-            return answer.json()["elements"]["signal"]["HE"] if answer else []
-
-        wait_until(lambda: "proceed" in signal_words(), "HE to clear", 90, interval_s=0.3)
+        wait_until(
+            lambda: "proceed" in words("signal").get("HE", ()), "HE to clear", 90, interval_s=0.3
+        )
 
 
 def test_the_station_page_has_a_valid_example_and_every_key():

@@ -84,11 +84,13 @@ def test_protection_that_is_off_is_noted(key, what):
 
 def test_track_that_a_line_reaches_past_no_signal_is_noted():
     text = edited(LOOP, ("signals:", "signals:\n  E: {at: e1, into: Q}"))
-    assert "a train from line LE passes no signal before the path or exit zone of H-E" in "".join(
-        causes(station(text).notes)
-    )
-    one_way = station(text, **{"ends.LE.direction": "out"})
-    assert "passes no signal" not in "".join(causes(one_way.notes))
+    note = "a train from line LE passes no signal before the path or exit zone of H-E"
+    assert note in "".join(causes(station(text, **{"ends.LE.direction": "in"}).notes))
+    # The route asks for a two-way line, and nothing comes from an outbound one.
+    assert station(text).routes["H-E"].lines == ("LE",)
+    for direction in ("both", "out"):
+        notes = station(text, **{"ends.LE.direction": direction}).notes
+        assert "passes no signal" not in "".join(causes(notes))
 
 
 @pytest.mark.parametrize(
