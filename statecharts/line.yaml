@@ -17,7 +17,7 @@ machines:
     retain: [for_route, followed, astray]
     when_lost: astray
     transitions:
-      - {from: asked, to: astray, rule: BLK-1, when: station.starting}
+      - {from: asked, to: astray, rule: BLK-1, when: not station.started}
       - {from: astray, to: astray, rule: BLK-1, when: any s in departure_sections (not s.clear)}
       - {to: for_train, rule: BLK-1, when: any r in departures (r.occupied)}
       - {from: for_train, to: followed, rule: BLK-1, when: any s in last_sections (not s.clear)}

@@ -141,6 +141,7 @@ commands:
       - regime.supervises
       - not keys.unmodified: V422-1/unmodified the key circuit is not modified to Schema V422, so no key is freed for work
       - unlocked: KEY-4/point_locked the key of point {name} cannot be freed while the point is locked
+      - all b in berths (b.at_a_stand)
   work_off:
     typed: work POINT off
     stored: true

@@ -200,8 +200,7 @@ terms:
     - exit_zone_held
     - all c in crossings (c.proved_closed)
     - all x in exits (not x.claimed or x.closed_to_road)
-    - all s in berth (s.clear or s.in_service)
-    - all p in berth_points (p.section.clear or p.may_be_run_over)
+    - all b in signal.berths (b.may_move_off)
     - all l in line (l.not_inhibited)
     - signal.reachable
 

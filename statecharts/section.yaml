@@ -25,7 +25,7 @@ machines:
     about: Whether some movement accounts for its turning occupied.
     states: [explained, unexplained]
     transitions:
-      - {to: explained, rule: ALM-1, when: clear or any r in departing (r.running)}
+      - {to: explained, rule: ALM-1, when: clear or any b in berths (b.moves_off)}
       - {to: unexplained, rule: ALM-1, when: arriving and not expects_vehicle}
 
 terms:
@@ -44,7 +44,7 @@ terms:
 
   no_moving_train:
     - all l in legs (not (l.is_last and l.route.running_in)): RTE-7/still_moving the train of {l.route} may still be moving in section {name}
-    - all r in departing (clear or r.idle): RTE-7/leaving a train may be leaving section {name} on route {r}
+    - all b in berths (b.at_a_stand)
 
   locked: any l in legs (l.locked) or any x in exits (x.locked)
 

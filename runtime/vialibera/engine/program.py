@@ -22,7 +22,7 @@ class Program(Grammar):
     def __init__(self, model: Model, charts: Charts) -> None:
         super().__init__(charts, model.rows)
         for kind, rows in model.rows.items():
-            if rows and f"{kind}.yaml" not in charts.texts:
+            if rows and model.schema.kinds[kind].shown_as and f"{kind}.yaml" not in charts.texts:
                 cause = f"is missing from the statecharts, and this station has a {kind}"
                 raise BadInput(Problem(f"{kind}.yaml", None, cause))
         self.model = model

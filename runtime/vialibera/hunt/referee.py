@@ -8,12 +8,10 @@ is worded in the panel's terms, and then only to admit a step.
 
 from __future__ import annotations
 
-from itertools import dropwhile
-
 from vialibera.files.durations import parse_duration_ms
 from vialibera.hunt.movements import Movement, Movements
 from vialibera.hunt.surroundings import exit_zone, exit_zone_ms
-from vialibera.railway import Piece, Route
+from vialibera.railway import Route
 from vialibera.railway.kinds import LINE, SIGNAL
 from vialibera.railway.timing import SHORTEST_TRAIN_M, stopping_s
 from vialibera.scenario import Rig
@@ -49,8 +47,6 @@ class Referee:
         self._taken_keys: set[str] = set()
         self._eager: set[str] = set()
         self._let_in: set[str] = set()
-        # By train that was put on the track: what it covered on or behind a point.
-        self._placed_on: dict[str, list[Piece]] = {}
         # By signal: the route under `release`, `flashing` or `pass`; and whether it was passed.
         self._released: dict[str, Route] = {}
         self._on_sight: dict[str, tuple[str, Route]] = {}
@@ -221,9 +217,6 @@ class Referee:
         match words:
             case ["from", *options] if "eager" in options:
                 self._eager.add(name)
-            case ["at", *_]:
-                head_first = reversed(self._plant.trains[name].pieces())
-                self._placed_on[name] = [*dropwhile(lambda p: p.kind != "point", head_first)]
             case ["leave", _, "as", wagons]:
                 self.is_faultless = False
                 self._staying.add(wagons)
@@ -374,8 +367,7 @@ class Referee:
             if not self._plant.staff.covers(site, train.pieces()):
                 continue
             movement = self.movements.current.get(name)
-            is_unheld = self._plant.staff.covers(site, self._placed_on.get(name, ()))
-            if movement and movement.way and movement.stop_by_ms is None and not is_unheld:
+            if movement and movement.way and movement.stop_by_ms is None:
                 stood_ms = now_ms - self.movements.standing_since_ms.get(name, now_ms)
                 is_late = movement.is_late(now_ms)
                 if not is_late and stood_ms < exit_zone_ms(self._station, movement.way):

@@ -12,6 +12,7 @@ from vialibera.proof.properties.lights import Flashing, speed_kmh
 from vialibera.proof.world.lineside import Lineside
 from vialibera.proof.world.movements import Movement, steered
 from vialibera.proof.world.ways import Need, Way, Ways
+from vialibera.railway import Move
 from vialibera.railway.kinds import CROSSING, KEY, LINE, POINT, SIGNAL
 
 
@@ -161,9 +162,20 @@ class _Claims:
     def _berth(self) -> None:
         """A train that moves off does so on the track behind its signal."""
         scan, movement = self._scan, self._movement
-        for section in self._ways.berth(movement.way.signal):
-            has_train = ~self._lineside.empty[section]
+        covered: dict[tuple[Move, ...], Bit] = {(): scan.true}
+        for stretch in self._ways.berths(movement.way.signal):
+            move = stretch[-1]
+            section = scan.layout.pieces[move.piece].section
+            has_train = covered[stretch[:-1]] & ~self._lineside.empty[section]
+            if move.position and scan.spec.points[move.piece].drive != "spring":
+                other = "reverse" if move.position == "normal" else "normal"
+                has_train &= ~scan.detected(move.piece, other)
+            covered[stretch] = has_train
             for zone in self._zones_of[section]:
                 moves = movement.signalled & scan.shows("zone", zone, "excluded")
                 moves |= movement.coming.before & scan.accepted(f"exclude {zone}")
                 self._people(has_train >> ~moves, f"it moves off inside zone {zone}")
+            if move.position and not scan.spec.v422.trains_over_work:
+                moves = movement.signalled & scan.shows("key", move.piece, "work")
+                moves |= movement.coming.before & scan.accepted(f"work {move.piece} on REF")
+                self._people(has_train >> ~moves, f"it moves off over work on point {move.piece}")

@@ -100,15 +100,18 @@ class Ways:
                 pending += [(piece.name, j, left_m - piece.length_m) for j in unsignalled]
         return list(dict.fromkeys(layout.pieces[name].section for name, _ in most_left_m))
 
-    def berth(self, signal: str) -> Iterator[str]:
-        """The sections that a train at the signal may cover, with no route to hold them."""
+    def berths(self, signal: str) -> Iterator[tuple[Move, ...]]:
+        """Each stretch, back from the signal, that a train which stands there may cover."""
         start, layout = self._spec.signals[signal], self._layout
-        piece, joint, length_m = layout.beyond(start.into or "", start.at), start.at, 0.0
-        while piece and length_m < LONGEST_TRAIN_M:
-            yield piece.section
-            joint, length_m = piece.moves_from(joint)[0].leave, length_m + piece.length_m
-            goes_on = piece.kind != "point" and not layout.signal_into(piece.name, joint)
-            piece = layout.beyond(piece.name, joint) if goes_on else None
+        pending: list[tuple[tuple[Move, ...], str, str, float]]
+        pending = [((), start.into or "", start.at, 0.0)]
+        for moves, nearer, joint, length_m in pending:
+            piece = layout.beyond(nearer, joint)
+            if piece and length_m < LONGEST_TRAIN_M - 0.0005:
+                for move in piece.moves_from(joint):
+                    if all(move.piece != other.piece for other in moves):
+                        yield (longer := (*moves, move))
+                        pending.append((longer, piece.name, move.leave, length_m + piece.length_m))
 
     def lines_met(self, way: Way) -> list[str]:
         """The line that the way leaves by; or those whose trains, coming in, would face its own."""

@@ -36,6 +36,9 @@ POINT = Kind(
         "guarded_legs": many("leg", lambda e: _guarding(e, "legs")),
         "guarded_exits": many("exit", lambda e: _guarding(e, "exits")),
         "locking_zones": inverse("zone", "boundary"),
+        "berths": many(
+            "berth", lambda e: (b for b in e.via("section", "berths") if b.row.move.piece == e.name)
+        ),
         "access_to": inverse("zone", "access"),
     },
     wires={

@@ -1,13 +1,9 @@
 """A route of the control table. Its parts are its legs and its exit zones."""
 
-from collections.abc import Iterator
-
 from vialibera.engine.model import KindSchema
 from vialibera.railway.kinds.declaring import Kind, Member, inverse, many, one
 from vialibera.railway.kinds.leg import leg_name
 from vialibera.railway.kinds.point import lie_name
-from vialibera.railway.layout import Move
-from vialibera.railway.table.approaches import berth_of
 from vialibera.railway.timing import can_pass_unseen, running_in_ms
 
 # A train is seen a scan or two late, and so for a little less than its time in a section.
@@ -51,14 +47,12 @@ def _is_brief(route: Member) -> bool:
     return not beyond_first_m or can_pass_unseen(route.spec, beyond_first_m * _SCAN_MARGIN)
 
 
-def _berth(route: Member) -> Iterator[Move]:
-    return berth_of(route.row.origin, route.spec, route.site.layout)
-
-
 def _turning_back(route: Member) -> list[Member]:
     """RTE-12: the routes from the signals that face the other way, along it or just behind it."""
     ways = [(move.piece, move.leave) for move in route.row.moves[:-1]]
-    ways += [(move.piece, move.enter) for move in _berth(route)]
+    ways += [
+        (move.piece, move.enter) for move in (b.row.move for b in route.via("signal", "berths"))
+    ]
     signals = (route.site.layout.signal_into(*way) for way in ways)
     return [back for name in signals if name for back in route.site["signal"][name]["routes"]]
 
@@ -94,8 +88,6 @@ ROUTE = Kind(
         "legs": many("leg", lambda e: (leg_name(e.name, name) for name in e.row.sections)),
         "sections": many("section", lambda e: e.row.sections),
         "rear": many("section", lambda e: filter(None, [e.row.rear_section])),
-        "berth": many("section", lambda e: e.site.layout.sections_of(_berth(e))),
-        "berth_points": many("point", lambda e: (m.piece for m in _berth(e) if m.position)),
         "approach": many("section", lambda e: e.row.approach),
         "flank_area": many("section", lambda e: e.row.flank_area),
         "line_sections": many("section", lambda e: e.row.line_sections),

@@ -29,7 +29,7 @@ SECTION = Kind(
     facts={"entry": _is_entry},
     relations={
         "feeders": many("section", _feeders),
-        "departing": inverse("route", "berth"),
+        "berths": inverse("berth", "section"),
         "crossings": inverse("crossing", "sections"),
         "legs": inverse("leg", "section"),
         "exits": inverse("exit", "sections"),

@@ -44,6 +44,7 @@ SIGNAL = Kind(
     facts={"wired": _is_wired, "starts_routes": lambda e: e["routes"]},
     relations={
         "routes": inverse("route", "signal"),
+        "berths": inverse("berth", "signal"),
         "rear": many("section", lambda e: e.via("routes", "rear")),
         "ahead": many("section", lambda e: e.via("routes", "first", "section")),
     },

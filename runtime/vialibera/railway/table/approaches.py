@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from vialibera.railway.layout import Layout, Move
@@ -42,12 +41,34 @@ def approach_of(signal: str, spec: StationSpec, layout: Layout) -> Approach:
     return Approach(tuple(sections), lines)
 
 
-def berth_of(signal: str, spec: StationSpec, layout: Layout) -> Iterator[Move]:
-    """Back over where a train at the signal may stand, to the first point: routes hold the rest."""
-    nearer, joint = spec.signals[signal].into or "", spec.signals[signal].at
-    left_m = float(LONGEST_TRAIN_M)
-    while left_m > 0 and (piece := layout.beyond(nearer, joint)):
-        yield (move := piece.moves_from(joint)[0])
-        nearer, joint, left_m = piece.name, move.leave, left_m - piece.length_m
-        if piece.kind == "point" or layout.signal_into(nearer, joint):
-            break
+def berth_of(signal: str, spec: StationSpec, layout: Layout) -> dict[Move, list[Move]]:
+    """Back over every branch that the longest train can cover: each move, with those before it."""
+    start = spec.signals[signal]
+    frontier: list[tuple[float, str, str]] = [(0.0, start.into or "", start.at)]
+    onward: dict[tuple[str, str], tuple[Move, ...]] = {}
+    while frontier:
+        away_m, nearer, joint = heapq.heappop(frontier)
+        piece = layout.beyond(nearer, joint)
+        if piece and away_m < LONGEST_TRAIN_M and (nearer, joint) not in onward:
+            onward[nearer, joint] = piece.moves_from(joint)
+            for move in onward[nearer, joint]:
+                heapq.heappush(
+                    frontier, (round(away_m + piece.length_m, 3), piece.name, move.leave)
+                )
+
+    berth: dict[Move, list[Move]] = {}
+    # Depth first, so that a ring of track is cut where it comes back on itself.
+    trail: dict[Move, None] = {}
+    untried = [iter(onward.get((start.into or "", start.at), ()))]
+    while untried:
+        step = next(untried[-1], None)
+        if step is None:
+            untried.pop()
+            trail = dict.fromkeys(list(trail)[:-1])
+        elif step not in trail:
+            is_new = step not in berth
+            berth.setdefault(step, []).extend(list(trail)[-1:])
+            if is_new:
+                trail[step] = None
+                untried.append(iter(onward.get((step.piece, step.leave), ())))
+    return berth

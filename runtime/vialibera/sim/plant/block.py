@@ -7,7 +7,6 @@ from functools import cached_property
 from weakref import WeakSet
 
 from vialibera.railway.kinds import LINE
-from vialibera.sim.plant.motion import braking_distance_m
 from vialibera.sim.plant.track import Track
 from vialibera.sim.plant.train import Train
 from vialibera.sim.plant.world import Timer
@@ -93,9 +92,8 @@ class Block:
         )
 
     def _is_bound_here(self, train: Train) -> bool:
-        reach_m = braking_distance_m(train.now()[1])
-        for distance_m, gate in train.gates():
-            if gate.signal and not gate.signal.aspect and distance_m > reach_m:
+        for _, gate in train.gates():
+            if gate.signal and not (gate.signal.aspect or train.relies_on(gate.signal.name)):
                 return False
             if gate.joint == self._line or (gate.piece and gate.piece.name in self._approach):
                 return True
