@@ -9,7 +9,7 @@ terms:
     - at_signal or any n in nearer (n.covered)
 
   moves_off: covered and any r in signal.routes (r.running)
-  may_move_off: not covered or section.in_service and all l in lie (l.point.may_be_run_over)
+  may_move_off: not covered or section.in_service and all p in points (p.may_be_run_over)
 
   at_a_stand:
     - all r in signal.routes (not covered or r.idle and (r.has_sequence or not r.running_in)): RTE-7/leaving_berth a train may be leaving section {section} on route {r}

@@ -36,8 +36,18 @@ machines:
       - {from: passable, to: waiting, rule: LVX-2}
       - {from: waiting, to: kept_waiting, rule: LVX-2, after: 10min}
 
+  hand:
+    about: An operator keeps it closed, whatever the routes need.
+    states: [by_routes, by_hand]
+    retain: [by_hand]
+    transitions:
+      - {to: by_hand, rule: AUX-3, when: command.close_on}
+      - {to: by_routes, rule: AUX-3, when: command.close_off}
+
 terms:
-  may_open: station.started and all s in sections (s.clear and s.no_path and s.no_exit_zone)
+  may_open:
+    - station.started and by_routes
+    - all s in sections (s.clear and s.no_path and s.no_exit_zone)
   contact_off: fresh.closed and not wire.closed
 
   contact_sound:
@@ -47,6 +57,15 @@ terms:
     - contact_sound
     - closed: LVX-1/not_closed level crossing {name} is not proved closed
 
+commands:
+  close_on: {typed: close CROSSING on, stored: true, needs: regime.supervises}
+  close_off:
+    typed: close CROSSING off
+    stored: true
+    needs:
+      - regime.supervises
+      - by_hand: AUX-3/not_closed level crossing {name} was not closed by hand
+
 outputs:
   open: {rule: LVX-1, when: open}
 
@@ -54,6 +73,7 @@ shows:
   open: open
   closing: shut and not closed
   closed: closed
+  by_hand: by_hand
 
 alarms:
   contact_stuck: contact_sound

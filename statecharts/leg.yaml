@@ -35,11 +35,20 @@ machines:
       - {from: entered, to: ahead, rule: RTE-5, when: section.clear and train_behind}
       - {from: [reserved, blind, fouled], to: ahead, rule: RTE-2, when: route.secured and section.clear}
       - {from: reserved, to: blind, rule: SCC-1, when: route.secured}
-      - {from: fouled, to: blind, rule: SCC-1, when: route.waives_track}
+      - {from: fouled, to: blind, rule: SCC-1, when: route.waives_track or on_sight}
       - {from: ahead, to: fouled, rule: RTE-5, when: section.train}
 
 terms:
   is_rearmost: all p in previous (p.free)
+
+  fit:
+    - on_sight or route.shunting and entered or section.proved_clear
+    - section.known
+
+  # What lies ahead of a train that has passed its main signal is still as it was promised.
+  still_fit: >-
+    free or entered
+    or section.clear and all l in held_lies (l.proved) and all c in section.crossings (c.proved_closed)
 
   # Where the first sections already show occupied, the next to turn occupied marks the train.
   marks_entry: ahead and section.train and nothing_clear_behind
@@ -53,7 +62,7 @@ terms:
   may_be_flicker: not (route.has_sequence or route.doubted or route.plain)
 
   passed:
-    - route.spent and is_rearmost and section.clear
+    - route.behind_train and is_rearmost and section.clear
     - any n in next (n.train_here_or_beyond or route.brief and n.entered and n.section.clear)
 
   # Short sections clear in the same scan as the one before them.

@@ -13,6 +13,10 @@ order:
   - regime.regime
   - zone.service
   - point.work
+  - point.bar
+  - section.bar
+  - signal.hold
+  - crossing.hand
   - line.inhibition
   - line.scmt
   - signal.scmt
@@ -47,6 +51,7 @@ order:
   - signal.lamps
   # Signals come last, so that they drop in the scan that loses a condition.
   - route.authority
+  - route.guidance
   - route.watch
   - route.record
   - signal.light

@@ -1,5 +1,5 @@
 format: 1
-about: A point. Its position counts only where the detection agrees with the last command.
+about: A point or a derailer. Its position counts only where the detection agrees with the last command.
 
 machines:
   position:
@@ -55,6 +55,14 @@ machines:
       - {to: under_work, rule: KEY-4, when: command.work_on}
       - {to: no_work, rule: KEY-4, when: command.work_off}
 
+  bar:
+    about: No throw begins, and no key is freed but for work.
+    states: [unbarred, barred]
+    retain: [barred]
+    transitions:
+      - {to: barred, rule: AUX-2, when: command.bar_on}
+      - {to: unbarred, rule: AUX-2, when: command.bar_off}
+
 terms:
   readable: fresh.normal and fresh.reverse
   detected_normal: readable and wire.normal and not wire.reverse
@@ -83,8 +91,21 @@ terms:
     - key.held: PNT-1/key_not_held the key of point {name} is not held in its unit
     - readable and link.drive_normal and link.drive_reverse: SAF-1/point_link_lost the link to point {name} is lost
 
-  movable:
+  section_clear:
     - section.clear: PNT-1/section_not_clear section {section} is not clear
+
+  # The operator vouches for this one section, and only where no train is known to be moving.
+  despite: command.normal_despite or command.reverse_despite
+  waivable:
+    - section.known
+    - section.no_moving_train
+    - all p in coupled_elsewhere (p.section_clear)
+
+  wanted_normal: command.normal or command.normal_despite or normal_lie.asked and not set_normal
+  wanted_reverse: command.reverse or command.reverse_despite or reverse_lie.asked and not set_reverse
+
+  movable:
+    - unbarred: AUX-2/point_barred point {name} is barred
     - not_needed
     - not_zoned
     - not_trailed
@@ -94,7 +115,7 @@ terms:
   frees_key:
     - not moving
     - no_zone_lock
-    - under_work or opened_by_zone or motor and (keys.md and no_route_lock or under_flashing)
+    - under_work or opened_by_zone or motor and unbarred and (keys.md and no_route_lock or under_flashing)
   opened_by_zone: no_route_lock and any z in access_to (z.excluded and z.key.out)
   under_flashing:
     - normal_lie.under_flashing or reverse_lie.under_flashing
@@ -127,6 +148,25 @@ commands:
     needs:
       - may_be_thrown
       - not motor or all l in lever (l.sections_free and l.may_throw_reverse): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
+  normal_despite:
+    typed: throw POINT normal despite REF
+    confirm: true
+    needs:
+      - may_be_thrown
+      - not motor or waivable and all l in lever (l.sections_free and l.free_for_normal): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
+  reverse_despite:
+    typed: throw POINT reverse despite REF
+    confirm: true
+    needs:
+      - may_be_thrown
+      - not motor or waivable and all l in lever (l.sections_free and l.free_for_reverse): PNT-2/cannot_move point {name} cannot move now, and no throw is stored
+  bar_on: {typed: bar point POINT on REF, stored: true, needs: regime.supervises}
+  bar_off:
+    typed: bar point POINT off
+    stored: true
+    needs:
+      - regime.supervises
+      - barred: AUX-2/point_not_barred point {name} is not barred
   reset:
     typed: reset point POINT REF
     stored: true
@@ -155,6 +195,10 @@ outputs:
   drive_reverse: {rule: PNT-1, when: to_reverse}
   blue: {rule: SCC-5, when: blue}
   local_enable: {rule: KEY-6, when: key.handle_live}
+  facing_normal: {rule: SCC-7, when: lies_normal}
+  facing_reverse: {rule: SCC-7, when: lies_reverse}
+  trailing_normal: {rule: SCC-7, when: lies_normal}
+  trailing_reverse: {rule: SCC-7, when: lies_reverse}
 
 shows:
   normal: lies_normal
@@ -166,6 +210,8 @@ shows:
   reserved: unlocked and not (normal_lie.unclaimed and reverse_lie.unclaimed)
   blue: motor and blue
   trailed: trailed
+  barred: barred
+  indicated: has_indicators and (lies_normal or lies_reverse)
 
 alarms:
   trailed: not_trailed

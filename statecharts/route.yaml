@@ -1,7 +1,7 @@
 format: 1
 about: >-
-  A route of the control table. It holds its track through its legs, one for each section, and
-  the track beyond its end signal through one of its exit zones.
+  A route of the control table, for a train or for shunting. It holds its track through its legs,
+  one for each section, and the track beyond its end signal through one of its exit zones.
 
 machines:
   life:
@@ -16,7 +16,7 @@ machines:
     timers: {cancelling: approach}
     transitions:
       - {to: rest, rule: RTE-9, when: run_out}
-      - {from: [idle, registered], to: new, rule: RTE-1, when: command.set}
+      - {from: [idle, registered], to: new, rule: RTE-1, when: is_set}
       - {from: idle, to: new, rule: REG-1, when: sets_itself}
       - {from: arrived, to: rest, rule: RTE-5}
       - {from: registered, to: rest, rule: RTE-8, when: command.cancel}
@@ -29,10 +29,11 @@ machines:
       - {from: locked, to: confirming, rule: RTE-8, when: command.cancel and no_train_near and not by_order}
       - {from: locked, to: approach_locked, rule: RTE-8, when: command.cancel}
       - {from: confirming, to: approach_locked, rule: RTE-8, when: not no_train_near}
-      - {from: confirming, to: rest, rule: RTE-8, when: signal.stop_confirmed and revoked and empty}
+      - {from: confirming, to: rest, rule: RTE-8, when: all_at_stop and revoked and empty}
       - {from: cancelling, to: rest, rule: RTE-8, after: approach, when: revoked and empty}
-      - {from: occupied, to: arrived, rule: RTE-5, when: spent and last.entered and last.is_rearmost}
-      - {from: reversing, to: rest, rule: RTE-12, when: spent and left_backwards}
+      - {from: cancelling, to: arrived, rule: SHN-3, after: approach, when: all l in legs (l.section.clear or l.is_last and l.on_sight) and shunting}
+      - {from: occupied, to: arrived, rule: RTE-5, when: behind_train and last.entered and last.is_rearmost}
+      - {from: reversing, to: rest, rule: RTE-12, when: behind_train and left_backwards}
       - {from: running, to: reversing, rule: RTE-12, when: any r in turning_back (r.occupied)}
       - {from: entering, to: running, rule: RTE-5}
 
@@ -51,9 +52,9 @@ machines:
       - {from: overlap, to: unseen, rule: RTE-5, when: not any l in legs (l.shows_train)}
       - {from: overlap, to: spent, rule: RTE-5, after: clear}
       - {from: suspected, to: spent, rule: RTE-5, when: nobody_coming and signal.stop_confirmed and looks_like_train}
-      - {from: suspected, to: spent, rule: RTE-8, after: approach, when: doubted and not by_order and not station.etcs}
+      - {from: suspected, to: spent, rule: RTE-8, after: approach, when: doubted and not by_order and not etcs}
       - {from: [unseen, suspected], to: overlap, rule: RTE-5, when: any l in legs (l.shows_train and any n in l.next (n.shows_train or n.ahead and n.section.shunted))}
-      - {from: unseen, to: suspected, rule: RTE-5, when: occupied and (brief or partly_blind or reversing)}
+      - {from: unseen, to: suspected, rule: RTE-5, when: occupied and not propelling and (brief or partly_blind or reversing)}
 
   run_in:
     about: >-
@@ -94,18 +95,29 @@ machines:
       - asked: [wants_proceed, wants_steady, wants_flashing]
       - lit: [proceed, steady, flashing]
     transitions:
-      - {to: no_authority, rule: RTE-5, when: not awaits_train or command.pass}
+      - {to: no_authority, rule: RTE-5, when: not (awaits_train or propelling and tail_to_come) or command.pass}
       - {from: [no_authority, asked, steady], to: wants_flashing, rule: SCC-1, when: command.flashing}
       - {from: proceed, to: wants_proceed, rule: REG-1, when: armed and waits_for_block_alone}
+      - {from: proceed, to: wants_proceed, rule: AUX-2, when: locked and signal.held}
       - {from: proceed, to: no_authority, rule: RTE-4, when: not may_proceed}
       - {from: steady, to: no_authority, rule: SCC-2, when: not may_steady}
       - {from: flashing, to: no_authority, rule: SCC-3, when: not may_flash}
       - {from: [no_authority, asked], to: wants_steady, rule: SCC-1, when: command.steady}
-      - {from: [no_authority, asked, steady], to: wants_proceed, rule: RTE-4, when: new or command.set}
+      - {from: [no_authority, asked, steady], to: wants_proceed, rule: RTE-4, when: new or is_set}
       - {from: wants_proceed, to: no_authority, rule: RTE-4, when: any s in sections (s.arriving)}
       - {from: wants_proceed, to: proceed, rule: RTE-3, when: may_proceed}
       - {from: wants_steady, to: steady, rule: SCC-2, when: may_steady}
       - {from: wants_flashing, to: flashing, rule: SCC-3, when: may_flash}
+
+  guidance:
+    about: >-
+      The low signals along a train route clear with its main signal, and stay clear behind that
+      for the train which has passed it.
+    for: guides
+    states: [unguided, guided]
+    transitions:
+      - {to: guided, rule: SHN-5, when: proceed}
+      - {to: unguided, rule: SHN-5, when: not may_guide}
 
   record:
     about: Whether a driver may have an authority, be it a light, blue point lights, or a written order.
@@ -129,7 +141,7 @@ machines:
 
   movement:
     about: A flashing movement lasts from the command until the route has freed its track.
-    for: station.scc
+    for: signal.has_light
     states: [no_movement, flashing_movement, movement_ended]
     transitions:
       - {to: flashing_movement, rule: SCC-3, when: command.flashing}
@@ -138,7 +150,7 @@ machines:
 
   order:
     about: The order that tells the crew their track. One order serves one movement.
-    for: station.scc
+    for: signal.has_light
     states: [no_order, ordered]
     transitions:
       - {to: no_order, rule: SCC-4, when: given_up}
@@ -157,30 +169,39 @@ machines:
     states: [manual, armed]
     transitions:
       - {to: manual, rule: REG-1, when: not regime.permanent or command.cancel or command.release}
-      - {to: armed, rule: REG-1, when: regime.selected or command.set}
+      - {to: armed, rule: REG-1, when: regime.selected or is_set}
 
 terms:
   holds_track: not idle or last.standing
   awaits_train: (registered or locked) and not under_release
   given_up: entering or command.cancel or command.release
-  may_be_set: not idle or command.set or through and regime.permanent
+  is_set: command.set or any c in chains (c.command.set)
+  may_be_set: not idle or is_set or through and regime.permanent
   crew_checks: flashing_movement or by_order
   waives_track: command.steady or command.flashing or command.pass
 
-  may_register:
+  # A low signal stays clear until the tail has passed it: the track in rear is then clear, or, if
+  # wagons are left there, the first section is. Nothing is freed meanwhile.
+  propelling: shunting and occupied and proceed
+  tail_to_come:
+    - not reversing and not under_release
+    - all s in rear (not s.clear) and not first.section.clear and any l in legs (l.seen)
+  behind_train: spent and not propelling
+
+  may_register: [path_obtainable, any x in other_exits (x.available) or all x in table_exit (x.available)]
+  path_obtainable:
     - station.started and station.setup_confirmed
-    - all s in sections (s.no_path and s.in_service)
+    - all s in sections (s.no_path and s.in_service and s.not_barred)
     - all x in exits_across (not x.held): RTE-1/exit_zone_on_path the exit zone of {x.route} lies on the path of {name}
     - all x in exits_against (not x.held): RTE-7/moves_exit_zone {name} would move a point of the exit zone of {x.route}
     - all l in lies (l.obtainable)
-    - any x in other_exits (x.available) or all x in table_exit (x.available)
     - all l in line (l.not_inhibited)
 
   # Rivals register one to a scan, since each sees the other's legs only in the next.
   sets_itself:
     - armed
     - may_register
-    - all r in rivals (not r.new and not r.command.set)
+    - all r in rivals (not r.new and not r.is_set)
 
   exit_zone_held:
     - not has_exit_zone or any x in exits (x.claimed): RTE-7/no_exit_zone {name} holds no exit zone; set it again
@@ -189,20 +210,25 @@ terms:
     - all s in sections (s.proved_clear)
     - all x in exits (not x.claimed or x.clear)
 
+  track_fit:
+    - all l in legs (l.fit)
+    - all x in exits (not x.claimed or x.clear)
+
   may_lock:
     - all l in lies (l.thrown)
     - all x in exits (not x.claimed or x.thrown)
-    - track_clear
+    - track_fit
 
   # What every authority needs, the flashing light included.
   way_open:
-    - locked: RTE-2/not_locked route {name} is not locked yet
+    - propelling or locked: RTE-2/not_locked route {name} is not locked yet
     - exit_zone_held
     - all c in crossings (c.proved_closed)
-    - all x in exits (not x.claimed or x.closed_to_road)
+    - all x in exits (not x.claimed or x.way_open)
+    - all s in sections (s.not_barred)
     - all b in signal.berths (b.may_move_off)
     - all l in line (l.not_inhibited)
-    - signal.reachable
+    - signal.workable
 
   block_ready:
     - all l in line (l.block_ready)
@@ -220,12 +246,22 @@ terms:
 
   station_ready:
     - way_open
-    - track_clear
+    - track_fit
+    - not shunting or all s in sections (s.no_train_arriving)
+    - all s in low_signals (s.workable)
     - all s in flank_area (s.clear or s.locked): TAB-8/flank_area section {s}, at the side of route {name}, is not clear
     - points_proved
     - signal.can_show_proceed
     - not diverging or signal.can_show_stop
-    - all s in next_signal (s.can_show_stop)
+    - shunting or all s in next_signal (s.can_show_stop)
+
+  may_guide:
+    - occupied and not under_release and keys.allow_signals
+    - all s in low_signals (s.workable)
+    - all l in legs (l.still_fit)
+
+  # SIG-3: its own signal is clear, and the place to stop is near.
+  stops_soon: proceed and reduced_distance and not departure and all s in next_signal (s.stop)
 
   may_steady: [way_open, block_ready, points_proved]
 
@@ -253,8 +289,9 @@ terms:
     - any s in rear (s.clear)
     - all s in approach (s.clear)
     - all r in inward (r.unshown)
-  no_train_near: nobody_coming and all r in inward (r.idle) and all s in sections (s.clear)
+  no_train_near: nobody_coming and all r in inward (r.idle) and all l in legs (l.section.clear or l.on_sight)
   empty: trusted or track_clear
+  all_at_stop: signal.stop_confirmed and all s in low_signals (s.stop_confirmed)
   may_bring_train: shown and (by_order or doubted or not nobody_coming)
 
   partly_blind: any l in legs (l.assumed)
@@ -265,12 +302,12 @@ terms:
     - all x in exits (not x.claimed or x.clear)
 
   # Disposizione 30/2005 art. 2 b): until the train has engaged the points.
-  awaits_revocation: station.etcs and shown and (cancelling or under_release and points_ahead)
+  awaits_revocation: etcs and shown and (cancelling or under_release and points_ahead)
   # A section that shows occupied may only have failed, until the train has left the one before it.
   points_ahead: >-
     locked
     or any l in legs (l.holds_points and not l.free and not (spent and l.entered and l.is_rearmost))
-  revoked: not station.etcs or signal.wire.revoked or signal.vouched
+  revoked: not etcs or signal.wire.revoked or signal.vouched
 
   by_its_operator:
     - regime.in_charge
@@ -285,6 +322,7 @@ terms:
 
   works_lights:
     - station.scc: SCC-1/not_scc only a station on an SCC line has avanzamento and avvio lights
+    - not shunting: SCC-1/low_signal a low signal has no avanzamento or avvio light
     - by_its_operator
 
   may_ask_for_light:
@@ -298,16 +336,17 @@ terms:
     - all s in end_signals (not s.scmt_excluded): SCMT-3/excluded_at_signal SCMT is excluded at signal {s}; notify the train
     - all l in line (not l.scmt_excluded): SCMT-3/excluded_on_line SCMT is excluded on line {l}; notify the train
 
+  may_be_asked_for:
+    - by_its_operator
+    - not needs_consent or consented: REG-1/needs_consent route {name} needs the DCO's consent
+    - not_being_freed
+    - not occupied: RTE-1/train_on_route a train is still on route {name}
+    - not flashing_movement: SCC-3/flashing a flashing movement is under way on route {name}
+
 commands:
   set:
     typed: set ROUTE
-    needs:
-      - by_its_operator
-      - not needs_consent or consented: REG-1/needs_consent route {name} needs the DCO's consent
-      - not_being_freed
-      - not occupied: RTE-1/train_on_route a train is still on route {name}
-      - not flashing_movement: SCC-3/flashing a flashing movement is under way on route {name}
-      - not idle or may_register
+    needs: [may_be_asked_for, not idle or may_register]
     notes: scmt_in_order
   cancel:
     typed: cancel ROUTE
@@ -335,6 +374,7 @@ commands:
       - registered or locked: RTE-11/not_awaiting route {name} is not set, or a train has entered it
       - not proceed: RTE-11/not_at_stop signal {signal} is not at stop
       - all l in line (l.not_inhibited)
+      - all s in sections (s.not_barred)
   consent:
     typed: consent ROUTE
     needs:

@@ -173,7 +173,9 @@ def test_a_copied_message_keeps_its_id_only_while_it_keeps_its_words(tmp_path):
 
 
 def test_a_folder_from_before_a_kind_serves_the_stations_without_it(logic):
-    schema = replace(SCHEMA, kinds={**SCHEMA.kinds, "gate": KindSchema(shown_as="gate", optional=True)})
+    schema = replace(
+        SCHEMA, kinds={**SCHEMA.kinds, "gate": KindSchema(shown_as="gate", optional=True)}
+    )
     charts = loading.parse_charts(schema, load_charts().texts)
 
     def program(gates):

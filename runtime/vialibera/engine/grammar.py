@@ -48,7 +48,7 @@ class Grammar:
             {
                 "pattern": " ".join(form.command.typed),
                 "verb": form.command.typed[0],
-                "kind": self._kinds[form.kind].shown_as,
+                "kind": self._kinds[form.kind].shown_as or form.kind,
                 "names": list(form.names),
                 "confirm": form.command.confirm,
             }

@@ -49,7 +49,7 @@ class Schema:
     def chart_of(self, shown_kind: str, name: str) -> str:
         """The kind of an element as operators name it; KeyError if there is none."""
         for kind, schema in self.kinds.items():
-            if schema.shown_as == shown_kind and schema.singleton in (None, name):
+            if (schema.shown_as or kind) == shown_kind and schema.singleton in (None, name):
                 return kind
         raise KeyError(f"{shown_kind} {name}")
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from vialibera.engine.model import KindSchema, Model, Row, Schema, Wire
 from vialibera.railway.kinds import KINDS
+from vialibera.railway.kinds.chain import CHAIN
 from vialibera.railway.kinds.declaring import Kind, Member, Site
 from vialibera.railway.spec import Timers
 from vialibera.railway.station import Station
@@ -52,8 +53,13 @@ def _wires_of(listed: Member) -> Iterator[Wire]:
 
 
 def shown_names(station: Station) -> dict[str, Collection[str]]:
+    """Of the elements that operators see or command."""
     site = Site(KINDS, station.spec, station.layout, station.routes)
-    return {name: kind.rows(site).keys() for name, kind in KINDS.items() if kind.traits.shown_as}
+    return {
+        name: kind.rows(site).keys()
+        for name, kind in KINDS.items()
+        if kind.traits.shown_as or kind is CHAIN
+    }
 
 
 def bind(station: Station) -> Model:

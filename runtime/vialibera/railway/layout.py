@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from vialibera.railway.spec import Position, StationSpec
+from vialibera.railway.spec import MAIN, Position, StationSpec
 
 
 @dataclass(frozen=True)
@@ -64,27 +64,51 @@ class Layout:
                 pieces_at[joint].append(piece.name)
         self.pieces_at = dict(pieces_at)
         self.sections = dict(sections)
-        self._signals = {(signal.at, signal.into): name for name, signal in spec.signals.items()}
+        self._signals = {(s.at, s.into, s.kind): name for name, s in spec.signals.items()}
+        self._derailers = {(d.protects, d.at): name for name, d in spec.derailers.items()}
+        self._derailed = {name: derailer.protects for name, derailer in spec.derailers.items()}
         self._groups = {point: group for group in spec.coupled for point in group}
-        self._points = spec.points
+        self._points = spec.all_points
 
     def beyond(self, piece: str, joint: str) -> Piece | None:
         """The piece on the other side of `joint`, or None at an end."""
         others = [name for name in self.pieces_at[joint] if name != piece]
         return self.pieces[others[0]] if others else None
 
-    def signal_ahead(self, piece: str, joint: str) -> str | None:
-        """The signal that faces a train leaving `piece` at `joint`."""
+    def signal_ahead(self, piece: str, joint: str, kinds: Collection[str] = MAIN) -> str | None:
+        """The signal that faces a train leaving `piece` at `joint`; of the first kind there."""
         following = self.beyond(piece, joint)
-        return self._signals.get((joint, following.name if following else None))
+        return self.signal_into(following.name if following else None, joint, kinds)
 
     def group_of(self, point: str) -> tuple[str, ...]:
         """The point and those coupled with it."""
         return self._groups.get(point, (point,))
 
-    def signal_into(self, piece: str, joint: str) -> str | None:
-        """The signal that faces a train entering `piece` at `joint`."""
-        return self._signals.get((joint, piece))
+    def signal_into(
+        self, piece: str | None, joint: str, kinds: Collection[str] = MAIN
+    ) -> str | None:
+        """The signal that faces a train entering `piece` at `joint`; of the first kind there."""
+        for kind in kinds:
+            if name := self._signals.get((joint, piece, kind)):
+                return name
+        return None
+
+    def derailer_at(self, piece: str, joint: str) -> str | None:
+        """The derailer that keeps vehicles from entering `piece` at `joint`. It lies in `piece`."""
+        return self._derailers.get((piece, joint))
+
+    def piece_of(self, point: str) -> Piece:
+        """The point itself, or the piece that a derailer lies in."""
+        return self.pieces[self._derailed.get(point, point)]
+
+    def lies_for(self, move: Move) -> list[tuple[str, Position]]:
+        """The point and derailers that `move` runs over, in order, as they must be detected."""
+        lies: tuple[tuple[str | None, Position | None], ...] = (
+            (self.derailer_at(move.piece, move.enter), "reverse"),
+            (move.piece, self.position_for(move)),
+            (self.derailer_at(move.piece, move.leave), "reverse"),
+        )
+        return [(name, position) for name, position in lies if name and position]
 
     def can_reverse(self, point: str) -> bool:
         """Whether the interlocking can throw it; hand and spring points stay normal (PNT-4)."""
@@ -94,15 +118,16 @@ class Layout:
         """How a point must be detected for `move`. A spring point is trailed as it lies."""
         if move.position is None:
             return None
-        point = self._points[move.piece]
-        return "normal" if point.drive == "spring" and move.leave == point.tip else move.position
+        is_trailed = move.leave == self.pieces[move.piece].joints[0]
+        is_sprung = self._points[move.piece].drive == "spring"
+        return "normal" if is_sprung and is_trailed else move.position
 
     def sections_of(self, moves: Iterable[Move]) -> tuple[str, ...]:
         """In running order, each once."""
         return tuple(dict.fromkeys(self.pieces[move.piece].section for move in moves))
 
     def open_from(self, end: str) -> tuple[Move, ...]:
-        """The moves that a vehicle from that end can make without passing a signal."""
+        """The moves that a vehicle from that end can make without passing a main signal."""
         ways = [(self.pieces_at[end][0], end)]
         passed: dict[Move, None] = {}
         for name, joint in ways:

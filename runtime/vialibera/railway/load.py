@@ -18,7 +18,7 @@ from vialibera.railway.checks.operation import (
     check_route_lists,
     check_settings,
 )
-from vialibera.railway.checks.track import check_track
+from vialibera.railway.checks.track import check_distants, check_track
 from vialibera.railway.checks.zones import check_shunting_rights, check_shunting_tracks
 from vialibera.railway.findings import MAX_ELEMENTS, Findings
 from vialibera.railway.kinds import KINDS
@@ -29,7 +29,7 @@ from vialibera.railway.spec import StationSpec
 from vialibera.railway.station import Station
 from vialibera.railway.table.routes import derive_routes
 
-_LAYOUT_TABLES = ("tracks", "points", "diamonds", "signals", "ends")
+_LAYOUT_TABLES = ("tracks", "points", "diamonds", "derailers", "signals", "ends")
 _ELEMENT_TABLES = (*_LAYOUT_TABLES, "level_crossings", "shunting_zones", "maintenance_zones")
 
 
@@ -54,6 +54,7 @@ def parse_station(
         raise BadInput(findings.faults)
 
     layout = Layout(spec)
+    check_distants(spec, layout, findings)
     routes = derive_routes(spec, layout, findings)
     check_route_lists(spec, routes, findings)
     if lists_are_known and findings.excused.isdisjoint(spec.shunting_zones):

@@ -12,7 +12,7 @@ from vialibera.railway.spec import StationSpec
 
 _STAND_INS: dict[str, Any] = {"format": "1", "name": "unnamed"}
 # A wrong value of these changes nothing that the other checks look at.
-_HARMLESS_KEYS = ("length", "speed", "block", "shared")
+_HARMLESS_KEYS = ("length", "speed", "block", "shared", "exit_zone")
 # A key goes first, then the element that needed it, then the table that held that.
 _ROUNDS = 4
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -13,6 +14,9 @@ Metres = Annotated[float, Field(gt=0, le=100_000, description="Metres")]
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 Names = tuple[str, ...]
 SectionName = Annotated[str | None, Field(description="Its detection section; else its own name")]
+
+MAIN = ("home", "inner", "starter")
+LOW = ("shunting",)
 
 _V351_NAMES = {"DCO": "DPC", "SP": "EDPC"}
 
@@ -44,6 +48,7 @@ class Timers(Strict):
     release_ms: Milliseconds = Field(default=180_000, alias="release")
     exit_zone_ms: Milliseconds | None = Field(default=None, alias="exit_zone")
     startup_ms: Milliseconds = Field(default=180_000, alias="startup")
+    shunting_ms: Milliseconds = Field(default=30_000, alias="shunting")
 
 
 class Track(Strict):
@@ -70,6 +75,21 @@ class Point(Strict):
         return self.drive in ("electric", "hydraulic")
 
 
+class Derailer(Strict):
+    """It is worked as a point. Normal is on the rail; a route over its joint needs it reverse."""
+
+    at: Annotated[str, Field(description="The joint it lies at")]
+    protects: Annotated[
+        str,
+        Field(description="The piece that it keeps vehicles out of, and whose section it is in"),
+    ]
+    drive: Literal["electric", "hydraulic", "hand"] = "electric"
+
+    @property
+    def has_motor(self) -> bool:
+        return self.drive != "hand"
+
+
 class Diamond(Strict):
     """Two tracks, a and b, that cross on the level."""
 
@@ -80,16 +100,23 @@ class Diamond(Strict):
 
 
 class Signal(Strict):
-    """A main signal or marker board."""
+    """A main signal or marker board; a low or a distant signal; or a limit of shunting."""
 
     at: Annotated[str, Field(description="The joint it stands at")]
     into: Annotated[
         str | None, Field(description="The piece beyond it; absent where it faces an end")
     ] = None
-    kind: Literal["home", "inner", "starter"] = "inner"
+    kind: Literal["home", "inner", "starter", "shunting", "distant", "limit"] = "inner"
     shared: Annotated[
         bool, Field(description="The exit zone beyond it is 100 m instead of 50 m")
     ] = False
+    exit_zone: Annotated[
+        float | None, Field(ge=0, le=100_000, description="Metres of exit zone beyond it")
+    ] = None
+
+    @property
+    def is_main(self) -> bool:
+        return self.kind in MAIN
 
 
 class End(Strict):
@@ -137,6 +164,12 @@ class StationSpec(Strict):
     control: Literal["scc", "ctc"] = "scc"
     signalling: Literal["lineside", "etcs-l2"] = "lineside"
     lamp_proving: Annotated[bool, Field(description="Each signal reports its lamps")] = False
+    aspects: Annotated[
+        Literal["basic", "full"], Field(description="Full adds GG, Gx, RGV and the rappel")
+    ] = "basic"
+    point_indicators: Annotated[
+        bool, Field(description="Each hydraulic point has two luminous indicators")
+    ] = False
     gateway: Annotated[
         bool, Field(description="Always in regime SP, never remotely controlled")
     ] = False
@@ -153,6 +186,7 @@ class StationSpec(Strict):
     tracks: dict[str, Track] = Field(default_factory=dict)
     points: dict[str, Point] = Field(default_factory=dict)
     diamonds: dict[str, Diamond] = Field(default_factory=dict)
+    derailers: dict[str, Derailer] = Field(default_factory=dict)
     coupled: Annotated[
         tuple[Names, ...], Field(description="Groups of points that move together")
     ] = ()
@@ -162,11 +196,17 @@ class StationSpec(Strict):
     through: Annotated[
         Names, Field(description="The routes of the running lines, for TP regimes")
     ] = ()
+    omit_routes: Annotated[Names, Field(description="Routes to strike from the table")] = ()
     shunting_zones: dict[str, ShuntingZone] = Field(default_factory=dict)
     maintenance_zones: dict[str, MaintenanceZone] = Field(default_factory=dict)
     drawing: dict[str, tuple[Coordinate, Coordinate]] = Field(
         default_factory=dict, description="Where joints are drawn, as [x, y] with y downwards"
     )
+
+    @cached_property
+    def all_points(self) -> dict[str, Point | Derailer]:
+        """PNT-6: a derailer counts as a point in commands, wires, words, keys and the table."""
+        return {**self.points, **self.derailers}
 
     @property
     def zones(self) -> dict[str, MaintenanceZone]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from vialibera.files import KeyPath
 from vialibera.railway.findings import Findings
 from vialibera.railway.layout import Layout, Piece
-from vialibera.railway.spec import StationSpec
+from vialibera.railway.spec import LOW, MAIN, StationSpec
 from vialibera.railway.table.rows import Route
 
 
@@ -36,18 +36,20 @@ def _place_of(piece: Piece) -> KeyPath:
 def _signals(
     spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
 ) -> None:
-    origins = {route.origin for route in routes.values()}
+    origins = {name for route in routes.values() for name in (route.origin, *route.low_signals)}
     for name, signal in spec.signals.items():
-        if signal.into is None:
+        if signal.into is None or signal.kind not in MAIN + LOW:
             continue
         if name not in origins:
             findings.warn(("signals", name), f"TAB-1: no route starts at signal {name}")
         rear = layout.beyond(signal.into, signal.at)
         if rear and rear.section == layout.pieces[signal.into].section:
+            effect = "a train that approaches it puts it to stop"
+            if not signal.is_main:
+                effect = "nothing shows when a move passes it"
             findings.warn(
                 ("signals", name),
-                f"RTE-3: signal {name} stands inside section {rear.section}, so a train that"
-                " approaches it puts it to stop",
+                f"RTE-3: signal {name} stands inside section {rear.section}, so {effect}",
                 "divide the section at the signal",
             )
 
@@ -59,7 +61,12 @@ def _lines(spec: StationSpec, layout: Layout, findings: Findings) -> None:
         joint = line
         piece: Piece | None = layout.pieces[layout.pieces_at[line][0]]
         while piece and not layout.signal_into(piece.name, joint):
-            if piece.kind != "track":
+            if low := layout.signal_into(piece.name, joint, LOW):
+                cause = (
+                    f"SHN-5: a train from line {line} meets low signal {low} before any main one"
+                )
+                findings.warn(("signals", low), f"{cause}, so no train route clears it")
+            if piece.kind != "track" or layout.lies_for(piece.moves_from(joint)[0]):
                 findings.warn(
                     ("ends", line),
                     f"a train from line {line} reaches {piece.name} without passing a signal",

@@ -11,14 +11,14 @@ from vialibera.railway.layout import Layout
 from vialibera.railway.spec import StationSpec
 from vialibera.railway.table.approaches import approach_of
 from vialibera.railway.table.rows import Route
-from vialibera.railway.timing import running_in_ms, stopping_s, top_speed_mps
+from vialibera.railway.timing import SHUNTING_STOP_S, running_in_ms, stopping_s, top_speed_mps
 
 
 def check_assumptions(
     spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
 ) -> None:
     _timers(spec, routes, findings)
-    for signal in dict.fromkeys(route.origin for route in routes.values()):
+    for signal in dict.fromkeys(r.origin for r in routes.values() if not r.is_shunting):
         for line, away_m in approach_of(signal, spec, layout).lines.items():
             if away_m < spec.approach_distance:
                 findings.warn(
@@ -65,6 +65,10 @@ def _timers(spec: StationSpec, routes: Mapping[str, Route], findings: Findings) 
                 f" {top_speed_mps(spec) * 3.6:.0f} km/h",
                 f"make it {least_s}s or more, or state a shorter `approach_distance`",
             )
+    least_s = math.ceil(SHUNTING_STOP_S + spec.timers.clear_ms / 1000)
+    if spec.timers.shunting_ms < 1000 * least_s and any(r.is_shunting for r in routes.values()):
+        cause = "SHN-3: timers.shunting ends before a shunting move can stop from 30 km/h"
+        findings.short(("timers", "shunting"), cause, f"make it {least_s}s or more")
     arrivals = [route for route in routes.values() if route.exit_zone]
     if arrivals and spec.timers.exit_zone_ms is not None:
         longest = max(arrivals, key=lambda route: route.lengths_m[-1])

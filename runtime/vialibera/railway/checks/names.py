@@ -35,6 +35,7 @@ def check_spelling(spec: StationSpec, findings: Findings) -> None:
         named.setdefault(("section", section), (table, name, "section"))
     for kind, table in (
         ("key", "points"),
+        ("key", "derailers"),
         ("key", "shunting_zones"),
         ("key", "maintenance_zones"),
         ("signal", "signals"),
@@ -65,12 +66,13 @@ def _why_unusable(name: str) -> str | None:
 
 def check_piece_clashes(spec: StationSpec, findings: Findings) -> None:
     pieces = ((table, name) for table, name, _ in pieces_of(spec))
-    _check_clashes(pieces, "each piece of track needs a name of its own", findings)
+    derailers = (("derailers", name) for name in spec.derailers)
+    _check_clashes((*pieces, *derailers), "each piece of track needs a name of its own", findings)
 
 
 def check_other_clashes(spec: StationSpec, findings: Findings) -> None:
     for tables, why in (
-        (("points", "shunting_zones", "maintenance_zones"), "both would name a key"),
+        (("points", "derailers", "shunting_zones", "maintenance_zones"), "both would name a key"),
         (("signals", "ends"), "both would name the destination of a route"),
     ):
         named = ((table, name) for table in tables for name in getattr(spec, table))

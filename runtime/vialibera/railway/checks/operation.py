@@ -25,6 +25,14 @@ def check_settings(spec: StationSpec, findings: Findings) -> None:
         findings.warn(("v422", "trains_over_work"), cause)
     if spec.lamp_proving and spec.signalling == "etcs-l2":
         findings.warn(("lamp_proving",), "lamp_proving has no effect: marker boards have no lamps")
+    if spec.aspects == "full" and spec.signalling == "etcs-l2":
+        findings.warn(("aspects",), "aspects has no effect: marker boards have no lamps")
+    if spec.point_indicators and all(point.drive != "hydraulic" for point in spec.points.values()):
+        findings.warn(("point_indicators",), "SCC-7: no point is hydraulic, so none has indicators")
+    for name, signal in spec.signals.items():
+        if not signal.is_main and (signal.shared or signal.exit_zone is not None):
+            cause = f"TAB-3: {name} is no main signal, so no exit zone lies beyond it"
+            findings.warn(("signals", name), cause, "remove `shared` and `exit_zone`")
     for name, point in spec.points.items():
         if point.drive == "spring" and spec.control != "ctc":
             cause = f"PNT-4: {name} is a spring point, which belongs on a simplified CTC line"
@@ -59,6 +67,9 @@ def check_route_lists(spec: StationSpec, routes: Mapping[str, Route], findings: 
     for index, name in enumerate(spec.through):
         if not findings.exists(("through", index), "route", name, routes):
             continue
+        if routes[name].is_shunting:
+            cause = f"REG-1: {name} is a shunting route, which never sets itself"
+            findings.fault(("through", index), cause)
         if rivals := routes[name].conflicts & earlier:
             findings.warn(
                 ("through", index),

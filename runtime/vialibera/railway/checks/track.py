@@ -1,4 +1,4 @@
-"""The netlist: joints, signals and couplings. Routes can be derived once these hold."""
+"""The netlist: joints, signals, derailers and couplings. Routes can be derived once these hold."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from collections.abc import Iterator
 from vialibera.files import KeyPath
 from vialibera.railway.checks.names import check_piece_clashes, pieces_of
 from vialibera.railway.findings import Findings
-from vialibera.railway.spec import Diamond, Point, Signal, StationSpec, Track
+from vialibera.railway.layout import Layout
+from vialibera.railway.spec import LOW, Diamond, Point, Signal, StationSpec, Track
+from vialibera.railway.table.approaches import announced_by
 
 # For each joint, the pieces that name it and where they do.
 _Uses = dict[str, list[tuple[str, KeyPath]]]
@@ -26,6 +28,7 @@ def check_track(spec: StationSpec, findings: Findings) -> bool:
     check_piece_clashes(spec, findings)
     _check_joints(spec, uses, findings)
     _check_signals(spec, uses, findings)
+    _check_derailers(spec, uses, findings)
     _check_couplings(spec, findings)
     is_whole = len(findings.faults) == before
     for joint in spec.drawing:
@@ -73,7 +76,7 @@ def _check_joints(spec: StationSpec, uses: _Uses, findings: Findings) -> None:
 
 def _check_signals(spec: StationSpec, uses: _Uses, findings: Findings) -> None:
     pieces = {name for _, name, _ in pieces_of(spec)}
-    places: dict[tuple[str, str | None], str] = {}
+    places: dict[tuple[str, str | None, bool], str] = {}
     for name, signal in spec.signals.items():
         has_joint = findings.exists(("signals", name, "at"), "joint", signal.at, uses)
         if name in findings.excused or signal.into in findings.excused:
@@ -82,9 +85,41 @@ def _check_signals(spec: StationSpec, uses: _Uses, findings: Findings) -> None:
             _check_facing(name, signal, [piece for piece, _ in uses[signal.at]], spec, findings)
         elif signal.into is not None:
             findings.exists(("signals", name, "into"), "piece", signal.into, pieces)
-        if (twin := places.setdefault((signal.at, signal.into), name)) != name:
+        # A low signal or a limit may share its post with a main or a distant signal.
+        place = signal.at, signal.into, signal.kind in (*LOW, "limit")
+        if (twin := places.setdefault(place, name)) != name:
             cause = f"signals {twin} and {name} stand at {signal.at} and face the same way"
             findings.fault(("signals", name), cause, "remove one, or turn it round")
+
+
+def _check_derailers(spec: StationSpec, uses: _Uses, findings: Findings) -> None:
+    places: dict[tuple[str, str], str] = {}
+    for name, derailer in spec.derailers.items():
+        path = ("derailers", name)
+        if not findings.exists((*path, "at"), "joint", derailer.at, uses):
+            continue
+        beside = [piece for piece, _ in uses[derailer.at]]
+        if derailer.protects not in beside and derailer.protects not in findings.excused:
+            cause = f"derailer {name} protects {derailer.protects}, which is no piece at joint"
+            choice = f"`protects` can be {' or '.join(beside[:2])}"
+            findings.fault((*path, "protects"), f"{cause} {derailer.at}", choice)
+        elif (twin := places.setdefault((derailer.at, derailer.protects), name)) != name:
+            findings.fault(path, f"derailers {twin} and {name} lie in one place", "remove one")
+
+
+def check_distants(spec: StationSpec, layout: Layout, findings: Findings) -> None:
+    for name, signal in spec.signals.items():
+        if signal.kind != "distant":
+            continue
+        if spec.signalling == "etcs-l2":
+            cause = f"SIG-2: {name} is a distant signal, but an ETCS L2 line has no aspects"
+            findings.fault(("signals", name, "kind"), cause, "remove it")
+        elif announced_by(name, spec, layout) is None:
+            findings.fault(
+                ("signals", name),
+                f"SIG-2: distant signal {name} meets a facing point or an end before a main signal",
+                "put it where the track leads to one main signal that faces the same way",
+            )
 
 
 def _check_facing(
@@ -111,9 +146,12 @@ def _check_couplings(spec: StationSpec, findings: Findings) -> None:
                 cause = f"point {name} is coupled twice"
                 findings.fault(path, cause, "list all points that move together in one group")
             coupled.add(name)
-            if findings.exists(path, "point", name, spec.points) and name not in findings.excused:
-                drives[name] = spec.points[name].drive
-        kinds = {"motor" if spec.points[name].has_motor else drives[name] for name in drives}
+            if (
+                findings.exists(path, "point", name, spec.all_points)
+                and name not in findings.excused
+            ):
+                drives[name] = spec.all_points[name].drive
+        kinds = {"motor" if spec.all_points[name].has_motor else drives[name] for name in drives}
         if len(kinds) > 1 or "spring" in kinds:
             listed = ", ".join(f"{name} ({drive})" for name, drive in drives.items())
             cause = f"PNT-1: the coupled points {listed} cannot move together"

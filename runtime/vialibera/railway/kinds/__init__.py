@@ -1,6 +1,7 @@
 """The kinds of element. Each module declares its facts, relations, wires and parts, once."""
 
 from vialibera.railway.kinds.berth import BERTH
+from vialibera.railway.kinds.chain import CHAIN
 from vialibera.railway.kinds.crossing import CROSSING
 from vialibera.railway.kinds.exit import EXIT
 from vialibera.railway.kinds.key import KEY
@@ -17,4 +18,4 @@ __all__ = ["CROSSING", "KEY", "KINDS", "LINE", "POINT", "SECTION", "SIGNAL"]
 
 # Wires are listed, and so given their first addresses, in this order.
 _TRACKSIDE = (SECTION, POINT, LIE, LEVER, SIGNAL, KEY, ROUTE, LEG, EXIT, CROSSING, LINE, ZONE)
-KINDS = {kind.name: kind for kind in (STATION, REGIME, KEYS, *_TRACKSIDE, BERTH)}
+KINDS = {kind.name: kind for kind in (STATION, REGIME, KEYS, *_TRACKSIDE, BERTH, CHAIN)}

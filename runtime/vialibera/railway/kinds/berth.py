@@ -38,6 +38,7 @@ BERTH = Kind(
         "lie": many(
             "lie", lambda e: [lie_name(m.piece, m.position) for m in [e.row.move] if m.position]
         ),
+        "points": many("point", lambda e: dict(e.site.layout.lies_for(e.row.move))),
         "nearer": many("berth", lambda e: (_name(e.row.signal, move) for move in e.row.nearer)),
     },
     traits=KindSchema(owner="signal", chains=("nearer",), optional=True),

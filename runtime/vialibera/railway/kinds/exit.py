@@ -1,14 +1,18 @@
 """An exit zone that a route can claim: the table's, or one along an onward route (RTE-7)."""
 
 from vialibera.engine.model import KindSchema
-from vialibera.railway.kinds.declaring import Kind, Member, Site, many, one
+from vialibera.railway.kinds.declaring import Kind, Member, Site, inverse, many, one
 from vialibera.railway.kinds.point import lie_name
 from vialibera.railway.table.rows import ExitZone
 
 
+def exit_name(route: str, zone: ExitZone) -> str:
+    return f"{route} along {zone.onward[0]}" if zone.onward else route
+
+
 def _rows(site: Site) -> dict[str, tuple[str, ExitZone]]:
     return {
-        f"{name} along {zone.onward[0]}" if zone.onward else name: (name, zone)
+        exit_name(name, zone): (name, zone)
         for name, route in site.routes.items()
         if route.exit_zone
         for zone in (ExitZone((), route.exit_zone, route.exit_needs), *route.other_exits)
@@ -29,6 +33,7 @@ EXIT = Kind(
     relations={
         "route": one("route", lambda e: e.row[0]),
         "along": many("route", lambda e: e.row[1].onward),
+        "passed_over_by": inverse("chain", "other_exits"),
         "sections": many("section", lambda e: e.row[1].sections),
         "lies": many("lie", lambda e: (lie_name(*need) for need in e.row[1].needs.items())),
         "points": many("point", lambda e: e.row[1].needs),

@@ -10,7 +10,7 @@ def _is_hydraulic(key: Member) -> bool:
 
 KEY = Kind(
     "key",
-    rows=lambda site: site.spec.points | site.spec.zones,
+    rows=lambda site: {**site.spec.all_points, **site.spec.zones},
     facts={"motor": lambda e: any(p.has("motor") for p in e["point"]), "hydraulic": _is_hydraulic},
     relations={"point": inverse("point", "key"), "zone": inverse("zone", "key")},
     wires={

@@ -26,8 +26,18 @@ def _held_lies(leg: Member) -> list[str]:
 
 def _passed_lies(leg: Member) -> list[Member]:
     route, section, _ = leg.row
-    here = {point for point in route.points if leg.site.layout.pieces[point].section == section}
+    here = {point for point in route.points if leg.site.layout.piece_of(point).section == section}
     return [lie for lie in leg.via("route", "lies") if lie.one("point").name in here]
+
+
+def _is_run_on_sight(leg: Member) -> bool:
+    """SHN-2: plain track of a shunting route may be occupied."""
+    return leg.row.route.is_shunting and leg.one("section").has("plain")
+
+
+def shunting_timers(member: Member) -> dict[str, int]:
+    """SHN-3: a shunting move stops sooner than a train."""
+    return {"approach": member.spec.timers.shunting_ms}
 
 
 LEG = Kind(
@@ -37,7 +47,11 @@ LEG = Kind(
         for name, route in site.routes.items()
         for number, section in enumerate(route.sections)
     },
-    facts={"is_last": lambda e: not e["next"], "holds_points": lambda e: e["held_lies"]},
+    facts={
+        "is_last": lambda e: not e["next"],
+        "holds_points": lambda e: e["held_lies"],
+        "on_sight": _is_run_on_sight,
+    },
     relations={
         "route": one("route", lambda e: e.row.route.name),
         "section": one("section", lambda e: e.row.section),
@@ -47,5 +61,6 @@ LEG = Kind(
         "held_points": many("point", lambda e: e.via("held_lies", "point")),
         "passed_lies": many("lie", _passed_lies),
     },
+    timers_ms=lambda e: shunting_timers(e) if e.row.route.is_shunting else None,
     traits=KindSchema(owner="route", chains=("next", "previous")),
 )

@@ -13,7 +13,7 @@ def _has_motor(point: Member) -> bool:
 
 
 def _lever_of(site: Site, point: str) -> list[str]:
-    return [site.layout.group_of(point)[0]] if site.spec.points[point].has_motor else []
+    return [site.layout.group_of(point)[0]] if site.spec.all_points[point].has_motor else []
 
 
 def _guarding(point: Member, holders: str) -> list[Member]:
@@ -21,12 +21,29 @@ def _guarding(point: Member, holders: str) -> list[Member]:
     return [held for held in point[holders] if point not in held.one("route")["points"]]
 
 
+def _coupled(point: Member, *, in_section: bool) -> list[Member]:
+    """Those on its lever, itself among them, that share its section; or that do not."""
+    group = point.via("lever", "points")
+    return [other for other in group if (other["section"] == point["section"]) == in_section]
+
+
+def _has_indicators(point: Member) -> bool:
+    return (
+        point.spec.point_indicators and point.row.drive == "hydraulic" and not point.has("derailer")
+    )
+
+
 POINT = Kind(
     "point",
-    rows=lambda site: site.spec.points,
-    facts={"motor": lambda e: e.row.has_motor, "spring": lambda e: e.row.drive == "spring"},
+    rows=lambda site: site.spec.all_points,
+    facts={
+        "motor": lambda e: e.row.has_motor,
+        "spring": lambda e: e.row.drive == "spring",
+        "derailer": lambda e: e.name in e.spec.derailers,
+        "has_indicators": _has_indicators,
+    },
     relations={
-        "section": one("section", lambda e: e.site.layout.pieces[e.name].section),
+        "section": one("section", lambda e: e.site.layout.piece_of(e.name).section),
         "key": one("key", lambda e: e.name),
         "normal_lie": one("lie", lambda e: lie_name(e.name, "normal")),
         "reverse_lie": one("lie", lambda e: lie_name(e.name, "reverse")),
@@ -36,9 +53,9 @@ POINT = Kind(
         "guarded_legs": many("leg", lambda e: _guarding(e, "legs")),
         "guarded_exits": many("exit", lambda e: _guarding(e, "exits")),
         "locking_zones": inverse("zone", "boundary"),
-        "berths": many(
-            "berth", lambda e: (b for b in e.via("section", "berths") if b.row.move.piece == e.name)
-        ),
+        "berths": inverse("berth", "points"),
+        "coupled_here": many("point", lambda e: _coupled(e, in_section=True)),
+        "coupled_elsewhere": many("point", lambda e: _coupled(e, in_section=False)),
         "access_to": inverse("zone", "access"),
     },
     wires={
@@ -54,6 +71,11 @@ POINT = Kind(
         "local_enable": Contact(
             "out", "the local handle may drive the point", lambda e: e.row.drive == "hydraulic"
         ),
+        **{
+            f"{side}_{lie}": Contact("out", f"the {side} indicator shows {lie}", _has_indicators)
+            for side in ("facing", "trailing")
+            for lie in ("normal", "reverse")
+        },
     },
     counted=("normal", "reverse", "moving", "lost"),
     traits=KindSchema(shown_as="point", parts=("lever",)),
@@ -63,7 +85,7 @@ LIE = Kind(
     "lie",
     rows=lambda site: {
         lie_name(point, position): (point, position, other)
-        for point in site.spec.points
+        for point in site.spec.all_points
         for position, other in (("normal", "reverse"), ("reverse", "normal"))
     },
     facts={"reverse": lambda e: e.row[1] == "reverse"},
@@ -79,6 +101,6 @@ LIE = Kind(
 
 LEVER = Kind(
     "lever",
-    rows=lambda site: dict.fromkeys(n for p in site.spec.points for n in _lever_of(site, p)),
+    rows=lambda site: dict.fromkeys(n for p in site.spec.all_points for n in _lever_of(site, p)),
     relations={"points": inverse("point", "lever")},
 )

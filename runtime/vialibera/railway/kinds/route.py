@@ -2,12 +2,15 @@
 
 from vialibera.engine.model import KindSchema
 from vialibera.railway.kinds.declaring import Kind, Member, inverse, many, one
-from vialibera.railway.kinds.leg import leg_name
+from vialibera.railway.kinds.leg import leg_name, shunting_timers
 from vialibera.railway.kinds.point import lie_name
+from vialibera.railway.spec import LOW, MAIN
 from vialibera.railway.timing import can_pass_unseen, running_in_ms
 
 # A train is seen a scan or two late, and so for a little less than its time in a section.
 _SCAN_MARGIN = 0.9
+# SIG-3: a signal that is nearer than this to the next is announced by flashing yellow.
+_REDUCED_DISTANCE_M = 900
 
 
 def _speed_kmh(route: Member) -> float:
@@ -44,7 +47,17 @@ def _rivals(route: Member) -> list[Member]:
 def _is_brief(route: Member) -> bool:
     """RTE-5: a train can be through it too soon to be told from a power dip."""
     beyond_first_m = sum(route.row.lengths_m[1:])
-    return not beyond_first_m or can_pass_unseen(route.spec, beyond_first_m * _SCAN_MARGIN)
+    return not beyond_first_m or _is_passed_unseen(route, beyond_first_m * _SCAN_MARGIN)
+
+
+def _is_passed_unseen(route: Member, length_m: float) -> bool:
+    return can_pass_unseen(route.spec, length_m, shunting=route.row.is_shunting)
+
+
+def _ends_at_buffer(route: Member) -> bool:
+    signal = route.spec.signals.get(route.row.destination)
+    end = route.spec.ends.get(signal.at if signal and not signal.into else route.row.destination)
+    return end is not None and end.kind == "buffer"
 
 
 def _turning_back(route: Member) -> list[Member]:
@@ -53,23 +66,29 @@ def _turning_back(route: Member) -> list[Member]:
     ways += [
         (move.piece, move.enter) for move in (b.row.move for b in route.via("signal", "berths"))
     ]
-    signals = (route.site.layout.signal_into(*way) for way in ways)
+    signals = (route.site.layout.signal_into(*way, kinds) for way in ways for kinds in (MAIN, LOW))
     return [back for name in signals if name for back in route.site["signal"][name]["routes"]]
 
 
 def _own_timers(route: Member) -> dict[str, int] | None:
     is_stated = route.spec.timers.exit_zone_ms is not None and route.row.exit_zone
-    return None if is_stated else {"exit_zone": running_in_ms(route.row.lengths_m[-1])}
+    timers_ms = {} if is_stated else {"exit_zone": running_in_ms(route.row.lengths_m[-1])}
+    return timers_ms | (shunting_timers(route) if route.row.is_shunting else {}) or None
 
 
 ROUTE = Kind(
     "route",
     rows=lambda site: site.routes,
     facts={
+        "shunting": lambda e: e.row.is_shunting,
+        "etcs": lambda e: e.one("signal").has("board"),
+        "guides": lambda e: e["low_signals"],
+        "dead_end": _ends_at_buffer,
+        "reduced_distance": lambda e: sum(e.row.lengths_m) < _REDUCED_DISTANCE_M,
         "has_exit_zone": lambda e: e.row.exit_zone,
         "has_sequence": lambda e: len(e.row.sections) > 1,
         "brief": _is_brief,
-        "short_first": lambda e: can_pass_unseen(e.spec, e.row.lengths_m[0]),
+        "short_first": lambda e: _is_passed_unseen(e, e.row.lengths_m[0]),
         "plain": lambda e: not e.row.path_needs and not e.row.crossings,
         "diverging": lambda e: e.row.speed_kmh is not None,
         # SIG-1: the speeds that an aspect can announce.
@@ -108,6 +127,8 @@ ROUTE = Kind(
         "onward_no_slower": many(
             "route", lambda e: (r for r in e["onward"] if _speed_kmh(r) >= _speed_kmh(e))
         ),
+        "low_signals": many("signal", lambda e: e.row.low_signals),
+        "chains": inverse("chain", "routes"),
         "turning_back": many("route", _turning_back),
         "rivals": many("route", _rivals),
     },

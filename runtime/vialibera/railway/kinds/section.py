@@ -18,6 +18,13 @@ def _is_entry(section: Member) -> bool:
     return any(joint in ends and ends[joint].kind != "buffer" for _, joint in _ways_in(section))
 
 
+def _is_plain(section: Member) -> bool:
+    layout = section.site.layout
+    pieces = [layout.pieces[name] for name in section.row]
+    derailers = (layout.derailer_at(piece.name, j) for piece in pieces for j in piece.joints)
+    return all(piece.kind == "track" for piece in pieces) and not any(derailers)
+
+
 def _feeders(section: Member) -> Iterator[str]:
     beyond = (section.site.layout.beyond(*way) for way in _ways_in(section))
     return (piece.section for piece in beyond if piece and piece.section != section.name)
@@ -26,7 +33,7 @@ def _feeders(section: Member) -> Iterator[str]:
 SECTION = Kind(
     "section",
     rows=lambda site: site.layout.sections,
-    facts={"entry": _is_entry},
+    facts={"entry": _is_entry, "plain": _is_plain},
     relations={
         "feeders": many("section", _feeders),
         "berths": inverse("berth", "section"),

@@ -18,12 +18,13 @@ STATION = Kind(
     facts={
         "scc": lambda e: e.spec.control == "scc",
         "etcs": lambda e: e.spec.signalling == "etcs-l2",
+        "full_aspects": lambda e: e.spec.aspects == "full",
         "lamp_proving": lambda e: e.spec.lamp_proving and not e.has("etcs"),
     },
     relations={
         "routes": many("route", lambda e: e.site.routes),
         "sections": many("section", lambda e: e.site.layout.sections),
-        "points": many("point", lambda e: e.spec.points),
+        "points": many("point", lambda e: e.spec.all_points),
         "signals": many("signal", lambda e: e.spec.signals),
         "shunting_zones": many("zone", lambda e: e.spec.shunting_zones),
     },
@@ -50,7 +51,9 @@ KEYS = Kind(
         "trains_over_work": lambda e: e.row.trains_over_work,
     },
     relations={
-        "motor_keys": many("key", lambda e: (n for n, p in e.spec.points.items() if p.has_motor)),
+        "motor_keys": many(
+            "key", lambda e: (n for n, p in e.spec.all_points.items() if p.has_motor)
+        ),
         # ZON-4: the keys of a shunting zone are not in the chain.
         "chained_keys": many(
             "key", lambda e: (n for n, p in e.site["point"].items() if not p["access_to"])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vialibera.railway.layout import Layout, Move
 from vialibera.railway.spec import StationSpec
-from vialibera.railway.timing import LONGEST_TRAIN_M
+from vialibera.railway.timing import LONGEST_TRAIN_M, SHUNTING_STOP_M
 
 
 class Approach(NamedTuple):
@@ -17,8 +17,12 @@ class Approach(NamedTuple):
 
 
 def approach_of(signal: str, spec: StationSpec, layout: Layout) -> Approach:
-    """Back over every branch, for `approach_distance` or to a signal that faces the same way."""
+    """Back over every branch, for `approach_distance` or to a signal that faces the same way.
+
+    Behind a low signal it is the distance in which a shunting move can stop.
+    """
     start = spec.signals[signal]
+    reach_m = spec.approach_distance if start.is_main else SHUNTING_STOP_M
     sections: dict[str, None] = {}
     lines: dict[str, float] = {}
     frontier = [(0.0, start.into or "", start.at)]
@@ -32,13 +36,27 @@ def approach_of(signal: str, spec: StationSpec, layout: Layout) -> Approach:
         if piece is None:
             if spec.ends[joint].kind == "line" and spec.ends[joint].direction != "out":
                 lines[joint] = away_m
-        elif away_m < spec.approach_distance:
+        elif away_m < reach_m:
             sections[piece.section] = None
             for way in piece.moves_from(joint):
                 if not layout.signal_into(piece.name, way.leave):
                     further_m = round(away_m + piece.length_m, 3)
                     heapq.heappush(frontier, (further_m, piece.name, way.leave))
     return Approach(tuple(sections), lines)
+
+
+def announced_by(distant: str, spec: StationSpec, layout: Layout) -> str | None:
+    """SIG-2: the next main signal, if the track leads there over no facing point."""
+    start = spec.signals[distant]
+    piece, joint = layout.pieces.get(start.into or ""), start.at
+    for _ in layout.pieces:
+        if piece is None or len(moves := piece.moves_from(joint)) > 1:
+            break
+        joint = moves[0].leave
+        if main := layout.signal_ahead(piece.name, joint):
+            return main
+        piece = layout.beyond(piece.name, joint)
+    return None
 
 
 def berth_of(signal: str, spec: StationSpec, layout: Layout) -> dict[Move, list[Move]]:

@@ -6,14 +6,14 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from vialibera.railway.layout import Layout, Move
-from vialibera.railway.spec import Position
+from vialibera.railway.spec import LOW, MAIN, Position
 
 
 @dataclass
 class Flank:
     """One way by which a vehicle could come at a path from the side."""
 
-    # The points that can turn it away, each as it must lie for that.
+    # The points and derailers that can turn it away, each as it must lie for that.
     points: list[tuple[str, Position]] = field(default_factory=list)
     # The signals and ends at which the search closed with no such point.
     unguarded: list[str] = field(default_factory=list)
@@ -36,7 +36,9 @@ def search_flank(layout: Layout, start: str, side: str, berths: Collection[str])
         flank.steps += 1
         here = behind, joint = frontier.pop()
         piece = layout.beyond(behind, joint)
-        if signal := layout.signal_into(behind, joint):
+        if derailer := layout.derailer_at(behind, joint):
+            flank.points.append((derailer, "normal"))
+        elif signal := layout.signal_into(behind, joint, MAIN + LOW):
             flank.unguarded.append(f"signal {signal}")
         elif piece is None:
             flank.unguarded.append(f"end {joint}")

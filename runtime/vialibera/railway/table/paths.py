@@ -1,26 +1,30 @@
-"""The ways a train can take from each signal, and their names (TAB-1, TAB-2, TAB-7)."""
+"""The ways a move can take from each signal, and their names (TAB-1, TAB-2, TAB-7, SHN-1)."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from typing import Literal
 
 from vialibera.railway.findings import MAX_ROUTES, Findings
 from vialibera.railway.layout import Layout, Move
-from vialibera.railway.spec import StationSpec
+from vialibera.railway.spec import LOW, MAIN, End, Signal, StationSpec
+
+_ENDS_SHUNTING = (*LOW, *MAIN, "limit")
 
 
 @dataclass(frozen=True)
 class Path:
     origin: str
     destination: str
-    ends_at: Literal["signal", "line", "buffer"]
+    ends_at: Literal["signal", "line", "buffer", "siding"]
     moves: tuple[Move, ...]
     # On an ETCS L2 departure, the plain track between the board and the line's end.
     open_line: tuple[Move, ...] = ()
+    is_shunting: bool = False
 
 
 def find_paths(spec: StationSpec, layout: Layout, findings: Findings) -> dict[str, Path]:
@@ -38,6 +42,11 @@ def find_paths(spec: StationSpec, layout: Layout, findings: Findings) -> dict[st
 
     guarded = {name for crossing in spec.level_crossings.values() for name in crossing.sections}
     guarded |= {name for zone in spec.zones.values() for name in zone.sections}
+    worked = [derailer.protects for derailer in spec.derailers.values()]
+    worked += [
+        signal.into for signal in spec.signals.values() if signal.kind in LOW and signal.into
+    ]
+    guarded |= {layout.pieces[piece].section for piece in worked}
     named: dict[str, Path] = {}
     for (origin, destination), paths in between.items():
         paths.sort(key=lambda path: _preference(path, layout))
@@ -60,8 +69,10 @@ def _paths_from(
     origin: str, spec: StationSpec, layout: Layout, findings: Findings
 ) -> Iterator[Path]:
     signal = spec.signals[origin]
-    if signal.into is None:
+    if signal.into is None or signal.kind not in MAIN + LOW:
         return
+    shunts = not signal.is_main
+    path = partial(Path, origin, is_shunting=shunts)
     # The search keeps its own stack, since a path may be longer than Python's.
     taken: dict[str, Move] = {}
     untried = [iter(layout.pieces[signal.into].moves_from(signal.at))]
@@ -73,26 +84,38 @@ def _paths_from(
             if taken:
                 taken.popitem()
         elif _can_follow(move, taken, layout):
-            ahead = layout.signal_ahead(move.piece, move.leave)
+            ahead = layout.signal_ahead(move.piece, move.leave, _ENDS_SHUNTING if shunts else MAIN)
             following = layout.beyond(move.piece, move.leave)
             if ahead is not None:
-                yield Path(origin, ahead, "signal", (*taken.values(), move))
+                yield path(ahead, "signal", (*taken.values(), move))
             elif following is not None:
                 taken[move.piece] = move
                 untried.append(iter(following.moves_from(move.leave)))
-            elif (end := spec.ends[move.leave]).kind == "line" and end.direction != "in":
-                yield Path(origin, move.leave, "line", (*taken.values(), move))
-            elif end.kind == "buffer" and signal.kind != "starter":
-                yield Path(origin, move.leave, "buffer", (*taken.values(), move))
+            elif _may_end_at(end := spec.ends[move.leave], signal):
+                yield path(move.leave, end.kind, (*taken.values(), move))
+
+
+def _may_end_at(end: End, origin: Signal) -> bool:
+    if end.kind == "line":
+        return origin.is_main and end.direction != "in"
+    return not origin.is_main or (end.kind == "buffer" and origin.kind != "starter")
 
 
 def _can_follow(move: Move, taken: dict[str, Move], layout: Layout) -> bool:
     if move.piece in taken:
         return False
-    if layout.position_for(move) == "reverse" and not layout.can_reverse(move.piece):
-        return False
-    partners = (taken[point] for point in layout.group_of(move.piece) if point in taken)
-    return all(partner.position == move.position for partner in partners)
+    lies = layout.lies_for(move)
+    for point, position in lies:
+        if position == "reverse" and not layout.can_reverse(point):
+            return False
+        for partner in layout.group_of(point):
+            earlier = taken.get(layout.piece_of(partner).name)
+            if (
+                dict(layout.lies_for(earlier) if earlier else lies).get(partner, position)
+                != position
+            ):
+                return False
+    return True
 
 
 def _reenters_a_section(path: Path, layout: Layout, findings: Findings) -> bool:

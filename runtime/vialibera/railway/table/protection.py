@@ -41,12 +41,19 @@ def _needs_of(demands: list[_Demand]) -> dict[str, Position]:
     return dict(sorted((demand.point, demand.position) for demand in demands))
 
 
+def _flanked(path: Path) -> tuple[Move, ...]:
+    """SHN-2: a shunting route makes no flank demand."""
+    return () if path.is_shunting else path.moves
+
+
 class Protector:
     def __init__(
         self, spec: StationSpec, layout: Layout, findings: Findings, paths: Iterable[Path]
     ) -> None:
         self._berths = {
-            layout.pieces[p.moves[-1].piece].section for p in paths if p.ends_at == "signal"
+            layout.pieces[p.moves[-1].piece].section
+            for p in paths
+            if p.ends_at == "signal" and not p.is_shunting
         }
         self._spec = spec
         self._layout = layout
@@ -62,8 +69,8 @@ class Protector:
         on_path = self._demands_of(path.moves)
         settled = {self._group(demand.point): demand.position for demand in on_path}
         exit_moves = self._exit_moves(route, path, settled)
-        in_exit_zone = self._demands_of(exit_moves)
-        path_flanks = self._flank_demands(path.moves, path.origin)
+        in_exit_zone = self._exit_demands(path, exit_moves)
+        path_flanks = self._flank_demands(_flanked(path), path.origin)
         exit_flanks = self._flank_demands(exit_moves, path.origin)
         self._settle_flanks(route, path_flanks + exit_flanks, settled)
 
@@ -85,7 +92,7 @@ class Protector:
         """The exit zone and its needs where `needs` are held already, so no flank is added."""
         settled = {self._group(point): position for point, position in needs.items()}
         moves = self._exit_moves(None, path, settled)
-        demands = self._demands_of(moves) + self._flank_demands(moves, path.origin)
+        demands = self._exit_demands(path, moves) + self._flank_demands(moves, path.origin)
         granted = self._granted(demands, settled, path.origin)
         return self._layout.sections_of(moves), _needs_of(granted)
 
@@ -95,14 +102,32 @@ class Protector:
             cause = f"TAB-5: no point keeps vehicles that roll from {', '.join(places)} off {name}"
             self._findings.note((f"{kind}s", name), f"{cause}: no claim covers them")
         for (point, cause), routes in self._dropped.items():
-            self._findings.warn(("points", point), f"{cause} ({', '.join(routes)})")
+            table = "derailers" if point in self._spec.derailers else "points"
+            self._findings.warn((table, point), f"{cause} ({', '.join(routes)})")
 
     def _group(self, point: str) -> str:
         return self._layout.group_of(point)[0]
 
     def _demands_of(self, moves: tuple[Move, ...]) -> list[_Demand]:
-        wanted = ((move.piece, self._layout.position_for(move)) for move in moves)
-        return [_Demand(point, position, point) for point, position in wanted if position]
+        return [_Demand(*lie, move.piece) for move in moves for lie in self._layout.lies_for(move)]
+
+    def _exit_demands(self, path: Path, moves: tuple[Move, ...]) -> list[_Demand]:
+        """Less a derailer at the far end of the last piece, which no overrun reaches."""
+        layout = self._layout
+        length_m = round(sum(layout.pieces[move.piece].length_m for move in moves), 3)
+        is_whole = moves and length_m >= self._exit_zone_m(path)
+        beyond = layout.derailer_at(moves[-1].piece, moves[-1].leave) if is_whole else None
+        return [demand for demand in self._demands_of(moves) if demand.point != beyond]
+
+    def _exit_zone_m(self, path: Path) -> float:
+        if path.ends_at != "signal" or path.is_shunting or not self._spec.protection.exit_zones:
+            return 0
+        signal = self._spec.signals[path.destination]
+        if signal.exit_zone is not None:
+            return signal.exit_zone
+        return (
+            LONG_EXIT_ZONE_M if signal.shared or self._spec.signalling == "etcs-l2" else EXIT_ZONE_M
+        )
 
     def _granted(
         self, demands: list[_Demand], settled: dict[str, Position], origin: str
@@ -120,10 +145,7 @@ class Protector:
     def _exit_moves(
         self, route: str | None, path: Path, settled: dict[str, Position]
     ) -> tuple[Move, ...]:
-        if path.ends_at != "signal" or not self._spec.protection.exit_zones:
-            return ()
-        is_long = self._spec.signalling == "etcs-l2" or self._spec.signals[path.destination].shared
-        left_m: float = LONG_EXIT_ZONE_M if is_long else EXIT_ZONE_M
+        left_m = self._exit_zone_m(path)
         move = path.moves[-1]
         moves: dict[str, Move] = {}
         while left_m > 0:
@@ -134,25 +156,26 @@ class Protector:
             ways = piece.moves_from(move.leave)
             facing_reversed = settled.get(self._group(piece.name)) == "reverse"
             move = moves[piece.name] = ways[-1] if facing_reversed else ways[0]
-            self._settle_exit_point(route, move, settled)
             left_m = round(left_m - piece.length_m, 3)
+            beyond = None if left_m > 0 else self._layout.derailer_at(piece.name, move.leave)
+            for point, position in self._layout.lies_for(move):
+                if point != beyond:
+                    self._settle_exit_point(route, point, position, settled)
         return tuple(moves.values())
 
     def _settle_exit_point(
-        self, route: str | None, move: Move, settled: dict[str, Position]
+        self, route: str | None, point: str, position: Position, settled: dict[str, Position]
     ) -> None:
-        position = self._layout.position_for(move)
-        if position is None:
-            return
-        if position == "reverse" and not self._layout.can_reverse(move.piece):
+        if position == "reverse" and not self._layout.can_reverse(point):
             why = "it has no motor"
-        elif settled.setdefault(self._group(move.piece), position) != position:
+        elif settled.setdefault(self._group(point), position) != position:
             why = "the route needs it the other way"
         else:
             return
-        cause = f"TAB-4: trailing point {move.piece} is not set {position} in an exit zone: {why}"
+        what = "derailer" if point in self._spec.derailers else "trailing point"
+        cause = f"TAB-4: {what} {point} is not set {position} in an exit zone: {why}"
         if route is not None:
-            self._dropped[move.piece, cause][route] = None
+            self._dropped[point, cause][route] = None
 
     def _settle_flanks(
         self, route: str, demands: list[_Demand], settled: dict[str, Position]
@@ -188,7 +211,7 @@ class Protector:
         ]
 
     def _flank_area(self, path: Path, own: set[str]) -> tuple[str, ...]:
-        layout, flanks = self._layout, self._flanks_of(path.moves, path.origin)
+        layout, flanks = self._layout, self._flanks_of(_flanked(path), path.origin)
         pieces = {piece for _, flank in flanks for piece in flank.area}
         touched = {layout.pieces[piece].section for piece in pieces} - own
         whole = sorted(

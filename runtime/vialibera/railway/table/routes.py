@@ -1,4 +1,4 @@
-"""The control table, derived from the layout (TAB-1 to TAB-8)."""
+"""The control table, derived from the layout (TAB-1 to TAB-9, SHN-1)."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 
 from vialibera.railway.findings import MAX_CONFLICTS, Findings
 from vialibera.railway.layout import Layout
-from vialibera.railway.spec import Position, StationSpec
+from vialibera.railway.spec import LOW, Position, StationSpec
 from vialibera.railway.table.approaches import approach_of
 from vialibera.railway.table.paths import Path, find_paths
 from vialibera.railway.table.protection import Protected, Protector
@@ -27,6 +27,10 @@ def derive_routes(spec: StationSpec, layout: Layout, findings: Findings) -> dict
             crossings_in[section].append(name)
     paths = find_paths(spec, layout, findings)
     protector = Protector(spec, layout, findings, paths.values())
+    for index, name in enumerate(spec.omit_routes):
+        findings.exists(("omit_routes", index), "route", name, paths)
+    omitted = set(spec.omit_routes)
+    paths = {name: path for name, path in paths.items() if name not in omitted}
     origins = {path.origin for path in paths.values()}
     approaches = {origin: approach_of(origin, spec, layout).sections for origin in origins}
     meeting: dict[tuple[str, str], list[str]] = defaultdict(list)
@@ -73,6 +77,7 @@ def table_json(routes: Mapping[str, Route]) -> dict[str, Any]:
                 "needs": dict(route.needs),
                 "conflicts": sorted(route.conflicts),
             }
+            | ({"class": "shunting"} if route.is_shunting else {})
             for name, route in routes.items()
         }
     }
@@ -89,7 +94,11 @@ def _route(
     meeting: Mapping[tuple[str, str], list[str]],
 ) -> Route:
     sections = layout.sections_of(path.moves)
-    points = {move.piece: move.position for move in path.moves if move.position}
+    points = {
+        point: (move.position if point == move.piece else None) or lie
+        for move in path.moves
+        for point, lie in layout.lies_for(move)
+    }
     rear = layout.beyond(path.moves[0].piece, path.moves[0].enter)
     crossings, exit_crossings = (
         tuple(dict.fromkeys(name for section in part for name in crossings_in.get(section, ())))
@@ -123,7 +132,18 @@ def _route(
         crossings=crossings,
         exit_crossings=exit_crossings,
         speed_kmh=_speed_kmh(points, spec),
+        is_shunting=path.is_shunting,
+        low_signals={} if path.is_shunting else _low_signals(path, layout),
     )
+
+
+def _low_signals(path: Path, layout: Layout) -> dict[str, str | None]:
+    in_rear = (None, *(layout.pieces[move.piece].section for move in path.moves))
+    return {
+        name: section
+        for move, section in zip(path.moves, in_rear, strict=False)
+        if (name := layout.signal_into(move.piece, move.enter, LOW))
+    }
 
 
 def _other_exits(
@@ -145,8 +165,9 @@ def _disagree(needs: Mapping[str, Position], others: Mapping[str, Position]) -> 
 
 
 def _speed_kmh(points: Mapping[str, Position], spec: StationSpec) -> int | None:
-    limits = [spec.points[name].speed for name, lie in points.items() if lie == "reverse"]
-    limits += [SPRING_POINT_KMH for name in points if spec.points[name].drive == "spring"]
+    passed = [(spec.points[name], lie) for name, lie in points.items() if name in spec.points]
+    limits = [point.speed for point, lie in passed if lie == "reverse"]
+    limits += [SPRING_POINT_KMH for point, _ in passed if point.drive == "spring"]
     return min(limits, default=None)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from vialibera.railway.layout import Move
@@ -28,14 +28,14 @@ class Route:
     origin: str
     destination: str
     # An ETCS L2 departure keeps its line as destination, although its path ends at a board.
-    ends_at: Literal["signal", "line", "buffer"]
+    ends_at: Literal["signal", "line", "buffer", "siding"]
     moves: tuple[Move, ...]
     # In running order, each once.
     sections: tuple[str, ...]
     # How far the path runs in each.
     lengths_m: tuple[float, ...]
-    # The points run over, in running order, each with the leg taken. A spring point trailed from
-    # its reverse leg is `reverse` here and `normal` in the needs.
+    # The points and derailers run over, in order, each with the leg taken. A spring point trailed
+    # from its reverse leg is `reverse` here and `normal` in the needs.
     points: Mapping[str, Position]
     exit_zone: tuple[str, ...]
     # The union of `path_needs` and `exit_needs`, which may overlap and then agree.
@@ -62,3 +62,6 @@ class Route:
     speed_kmh: int | None
     # For the onward routes that may be set with this one but disagree with `exit_needs`.
     other_exits: tuple[ExitZone, ...] = ()
+    is_shunting: bool = False
+    # SHN-5: those that a train passes, each with its section in rear; None for one at the origin.
+    low_signals: Mapping[str, str | None] = field(default_factory=dict)

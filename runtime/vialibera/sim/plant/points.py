@@ -23,7 +23,7 @@ class Point:
         self._world = world
         self.name = name
         self.key = key
-        self.spec = world.spec.points[name]
+        self.spec = world.spec.all_points[name]
         self._on_move = on_move
         # Where the blades lie; None while they move or stand mid-way.
         self.lie: Position | None = "normal"

@@ -53,10 +53,10 @@ class Track(Generic[Train]):
     def __init__(self, world: World) -> None:
         self.world = world
         spec = world.spec
-        keyed = (*spec.points, *spec.zones)
+        keyed = (*spec.all_points, *spec.zones)
         self.keys = {name: Key(world, name) for name in keyed}
         self.points = {
-            name: Point(world, name, self.keys[name], self._blades_move) for name in spec.points
+            name: Point(world, name, self.keys[name], self._blades_move) for name in spec.all_points
         }
         self.signals = {
             name: Signal(world, name, self._is_relied_on)
@@ -72,7 +72,11 @@ class Track(Generic[Train]):
         self.trains_on: dict[str, list[Train]] = {name: [] for name in world.layout.pieces}
         self.circuits = Circuits(world, self._has_train)
         self.staff = Staff(world)
-        self._facing = {(signal.at, signal.into): name for name, signal in spec.signals.items()}
+        self._facing = {
+            (signal.at, signal.into): name
+            for name, signal in spec.signals.items()
+            if signal.is_main
+        }
 
     def gate(self, piece: Piece | None, joint: str) -> Gate:
         """What a train meets on leaving `piece` at `joint`; None comes from outside the layout."""
@@ -171,12 +175,12 @@ class Track(Generic[Train]):
             train.meet_crossing(crossing)
 
     def _blades_move(self, point: str, by_interlocking: bool) -> None:
-        trains = self.trains_on[point]
+        trains = self.trains_on.get(point, [])
         for train in trains:
             text = _MOVED(point=point, name=train.name)
             self.world.report("point-moved", point, text, train.name)
             train.wreck()
-        section = self.world.layout.pieces[point].section
+        section = self.world.layout.piece_of(point).section
         if by_interlocking and not trains and section in self.circuits.occupied:
             self.world.report("point-moved", point, _DRIVEN(point=point, section=section))
 
