@@ -64,7 +64,9 @@ class Layout:
                 pieces_at[joint].append(piece.name)
         self.pieces_at = dict(pieces_at)
         self.sections = dict(sections)
-        self._signals = {(s.at, s.into, s.kind): name for name, s in spec.signals.items()}
+        self._signals: dict[tuple[str, str | None, str], str] = {
+            (s.at, s.into, s.kind): name for name, s in spec.signals.items()
+        }
         self._derailers = {(d.protects, d.at): name for name, d in spec.derailers.items()}
         self._derailed = {name: derailer.protects for name, derailer in spec.derailers.items()}
         self._groups = {point: group for group in spec.coupled for point in group}

@@ -329,7 +329,7 @@ class Driver:
     def _limit_mps(self, gate: Gate, authority: Authority) -> float:
         if gate.move is None or gate.move.position is None:
             return math.inf
-        spec = self._track.points[gate.move.piece].spec
+        spec = self._track.world.spec.points[gate.move.piece]
         slows = gate.move.position == "reverse" and not authority.direct
         limit_mps = spec.speed * KMH if slows else math.inf
         return min(limit_mps, _SPRING_POINT_MPS) if spec.drive == "spring" else limit_mps

@@ -227,7 +227,7 @@ class Train(Body):
         elif gate.move.position != point.lie:
             point.begin_trailing()
         elif point.lie == "reverse" and not self.consist.loose:
-            speed, limit = round(self.speed_mps / KMH), point.spec.speed
+            speed, limit = round(self.speed_mps / KMH), self.track.world.spec.points[name].speed
             if speed > limit * _DERAILING_OVERSPEED:
                 self._suffer("derailment", name, _TOO_FAST, point=name, speed=speed, limit=limit)
             elif speed > limit + _SPEED_MARGIN_KMH and self.driver.trusts_points:
