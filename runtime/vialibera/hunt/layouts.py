@@ -5,26 +5,32 @@ from __future__ import annotations
 import random
 from typing import Any
 
+from vialibera.hunt.fittings import fit_for_shunting, fit_main_signals, omit_some_routes
 from vialibera.hunt.plans import Plan, platform
 from vialibera.railway import parse_station
 
 _SHORT_M = (10, 25, 40)
 
 
-def random_station_text(seed: int, *, awkward: bool = False) -> str:
+def random_station_text(seed: int, *, awkward: bool = False, shunting: bool | None = None) -> str:
     """A valid station, always the same for one `seed`, drawn from every kind of element.
 
     An `awkward` one may also have scissors, wyes, termini, shunting zones, split platforms, very
-    short or shared sections, short approaches, crossings anywhere, and other timers.
+    short or shared sections, short approaches, crossings anywhere, distants, and other timers and
+    exit zones. One with `shunting` has low signals, limits, derailers and sidings that they serve;
+    unless that is stated, the awkward ones of odd seeds do.
     """
-    return _Builder(seed, awkward).build()
+    return _Builder(
+        seed, awkward, awkward and seed % 2 == 1 if shunting is None else shunting
+    ).build()
 
 
 class _Builder:
-    def __init__(self, seed: int, awkward: bool) -> None:
+    def __init__(self, seed: int, awkward: bool, shunting: bool) -> None:
         self._dice = random.Random(seed)
         self._plan = Plan(f"Random {seed}")
         self._awkward = awkward
+        self._shunting = shunting
         self._lanes: list[str] = []
 
     def _odd(self, probability: float) -> bool:
@@ -45,6 +51,8 @@ class _Builder:
             if column and not self._odd(0.2):
                 self._signals()
             self._junction()
+            if self._shunting and dice.random() < (0.3 if column else 0.8):
+                self._siding(dice.choice(("east", "west")))
         is_terminus = self._odd(0.2)
         for index, joint in enumerate(lanes):
             is_line = not is_terminus and (index == 0 or dice.random() < 0.7)
@@ -52,9 +60,13 @@ class _Builder:
             last = plan.track(joint, self._length(80))[1] if self._odd(0.4) else joint
             last = plan.track(last, 800 if is_line else 250)[1]
             plan.end("line" if is_line else "buffer", at=last)
+        if self._shunting:
+            fit_for_shunting(plan, dice)
         if self._awkward:
+            fit_main_signals(plan, dice)
             self._share_sections()
             self._scatter()
+            omit_some_routes(plan, dice)
             self._choose_through_routes()
         return plan.text()
 
@@ -71,7 +83,7 @@ class _Builder:
             data["gateway"] = True
         if self._odd(0.3):
             # The least that docs/hazards.md allows, near enough.
-            data["timers"] = dict.fromkeys(("approach", "release", "startup"), "65s")
+            data["timers"] = dict.fromkeys(("approach", "release"), "65s")
 
     def _length(self, usual_m: int) -> int:
         return self._dice.choice(_SHORT_M) if self._odd(0.25) else usual_m
@@ -131,6 +143,33 @@ class _Builder:
             self._zone(values)
         else:
             self._loop(values)
+
+    def _siding(self, towards: str) -> None:
+        """A siding or a spur that lies that way from its point, mostly behind a derailer."""
+        dice, plan, lanes = self._dice, self._plan, self._lanes
+        drive = "hand" if dice.random() < 0.15 else "electric"
+        kind, length_m = dice.choice(("siding", "siding", "buffer")), dice.choice((80, 300))
+        if towards == "east":
+            tip = lanes[-1]
+            point, lanes[-1], leg = plan.diverge(tip, drive=drive)
+            neck, gate = plan.track(leg, self._length(40))
+            plan.end(kind, at=plan.track(gate, length_m)[1])
+        else:
+            gate = plan.track(plan.end(kind), length_m)[1]
+            neck, leg = plan.track(gate, self._length(40))
+            point, lanes[-1] = plan.converge(lanes[-1], leg, drive=drive)
+            tip = lanes[-1]
+        if dice.random() < 0.8:
+            is_odd = dice.random() < 0.15
+            own = dice.choice(("hand", "hydraulic")) if is_odd else drive
+            derailer = plan.derailer(
+                *dice.choice(((gate, neck), (gate, neck), (leg, point))), drive=own
+            )
+            plan.coupled += [[point, derailer]] * (not is_odd and dice.random() < 0.3)
+        if dice.random() < 0.9:
+            plan.signal(gate, "west" if towards == "east" else "east", "shunting")
+        if dice.random() < 0.7:
+            plan.signal(tip, towards, "shunting")
 
     def _loop(self, values: dict[str, Any]) -> None:
         plan, lanes = self._plan, self._lanes
@@ -219,7 +258,9 @@ class _Builder:
         plan = self._plan
         if self._odd(0.4) and not plan.tables["shunting_zones"]:
             routes = parse_station(plan.text()).routes.values()
-            straight = [route.name for route in routes if "reverse" not in route.points.values()]
+            straight = [
+                r.name for r in routes if not r.is_shunting and "reverse" not in r.points.values()
+            ]
             plan.data["through"] = self._dice.sample(straight, min(2, len(straight)))
 
     def _scatter(self) -> None:

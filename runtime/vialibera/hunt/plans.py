@@ -7,6 +7,8 @@ from typing import Any
 
 from vialibera.formats.station_text import station_text
 
+_PREFIXES = {"home": "H", "shunting": "m", "limit": "LM", "distant": "A"}
+
 
 class Plan:
     """A station built from west to east. A lane is the joint that its track has reached."""
@@ -14,7 +16,7 @@ class Plan:
     def __init__(self, name: str) -> None:
         self.data: dict[str, Any] = {"format": 1, "name": name}
         self.tables: dict[str, dict[str, Any]] = {
-            key: {} for key in ("tracks", "points", "diamonds", "signals", "ends")
+            key: {} for key in ("tracks", "points", "diamonds", "derailers", "signals", "ends")
         } | {"level_crossings": {}, "maintenance_zones": {}, "shunting_zones": {}}
         self.coupled: list[list[str]] = []
         self._counts: Counter[str] = Counter()
@@ -75,8 +77,29 @@ class Plan:
         )
 
     def signal(self, joint: str, towards: str, kind: str, **values: Any) -> None:
-        prefix = "H" if kind == "home" else towards[0].upper()
+        prefix = _PREFIXES.get(kind, towards[0].upper())
         self.add("signals", prefix, at=joint, into=towards, kind=kind, **values)
+
+    def derailer(self, joint: str, protects: str, **values: Any) -> str:
+        return self.add("derailers", "D", at=joint, protects=protects, **values)
+
+    def beside(self, joint: str, side: str) -> str:
+        """The piece on that side of a joint; nothing beyond an end."""
+        return self._beside.get((joint, side), "")
+
+    def outside_homes(self) -> set[str]:
+        """The tracks on which a train from a line runs before it meets a signal."""
+        tracks, ends = self.tables["tracks"], self.tables["ends"]
+        homes = {s["at"] for s in self.tables["signals"].values() if s["kind"] == "home"}
+        joints = [name for name, end in ends.items() if end["kind"] == "line"]
+        joints += [joint for joint, name in self._renamed.items() if name in joints]
+        found: set[str] = set()
+        for joint in joints:
+            for name in () if joint in homes else (self.beside(joint, s) for s in ("west", "east")):
+                if name in tracks and name not in found:
+                    found.add(name)
+                    joints += tracks[name]["ends"]
+        return found
 
     def joints(self) -> list[tuple[str, str, str]]:
         """Each joint between two pieces, with the piece on its west and the one on its east."""
@@ -88,12 +111,19 @@ class Plan:
 
     def text(self) -> str:
         signals = {
-            name: signal | {"into": self._beside[signal["at"], signal["into"]]}
+            name: signal
+            | {
+                "at": self._renamed.get(signal["at"], signal["at"]),
+                "into": self._beside[signal["at"], signal["into"]],
+            }
             for name, signal in self.tables["signals"].items()
         }
-        for track in self.tables["tracks"].values():
-            track["ends"] = [self._renamed.get(joint, joint) for joint in track["ends"]]
-        return station_text(self.data | self.tables | {"signals": signals, "coupled": self.coupled})
+        tracks = {
+            name: track | {"ends": [self._renamed.get(joint, joint) for joint in track["ends"]]}
+            for name, track in self.tables["tracks"].items()
+        }
+        named = {"tracks": tracks, "signals": signals, "coupled": self.coupled}
+        return station_text(self.data | self.tables | named)
 
     def _place(self, piece: str, west: list[str], east: list[str]) -> None:
         self._beside |= {(joint, "east"): piece for joint in west}
