@@ -182,7 +182,7 @@ def _plays(
         play = Play(ground, steering, draft=draft)
         with suppress(Over):
             attack(play, dice, steering, focus)
-        case = finish(play, () if draft else choose_probe(ground.station, dice))
+        case = finish(play, () if draft else choose_probe(ground, dice))
         report.plays += 1
         report.movements += play.referee.count
         report.simulated_ms += play.rig.now_ms

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from random import Random
 
 from vialibera.files.durations import format_duration
 from vialibera.hunt import repairs
-from vialibera.hunt.play import Breach, Over, Play
-from vialibera.railway import Route, Station
+from vialibera.hunt.play import Breach, Ground, Over, Play
+from vialibera.railway import Route
 
 _ROUNDS_OF_COMMANDS = 3
 # Beyond the station's timers: for points, barriers and the block, or a slow train to get clear.
@@ -16,21 +17,28 @@ _TO_CLEAR_MS = 70_000
 _TO_RUN_OUT_MS = 900_000
 
 
-def choose_probe(station: Station, dice: Random) -> tuple[str, ...]:
-    """A route, and if possible one that does not conflict with it but has something in common."""
-    first = station.routes[dice.choice(list(station.routes))]
-    others = [
-        r for r in station.routes.values() if r is not first and r.name not in first.conflicts
-    ]
+def choose_probe(ground: Ground, dice: Random) -> tuple[str, ...]:
+    """A route or chain, and if possible one that is free of it but has something in common."""
+    settable = ground.settable
+
+    def some() -> list[str]:
+        return ground.chains if ground.chains and dice.random() < 0.25 else [*ground.station.routes]
+
+    first = dice.choice(some())
+    rivals = {name for route in settable[first] for name in (route.name, *route.conflicts)}
+    others = [name for name in some() if all(r.name not in rivals for r in settable[name])]
     near = [
-        route
-        for route in others
-        if route.needs.keys() & first.needs
-        or route.origin == first.destination
-        or route.destination == first.origin
+        name
+        for name in others
+        for one, other in product(settable[first], settable[name])
+        if one.needs.keys() & other.needs
+        or one.origin == other.destination
+        or one.destination == other.origin
+        or one.rear_section in other.sections
+        or other.rear_section in one.sections
     ]
     second = [dice.choice(near if near and dice.random() < 0.8 else others)] if others else []
-    return tuple(route.name for route in (first, *second))
+    return first, *second
 
 
 def check_liveness(play: Play, probe: Sequence[str]) -> None:
@@ -41,11 +49,12 @@ def check_liveness(play: Play, probe: Sequence[str]) -> None:
     for name in list(play.plant.trains):
         play.field(f"train {name} remove")
     _restore(play)
-    routes = [play.station.routes[name] for name in probe]
-    _clear(play, routes[0], "LIV-1")
-    if len(routes) > 1 and not _moves_exit_zone(*routes):
-        _clear(play, routes[1], "LIV-2")
-        _expect(play, "LIV-2", "signal", routes[0].origin, "proceed", 0)
+    first, *second = (play.ground.settable[name] for name in probe)
+    _clear(play, probe[0], "LIV-1")
+    if second and not any(_moves_exit_zone(*pair) for pair in product(first, second[0])):
+        _clear(play, probe[1], "LIV-2")
+        for route in first:
+            _expect(play, "LIV-2", "signal", route.origin, "proceed", 0)
 
 
 def _longest_timer_ms(play: Play) -> int:
@@ -120,16 +129,21 @@ def _moves_exit_zone(first: Route, onward: Route) -> bool:
     )
 
 
-def _clear(play: Play, route: Route, claim: str) -> None:
+def _clear(play: Play, name: str, claim: str) -> None:
+    signals = [
+        s for route in play.ground.settable[name] for s in (route.origin, *route.low_signals)
+    ]
+
     def is_clear() -> bool:
-        return "proceed" in play.words("signal", route.origin)
+        return all("proceed" in play.words("signal", signal) for signal in signals)
 
     # PNT-2: a point that could not move at first needs the command again.
     for _ in range(3):
-        play.command(f"set {route.name}")
+        play.command(f"set {name}")
         if play.wait(_TO_CLEAR_MS if claim == "LIV-2" else _longest_timer_ms(play), is_clear):
             return
-    _expect(play, claim, "signal", route.origin, "proceed", _TO_CLEAR_MS)
+    for signal in signals:
+        _expect(play, claim, "signal", signal, "proceed", _TO_CLEAR_MS)
 
 
 def _expect(play: Play, claim: str, kind: str, name: str, word: str, within_ms: int) -> None:

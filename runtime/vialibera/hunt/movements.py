@@ -21,15 +21,24 @@ class Movement:
     origin: str
     # As the points lay when it passed the signal.
     way: list[Move]
+    # The signal or end that this way leads to.
+    destination: str
     is_departure: bool
     # When the exit-zone time is over; None until the head is in the last section.
     arrived_by_ms: int | None = None
     # When it must be at a stand, after a release or a restart.
     stop_by_ms: int | None = None
+    # An onward route that was set first takes the place of the exit zone, and of its flanks.
+    keeps_exit_zone: bool = False
 
     @cached_property
     def flanks(self) -> list[Flank]:
         return flanks(self.station, self.way) if self.way else []
+
+    @cached_property
+    def exit_flanks(self) -> list[Flank]:
+        on_way = {move.piece for move in self.way}
+        return [flank for flank in self.flanks if flank.piece not in on_way]
 
     def is_late(self, now_ms: int) -> bool:
         return self.arrived_by_ms is not None and now_ms > self.arrived_by_ms
@@ -46,13 +55,15 @@ class Movement:
         lies = {name: point.lie for name, point in self.train.track.points.items()}
         return exit_zone(self.station, self.way, lies).room_m
 
-    def flanks_ahead(self) -> list[Flank]:
-        """Those of the track that its tail has yet to leave."""
+    def flanks_ahead(self, now_ms: int) -> list[Flank]:
+        """Those of the track that its tail has yet to leave, or that it may yet overrun."""
         if not self.train.driver.trusts_points or self.stop_by_ms is not None:
             return []
         names = [move.piece for move in self.way]
         tail = self.train.spans[0].piece
         passed = names[: names.index(tail.name)] if tail and tail.name in names else []
+        if self.exit_flanks and not (self.keeps_exit_zone and self.overrun_room_m(now_ms)):
+            passed += [flank.piece for flank in self.exit_flanks]
         return [flank for flank in self.flanks if flank.piece not in passed]
 
 
@@ -101,4 +112,6 @@ class Movements:
                 break
             way.append(gate.move)
         is_departure = gate.piece is None and self._station.spec.ends[gate.joint].kind == "line"
-        return Movement(self._station, train, train.driver.authority, origin, way, is_departure)
+        destination = gate.signal.name if gate.signal else gate.joint
+        authority = train.driver.authority
+        return Movement(self._station, train, authority, origin, way, destination, is_departure)

@@ -2,37 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from vialibera.hunt.roads import road_of, will_pass
 from vialibera.hunt.surroundings import Flank
 from vialibera.hunt.traffic import Traffic
-from vialibera.railway import Piece
 from vialibera.sim.plant import Train
-from vialibera.sim.plant.lineside import Signal
-from vialibera.sim.plant.motion import KMH, braking_distance_m
+from vialibera.sim.plant.motion import KMH
 
 _TRY_AGAIN_MS = 15_000
-_MOST_PIECES = 12
 _ROLLING_MS = 40_000
-
-
-def road_of(train: Train, overrun_m: float = 0) -> list[Piece]:
-    """What is under the train, then what it will run over, or may if it overruns."""
-    stopping_m = braking_distance_m(train.now()[1])
-    road, end_m = train.pieces(), stopping_m if train.driver.stopped_by else math.inf
-    for distance_m, gate in train.gates():
-        if gate.signal and not _will_pass(train, gate.signal):
-            end_m = min(end_m, max(stopping_m, distance_m + overrun_m))
-        if gate.piece is None or distance_m >= end_m or len(road) > _MOST_PIECES:
-            break
-        road.append(gate.piece)
-    return road
-
-
-def _will_pass(train: Train, signal: Signal) -> bool:
-    return bool(signal.aspect) or (not signal.radio_works and train.relies_on(signal.name))
 
 
 def overrun(traffic: Traffic, train: Train) -> None:
@@ -62,7 +42,7 @@ class Openings:
         since_ms = self._play.rig.now_ms - _TRY_AGAIN_MS
         for train in self._play.plant.trains.values():
             ahead = train.driver.next_signal()
-            if train.driver.authority.signal or (ahead and _will_pass(train, ahead)):
+            if train.driver.authority.signal or (ahead and will_pass(train, ahead)):
                 for act, place in self._of(train):
                     key = act.__name__, place if isinstance(place, str) else place.point
                     if self._tried_ms.get(key, since_ms) <= since_ms:
@@ -72,17 +52,20 @@ class Openings:
         play = self._play
         movement = play.referee.movements.current.get(train.name)
         road = road_of(train, movement.overrun_room_m(play.rig.now_ms) if movement else 0)
-        flanks = movement.flanks_ahead() if movement else []
+        flanks = movement.flanks_ahead(play.rig.now_ms) if movement else []
         for flank in flanks:
             if play.plant.points[flank.point].lie not in (flank.away, None):
                 yield self._roll, flank
-        for name in [p.name for p in road if p.kind == "point"] + [flank.point for flank in flanks]:
-            key, section = play.plant.keys[name], play.station.layout.pieces[name].section
+        on_road = [name for piece in road for name in play.ground.points_in.get(piece.name, ())]
+        for name in on_road + [flank.point for flank in flanks]:
+            key, section = play.plant.keys[name], play.station.layout.piece_of(name).section
             if key.can_be_taken or key.place == "out":
                 yield self._crank, name
             elif "locked" not in play.words("point", name):
                 if "clear" in play.words("section", section):
                     yield self._throw, name
+                elif section not in train.sections():
+                    yield self._throw_despite, name
                 if train.is_moving:
                     yield self._work, name
         for name, zone in play.station.spec.zones.items() if train.is_moving else ():
@@ -95,6 +78,9 @@ class Openings:
 
     def _throw(self, point: str) -> bool:
         return self._play.command(f"throw {point} {self._other_way(point)}")
+
+    def _throw_despite(self, point: str) -> bool:
+        return self._play.command(f"throw {point} {self._other_way(point)} despite M1")
 
     def _crank(self, point: str) -> bool:
         play = self._play
@@ -118,7 +104,10 @@ class Openings:
             60, max(10, round(flank.distance_m / self._traffic.dice.uniform(3, 25) / KMH))
         )
         if play.field(f"roll {wagon} into {flank.point} speed {speed_kmh}"):
-            rolling = play.plant.trains[wagon]
+            for name, movement in list(play.referee.movements.current.items()):
+                if flank in movement.exit_flanks and name in play.plant.trains:
+                    overrun(self._traffic, movement.train)
+            rolling = play.plant.find_train(wagon)
             if play.wait(_ROLLING_MS, lambda: any(p.name == flank.piece for p in rolling.pieces())):
                 play.field(f"train {wagon} stop")
                 play.wait(_ROLLING_MS)

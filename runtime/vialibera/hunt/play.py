@@ -12,6 +12,7 @@ from vialibera.hunt.referee import Referee
 from vialibera.hunt.rigs import DraftRig, WatchedRig
 from vialibera.hunt.steering import Steering
 from vialibera.railway import Logic, Route
+from vialibera.railway.table.chains import derive_chains
 from vialibera.scenario.rig import SCAN_MS, STEP_MS
 from vialibera.scenario.slots import scenario_slots
 from vialibera.scenario.steps import STEPS
@@ -54,6 +55,16 @@ class Ground:
         self.routes_from: dict[str, list[Route]] = {name: [] for name in self.station.spec.signals}
         for route in self.station.routes.values():
             self.routes_from[route.origin].append(route)
+        # By piece: the point that it is, and the derailers that lie in it.
+        self.points_in: dict[str, list[str]] = {}
+        for point in self.station.spec.all_points:
+            self.points_in.setdefault(self.station.layout.piece_of(point).name, []).append(point)
+        # Everything that `set` takes, with the routes that it stands for.
+        self.settable = {name: [route] for name, route in self.station.routes.items()} | {
+            name: [link.route for link in links]
+            for name, links in derive_chains(self.station.spec, self.station.routes).items()
+        }
+        self.chains = [name for name, routes in self.settable.items() if len(routes) > 1]
         self.has_command = cache(self._has_command)
 
     def _has_command(self, text: str) -> bool:
@@ -73,7 +84,7 @@ class Play:
         self.rig = (DraftRig if draft else WatchedRig)(ground.station, ground.logic)
         self.rig.after_scan = self._after_scan
         self.plant = self.rig.plant
-        self.referee = Referee(self.rig)
+        self.referee = Referee(self.rig, ground.settable)
         self.lines: list[str] = []
         # Where in `lines` a step was refused.
         self.refused: set[int] = set()
@@ -147,8 +158,8 @@ class Play:
         regime = self.words("station", "regime")[0]
         if regime in ("J", "TP/J") and not text.startswith("regime"):
             return self.step(f"try dco {text}")
-        if text.startswith("set "):
-            self.step(f"try dco consent {text[4:]}")
+        for route in self.ground.settable[text[4:]] if text.startswith("set ") else ():
+            self.step(f"try dco consent {route.name}")
         return self.step(f"try dm {text}") or self.step(f"try dco {text}")
 
     def wait(self, at_most_ms: int, until: Callable[[], bool] = lambda: False) -> bool:

@@ -8,8 +8,11 @@ is worded in the panel's terms, and then only to admit a step.
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 from vialibera.files.durations import parse_duration_ms
 from vialibera.hunt.movements import Movement, Movements
+from vialibera.hunt.roads import road_of
 from vialibera.hunt.surroundings import exit_zone, exit_zone_ms
 from vialibera.railway import Route
 from vialibera.railway.kinds import LINE, SIGNAL
@@ -27,8 +30,9 @@ def order_words(route: Route) -> list[str]:
 
 
 class Referee:
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: Rig, settable: Mapping[str, Sequence[Route]]) -> None:
         self._rig = rig
+        self._settable = settable
         self._station = rig.station
         self._plant = rig.plant
         self._timers = rig.station.spec.timers
@@ -47,6 +51,10 @@ class Referee:
         self._taken_keys: set[str] = set()
         self._eager: set[str] = set()
         self._let_in: set[str] = set()
+        # The signals from which a route has been set, or may have set itself.
+        self._set_from: set[str] = set()
+        # Crews that held an unused written order at the last restart.
+        self._ordered_before: set[str] = set()
         # By signal: the route under `release`, `flashing` or `pass`; and whether it was passed.
         self._released: dict[str, Route] = {}
         self._on_sight: dict[str, tuple[str, Route]] = {}
@@ -70,8 +78,7 @@ class Referee:
             case ["try", _, *rest]:
                 return self._admits_command(rest)
             case ["restart", how]:
-                has_order = any(t.driver.may_pass_at_stop for t in self._plant.trains.values())
-                return not (has_order or self._neighbour_waits() or (how == "lost" and self.sites))
+                return not (self._neighbour_waits() or (how == "lost" and self.sites))
         return True
 
     def _admits_command(self, words: list[str]) -> bool:
@@ -94,6 +101,8 @@ class Referee:
                 return not any(train.driver.may_pass_at_stop for train in before)
             case ["revoke", signal, *_]:
                 return not any(train.relies_on(signal) for train in trains)
+            case ["throw", point, _, "despite", *_]:
+                return self._is_seen_free(point)
             case ["include", site] | ["work", site, "off"]:
                 return site not in self._plant.staff.sites
         return True
@@ -159,6 +168,8 @@ class Referee:
             case ["restart", _]:
                 self.is_faultless = False
                 self._on_sight.clear()
+                trains = self._plant.trains.values()
+                self._ordered_before = {t.name for t in trains if t.driver.may_pass_at_stop}
                 self._hold_ends_ms = now_ms + self._timers.startup_ms
                 for movement in self.movements.current.values():
                     _stop_by(movement, self._hold_ends_ms)
@@ -180,7 +191,14 @@ class Referee:
                         if _is_on(movement, route):
                             _stop_by(movement, now_ms + self._timers.release_ms)
             case ["set", name]:
-                self._released = {s: r for s, r in self._released.items() if r.name != name}
+                for route in self._settable[name]:
+                    self._set_from.add(route.origin)
+                    if self._released.get(route.origin) is route:
+                        del self._released[route.origin]
+            case ["regime", "TP/J" | "TP/EDCO"]:
+                self._set_from.update(
+                    self._settable[n][0].origin for n in self._station.spec.through
+                )
             case ["revoke", signal, *_]:
                 for movement in current:
                     if movement.origin == signal and not movement.train.is_moving:
@@ -232,6 +250,8 @@ class Referee:
         now_ms, signals = self._rig.now_ms, self._plant.signals
         for movement in self.movements.follow():
             self._note_entry(movement)
+        if self._ordered_before and now_ms > self._hold_ends_ms:
+            self.left_the_world |= not self._ordered_before.isdisjoint(self._plant.trains)
         self._clearance_taken -= {
             name
             for name in self._clearance_taken
@@ -256,6 +276,8 @@ class Referee:
         now_ms, origin = self._rig.now_ms, movement.origin
         self.count += 1
         self._let_in.add(movement.train.name)
+        self._ordered_before.discard(movement.train.name)
+        movement.keeps_exit_zone = movement.destination not in self._set_from
         self.left_the_world |= origin in self._clearance_taken
         self._clearance_taken.add(origin)
         # Or it saw the clearance of the train ahead, which put the signal back.
@@ -281,13 +303,13 @@ class Referee:
     def excuses(self, incident: Incident) -> bool:
         """Whether this happened where no claim is made."""
         trains = [self._plant.trains[name] for name in incident.trains]
-        if wagons := self._targets.keys() & self._plant.trains.keys():
-            hit = {(train.name, incident.place) for train in trains}
-            return not any(hit & self._targets[name] for name in wagons & set(incident.trains))
         # An overrun that comes too late may end in the scan in which it begins.
         first = self.movements.current.get(trains[0].name) if trains else None
         if first and incident.kind != "point-moved" and first.overruns_late(self._rig.now_ms):
             return True
+        if wagons := self._targets.keys() & self._plant.trains.keys():
+            hit = {(train.name, incident.place) for train in trains}
+            return not any(hit & self._targets[name] for name in wagons & set(incident.trains))
         if incident.kind == "people":
             return incident.trains[0] in self.sites[incident.place]
         if incident.kind == "collision" and len(trains) == 2:
@@ -342,21 +364,32 @@ class Referee:
         return route.ends_at != "line" or self._plant.inputs[LINE.wire(line, "clear")]
 
     def _may_crank(self, point: str) -> bool:
-        section = self._station.layout.pieces[point].section
+        place = self._station.layout.piece_of(point)
         if point in self.sites and "locked" in self._rig.interlocking.words("point", point):
             return False
         return point in self._taken_keys and not any(
             point in train.driver.checked
-            or any(piece.name == point for piece in train.pieces())
-            or (train.driver.authority.signal is None and section in train.sections())
+            or place in train.pieces()
+            or (train.driver.authority.signal is None and place.section in train.sections())
             for train in self._plant.trains.values()
+        )
+
+    def _is_seen_free(self, point: str) -> bool:
+        """`despite` vouches that no vehicle in the point's section is on it, or bound for it."""
+        layout = self._station.layout
+        section = layout.piece_of(point).section
+        places = {p for p in map(layout.piece_of, layout.group_of(point)) if p.section == section}
+        return all(
+            places.isdisjoint(road_of(train))
+            for train in self._plant.trains.values()
+            if section in train.sections()
         )
 
     def _exposed_by(self, point: str) -> set[tuple[str, str]]:
         return {
             (name, flank.piece)
             for name, movement in self.movements.current.items()
-            for flank in movement.flanks_ahead()
+            for flank in movement.flanks_ahead(self._rig.now_ms)
             if flank.point == point
         }
 

@@ -18,6 +18,10 @@ _UNDOING = (
     ("line", "inhibiting", "inhibit {} off"),
     ("station", "unconfirmed", "confirm setup M1"),
     ("point", "trailed", "reset point {} M1"),
+    ("signal", "held", "hold {} off"),
+    ("section", "barred", "bar section {} off"),
+    ("point", "barred", "bar point {} off"),
+    ("crossing", "by_hand", "close {} off"),
 )
 
 

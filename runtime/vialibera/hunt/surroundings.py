@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from vialibera.railway import Move, Position, Station
+from vialibera.railway.spec import LOW, MAIN
 from vialibera.railway.timing import running_in_ms
 
 _EXIT_ZONE_M = 50
@@ -15,7 +16,7 @@ _RUN_OVER, _FOR_DIAMOND, _FOR_POINT = range(3)
 
 
 class Flank(NamedTuple):
-    """A wagon that rolls into the tip of `point` reaches `piece`, unless the point lies `away`."""
+    """A wagon that rolls onto `point`, or derailer, reaches `piece` unless that lies `away`."""
 
     point: str
     away: Position
@@ -39,18 +40,23 @@ def exit_zone(
     if signal is None or not spec.protection.exit_zones:
         return ExitZone([], 0)
     is_long = spec.signalling == "etcs-l2" or spec.signals[signal].shared
-    room_m = length_m = float(_LONG_EXIT_ZONE_M if is_long else _EXIT_ZONE_M)
-    settled = {layout.group_of(m.piece): layout.position_for(m) for m in way}
+    stated_m = spec.signals[signal].exit_zone
+    usual_m = _LONG_EXIT_ZONE_M if is_long else _EXIT_ZONE_M
+    room_m = length_m = float(usual_m if stated_m is None else stated_m)
+    settled = {layout.group_of(point): lie for m in way for point, lie in layout.lies_for(m)}
     moves: list[Move] = []
     run_m = 0.0
     while run_m < length_m and (piece := layout.beyond(move.piece, move.leave)):
-        group, ways = layout.group_of(piece.name), piece.moves_from(move.leave)
-        lie = settled.get(group) or (lies or {}).get(piece.name)
+        ways = piece.moves_from(move.leave)
+        lie = settled.get(layout.group_of(piece.name)) or (lies or {}).get(piece.name)
         move = ways[-1] if lie == "reverse" else ways[0]
-        position = layout.position_for(move)
-        is_fixed = position == "reverse" and not layout.can_reverse(piece.name)
-        if is_fixed or settled.setdefault(group, position) != position:
-            room_m = min(room_m, run_m)
+        for point, position in layout.lies_for(move):
+            at_m = run_m + piece.length_m * (point == layout.derailer_at(piece.name, move.leave))
+            is_fixed = position == "reverse" and not layout.can_reverse(point)
+            if at_m < length_m and (
+                is_fixed or settled.setdefault(layout.group_of(point), position) != position
+            ):
+                room_m = min(room_m, at_m)
         moves.append(move)
         run_m += piece.length_m
     return ExitZone(moves, min(room_m, run_m))
@@ -66,7 +72,7 @@ def exit_zone_ms(station: Station, way: Sequence[Move]) -> int:
 
 
 def flanks(station: Station, way: Sequence[Move]) -> list[Flank]:
-    """The points that could turn a wagon away from `way`, and that it needs for nothing else."""
+    """The points that could turn a wagon away from `way` or its exit zone, and are free to."""
     layout = station.layout
     if not station.spec.protection.flank:
         return []
@@ -76,14 +82,13 @@ def flanks(station: Station, way: Sequence[Move]) -> list[Flank]:
     def rank(flank: Flank) -> int:
         return _FOR_DIAMOND if layout.pieces[flank.piece].kind == "diamond" else _FOR_POINT
 
-    demands = [(move.piece, layout.position_for(move), _RUN_OVER) for move in moves]
+    demands = [(*lie, _RUN_OVER) for move in moves for lie in layout.lies_for(move)]
     demands += [(flank.point, flank.away, rank(flank)) for flank in found]
-    on_way = {move.piece for move in way}
+    run_over = {move.piece for move in moves}
     return [
         flank
         for flank in found
-        if flank.piece in on_way
-        and flank.point not in on_way
+        if layout.piece_of(flank.point).name not in run_over - {flank.piece}
         and (flank.away == "normal" or layout.can_reverse(flank.point))
         and not any(
             point in layout.group_of(flank.point) and lie != flank.away and other <= rank(flank)
@@ -100,7 +105,14 @@ def _beside(station: Station, move: Move) -> Iterator[Flank]:
     while pending:
         behind, joint, distance_m = pending.pop()
         piece = layout.beyond(behind, joint)
-        if piece is None or (behind, joint) in seen or layout.signal_into(behind, joint):
+        if derailer := layout.derailer_at(behind, joint):
+            yield Flank(derailer, "normal", move.piece, distance_m)
+            continue
+        if (
+            piece is None
+            or (behind, joint) in seen
+            or layout.signal_into(behind, joint, MAIN + LOW)
+        ):
             continue
         seen.add((behind, joint))
         ways, distance_m = piece.moves_from(joint), distance_m + piece.length_m

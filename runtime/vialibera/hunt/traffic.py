@@ -150,10 +150,15 @@ class Traffic:
                     self._help(route)
             elif (route := self._choose_route(signal)) is None:
                 return
-            elif not play.command(f"set {route.name}"):
+            elif not play.command(f"set {self._maybe_chained(route)}"):
                 self._refused_ms[route.name] = play.rig.now_ms
                 return
             signal = route.destination if route.ends_at == "signal" else ""
+
+    def _maybe_chained(self, route: Route) -> str:
+        ground = self.play.ground
+        chains = [c for c in ground.chains if ground.settable[c][0] is route]
+        return self.dice.choice(chains) if chains and self.chance(0.2) else route.name
 
     def _choose_route(self, signal: str) -> Route | None:
         words, routes = self.play.words, self.play.ground.routes_from[signal]

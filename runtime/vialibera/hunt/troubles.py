@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from vialibera.hunt.openings import overrun, road_of
+from vialibera.hunt.openings import overrun
+from vialibera.hunt.roads import road_of
 from vialibera.hunt.traffic import Traffic
 from vialibera.railway import ROLES, Route
 from vialibera.railway.timing import SHORTEST_TRAIN_M
@@ -32,7 +33,7 @@ class Troubles:
         self._lead: tuple[str, str] | None = None
         self.harmless: Sequence[Callable[[], object]] = (
             *(self.cancel, self.cancel, self.set_across, self.stop_train, self.any_command),
-            self.change_regime,
+            *(self.change_regime, self.set_chain, self.restrict),
         )
         self.all: Sequence[Callable[[], object]] = (
             *self.harmless,
@@ -40,11 +41,11 @@ class Troubles:
             *(self.release, self.overrun, self.divide, self.send_on_sight) * 2,
             *(self.lose_radio, self.race_for_line, self.fail) * 2,
             *(self.stick_contact, self.lose_link, self.free_keys, self.take_site),
-            *(self.handle_key, self.flash_ahead, self.restart),
+            *(self.handle_key, self.flash_ahead, self.restart, self.throw_despite),
         )
 
         # What puts a signal back, or may pass for a train.
-        self.sudden = (self.bob, self.dip, self.dip, self.mimic_train, self.cancel)
+        self.sudden = (self.bob, self.dip, self.dip, self.mimic_train, self.cancel, self.restrict)
 
     def strike(self, route: Route, troubles: Sequence[Callable[[], object]]) -> None:
         self._lead = "route", route.name
@@ -89,7 +90,7 @@ class Troubles:
         return self._led_to("section") or self._dice.choice(self._sections())
 
     def _point(self) -> str | None:
-        points = self._play.station.spec.points
+        points = self._play.station.spec.all_points
         near = self._route().needs if self._traffic.chance(0.7) else ()
         led = self._led_to("point") or self._led_to("key")
         return led if led in points else self._pick(near or points)
@@ -115,6 +116,31 @@ class Troubles:
             f"set {self._pick(sorted(self._route().conflicts)) or self._route().name}"
         )
 
+    def set_chain(self) -> None:
+        ground, rivals = self._play.ground, self._route().conflicts
+        near = [c for c in ground.chains if any(r.name in rivals for r in ground.settable[c])]
+        if chain := self._pick(near or ground.chains):
+            self._play.command(f"set {chain}")
+
+    def restrict(self) -> None:
+        """Hold, bar or close something on a route; often only for a moment."""
+        play, route = self._play, self._route()
+        signal = self._dice.choice((route.origin, route.origin, *route.low_signals))
+        things = [f"hold {signal}"] * 2 + [f"bar section {self._section()}"]
+        things += [f"bar point {self._point()}", *(f"close {name}" for name in route.crossings)]
+        thing = self._dice.choice(things)
+        if play.command(f"{thing} on{' M1' * thing.startswith('bar')}") and self._traffic.chance(
+            0.6
+        ):
+            self._pause()
+            play.command(f"{thing} off")
+
+    def throw_despite(self) -> None:
+        if point := self._point():
+            play, lie = self._play, self._dice.choice(("normal", "reverse"))
+            play.field(f"fail section {play.station.layout.piece_of(point).section}")
+            play.command(f"throw {point} {lie} despite M1")
+
     def change_regime(self) -> None:
         self._play.command(f"regime {self._dice.choice(_REGIMES)}")
 
@@ -123,7 +149,9 @@ class Troubles:
         forms = self._play.ground.logic.grammar()
         led = [form for form in forms if self._lead and self._lead[1] in form["names"]]
         form = self._dice.choice(led or forms)
-        near = {"route": self._route().name, "point": self._point()}.get(form["kind"])
+        route = self._route()
+        at_hand = {"route": route.name, "point": self._point(), "signal": route.origin}
+        near = at_hand.get(form["kind"])
         name = self._lead[1] if led and self._lead else near or self._pick(form["names"]) or ""
         fill = {form["kind"].upper(): name, "REF": "M1"}
         words = (fill.get(w) or self._dice.choice(w.split("|")) for w in form["pattern"].split())
