@@ -3,8 +3,8 @@
 from vialibera.railway import load_charts
 
 _FREES_AT_ONCE = (
-    ("leg.yaml", "- route.spent and is_rearmost and", "- is_rearmost and"),
-    ("route.yaml", "when: spent and last.entered", "when: last.entered"),
+    ("leg.yaml", "- route.behind_train and is_rearmost and", "- is_rearmost and"),
+    ("route.yaml", "when: behind_train and last.entered", "when: last.entered"),
 )
 
 # The edits of each, as (file, old, new).
