@@ -47,7 +47,7 @@ terms:
 
   # What lies ahead of a train that has passed its main signal is still as it was promised.
   still_fit: >-
-    free or entered
+    free or entered and not section.clear
     or section.clear and all l in held_lies (l.proved) and all c in section.crossings (c.proved_closed)
 
   # Where the first sections already show occupied, the next to turn occupied marks the train.

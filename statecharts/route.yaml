@@ -95,7 +95,7 @@ machines:
       - asked: [wants_proceed, wants_steady, wants_flashing]
       - lit: [proceed, steady, flashing]
     transitions:
-      - {to: no_authority, rule: RTE-5, when: not (awaits_train or propelling and tail_to_come) or command.pass}
+      - {to: no_authority, rule: RTE-5, when: not (awaits_train or propelling and tail_to_come) or command.pass or command.cancel}
       - {from: [no_authority, asked, steady], to: wants_flashing, rule: SCC-1, when: command.flashing}
       - {from: proceed, to: wants_proceed, rule: REG-1, when: armed and waits_for_block_alone}
       - {from: proceed, to: wants_proceed, rule: AUX-2, when: locked and signal.held}

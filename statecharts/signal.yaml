@@ -269,6 +269,7 @@ shows:
   RGV100: RGV100
   rappel_60: station.full_aspects and diverging and allows_60 and not allows_100
   rappel_100: station.full_aspects and diverging and allows_100
+  with_train: proceed and cleared_for_train
   held: held
   scmt_excluded: scmt_excluded
 

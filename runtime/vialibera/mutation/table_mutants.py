@@ -65,11 +65,11 @@ def _without_section(route: Route, section: str, station: Station) -> Route:
     """The points that it held pass to the next section, or to the last."""
     sections = _without(route.sections, section)
     heir = sections[min(route.sections.index(section), len(sections) - 1)]
-    pieces = station.layout.pieces
+    layout = station.layout
     return replace(
         route,
         sections=sections,
-        points={p: lie for p, lie in route.points.items() if pieces[p].section != section},
+        points={p: lie for p, lie in route.points.items() if layout.piece_of(p).section != section},
         held_until={p: heir if held == section else held for p, held in route.held_until.items()},
     )
 

@@ -11,8 +11,10 @@ crossing:
   - early barriers: not untested
 route:
   - station.started or idle and no_release
-  - no_authority or awaits_train
-  - not lit or locked and shown
+  - no_authority or awaits_train or propelling
+  - not lit or (locked or propelling) and shown
+  - not propelling or not (suspected or under_release)
+  - not guided or (proceed or occupied) and shown
   - not (flashing or wants_flashing) or flashing_movement
   - not flashing_movement or holds_track
   - not shown or secured
@@ -26,7 +28,9 @@ route:
   - not doubted or shown
   - station.started or stopped
   - not (proceed or steady or wants_proceed or wants_steady) or not flashing_movement
-  - coming: secured and shown and not spent
+  - coming: secured and shown and not behind_train
+  - not taken: not (spent and proceed)
+  - taken: proceed
   - untouched: first.section.clear and not occupied and not last.standing
   - ordered: by_order and not cancelling or not secured
   - not together: not overlap
@@ -48,7 +52,7 @@ leg:
   - not (route.locked or route.cancelling) or ahead or (blind or fouled) and not section.clear
   - not route.occupied or not free or is_rearmost
   - free or section.in_service
-  - not free or not route.secured or route.spent
+  - not free or not route.secured or route.behind_train
   - not (is_last and route.running_in) or section.in_service
   - on: not section.clear
   - on: is_last and not holds_points or standing or not free and route.shown and (route.occupied or route.doubted)
@@ -74,8 +78,8 @@ line:
   - asked or all r in departures (not r.holds_track)
   - by_dco: inhibited
 signal:
-  - not station.etcs or not settled or all r in routes (r.idle)
+  - not board or not settled or all r in routes (r.idle)
   - pending: outstanding
-  - not proceed or any r in routes (r.proceed)
+  - not proceed or any r in routes (r.proceed) or cleared_for_train
   - not steady or any r in routes (r.steady)
   - not flashing or any r in routes (r.flashing)

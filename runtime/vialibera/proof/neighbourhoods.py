@@ -9,7 +9,17 @@ from typing import NamedTuple
 from vialibera.engine.relays.elements import Element
 from vialibera.railway import Layout, Logic
 
-_OF_ROUTE = ("sections", "lies", "zones", "crossings", "line", "line_sections", "rear")
+_OF_ROUTE = (
+    "sections",
+    "lies",
+    "zones",
+    "crossings",
+    "line",
+    "line_sections",
+    "rear",
+    "low_signals",
+    "chains",
+)
 
 
 class Questions(NamedTuple):
@@ -29,7 +39,8 @@ class Neighbourhoods:
         pieces = _in_track_order(station.layout)
         sections = {name: pieces[among[0]] for name, among in station.layout.sections.items()}
         signals = {name: pieces[s.into] for name, s in station.spec.signals.items() if s.into}
-        self._places = sections | pieces | signals
+        derailers = {name: pieces[d.protects] for name, d in station.spec.derailers.items()}
+        self._places = sections | pieces | derailers | signals
 
     def batches(self, subjects: Mapping[int, str], with_routes: bool) -> list[Questions]:
         """One for each signal with its routes, and each other element, in order along the track.
@@ -65,7 +76,7 @@ def _members(elements: Iterable[Element], *relations: str) -> list[Element]:
 
 
 def _related(element: Element, with_routes: bool) -> Iterator[Element]:
-    routes = _members([element], "routes")
+    routes = _members([element], "routes", "passing")
     yield from (*routes, *_members((*routes, *_members(routes, "exits")), *_OF_ROUTE))
     points = _members(_members([element], "lever"), "points")
     if element.kind == "point":

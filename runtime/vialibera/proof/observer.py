@@ -21,7 +21,16 @@ from vialibera.proof.system import System
 from vialibera.railway.kinds import KEY, POINT, SIGNAL
 
 # Charts copied from the first release lack these, and are judged without them.
-_LATER_WORDS = ("by_order", "inhibiting", "trailed", "unconfirmed")
+_LATER_WORDS = (
+    "barred",
+    "by_hand",
+    "by_order",
+    "held",
+    "inhibiting",
+    "trailed",
+    "unconfirmed",
+    "with_train",
+)
 
 
 class Part(NamedTuple):
@@ -256,12 +265,29 @@ class Observer(Formulas):
     def key_secured(self, key: str) -> Bit:
         return self.key_in(key) & ~self.on(KEY.wire(key, "release"))
 
+    def proceeds(self, signal: str) -> Bit:
+        """For a route of its own; a low signal also clears with a train that passes it (SHN-5)."""
+        return self.on(SIGNAL.wire(signal, "proceed")) & ~self.shows("signal", signal, "with_train")
+
     def assured(self, signal: str) -> Bit:
         """An authority under which the driver relies on the points: proceed or steady."""
-        return self.on(SIGNAL.wire(signal, "proceed")) | self.on(SIGNAL.wire(signal, "steady"))
+        return self.proceeds(signal) | self.on(SIGNAL.wire(signal, "steady"))
 
     def authority(self, signal: str) -> Bit:
         return self.assured(signal) | self.on(SIGNAL.wire(signal, "flashing"))
+
+    def sets(self, route: str) -> Bit:
+        """`set` is accepted for the route, or for a chain that it is in (RTE-13)."""
+        chains = self.logic.element("route", route).many["chains"]
+        return self.any(self.accepted(f"set {name}") for name in (route, *(c.name for c in chains)))
+
+    def throws(self, point: str, position: str) -> Bit:
+        plain = f"throw {point} {position}"
+        return self.accepted(plain) | self.accepted(f"{plain} despite REF")
+
+    def waives_section(self, point: str) -> Bit:
+        texts = (f"throw {point} {position} despite REF" for position in ("normal", "reverse"))
+        return self.any(map(self.accepted, texts))
 
     def regime(self, *names: str) -> Bit:
         return self.shows("station", "regime", *names)

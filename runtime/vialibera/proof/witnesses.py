@@ -1,7 +1,7 @@
 """No empty proofs: a logic that never cleared a signal would satisfy every safety property.
 
-So the real interlocking, on both channels, is worked with a willing field until each route shows
-proceed, each zone is excluded and each key is freed.
+So the real interlocking, on both channels, is worked with a willing field until each route and
+chain shows proceed, each zone is excluded and each key is freed.
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ class _Trial:
     """An interlocking whose field does at once what it is told."""
 
     def __init__(self, logic: Logic) -> None:
-        self._logic, self.station = logic, logic.station
+        self.logic, self.station = logic, logic.station
         self.interlocking = Interlocking(logic, hold=False)
         self._now_ms = 0
         self._changes = at_rest(logic)
@@ -60,7 +60,7 @@ class _Trial:
             if answer and answer.accepted:
                 self.settle()
                 return True
-            if answer and (role == _OPERATORS[0] or self._logic.station.spec.gateway):
+            if answer and (role == _OPERATORS[0] or self.logic.station.spec.gateway):
                 self.refusal = f"`{text}` is refused: {'; '.join(map(str, answer.reasons))}"
         return False
 
@@ -70,10 +70,10 @@ class _Trial:
 
     def _scan(self, text: str = "", role: str = "") -> Answer | None:
         inputs, self._changes = self._changes, {}
-        command = self._logic.parse(text, role) if text else None
+        command = self.logic.parse(text, role) if text else None
         record = self.interlocking.step(inputs, command, self._now_ms)
         for name, on in record.outputs.items():
-            wire = self._logic.station.wires[name]
+            wire = self.logic.station.wires[name]
             prefix = f"{wire.kind}.{wire.element}."
             if wire.role.startswith("drive_") and on:
                 for position in ("normal", "reverse"):
@@ -87,12 +87,12 @@ class _Trial:
 
 def find_witnesses(logic: Logic, progress: Progress) -> Iterator[Witness]:
     spec = logic.station.spec
-    zones = spec.zones
+    zones, chains = spec.zones, logic.elements["chain"]
     access = {point for zone in spec.shunting_zones.values() for point in zone.access}
     # With the circuit unmodified nothing is meant to free the key of a lone hand point (V422-1).
     keys = [
         name
-        for name, point in spec.points.items()
+        for name, point in spec.all_points.items()
         if point.has_motor or name in access or spec.v422.circuit != "none"
     ]
     goals: list[tuple[str, str, str, str, Callable[[_Trial, str], str | None]]] = [
@@ -100,6 +100,7 @@ def find_witnesses(logic: Logic, progress: Progress) -> Iterator[Witness]:
             ("RTE-3", "clears", n, f"route {n} can reach proceed", _clear)
             for n in logic.station.routes
         ),
+        *(("RTE-13", "clears", n, f"chain {n} can reach proceed", _clear) for n in chains),
         *(("ZON-2", "excludes", n, f"zone {n} can be excluded", _exclude) for n in zones),
         *(("KEY-1", "frees", n, f"key {n} can be freed", _free) for n in (*keys, *zones)),
     ]
@@ -116,18 +117,22 @@ def find_witnesses(logic: Logic, progress: Progress) -> Iterator[Witness]:
         yield Witness(rule, f"{rule}/{verb}/{name}", text, obstacle)
 
 
-def _clear(trial: _Trial, route: str) -> str | None:
-    station = trial.station
-    if station.spec.gateway:
+def _clear(trial: _Trial, name: str) -> str | None:
+    station, chain = trial.station, trial.logic.elements["chain"].get(name)
+    routes = [route.name for route in chain.many["routes"]] if chain else [name]
+    for route in routes if station.spec.gateway else ():
         trial.give(f"consent {route}")
-    if not trial.give(f"set {route}"):
+    if not trial.give(f"set {name}"):
         return trial.refusal
-    signal = station.routes[route].origin
-    obstacle = None
-    if not trial.interlocking.outputs[SIGNAL.wire(signal, "proceed")]:
-        obstacle = "; ".join(map(str, trial.interlocking.why(signal))) or "its signal stays at stop"
-    trial.give(f"cancel {route}")
-    return obstacle
+    obstacles = [
+        "; ".join(map(str, trial.interlocking.why(signal))) or f"signal {signal} stays at stop"
+        for route in map(station.routes.__getitem__, routes)
+        for signal in (route.origin, *route.low_signals)
+        if not trial.interlocking.outputs[SIGNAL.wire(signal, "proceed")]
+    ]
+    for route in routes:
+        trial.give(f"cancel {route}")
+    return next(iter(obstacles), None)
 
 
 def _while_excluded(trial: _Trial, zone: str, look: Callable[[], str | None]) -> str | None:
@@ -162,7 +167,7 @@ def _free(trial: _Trial, key: str) -> str | None:
         trial.sense(KEY.wire(zones[0], "in"), True)
         return obstacle
 
-    if key not in spec.points:
+    if key not in spec.all_points:
         return _while_excluded(trial, key, look)
     if zones := [name for name, zone in spec.shunting_zones.items() if key in zone.access]:
         return _while_excluded(trial, zones[0], look_with_zone_key_out)

@@ -2,7 +2,9 @@
 
 from vialibera.proof.observer import Observer
 from vialibera.proof.properties import (
+    aspects,
     authority,
+    auxiliary,
     commitment,
     hazards,
     keys,
@@ -10,6 +12,7 @@ from vialibera.proof.properties import (
     points,
     regimes,
     restarts,
+    shunting,
     zones,
 )
 from vialibera.proof.world.lineside import Lineside
@@ -26,6 +29,9 @@ def state_properties(scan: Observer) -> list[Movement]:
     hazards.state(scan, ways, lineside, movements, flashing)
     commitment.state(scan, ways, lineside, movements)
     restarts.state(scan, movements.values())
+    aspects.state(scan, ways)
+    shunting.state(scan, ways, lineside, movements.values())
+    auxiliary.state(scan, ways, movements.values())
     points.state(scan)
     keys.state(scan, flashing)
     zones.state(scan)

@@ -18,9 +18,7 @@ def state(scan: Observer, ways: Ways) -> None:
     overrunning: dict[str, dict[tuple[str, str], list[Bit]]] = defaultdict(
         lambda: defaultdict(list)
     )
-    for signal, spec in scan.spec.signals.items():
-        if spec.into is None:
-            continue
+    for signal in ways.starting_at:
         require = scan.claim(
             "RTE-3", f"way/{signal}", f"signal {signal} clears only for a way that a train may take"
         )
@@ -69,7 +67,8 @@ def _path(scan: Observer, ways: Ways, way: Way, along: Bit) -> None:
         "RTE-3", f"track/{signal}", f"the track ahead of signal {signal} at proceed is clear"
     )
     proceed = along & scan.on(SIGNAL.wire(signal, "proceed"))
-    for section in sections:
+    # What may be occupied ahead of a low signal is for SHN-2 to say.
+    for section in () if way.shunts else sections:
         require(
             proceed >> _proved_clear(scan, section), f"section {section}, {towards}, is not clear"
         )
@@ -81,7 +80,7 @@ def _path(scan: Observer, ways: Ways, way: Way, along: Bit) -> None:
     )
     _points(scan, require, along, ways.needs(way), towards)
     if not scan.spec.v422.trains_over_work:
-        for point in (move.piece for move in way.moves if move.position):
+        for point, *_ in ways.run_over(way.moves):
             require(
                 along >> ~scan.shows("key", point, "work"),
                 f"point {point}, {towards}, is under work",

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import combinations
 
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer
-from vialibera.proof.properties.lights import Flashing, speed_kmh
+from vialibera.proof.properties.aspects import speed_kmh
+from vialibera.proof.properties.lights import Flashing
 from vialibera.proof.world.lineside import Lineside
 from vialibera.proof.world.movements import Movement, steered
 from vialibera.proof.world.ways import Need, Way, Ways
@@ -37,6 +38,7 @@ def state(
                 along = scan.assured(signal) & steered(scan, ways, way.moves)
                 require(~along, f"it clears towards {way.destination}, with no route")
     _one_train(scan, ways, movements.values())
+    _on_sight(scan, ways, lineside, movements.values())
 
 
 def _one_train(scan: Observer, ways: Ways, movements: Iterable[Movement]) -> None:
@@ -75,6 +77,24 @@ def _one_train(scan: Observer, ways: Ways, movements: Iterable[Movement]) -> Non
                 )
 
 
+def _on_sight(
+    scan: Observer, ways: Ways, lineside: Lineside, movements: Collection[Movement]
+) -> None:
+    """A shunting move is let into occupied track only where no train may be running at speed."""
+    arriving = defaultdict(list)
+    for train in (movement for movement in movements if not movement.way.shunts):
+        arriving[train.sections[-1]].append(train.running_in.now)
+    open_track = ways.open_to_lines()
+    for shunt in (movement for movement in movements if movement.way.shunts):
+        require = scan.claim("HAZ-1", f"clear/{shunt.route}", "")
+        awaited = shunt.assured & scan.shows("route", shunt.route, "locked")
+        for section in shunt.sections:
+            cause = f"a train may be running in section {section}"
+            require(shunt.assured >> ~scan.any(arriving[section]), cause)
+            if section in open_track:
+                require(awaited >> lineside.empty[section], cause)
+
+
 class _Claims:
     def __init__(
         self,
@@ -88,7 +108,10 @@ class _Claims:
         self._scan, self._ways, self._lineside, self._movement = scan, ways, lineside, movement
         self._crew_checks_points, self._zones_of = crew_checks_points, zones_of
         name, train = movement.route, f"a train on {movement.route}"
-        self._meets = scan.claim("HAZ-1", f"clear/{name}", f"{train} meets no vehicle")
+        met = "vehicle"
+        if movement.way.shunts:
+            train, met = f"a shunting move on {name}", "running train"
+        self._meets = scan.claim("HAZ-1", f"clear/{name}", f"{train} meets no {met}")
         self._derails = scan.claim("HAZ-2", f"points/{name}", f"{train} finds its points right")
         self._road = scan.claim("HAZ-3", f"crossings/{name}", f"{train} finds its crossings closed")
         self._people = scan.claim("HAZ-4", f"work/{name}", f"{train} keeps out of work sites")
@@ -106,13 +129,13 @@ class _Claims:
             self._point(
                 need, movement.assured, on_account_of[scan.layout.pieces[need.cause].section]
             )
-            if need.point == need.cause and not scan.spec.v422.trains_over_work:
+            if need.is_run_over and not scan.spec.v422.trains_over_work:
                 at_work = scan.shows("key", need.point, "work")
                 self._people(movement.assured >> ~at_work, f"point {need.point} is under work")
                 begins = scan.accepted(f"work {need.point} on REF")
-                ahead = on_account_of[scan.layout.pieces[need.point].section]
+                ahead = on_account_of[scan.layout.pieces[need.cause].section]
                 self._people(ahead >> ~begins, f"work begins on point {need.point}")
-        if speed_kmh(scan, way) < float("inf"):
+        if not way.shunts and speed_kmh(scan, way) < float("inf"):
             direct = scan.on(SIGNAL.wire(way.signal, "direct"))
             self._derails(movement.proceed >> ~direct, "it is told that the way is straight")
         if movement.overruns:
@@ -132,7 +155,7 @@ class _Claims:
 
     def _section(self, section: str, given: Bit, may_run: Bit) -> None:
         scan, lineside = self._scan, self._lineside
-        at_speed = given & self._movement.proceed
+        at_speed = given & self._movement.proceed & scan.constant(not self._movement.way.shunts)
         self._meets(at_speed >> lineside.empty[section], f"a vehicle may be in section {section}")
         for name in lineside.crossings_in[section]:
             self._road(given >> lineside.down[name], f"level crossing {name} may not be down yet")
@@ -146,7 +169,7 @@ class _Claims:
     def _point(self, need: Need, given: Bit, may_come: Bit) -> None:
         """One that it runs over derails it; one beside its way lets a vehicle roll into it."""
         scan, point = self._scan, need.point
-        require = self._derails if point == need.cause else self._meets
+        require = self._derails if need.is_run_over else self._meets
         lies = scan.detected(point, need.position) & ~scan.driven(point)
         require(given >> lies, f"point {point} may not lie {need.position}")
         require(may_come >> ~scan.throw_starts(point), f"point {point} is thrown")
@@ -175,7 +198,10 @@ class _Claims:
                 moves = movement.signalled & scan.shows("zone", zone, "excluded")
                 moves |= movement.coming.before & scan.accepted(f"exclude {zone}")
                 self._people(has_train >> ~moves, f"it moves off inside zone {zone}")
-            if move.position and not scan.spec.v422.trains_over_work:
-                moves = movement.signalled & scan.shows("key", move.piece, "work")
-                moves |= movement.coming.before & scan.accepted(f"work {move.piece} on REF")
-                self._people(has_train >> ~moves, f"it moves off over work on point {move.piece}")
+            for point, *_ in self._ways.run_over([move]):
+                thrown = movement.coming.before & scan.waives_section(point)
+                self._derails(has_train >> ~thrown, f"point {point} is thrown under its tail")
+                if not scan.spec.v422.trains_over_work:
+                    moves = movement.signalled & scan.shows("key", point, "work")
+                    moves |= movement.coming.before & scan.accepted(f"work {point} on REF")
+                    self._people(has_train >> ~moves, f"it moves off over work on point {point}")

@@ -10,7 +10,7 @@ from vialibera.railway.kinds import KEY, POINT, SIGNAL
 
 def state(scan: Observer, flashing: Flashing) -> None:
     routes = running_over(scan)
-    for point, spec in scan.spec.points.items():
+    for point, spec in scan.spec.all_points.items():
         under_flashing = scan.any(flashing[route].now for route, _ in routes[point] if flashing)
         _freeing(scan, point, under_flashing)
         _work(scan, point)
@@ -18,7 +18,7 @@ def state(scan: Observer, flashing: Flashing) -> None:
             _local_operation(scan, point)
     for key in scan.logic.elements["key"]:
         _unit(scan, key)
-    signals = [name for name, signal in scan.spec.signals.items() if signal.into]
+    signals = [name for name in scan.spec.signals if scan.has(SIGNAL.wire(name, "proceed"))]
     _md(scan, signals)
     if scan.spec.v422.circuit == "none":
         _unmodified(scan, signals)
@@ -34,7 +34,7 @@ def state(scan: Observer, flashing: Flashing) -> None:
 def _freeing(scan: Observer, point: str, under_flashing: Bit) -> None:
     unlocked = scan.shows("point", point, "free")
     reasons = scan.shows("key", point, "work")
-    if scan.spec.points[point].has_motor:
+    if scan.spec.all_points[point].has_motor:
         reasons |= (scan.shows("station", "keys", "md") & unlocked) | under_flashing
     for name, zone in scan.spec.shunting_zones.items():
         if point in zone.access:
@@ -118,7 +118,8 @@ def _md(scan: Observer, signals: list[str]) -> None:
     expected = switched_on | (scan.showed("station", "keys", "md") & ~scan.accepted("md off"))
     require(md.same_as(expected), "MD begins or ends uncommanded", "keys")
     for signal in signals:
-        require(md >> ~scan.assured(signal), f"signal {signal} clears under MD", signal)
+        clears = scan.assured(signal) | scan.on(SIGNAL.wire(signal, "proceed"))
+        require(md >> ~clears, f"signal {signal} clears under MD", signal)
         showing = scan.on_before(SIGNAL.wire(signal, "proceed")) | scan.on_before(
             SIGNAL.wire(signal, "steady")
         )
@@ -127,18 +128,18 @@ def _md(scan: Observer, signals: list[str]) -> None:
 
 def _unmodified(scan: Observer, signals: list[str]) -> None:
     access = {point for zone in scan.spec.shunting_zones.values() for point in zone.access}
-    all_in = scan.all(scan.key_in(point) for point in scan.spec.points if point not in access)
+    all_in = scan.all(scan.key_in(point) for point in scan.spec.all_points if point not in access)
     require = scan.claim(
         "V422-1", "chain", "with the circuit unmodified, any key that is not in holds every signal"
     )
     for signal in signals:
         require(scan.assured(signal) >> all_in, f"signal {signal} clears with a key away", signal)
-    for point in scan.spec.points:
+    for point in scan.spec.all_points:
         require(~scan.accepted(f"work {point} on REF"), f"work on point {point} is accepted")
 
 
 def _provisional(scan: Observer, signals: list[str], flashing: Flashing) -> None:
-    keys = [point for point, spec in scan.spec.points.items() if spec.has_motor]
+    keys = [point for point, spec in scan.spec.all_points.items() if spec.has_motor]
     routes = scan.station.routes
     releasing = scan.any(scan.running("route", route, "release") for route in routes)
     lit = scan.any(scan.on(SIGNAL.wire(signal, "flashing")) for signal in signals)

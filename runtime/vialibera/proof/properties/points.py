@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import product
 
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer
@@ -14,15 +15,17 @@ _POSITIONS = ("normal", "reverse")
 def state(scan: Observer) -> None:
     registering: dict[str, list[Bit]] = defaultdict(list)
     for name, route in scan.station.routes.items():
-        asks = scan.accepted(f"set {name}")
+        asks = scan.sets(name)
         if name in scan.spec.through:
             was_free = ~scan.showed("route", name, "registered", "locked")
             asks |= was_free & scan.shows("route", name, "registered")
         for point in {*route.needs, *(p for other in route.other_exits for p in other.needs)}:
             registering[point].append(asks)
-    for point, spec in scan.spec.points.items():
+    for point, spec in scan.spec.all_points.items():
         if spec.has_motor:
             _throws(scan, point, scan.any(registering[point]))
+        if scan.has(POINT.wire(point, "facing_normal")):
+            _indicators(scan, point)
         if spec.drive != "spring":
             _trailing(scan, point, scan.any(registering[point]))
     for section in scan.layout.sections:
@@ -48,9 +51,13 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
         f"point {point} moves only when clear, with its key held, and by `throw` only when free",
     )
     for member in group:
-        section = scan.layout.pieces[member].section
+        section = scan.layout.piece_of(member).section
         clear = scan.on(SECTION.wire(section, "clear")) & scan.shows("section", section, "clear")
-        require(starts >> clear, f"section {section} is not clear")
+        here = (other for other in group if scan.layout.piece_of(other).section == section)
+        waived = scan.any(map(scan.waives_section, here)) & scan.fresh(
+            SECTION.wire(section, "clear")
+        )
+        require(starts >> (clear | waived), f"section {section} is not clear")
         # What a route may move is for HAZ-2 to say: a section can be locked for its other points.
         by_hand = starts & ~route_asks
         require(by_hand >> scan.showed("section", section, "free"), f"section {section} is locked")
@@ -70,7 +77,7 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
     live = linked & scan.all(scan.fresh(POINT.wire(point, position)) for position in _POSITIONS)
     timed_out = scan.expired("point", point, "throw")
     for position, wire in drives.items():
-        thrown = scan.any(scan.accepted(f"throw {member} {position}") for member in group)
+        thrown = scan.any(scan.throws(member, position) for member in group)
         require(
             scan.starts(wire) >> (thrown | route_asks),
             "a throw starts that nobody asked for in this scan",
@@ -85,12 +92,20 @@ def _throws(scan: Observer, point: str, route_asks: Bit) -> None:
     require(scan.driven(point) >> (live & ~timed_out), "it is driven blind, or beyond its time")
 
 
+def _indicators(scan: Observer, point: str) -> None:
+    text = f"the indicators of point {point} show only the position that is detected"
+    require = scan.claim("SCC-7", f"indicators/{point}", text)
+    for side, position in product(("facing", "trailing"), _POSITIONS):
+        lies = scan.detected(point, position) & ~scan.driven(point)
+        require(scan.on(POINT.wire(point, f"{side}_{position}")) >> lies, f"one shows {position}")
+
+
 def _trailing(scan: Observer, point: str, route_asks: Bit) -> None:
     require = scan.claim(
         "PNT-5", f"trailed/{point}", f"point {point} stays lost if it is forced over"
     )
     group = scan.layout.group_of(point)
-    throws = (scan.accepted(f"throw {member} {lie}") for member in group for lie in _POSITIONS)
+    throws = (scan.throws(member, lie) for member in group for lie in _POSITIONS)
     unasked = scan.key_in(point) & ~route_asks & ~scan.any(throws)
     unasked &= scan.all(scan.fresh(POINT.wire(point, position)) for position in _POSITIONS)
     trailed = scan.shows("point", point, "trailed")

@@ -20,25 +20,28 @@ _COMMANDS_IN = {
 _CUT_OFF = ("EDCO", "TP/EDCO")
 
 
+def _in_charge(scan: Observer) -> Bit:
+    return scan.any(scan.regime_before(name) & scan.by(*who) for name, who in _COMMANDS_IN.items())
+
+
+def supervises(scan: Observer) -> Bit:
+    return _in_charge(scan) | (scan.regime_before("P") & scan.by("dco"))
+
+
 def state(scan: Observer) -> None:
-    in_charge = scan.any(
-        scan.regime_before(name) & scan.by(*who) for name, who in _COMMANDS_IN.items()
-    )
-    supervises = in_charge | (scan.regime_before("P") & scan.by("dco"))
+    in_charge, oversees = _in_charge(scan), supervises(scan)
     for route in scan.station.routes.values():
-        _route(scan, route, in_charge, supervises)
-    for point in scan.spec.points:
+        _route(scan, route, in_charge)
+    for point in scan.spec.all_points:
         require = scan.claim(
             "REG-1",
             f"point-operator/{point}",
             f"point {point} and its key are worked only by whom the regime names",
         )
         for position in ("normal", "reverse"):
-            require(
-                scan.accepted(f"throw {point} {position}") >> in_charge, "another role throws it"
-            )
+            require(scan.throws(point, position) >> in_charge, "another role throws it")
         work = scan.accepted(f"work {point} on REF") | scan.accepted(f"work {point} off")
-        require(work >> supervises, "another role begins or ends work")
+        require(work >> oversees, "another role begins or ends work")
     require = scan.claim(
         "REG-1", "station-operator", "MD and the zones are worked only by whom the regime names"
     )
@@ -46,17 +49,17 @@ def state(scan: Observer) -> None:
     for zone in scan.spec.zones:
         commands |= {f"exclude {zone}": zone, f"include {zone}": zone}
     for text, about in commands.items():
-        require(scan.accepted(text) >> supervises, f"{text} is accepted from another role", about)
+        require(scan.accepted(text) >> oversees, f"{text} is accepted from another role", about)
     for line, end in scan.spec.ends.items():
         if end.kind == "line":
             _inhibition(scan, line, in_charge)
     _selection(scan)
-    _setup(scan, supervises)
+    _setup(scan)
 
 
-def _route(scan: Observer, route: Route, in_charge: Bit, supervises: Bit) -> None:
+def _route(scan: Observer, route: Route, in_charge: Bit) -> None:
     name, spec = route.name, scan.spec
-    sets, by_dco = scan.accepted(f"set {name}"), scan.by("dco")
+    sets, by_dco = scan.sets(name), scan.by("dco")
     require = scan.claim(
         "REG-1",
         f"route-operator/{name}",
@@ -69,7 +72,9 @@ def _route(scan: Observer, route: Route, in_charge: Bit, supervises: Bit) -> Non
         (sets | scan.accepted(f"release {name}")) >> rightful, "another role sets or releases it"
     )
     withdraws = by_dco & scan.regime_before("SP", "SPT") & scan.showed("route", name, "consent")
-    require(scan.accepted(f"cancel {name}") >> (supervises | withdraws), "another role cancels it")
+    require(
+        scan.accepted(f"cancel {name}") >> (supervises(scan) | withdraws), "another role cancels it"
+    )
     lights = scan.accepted(f"steady {name}") | scan.accepted(f"flashing {name}")
     require((lights | scan.accepted(f"pass {name} REF")) >> rightful, "another role sends a train")
 
@@ -128,10 +133,10 @@ def _selection(scan: Observer) -> None:
         require(scan.regime("SP", *_CUT_OFF), "a permanent gateway is remotely controlled")
 
 
-def _setup(scan: Observer, supervises: Bit) -> None:
+def _setup(scan: Observer) -> None:
     confirms = scan.accepted("confirm setup REF")
     require = scan.claim("REG-1", "setup-operator", "only whom the regime names confirms the setup")
-    require(confirms >> supervises, "another role confirms it")
+    require(confirms >> supervises(scan), "another role confirms it")
     require = scan.claim("SAF-4", "setup", "no route registers until the setup is confirmed")
     unconfirmed = scan.shows("station", "runtime", "unconfirmed")
     expected = scan.showed("station", "runtime", "unconfirmed") & ~confirms

@@ -23,14 +23,26 @@ def state(scan: Observer, movements: Collection[Movement]) -> None:
     _record_lost(scan)
     _clean_stop(scan, movements)
     if scan.spec.signalling == "etcs-l2":
-        _authorities(scan, movements)
+        _authorities(scan, [movement for movement in movements if not movement.way.shunts])
 
 
 def _restrictions(scan: Observer) -> Iterator[_Restriction]:
     spec, lines = scan.spec, scan.logic.elements["line"]
-    for name in spec.points:
+    for name in spec.all_points:
         yield "key", name, ("work",), (f"work {name} on REF", f"work {name} off")
         yield "point", name, ("trailed",), (f"reset point {name} REF",)
+        yield "point", name, ("barred",), (f"bar point {name} on REF", f"bar point {name} off")
+    for name in scan.layout.sections:
+        yield (
+            "section",
+            name,
+            ("barred",),
+            (f"bar section {name} on REF", f"bar section {name} off"),
+        )
+    for name in spec.signals:
+        yield "signal", name, ("held",), (f"hold {name} on", f"hold {name} off")
+    for name in spec.level_crossings:
+        yield "crossing", name, ("by_hand",), (f"close {name} on", f"close {name} off")
     for name in spec.zones:
         yield "zone", name, ("excluded",), (f"exclude {name}", f"include {name}")
         yield "zone", name, ("handed_over",), (f"handover {name} REF",)
@@ -75,7 +87,7 @@ def _clean_stop(scan: Observer, movements: Collection[Movement]) -> None:
         overruns = (overrun.possible.before for overrun in movement.overruns)
         runs = scan.any((movement.was_short_of_end, movement.running_in.before, *overruns))
         require(no_hold >> ~runs, f"a train may be running on {movement.route}", movement.route)
-    for name in scan.spec.points:
+    for name in scan.spec.all_points:
         drives = (scan.on_before(POINT.wire(name, f"drive_{lie}")) for lie in ("normal", "reverse"))
         require(no_hold >> ~scan.any(drives), f"point {name} is moving", name)
     require(
@@ -106,5 +118,5 @@ def _authorities(scan: Observer, movements: Collection[Movement]) -> None:
         )
     for name in scan.station.routes:
         require(scan.any(pending) >> scan.shows("route", name, "idle"), f"{name} registers", name)
-    for name in scan.spec.points:
+    for name in scan.spec.all_points:
         require(scan.any(pending) >> ~scan.driven(name), f"point {name} moves", name)

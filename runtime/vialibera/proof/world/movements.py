@@ -1,4 +1,4 @@
-"""Where the trains that one signal sends along one way may be."""
+"""Where the trains, or shunting moves, that one signal sends along one way may be."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from vialibera.railway import Move
 from vialibera.railway.kinds import SIGNAL
 from vialibera.railway.timing import can_pass_unseen, running_in_ms
 
-_LIGHTS = ("proceed", "steady", "flashing")
+LIGHTS = ("proceed", "steady", "flashing")
 
 
 def steered(scan: Observer, ways: Ways, moves: Iterable[Move]) -> Bit:
@@ -42,7 +42,7 @@ class Movement:
         self.way, self.route = way, route
         self.sections = ways.sections(ways.within_station(way))
         along = steered(scan, ways, way.moves)
-        self.proceed = along & scan.on(SIGNAL.wire(way.signal, "proceed"))
+        self.proceed = along & scan.proceeds(way.signal)
         # The driver relies on the points; or on the crossings alone; or on nothing.
         self.assured = along & scan.assured(way.signal)
         flashing = scan.on(SIGNAL.wire(way.signal, "flashing")) & scan.shows(
@@ -67,14 +67,15 @@ class Movement:
         self.on_board = self._movement_authority()
         self._released = self._is_released()
 
-        gone = self._released | self._has_entered() | self._stays_out(is_near)
+        gone = self._released | self._is_taken() | self._stays_out(is_near)
         self.coming = scan.remember(
             ("route", self.route, "coming"),
             lambda was: self.given | (was & ~gone),
             self._was_coming,
         )
         first_m = self._ways.length_m(self.way.moves, self.sections[0])
-        unwatched = ~first_empty | scan.constant(can_pass_unseen(scan.spec, first_m))
+        is_short = can_pass_unseen(scan.spec, first_m, shunting=self.way.shunts)
+        unwatched = ~first_empty | scan.constant(is_short)
         behind = self._was_coming & self.coming.now & is_near & unwatched
         # For each section: a train may be on it, or have yet to reach it.
         self.needs: list[Bit] = []
@@ -116,9 +117,16 @@ class Movement:
             "ordered", lambda was: self._order | (was & ~taken_back & self._was_coming)
         )
         has_braked = self._has_lasted(~self.given & ~ordered.now, "approach")
-        is_dark = scan.all(scan.confirmed_off(SIGNAL.wire(self.way.signal, x)) for x in _LIGHTS)
+        is_dark = scan.all(scan.confirmed_off(SIGNAL.wire(self.way.signal, x)) for x in LIGHTS)
         nobody = ~is_near & is_dark
         return (nobody & ~self._untouched.now) | (~self.on_board.now & (nobody | has_braked))
+
+    def _is_taken(self) -> Bit:
+        """A low signal stays clear while its move runs past it, and is taken once it goes out."""
+        entered = self._has_entered()
+        if not self.way.shunts:
+            return entered
+        return entered | self._keep("taken", lambda was: self.proceed & (was | entered)).before
 
     def _has_entered(self) -> Bit:
         """No fault of ENV-6 keeps two circuits down together, and one of them for so long."""
@@ -141,7 +149,7 @@ class Movement:
         )
         # Disposizione 30/2005 art. 2 b): not with an authority on board, short of the points.
         pieces = scan.layout.pieces
-        with_points = [pieces[move.piece].section for move in self.way.moves if move.position]
+        with_points = [pieces[need.cause].section for need in self._ways.run_over(self.way.moves)]
         short_of_points = self._untouched.before
         if with_points:
             before = self._was_on[: self.sections.index(with_points[-1])]
@@ -156,8 +164,9 @@ class Movement:
         least_ms = running_in_ms(
             self._ways.length_m(self._ways.within_station(self.way), self.sections[-1])
         )
+        is_wholly_in = ~(arrives & self.short_of_end)
         has_stopped = scan.has_lasted(
-            ~arrives, "route", self.route, "exit_zone", what, 0 if is_stated else least_ms
+            is_wholly_in, "route", self.route, "exit_zone", what, 0 if is_stated else least_ms
         )
         has_gone = self._released | self._scan.all(self._lineside.empty[name] for name in sections)
         return self._keep(what, lambda was: (arrives | (was & ~has_stopped)) & ~has_gone)

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vialibera.railway import Layout, Move
-from vialibera.railway.spec import StationSpec
-from vialibera.railway.timing import LONGEST_TRAIN_M
+from vialibera.railway.spec import LOW, MAIN, StationSpec
+from vialibera.railway.timing import LONGEST_TRAIN_M, SHUNTING_STOP_M
 
 _OTHER = {"normal": "reverse", "reverse": "normal"}
 
@@ -22,6 +22,7 @@ class Need(NamedTuple):
     position: str
     # The piece on whose account the point is needed.
     cause: str
+    is_run_over: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,7 @@ class Way:
     moves: tuple[Move, ...]
     # A signal or an end.
     destination: str
+    shunts: bool
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,18 @@ class Ways:
         self._flanks: dict[tuple[str, str], list[Need]] = {}
         self._guarded = {name for each in spec.level_crossings.values() for name in each.sections}
         self._guarded |= {name for zone in spec.zones.values() for name in zone.sections}
+        worked = [derailer.protects for derailer in spec.derailers.values()]
+        worked += [s.into for s in spec.signals.values() if s.kind in LOW and s.into]
+        self._guarded |= {layout.pieces[piece].section for piece in worked}
         self._asked: dict[Way, set[tuple[str, str]]] = {}
-        self.starting_at = {name: list(self._ways_from(name)) for name in spec.signals}
-        arrivals = (
-            w for ways in self.starting_at.values() for w in ways if w.destination in spec.signals
-        )
+        # For each signal that can give an authority.
+        self.starting_at = {
+            name: list(self._ways_from(name))
+            for name, signal in spec.signals.items()
+            if signal.into and signal.kind in MAIN + LOW
+        }
+        trains = (way for ways in self.starting_at.values() for way in ways if not way.shunts)
+        arrivals = (way for way in trains if way.destination in spec.signals)
         self._berths = {layout.pieces[way.moves[-1].piece].section for way in arrivals}
 
     def position(self, move: Move) -> str | None:
@@ -57,6 +66,27 @@ class Ways:
         if move.position and self._spec.points[move.piece].drive == "spring":
             return "normal" if move.enter != self._spec.points[move.piece].tip else move.position
         return move.position
+
+    def run_over(self, moves: Iterable[Move]) -> list[Need]:
+        """Its points, and its derailers off the rail."""
+        needs = []
+        for move in moves:
+            derailers = (self._layout.derailer_at(move.piece, j) for j in (move.enter, move.leave))
+            lies = {move.piece: self.position(move)} | dict.fromkeys(
+                filter(None, derailers), "reverse"
+            )
+            needs += [Need(name, lie, move.piece, True) for name, lie in lies.items() if lie]
+        return needs
+
+    def announced(self, distant: str) -> list[str]:
+        """The main signals and ends that a train can come to next."""
+        return [way.destination for way in self._ways_from(distant)]
+
+    def open_to_lines(self) -> set[str]:
+        """The sections that a train from a line runs over before it meets a signal."""
+        ends = self._spec.ends.items()
+        lines = (name for name, end in ends if end.kind == "line" and end.direction != "out")
+        return {name for line in lines for name in self.sections(self._layout.open_from(line))}
 
     def facing(self, moves: Iterable[Move]) -> list[tuple[str, str]]:
         """The detections that steer a train along `moves`."""
@@ -89,7 +119,8 @@ class Ways:
     def approach(self, signal: str) -> list[str]:
         """The sections from which a train might not stop for the signal, the nearest first."""
         start, layout = self._spec.signals[signal], self._layout
-        pending = [(start.into or "", start.at, self._spec.approach_distance)]
+        reach_m = self._spec.approach_distance if start.is_main else SHUNTING_STOP_M
+        pending = [(start.into or "", start.at, reach_m)]
         most_left_m: dict[tuple[str, str], float] = {}
         for nearer, joint, left_m in pending:
             piece = layout.beyond(nearer, joint)
@@ -130,12 +161,15 @@ class Ways:
         return lines
 
     def flank_area(self, way: Way) -> Iterator[str]:
-        """The sections that a train runs onto, past a signal, with only plain track to the way."""
+        """The plain sections between the way and a signal or derailer that guards it."""
         layout = self._layout
         own = self.sections((*way.moves, *next(self._exit_moves(way))))
-        for behind, joint in self._sides(way.moves if self._spec.protection.flank_area else ()):
+        is_watched = self._spec.protection.flank_area and not way.shunts
+        for behind, joint in self._sides(way.moves if is_watched else ()):
             passed: list[str] = []
-            while not layout.signal_into(behind, joint):
+            while not (
+                layout.signal_into(behind, joint, MAIN + LOW) or layout.derailer_at(behind, joint)
+            ):
                 piece = layout.beyond(behind, joint)
                 if not piece or piece.kind != "track" or piece.section in self._berths:
                     passed = []
@@ -148,22 +182,24 @@ class Ways:
 
     def needs(self, way: Way) -> list[Need]:
         """The points run over, their flank points, and the partners of both."""
+        demands = self.run_over(way.moves)
+        if way.shunts:
+            return self._with_partners(demands)
         usual_exit = next(self._exit_moves(way))
-        demands = self._lying(way.moves)
-        against = self._keys([*demands, *self._lying(usual_exit)])
+        against = self._keys([*demands, *self._overrun(way, usual_exit)])
         against = self._with_flanks(against, self._flanks_of((*way.moves, *usual_exit)))
         return self._with_partners(demands + self._granted(self._flanks_of(way.moves), against))
 
     def exits(self, way: Way) -> list[ExitWay]:
         """Every way through the exit zone. An onward route outranks its flank demands (RTE-7)."""
         exits = []
-        on_path = self._keys(self._lying(way.moves))
+        on_path = self._keys(self.run_over(way.moves))
         for moves in self._exit_moves(way):
-            steering = set(self.facing(moves))
+            steering, overrun = set(self.facing(moves)), self._overrun(way, moves)
             against = self._all_asked(way) | self._with_flanks(
-                self._keys(self._lying(moves)), self._flanks_of(moves)
+                self._keys(overrun), self._flanks_of(moves)
             )
-            lying = self._granted(self._lying(moves), on_path | self._keys(self._lying(moves)))
+            lying = self._granted(overrun, on_path | self._keys(overrun))
             for onward in self.starting_at.get(way.destination, ()):
                 if not any((p, _OTHER[lie]) in steering for p, lie in self.facing(onward.moves)):
                     against |= self._all_asked(onward)
@@ -173,41 +209,58 @@ class Ways:
 
     def _ways_from(self, signal: str) -> Iterator[Way]:
         start = self._spec.signals[signal]
-        if start.into is None:
-            return
-        first = self._layout.pieces[start.into].moves_from(start.at)
+        shunts = start.kind in LOW
+        stops_at = (*LOW, *MAIN, "limit") if shunts else MAIN
+        first = self._layout.pieces[start.into].moves_from(start.at) if start.into else ()
         pending: list[tuple[Move, ...]] = [(move,) for move in first]
         while pending:
             moves = pending.pop()
             last = moves[-1]
-            if last.position and not self._can_lie(moves):
+            if not self._can_lie(moves):
                 continue
             ahead = self._layout.beyond(last.piece, last.leave)
-            if destination := self._layout.signal_ahead(last.piece, last.leave):
-                yield Way(signal, moves, destination)
+            if destination := self._layout.signal_ahead(last.piece, last.leave, stops_at):
+                yield Way(signal, moves, destination, shunts)
             elif ahead is None:
                 end = self._spec.ends[last.leave]
                 leaves = end.kind == "line" and end.direction != "in"
-                if leaves or (end.kind == "buffer" and start.kind != "starter"):
-                    yield Way(signal, moves, last.leave)
+                stops = end.kind == "buffer" and start.kind != "starter"
+                if end.kind != "line" if shunts else leaves or stops:
+                    yield Way(signal, moves, last.leave, shunts)
             elif all(move.piece != ahead.name for move in moves):
                 pending += [(*moves, move) for move in ahead.moves_from(last.leave)]
 
     def _can_lie(self, moves: tuple[Move, ...]) -> bool:
-        last = moves[-1]
-        position, group = self.position(last), self._layout.group_of(last.piece)
-        if position == "reverse" and not self._spec.points[last.piece].has_motor:
-            return False
-        return all(self.position(move) == position for move in moves if move.piece in group)
+        for need in self.run_over(moves[-1:]):
+            if need.position == "reverse" and not self._spec.all_points[need.point].has_motor:
+                return False
+            group = self._layout.group_of(need.point)
+            others = self.run_over(moves) if len(group) > 1 else ()
+            if any(other.point in group and other.position != need.position for other in others):
+                return False
+        return True
+
+    def _exit_zone_m(self, way: Way) -> float:
+        spec, signal = self._spec, self._spec.signals.get(way.destination)
+        if way.shunts or not signal or not spec.protection.exit_zones:
+            return 0
+        if signal.exit_zone is not None:
+            return signal.exit_zone
+        return 100 if spec.signalling == "etcs-l2" or signal.shared else 50
+
+    def _overrun(self, way: Way, moves: tuple[Move, ...]) -> list[Need]:
+        """What an overrun along `moves` runs over. It stops short of their far end, if it can."""
+        needs = self.run_over(moves)
+        length_m = sum(self._layout.pieces[move.piece].length_m for move in moves)
+        if not moves or length_m < self._exit_zone_m(way) - 0.0005:
+            return needs
+        unreached = self._layout.derailer_at(moves[-1].piece, moves[-1].leave)
+        return [need for need in needs if need.point != unreached]
 
     def _exit_moves(self, way: Way) -> Iterator[tuple[Move, ...]]:
         """The first is that of TAB-4: facing points normal, unless the way needs them otherwise."""
         spec = self._spec
-        if way.destination not in spec.signals or not spec.protection.exit_zones:
-            yield ()
-            return
-        is_long = spec.signalling == "etcs-l2" or spec.signals[way.destination].shared
-        pending: list[tuple[tuple[Move, ...], float]] = [((), 100 if is_long else 50)]
+        pending: list[tuple[tuple[Move, ...], float]] = [((), self._exit_zone_m(way))]
         while pending:
             moves, left_m = pending.pop()
             last = (moves or way.moves)[-1]
@@ -219,7 +272,7 @@ class Ways:
             if len(choices) > 1:
                 fixed = [
                     need.position
-                    for need in self._lying((*way.moves, *moves))
+                    for need in self.run_over((*way.moves, *moves))
                     if need.point in self._layout.group_of(piece.name)
                 ]
                 allowed = fixed[:1] or ["normal", "reverse"]
@@ -227,9 +280,6 @@ class Ways:
                     allowed = ["normal"]
                 choices = tuple(move for move in choices if move.position in allowed)
             pending += [((*moves, move), left_m - piece.length_m) for move in reversed(choices)]
-
-    def _lying(self, moves: Iterable[Move]) -> list[Need]:
-        return [Need(m.piece, lie, m.piece) for m in moves if (lie := self.position(m))]
 
     def _flanks_of(self, moves: Iterable[Move]) -> list[Need]:
         needs: list[Need] = []
@@ -250,7 +300,10 @@ class Ways:
         while pending:
             behind, joint = pending.pop()
             piece = self._layout.beyond(behind, joint)
-            if piece is None or self._layout.signal_ahead(piece.name, joint):
+            if derailer := self._layout.derailer_at(behind, joint):
+                yield Need(derailer, "normal", point)
+                continue
+            if piece is None or self._layout.signal_ahead(piece.name, joint, MAIN + LOW):
                 continue
             for move in piece.moves_from(joint):
                 if move.position and joint != piece.joints[0]:
@@ -273,9 +326,9 @@ class Ways:
 
     def _all_asked(self, way: Way) -> set[tuple[str, str]]:
         if way not in self._asked:
-            moves = (*way.moves, *next(self._exit_moves(way)))
-            fixed = self._keys(self._lying(moves))
-            self._asked[way] = self._with_flanks(fixed, self._flanks_of(moves))
+            usual_exit = next(self._exit_moves(way))
+            fixed = self._keys([*self.run_over(way.moves), *self._overrun(way, usual_exit)])
+            self._asked[way] = self._with_flanks(fixed, self._flanks_of((*way.moves, *usual_exit)))
         return self._asked[way]
 
     def _granted(self, needs: list[Need], against: set[tuple[str, str]]) -> list[Need]:
@@ -283,9 +336,14 @@ class Ways:
             need
             for need in needs
             if (self._layout.group_of(need.point)[0], _OTHER[need.position]) not in against
-            and (need.position == "normal" or self._spec.points[need.point].has_motor)
+            and (need.position == "normal" or self._spec.all_points[need.point].has_motor)
         ]
 
     def _with_partners(self, needs: list[Need]) -> list[Need]:
         group_of = self._layout.group_of
-        return list(dict.fromkeys(n._replace(point=p) for n in needs for p in group_of(n.point)))
+        widened = (
+            need if point == need.point else Need(point, need.position, need.cause)
+            for need in needs
+            for point in group_of(need.point)
+        )
+        return list(dict.fromkeys(widened))

@@ -31,8 +31,12 @@ def _passed_lies(leg: Member) -> list[Member]:
 
 
 def _is_run_on_sight(leg: Member) -> bool:
-    """SHN-2: plain track of a shunting route may be occupied."""
-    return leg.row.route.is_shunting and leg.one("section").has("plain")
+    """SHN-2: plain track may be occupied, but not where a train from a line may be running."""
+    if not (leg.row.route.is_shunting and leg.one("section").has("plain")):
+        return False
+    layout, ends = leg.site.layout, leg.spec.ends.items()
+    lines = (name for name, end in ends if end.kind == "line" and end.direction != "out")
+    return all(leg.row.section not in layout.sections_of(layout.open_from(n)) for n in lines)
 
 
 def shunting_timers(member: Member) -> dict[str, int]:
