@@ -5,6 +5,8 @@
 families:
   TAB: The control table
   RTE: Routes
+  SHN: Shunting routes
+  AUX: Auxiliary commands
   PNT: Points
   SIG: Aspects
   LVX: Level crossings
@@ -23,8 +25,8 @@ rules:
   TAB-1:
     title: Which routes exist
     says: >-
-      A route leads from a signal to the first signal ahead that faces the same way, or else to a
-      line or a buffer. A path is no route if it uses any track twice, reverses a hand point, splits
+      A train route leads from a main signal to the first one ahead that faces the same way, or else
+      to a line or a buffer. A path is no route if it uses any track twice, reverses a hand point, splits
       coupled points, ends in a siding, leaves by an `in` line, or joins a starter to a buffer.
     basis: practice
     code: [railway/table/paths.py]
@@ -39,9 +41,10 @@ rules:
     title: The exit zone
     says: >-
       Beyond the signal that ends a route, inner routes included, lies its exit zone: all the track
-      that begins within 50 m. The distance is 100 m for a `shared` signal and on ETCS L2.
+      that begins within 50 m. The distance is 100 m for a `shared` signal and on ETCS L2. A
+      signal's `exit_zone` states any other distance.
     basis: text
-    article: 30/2005 art. 1. The cases that it refers to are in an earlier order; which of them has 50 m is our reading.
+    article: 30/2005 art. 1. The cases that it refers to are in an earlier order; which of them has 50 m is our reading. A stated distance is the author's own.
     code: [railway/table/protection.py]
   TAB-4:
     title: Points in the exit zone
@@ -55,8 +58,9 @@ rules:
     says: >-
       The track behind each unused leg, and both ways along the crossed track of each diamond, is
       searched for a point that can turn vehicles away, and that point is needed so. This is done
-      for the path and for the exit zone. An opposing signal or an end stops the search, and a point
-      met at its tip forks it. Partners of needed points are needed too. Where demands clash, the
+      for the path and for the exit zone. A derailer that guards that way is needed on the rail. It
+      stops the search, as does an opposing main or low signal, or an end; a point met at its tip
+      forks it. Partners of needed points are needed too. Where demands clash, the
       path and the exit zone come first, then diamonds, then points; equal demands cancel out, and a
       point with no motor is never needed reversed. `check` warns of each demand that is dropped.
     basis: practice
@@ -88,6 +92,13 @@ rules:
       trains stand there, and two of them could otherwise never cross. And it covers the flanks of
       the path only, not those of the exit zone.
     code: [railway/table/flanks.py, railway/table/protection.py]
+  TAB-9:
+    title: Omitted routes
+    says: >-
+      The routes named in `omit_routes` are left out of the table. They are named first, so no other
+      route changes its name, and no chain takes theirs.
+    basis: practice
+    code: [railway/table/routes.py]
 
   RTE-1:
     title: Registration
@@ -207,6 +218,100 @@ rules:
       came on a route from a signal along the path. Once it has entered that route, and all that the
       first one holds is clear, the first is freed with no `release`.
     basis: practice
+  RTE-13:
+    title: Chains of routes
+    says: >-
+      `set ORIGIN-DESTINATION` may reach across intermediate signals. It takes the routes with the
+      fewest reversed points, and registers all of them in one scan or none.
+    basis: practice, ours
+    note: >-
+      The limits are ours. A chain has at most six routes, all for trains or all for shunting, and
+      ends where a starter's route reaches a home signal. Once set, each route lives by itself.
+    code: [railway/table/chains.py]
+
+  SHN-1:
+    title: Which shunting routes exist
+    says: >-
+      A shunting route leads from a low signal to the first low or main signal that faces the same
+      way, or else to a limit of shunting, a buffer or a siding. It never leaves by a line. Its
+      name, its commands and its conflicts follow the rules for train routes.
+    basis: practice
+    code: [railway/table/paths.py]
+  SHN-2:
+    title: Conditions for a low signal
+    says: >-
+      Points, keys and level crossings count as for a train. Sections with a point, a diamond or a
+      derailer must be clear; plain track may be occupied, because the move runs on sight at 30 km/h
+      at most. There is no exit zone, flank demand or line condition.
+    basis: practice, ours
+    note: >-
+      Three restrictions are ours. A stale section does not count as merely occupied. The signal
+      waits while a train may still be running into one of its sections. And a route onto the open
+      track of a two-way line needs that line's block, since no signal holds its trains back.
+    charts: [leg, section]
+    code: [railway/table/protection.py]
+  SHN-3:
+    title: Release of a shunting route
+    says: >-
+      The low signal stays clear until the whole move has passed it, since the driver may be at the
+      rear. Sections are then freed one by one, also where the last was occupied beforehand. With a
+      vehicle in rear of the signal, `cancel` takes `timers.shunting`.
+    basis: practice, ours
+    note: >-
+      How the tail is seen is ours: the section in rear clears or, if wagons stay there, the first
+      section does. A route of one section shows neither, so `hold` must then put its signal back.
+  SHN-4:
+    title: Reversing part-way
+    says: >-
+      A move that has wholly passed a low signal of the other direction may go back on a route from
+      it. What its first route still holds is freed once the move has left that track clear.
+    basis: practice
+    charts: [route]
+  SHN-5:
+    title: Low signals on a train route
+    says: >-
+      The low signals that face a train, at the origin of its route and along it, clear with the
+      main signal.
+    basis: practice, ours
+    note: >-
+      The rest is ours. One along the route stays clear until the train has left the section in
+      rear, unless a condition ahead is lost. One that is held, or whose link is lost, keeps the main
+      signal at stop. Under a light or a written order they all stay at stop.
+
+  AUX-1:
+    title: Throwing a point in an occupied section
+    says: >-
+      `throw POINT POSITION despite REF` throws a point although its section shows occupied. The
+      operator vouches that it is clear, for one throw. Every lock still counts.
+    basis: practice, ours
+    note: >-
+      The limits are ours. It is refused for a stale section, while a train is known to be moving
+      there, and while the section of a coupled point elsewhere is not clear.
+    charts: [lever, point]
+  AUX-2:
+    title: Holds and bars
+    says: >-
+      `hold` keeps a signal at stop, and its route stays set. `bar section` refuses routes over a
+      section, and `bar point` refuses every throw of a point. Each outlasts a restart.
+    basis: practice, ours
+    note: >-
+      The [details](commands.md#holds-and-bars) are ours: a hold also blocks the lights, a bar drops
+      signals that are clear, and a barred point's key is freed only for work.
+  AUX-3:
+    title: Closing a crossing by hand
+    says: >-
+      `close CROSSING on` keeps a level crossing closed, across a restart too. After `off` it opens
+      only when LVX-1 lets it.
+    basis: practice
+  AUX-4:
+    title: Commands that waive a condition
+    says: >-
+      The panel asks before it sends `release`, `pass`, `revoke`, `reset` or a throw with `despite`.
+      Each is counted, and journalled with its user. All but `release` need a reference, which is
+      journalled too.
+    basis: practice
+    charts: [point, route, signal]
+    code: [journal/records.py]
 
   PNT-1:
     title: When a point is driven
@@ -244,6 +349,14 @@ rules:
       restart and a return of the detection, and ends only with `reset point NAME REF`. Spring
       points are made to be trailed, and are exempt.
     basis: practice
+  PNT-6:
+    title: Derailers
+    says: >-
+      A derailer is commanded, wired, shown and keyed as a point is. Normal is on the rail, as flank
+      protection needs it. A route or an exit zone over its joint needs it reverse.
+    basis: practice
+    charts: [point]
+    code: [railway/layout.py, railway/table/flanks.py]
 
   SIG-1:
     title: Aspects and failed lamps
@@ -252,6 +365,22 @@ rules:
       announces a turnout at the next signal, for 30, 60 or 100 km/h. No lamp failure may leave an
       aspect that allows more.
     basis: practice
+    code: [railway/aspects.py]
+  SIG-2:
+    title: Distant signals
+    says: >-
+      A distant signal shows `G`, `GV` or `V` for the next main signal, as a main signal with a
+      straight route would. It has no red, and no route starts or ends at it.
+    basis: practice
+    code: [railway/aspects.py, railway/table/approaches.py]
+  SIG-3:
+    title: The full set of aspects
+    says: >-
+      With `aspects: full`, `GG` or `RGG` leads to a buffer. `Gx` or `RGx` tells that the next signal
+      is clear, but under 900 m from one at stop. `RGV` leads over a turnout to a signal that is clear
+      for another. The rappel has one bar for 60 km/h and two for 100 km/h.
+    basis: practice, ours
+    note: The 900 m are ours, and so is showing `GV` or `RGV` where flashing yellow would apply too.
     code: [railway/aspects.py]
 
   LVX-1:
@@ -434,6 +563,17 @@ rules:
     basis: text
     article: 50/2001 art. 11
     code: [sim/plant/driver.py]
+  SCC-7:
+    title: Indicators of hydraulic points
+    says: >-
+      With `point_indicators: true`, each hydraulic point has two luminous indicators, for facing and
+      for trailing moves. They show its position while it is detected, and are dark otherwise.
+    basis: text, ours
+    article: 50/2001 art. 13 (new point 1.2.5 c) and art. 18 (annex 8)
+    note: >-
+      They are also dark while the point is `lost` for lying against its command, which is ours. The
+      article lets a train pass a dark indicator only on a specific order from the DCO; the
+      interlocking does not record that order.
 
   REG-1:
     title: Who commands
