@@ -78,7 +78,10 @@ def scenario_slots(station: Station, logic: Logic) -> dict[str, Slot]:
             "output that is read back",
             [name for name, wire in station.wires.items() if wire.read_back],
         ),
-        "PLACE": Names("signal, point or buffer", {**spec.signals, **spec.points, **spec.ends}),
+        "PLACE": Names(
+            "signal, point or buffer",
+            {**spec.signals, **spec.all_points, **spec.diamonds, **spec.ends},
+        ),
         "TRAIN_WORD": Names("train state", TRAIN_WORDS),
     }
     return slots

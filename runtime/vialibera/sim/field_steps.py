@@ -9,7 +9,7 @@ from typing import Any
 from vialibera.files import parse_duration_ms
 from vialibera.files.phrases import Misfit, Names, Phrasebook, Slot, quote
 from vialibera.railway import Station
-from vialibera.railway.spec import Position
+from vialibera.railway.spec import LOW, MAIN, Position
 from vialibera.sim.plant import Consist, Impossible, Plant, Train
 
 FIELD_STEPS: Phrasebook[None] = Phrasebook()
@@ -18,19 +18,25 @@ _step = FIELD_STEPS.add
 _CONSIST = "[length METRES] [speed KMH] [heavy] [runaway]"
 _LONGEST_DURATION_MS = 7 * 24 * 3_600_000
 _ROLLING_KMH = 20
+_WAGONS_M = 40
 
 
 def field_slots(station: Station) -> dict[str, Slot]:
     spec = station.spec
     lines = {name: end for name, end in spec.ends.items() if end.kind == "line"}
-    signals = dict.fromkeys(name for name, signal in spec.signals.items() if signal.into)
-    hydraulic = [name for name, point in spec.points.items() if point.drive == "hydraulic"]
+    kinds = {name: signal.kind for name, signal in spec.signals.items() if signal.into}
+    signals = [name for name, kind in kinds.items() if kind in (*MAIN, *LOW)]
+    mains = [name for name, kind in kinds.items() if kind in MAIN]
+    with_lamps = [name for name, kind in kinds.items() if kind in (*MAIN, "distant")]
+    hydraulic = [name for name, point in spec.all_points.items() if point.drive == "hydraulic"]
     has_boards = spec.signalling == "etcs-l2"
     return {
         "SECTION": Names("section", station.layout.sections),
-        "POINT": Names("point", spec.points),
+        "POINT": Names("point", spec.all_points),
+        "TRACK": Names("plain track", spec.tracks),
+        "SIDING": Names("siding", [n for n, end in spec.ends.items() if end.kind == "siding"]),
         "HYDRAULIC": Names("hydraulic point", hydraulic),
-        "KEY": Names("key", spec.points | spec.zones),
+        "KEY": Names("key", spec.all_points | spec.zones),
         "CROSSING": Names("level crossing", spec.level_crossings),
         "LINE": Names("line", lines),
         "ENTRY": Names(
@@ -40,11 +46,11 @@ def field_slots(station: Station) -> dict[str, Slot]:
         "SIGNAL": Names("signal", signals),
         "PROVED": Names(
             "signal with proved lamps",
-            signals if spec.lamp_proving and not has_boards else (),
+            with_lamps if spec.lamp_proving and not has_boards else (),
             "lamps fail only at a lineside station with lamp_proving",
         ),
         "BOARD": Names(
-            "marker board", signals if has_boards else (), "only an ETCS L2 station has the radio"
+            "marker board", mains if has_boards else (), "only an ETCS L2 station has the radio"
         ),
         "DESTINATION": Names("signal or end", {**spec.signals, **spec.ends}),
         "WIRE": Names("wire", station.wires),
@@ -53,7 +59,7 @@ def field_slots(station: Station) -> dict[str, Slot]:
         "KMH": _number("speed in km/h", 1, 400),
         "DURATION": _duration,
         "DIPS": lambda text, _: _dips(text, Names("section", station.layout.sections)),
-        "POSITIONS": lambda text, _: _positions(text, Names("point", spec.points)),
+        "POSITIONS": lambda text, _: _positions(text, Names("point", spec.all_points)),
     }
 
 
@@ -202,6 +208,16 @@ def _place_train(plant: Plant, name: str, signal: str, *consist: Any) -> None:
     plant.place_train(name, signal, _consist(*consist))
 
 
+@_step(f"train TRAIN out of SIDING {_CONSIST}")
+def _send_from_siding(plant: Plant, name: str, siding: str, *consist: Any) -> None:
+    plant.send_from_siding(name, siding, _consist(*consist))
+
+
+@_step("wagons TRAIN on TRACK [length METRES]")
+def _place_wagons(plant: Plant, name: str, track: str, length_m: int | None) -> None:
+    plant.place_wagons(name, track, length_m or _WAGONS_M)
+
+
 @_step("roll TRAIN into POINT [speed KMH]")
 def _roll(plant: Plant, name: str, point: str, speed_kmh: int | None) -> None:
     plant.roll_wagon(name, point, speed_kmh or _ROLLING_KMH)
@@ -232,6 +248,33 @@ def _tell_driver(plant: Plant, name: str, verb: str) -> None:
         "pass": driver.pass_at_stop,
         "reverse": train.reverse,
     }[verb]()
+    train.timer.start(0)
+
+
+@_step("train TRAIN shunt on|off")
+def _shunt(plant: Plant, name: str, value: str) -> None:
+    train = _crewed(plant, name)
+    (train.begin_shunting if value == "on" else train.end_shunting)()
+
+
+@_step("train TRAIN propel")
+def _propel(plant: Plant, name: str) -> None:
+    _crewed(plant, name).reverse(propel=True)
+
+
+@_step("train TRAIN stop beyond SIGNAL")
+def _stop_beyond(plant: Plant, name: str, signal: str) -> None:
+    train = _crewed(plant, name)
+    train.driver.stop_beyond(signal)
+    train.timer.start(0)
+
+
+@_step("train TRAIN couple TRAIN")
+def _couple(plant: Plant, name: str, wagons: str) -> None:
+    train = _crewed(plant, name)
+    if _crewed(plant, wagons) is train:
+        raise Impossible(f"train {name} cannot couple to itself")
+    train.driver.couples_to = wagons
     train.timer.start(0)
 
 

@@ -93,7 +93,10 @@ class Block:
 
     def _is_bound_here(self, train: Train) -> bool:
         for _, gate in train.gates():
-            if gate.signal and not (gate.signal.aspect or train.relies_on(gate.signal.name)):
+            signal = train.driver.signal_at(gate)
+            if signal and not (signal.aspect or train.relies_on(signal.name)):
+                return False
+            if gate.limit and train.driver.is_shunting:
                 return False
             if gate.joint == self._line or (gate.piece and gate.piece.name in self._approach):
                 return True

@@ -13,6 +13,9 @@ from vialibera.sim.plant.motion import Phase
 from vialibera.sim.plant.track import Gate, Track
 from vialibera.sim.plant.world import Timer
 
+# Between vehicles that have just been parted, or are about to be coupled.
+GAP_M = 1.0
+
 
 @dataclass(frozen=True, slots=True)
 class Consist:
@@ -52,6 +55,8 @@ class Body:
         self.head_m = 0.0
         self.speed_mps = 0.0
         self.wrecked = self.gone = False
+        # Why, where that is no accident: `caught` by a derailer, or `coupled` to another train.
+        self.fate: str | None = None
         self.timer = Timer(track.world, run)
         self._phase: Phase | None = None
         self._since_ms = 0
@@ -66,6 +71,15 @@ class Body:
             return self.head_m, self.speed_mps
         run_m, speed_mps = self._phase.after((self.track.world.now_ms - self._since_ms) / 1000)
         return self.head_m + run_m, speed_mps
+
+    def turn(self) -> None:
+        """Call the other end its head. It must stand."""
+        self.head_m = self.consist.length_m - self.head_m
+        self.spans = deque(
+            Span(span.piece, span.leave, span.enter, -span.end_m, -span.start_m, span.limit_mps)
+            for span in reversed(self.spans)
+        )
+        self._phase = None
 
     def pieces(self) -> list[Piece]:
         return [span.piece for span in self.spans if span.piece]

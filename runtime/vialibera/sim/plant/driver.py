@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Generator, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
 
 from vialibera.files.messages import Wording, say
 from vialibera.railway.kinds import POINT
 from vialibera.railway.layout import Piece
 from vialibera.railway.spec import Position
-from vialibera.railway.timing import REACTION_S
-from vialibera.sim.plant.body import Body
+from vialibera.railway.timing import ON_SIGHT_MPS, REACTION_S
+from vialibera.sim.plant.authority import Authority as Authority
+from vialibera.sim.plant.authority import Outlook
+from vialibera.sim.plant.body import GAP_M, Body
+from vialibera.sim.plant.inspection import inspect
 from vialibera.sim.plant.lineside import Signal
 from vialibera.sim.plant.motion import KMH, Target, braking_distance_m
 from vialibera.sim.plant.points import Point
@@ -24,54 +25,22 @@ from vialibera.sim.plant.world import Impossible, Timer
 # Trains stop this far before a signal, point or buffer, and behind another train.
 STOP_SHORT_M = 5.0
 _KEEP_APART_M = 20.0
-_ON_SIGHT_MPS = 30 * KMH
+_LOWEST_RAPPEL_KMH = 30
 _SPRING_POINT_MPS = 30 * KMH
 _LOOK_OUT_MS = 500
 _STOPS_REMEMBERED = 50
 
 _NOT_HELD = Wording("train.not_held", "train {name} is neither held nor braked")
-_MOVING = Wording("train.moving", "train {name} has not come to a stand yet")
+MOVING = Wording("train.moving", "train {name} has not come to a stand yet")
 _NOT_STOPPED = Wording("train.not_stopped", "train {name} was not told to stop")
 _NO_ORDER = Wording("train.no_order", "train {name} has not been ordered a track yet")
 
 
-@dataclass(frozen=True, slots=True)
-class Authority:
-    """On what the train runs up to the next signal."""
-
-    # "approach" has passed no signal yet; "order" is the dispatcher's word alone.
-    kind: Literal["approach", "proceed", "steady", "flashing", "order"]
-    signal: str | None = None
-    # The aspect promised a straight road, so the driver does not slow for points.
-    direct: bool = False
-    # It stops at the next signal even if that is clear, where it is of one of these kinds.
-    stops_at: tuple[str, ...] = ()
-
-    @property
-    def on_sight(self) -> bool:
-        return self.kind in ("steady", "flashing", "order")
-
-    @property
-    def checks_points(self) -> bool:
-        return self.kind in ("flashing", "order")
-
-
-@dataclass(slots=True)
-class Outlook:
-    ceiling_mps: float
-    targets: list[Target] = field(default_factory=list)
-    look_again_ms: float = math.inf
-    # What the train must stop for first; `wanted` is how a point there has been ordered to lie.
-    obstacle: Signal | Point | str | None = None
-    gate: Gate | None = None
-    wanted: Position | None = None
-
-    def stop(self, distance_m: float, obstacle: Signal | Point | str) -> None:
-        self.targets.append(Target(max(0.0, distance_m), 0.0))
-        self.obstacle = obstacle
-
-
 class Driver:
+    is_shunting = False
+    # The driver is at the rear.
+    propels = False
+
     def __init__(self, train: Body) -> None:
         self._train = train
         self._track = train.track
@@ -80,6 +49,15 @@ class Driver:
         self.scmt = Scmt(self._world)
         # Why the train may not move until it is told to go: held, trip, code_37 or code_39.
         self.stopped_by: str | None = None
+        # It came in from a line, so the low signals short of its first main one are not for it.
+        self.is_arriving = False
+        # The vehicles that it is to draw up to and couple with.
+        self.couples_to: str | None = None
+        # The signal of the other direction that it is to stop beyond; then where on the odometer.
+        self._clears: str | None = None
+        self._clears_at_m: float | None = None
+        # The distant that it has passed since the last main signal.
+        self._distant: Signal | None = None
         # The signal, point, buffer or train it stands at.
         self.standing_at: str | None = None
         self.stops: deque[str] = deque(maxlen=_STOPS_REMEMBERED)
@@ -110,15 +88,19 @@ class Driver:
     def trusts_points(self) -> bool:
         """Whether a signal told it that the points it is on are fit to run over."""
         tripped = self.stopped_by == "trip" and self.overruns_to_m is None
-        return tripped or self.authority.kind in ("proceed", "steady")
+        return tripped or self.authority.kind in ("proceed", "steady", "shunt")
 
     @property
     def is_on_sight(self) -> bool:
         """A tripped train is on sight only once it is told to go."""
-        return self.authority.on_sight and self.stopped_by != "trip"
+        return self.is_shunting or (self.authority.on_sight and self.stopped_by != "trip")
+
+    def signal_at(self, gate: Gate) -> Signal | None:
+        """The signal there that its routes start and end at."""
+        return gate.signal
 
     def next_signal(self) -> Signal | None:
-        return next((gate.signal for _, gate in self._train.gates() if gate.signal), None)
+        return next(filter(None, (self.signal_at(gate) for _, gate in self._train.gates())), None)
 
     def relies_on(self, signal: str) -> bool:
         """Whether the train runs beyond that board on its authority, or cannot stop before it."""
@@ -135,29 +117,36 @@ class Driver:
     def take_order(self, destination: str, told: Mapping[str, Position]) -> None:
         """Form M40: the track to take on the movement under way, or else from the next signal."""
         gates = [gate for _, gate in self._train.gates()]
-        if gates and gates[0].piece and not gates[0].signal:
-            way = self._track.way_to(gates[0].piece, gates[0].joint, destination, told)
-            if way is not None:
-                self._order = way
-                return
-        start = next((gate for gate in gates if gate.signal), None)
-        if start and start.piece:
-            way = self._track.way_to(start.piece, start.joint, destination, told)
-            if way is not None:
+        under_way = [gate for gate in gates[:1] if not self.signal_at(gate)]
+        for gate in under_way + [gate for gate in gates if self.signal_at(gate)][:1]:
+            if gate.piece is None:
+                continue
+            way = self._track.way_to(
+                gate.piece, gate.joint, destination, told, shunting=self.is_shunting
+            )
+            if way is None:
+                continue
+            if self.signal_at(gate):
                 self._next_order = way
-                return
+            else:
+                self._order = way
+            return
         raise Impossible(f"train {self._train.name} has no way from its signal to {destination}")
 
     def hold(self) -> None:
         self.stopped_by = self.stopped_by or "held"
         self._on_board.clear()
 
+    def stop_beyond(self, signal: str) -> None:
+        """Hold the train once its tail has cleared that signal, which faces the other way."""
+        self._clears, self._clears_at_m = signal, None
+
     def go(self) -> None:
         """Go on after a stop: on sight to the next signal, checking each point on the way."""
         if not self.stopped_by:
             raise Impossible(_NOT_HELD(name=self._train.name))
         if self._train.now()[1]:
-            raise Impossible(_MOVING(name=self._train.name))
+            raise Impossible(MOVING(name=self._train.name))
         if self.authority.kind != "approach":
             self.authority = Authority("order", stops_at=self.authority.stops_at)
         self.stopped_by = self.overruns_to_m = None
@@ -196,91 +185,177 @@ class Driver:
         if train.consist.runaway:
             return Outlook(top_mps)
         outlook = Outlook(min(top_mps, *(span.limit_mps for span in train.spans)))
-        if self.authority.on_sight:
-            outlook.ceiling_mps = min(outlook.ceiling_mps, _ON_SIGHT_MPS)
+        if self.is_on_sight or self.authority.to_buffer:
+            outlook.ceiling_mps = min(outlook.ceiling_mps, ON_SIGHT_MPS)
+        if self._clears_at_m is not None:
+            outlook.targets.append(Target(max(0.0, self._clears_at_m - train.head_m), 0.0))
         topics = ["trains"]
         front = train.spans[-1]
         behind_m = front.start_m - train.head_m
         if not self._sees_train(outlook, self.authority, front.piece, front.enter, behind_m):
             horizon_m = front.end_m - train.head_m + braking_distance_m(top_mps) + _KEEP_APART_M
             self._read_road(outlook, horizon_m, topics)
+        self._read_behind(outlook, topics)
         self._watch(topics)
         return outlook
 
+    def _read_behind(self, outlook: Outlook, topics: list[str]) -> None:
+        """A train's driver is at its head, and has done with a signal once past it."""
+
     def _read_road(self, outlook: Outlook, horizon_m: float, topics: list[str]) -> None:
-        authority, order = self.authority, self._order
-        behind = self._train.spans[-1].piece
-        signals: list[Signal] = []
+        authority, order, distant = self.authority, self._order, self._distant
+        mains: list[Signal] = []
         for distance_m, gate in self._train.gates():
             if distance_m > horizon_m:
-                return
-            joint, signal, piece, move = gate
+                return None
             short_m = distance_m - STOP_SHORT_M
-            if signal:
-                topics.append(f"signal.{signal.name}")
-                known = self._can_read(signal, signals, behind, distance_m)
-                beyond = self._authority_from(signal, authority) if known else None
-                if beyond:
-                    self._seen_clear.add(signal)
-                elif known and signal in self._seen_clear:
-                    beyond = self._not_yet_noticed(signal, authority, outlook)
+            if gate.limit and (self.is_shunting or authority.kind == "shunt"):
+                return outlook.stop(short_m, gate.limit)
+            if signal := self._heeded_at(gate, authority):
+                topics += (f"signal.{each.name}" for each in (signal, gate.low, distant) if each)
+                known = not signal.is_main or self._can_read(gate, mains, distance_m)
+                beyond = self._expected_at(gate, signal, authority, outlook) if known else None
+                if not known and not mains and distant:
+                    beyond = self._announced_by(distant, signal, authority, outlook)
                 if beyond is None:
                     # A movement authority that ends here covers no board further on.
-                    self._on_board &= {nearer.name for nearer in signals}
-                    overruns = self._overrun_m and not signals
+                    self._on_board &= {nearer.name for nearer in mains}
+                    overruns = self._overrun_m and signal.is_main and not mains
                     return outlook.stop(
                         distance_m + self._overrun_m if overruns else short_m, signal
                     )
-                authority, order = beyond, self._next_order
-                signals.append(signal)
-            if piece is None:
-                if self._world.spec.ends[joint].kind == "buffer":
-                    outlook.stop(short_m, joint)
-                return
-            if self._sees_train(outlook, authority, piece, joint, distance_m):
-                return
-            if piece.kind == "point":
-                point = self._track.points[piece.name]
+                if beyond is not authority:
+                    authority, order = beyond, self._next_order
+                    if authority.kind == "shunt" or authority.to_buffer:
+                        outlook.targets.append(Target(distance_m, ON_SIGHT_MPS))
+                if signal.is_main:
+                    mains.append(signal)
+            if gate.distant and self._is_in_sight(gate):
+                distant = gate.distant
+            if self._is_clearing(gate):
+                clear_m = distance_m + self._train.consist.length_m + STOP_SHORT_M
+                outlook.targets.append(Target(clear_m, 0.0))
+            for point in self._points_at(gate):
                 topics += (f"lie.{point.name}", POINT.wire(point.name, "blue"))
-                checked = move and self.checked.get(point.name) == point.lie
-                if authority.checks_points and not checked:
-                    outlook.gate, outlook.wanted = gate, order.get(point.name) if order else None
-                    return outlook.stop(short_m, point)
-                if move is None and authority.kind == "approach":
-                    return outlook.stop(short_m, point)
+            if self._stops_for_track(outlook, authority, gate, distance_m):
+                if order and isinstance(outlook.obstacle, Point):
+                    outlook.wanted = order.get(outlook.obstacle.name)
+                return None
             if (limit_mps := self._limit_mps(gate, authority)) < math.inf:
                 outlook.targets.append(Target(distance_m, limit_mps))
-            behind = piece
+        return None
+
+    def _points_at(self, gate: Gate) -> tuple[Point, ...]:
+        if gate.piece and gate.piece.kind == "point":
+            return (*gate.derailers, self._track.points[gate.piece.name])
+        return gate.derailers
+
+    def _stops_for_track(
+        self, outlook: Outlook, authority: Authority, gate: Gate, distance_m: float
+    ) -> bool:
+        """Stop for a train, a buffer, or a point or derailer that no signal vouches for."""
+        short_m = distance_m - STOP_SHORT_M
+        sees_train = self._sees_train(outlook, authority, gate.piece, gate.joint, distance_m)
+        for point in gate.derailers if sees_train else self._points_at(gate):
+            is_passable = point.lie == "reverse" if point.is_derailer else gate.move is not None
+            is_checked = is_passable and self.checked.get(point.name) == point.lie
+            if authority.checks_points and not is_checked:
+                outlook.gate = gate
+            elif is_passable or authority.kind != "approach":
+                continue
+            outlook.stop(short_m, point)
+            return True
+        if gate.piece is None and self._world.spec.ends[gate.joint].kind == "buffer":
+            outlook.stop(short_m, gate.joint)
+            return True
+        return sees_train
+
+    def _is_clearing(self, gate: Gate) -> bool:
+        if self._clears is None or gate.piece is None:
+            return False
+        signal = self._world.spec.signals[self._clears]
+        return signal.at == gate.joint and signal.into != gate.piece.name
+
+    def _heeded_at(self, gate: Gate, up_to_it: Authority) -> Signal | None:
+        """The main signal, or else a low one that is a stop signal for this train."""
+        if gate.signal or not gate.low:
+            return gate.signal
+        is_heeded = {
+            # Inside a section it may drop as soon as the head is in that section.
+            "proceed": not gate.is_inside_section,
+            "approach": not self.is_arriving,
+            "shunt": True,
+        }
+        return gate.low if is_heeded.get(up_to_it.kind) else None
+
+    def _expected_at(
+        self, gate: Gate, signal: Signal, up_to_it: Authority, outlook: Outlook
+    ) -> Authority | None:
+        if beyond := self._authority_at(gate, signal, up_to_it):
+            self._seen_clear.add(signal)
+            return beyond
+        return self._not_yet_noticed(signal, up_to_it, outlook)
+
+    def _announced_by(
+        self, distant: Signal, signal: Signal, up_to_it: Authority, outlook: Outlook
+    ) -> Authority | None:
+        """SIG-2: until the main signal is in sight, the driver takes the distant's word for it."""
+        if not distant.announces_clear:
+            return self._not_yet_noticed(signal, up_to_it, outlook)
+        self._seen_clear.add(signal)
+        return Authority("proceed", signal.name, direct="GV" not in (distant.aspect or ""))
 
     def _not_yet_noticed(
         self, signal: Signal, up_to_it: Authority, outlook: Outlook
     ) -> Authority | None:
+        """The authority that a slow driver still believes the signal to give."""
+        if signal not in self._seen_clear or (up_to_it.on_sight and signal.is_main):
+            return None
+        if not (signal.put_back and self._is_slow_to_notice(signal, outlook)):
+            return None
+        if signal.is_main:
+            return Authority.of_aspect(signal, signal.put_back[0])
+        return up_to_it if up_to_it.kind == "proceed" else Authority("shunt", signal.name)
+
+    def _is_slow_to_notice(self, signal: Signal, outlook: Outlook) -> bool:
         """A heavy train runs on for the reaction time as if the signal had not been put back."""
         train = self._train
-        if not (train.consist.heavy and train.speed_mps and signal.put_back) or up_to_it.on_sight:
-            return None
-        aspect, since_ms = signal.put_back
-        if (left_ms := since_ms + 1000 * REACTION_S - self._world.now_ms) <= 0:
-            return None
+        if not (train.consist.heavy and train.speed_mps and signal.put_back):
+            return False
+        if (left_ms := signal.put_back[1] + 1000 * REACTION_S - self._world.now_ms) <= 0:
+            return False
         outlook.ceiling_mps = min(outlook.ceiling_mps, train.speed_mps)
         outlook.look_again_ms = min(outlook.look_again_ms, left_ms)
-        return Authority("proceed", signal.name, direct=aspect[0] in "GV")
+        return True
 
-    def _can_read(
-        self, signal: Signal, nearer: list[Signal], behind: Piece | None, distance_m: float
-    ) -> bool:
-        """A signal that the driver cannot know yet is taken to be at stop."""
+    def _can_read(self, gate: Gate, nearer: list[Signal], distance_m: float) -> bool:
+        """A main signal that the driver cannot know yet is taken to be at stop."""
         if nearer:
-            announced = len(nearer) == 1 and nearer[0].aspect not in (None, "G", "RG")
-            return signal.is_board or announced
+            return nearer[0].is_board or (len(nearer) == 1 and nearer[0].announces_clear)
         if self.authority.kind != "approach":
             return True
+        is_inside = self._train.spans[-1].piece is not None
+        is_near = distance_m <= self._world.spec.approach_distance
+        return (is_inside and self._train.consist.heavy and is_near) or self._is_in_sight(gate)
+
+    def _is_in_sight(self, gate: Gate) -> bool:
+        """Whether the head is in the section behind that joint."""
         here = self._train.spans[-1].piece
-        if here and self._train.consist.heavy and distance_m <= self._world.spec.approach_distance:
-            return True
+        behind = gate.piece and self._world.layout.beyond(gate.piece.name, gate.joint)
         return here is behind or bool(here and behind and here.section == behind.section)
 
-    def _authority_from(self, signal: Signal, up_to_it: Authority) -> Authority | None:
+    def _authority_at(self, gate: Gate, signal: Signal, up_to_it: Authority) -> Authority | None:
+        if signal.is_main:
+            beyond = self._authority_from_main(signal, up_to_it)
+            is_barred = gate.low and not gate.low.aspect and not gate.is_inside_section
+            return None if is_barred and beyond and beyond.kind == "proceed" else beyond
+        if not signal.aspect:
+            return self._written_order(signal)
+        # A train that has had to wait there cannot tell for which route the signal cleared.
+        runs_on = up_to_it.kind == "proceed" and self._halted_at is not signal
+        return up_to_it if runs_on else Authority("shunt", signal.name)
+
+    def _authority_from_main(self, signal: Signal, up_to_it: Authority) -> Authority | None:
         name, halted = signal.name, self._halted_at is signal
         aspect = signal.aspect
         if signal.is_board:
@@ -289,7 +364,7 @@ class Driver:
                 (self._on_board.add if aspect else self._on_board.discard)(name)
             aspect = "MA" if name in self._on_board else None
         if aspect and (halted or signal.kind not in up_to_it.stops_at):
-            return Authority("proceed", name, direct=aspect[0] in "GV")
+            return Authority.of_aspect(signal, aspect)
         if not halted:
             return None
         # SCC-1: a starter's light is avanzamento where its route ends at another starter.
@@ -298,9 +373,11 @@ class Driver:
             return Authority("steady", name, stops_at=stops_at)
         if signal.flashing and self._next_order is not None:
             return Authority("flashing", name, stops_at=stops_at)
-        if self.may_pass_at_stop:
-            return Authority("order", name, stops_at=stops_at)
-        return None
+        return self._written_order(signal, stops_at)
+
+    def _written_order(self, signal: Signal, stops_at: tuple[str, ...] = ()) -> Authority | None:
+        is_given = self.may_pass_at_stop and self._halted_at is signal
+        return Authority("order", signal.name, stops_at=stops_at) if is_given else None
 
     def _sees_train(
         self, outlook: Outlook, authority: Authority, piece: Piece | None, joint: str, away_m: float
@@ -308,7 +385,7 @@ class Driver:
         """Stop short of a train on `piece`, which starts at `joint`, `away_m` from the head."""
         if authority.kind == "proceed" or piece is None or len(self._track.trains) < 2:
             return False
-        if authority.on_sight and self._train.speed_mps:
+        if (authority.on_sight or self.is_shunting) and self._train.speed_mps:
             outlook.look_again_ms = _LOOK_OUT_MS
         gaps = []
         for other in self._track.trains_on[piece.name]:
@@ -322,7 +399,8 @@ class Driver:
                 gaps.append((gap_m / 2 if faces_us and other.now()[1] else gap_m, other.name))
         if gaps:
             gap_m, name = min(gaps)
-            outlook.stop(gap_m - _KEEP_APART_M, name)
+            couples = name == self.couples_to and piece.kind == "track"
+            outlook.stop(gap_m - (GAP_M if couples else _KEEP_APART_M), name)
             outlook.look_again_ms = _LOOK_OUT_MS
         return bool(gaps)
 
@@ -331,7 +409,9 @@ class Driver:
             return math.inf
         spec = self._track.world.spec.points[gate.move.piece]
         slows = gate.move.position == "reverse" and not authority.direct
-        limit_mps = spec.speed * KMH if slows else math.inf
+        # A point slower than any rappel has a board of its own.
+        signalled_kmh = authority.rappel_kmh if spec.speed >= _LOWEST_RAPPEL_KMH else None
+        limit_mps = (signalled_kmh or spec.speed) * KMH if slows else math.inf
         return min(limit_mps, _SPRING_POINT_MPS) if spec.drive == "spring" else limit_mps
 
     def pass_gate(self, gate: Gate, new_section: bool) -> float:
@@ -340,22 +420,31 @@ class Driver:
             return math.inf
         if gate.signal or new_section:
             self._read_balise(gate.signal, gate.piece.section)
-        if gate.signal:
-            authority = self._authority_from(gate.signal, self.authority)
-            if authority is None:
-                self.stopped_by = "trip"
-                if (
-                    braking_distance_m(self._train.speed_mps) < self._overrun_m + 1
-                    and self._overrun_m
-                ):
-                    self.overruns_to_m = self._train.head_m + self._overrun_m
-            self.authority = authority or Authority("order", gate.signal.name)
-            self._order, self._next_order = self._next_order, None
-            self._halted_at, self.may_pass_at_stop, self._overrun_m = None, False, 0.0
-            self._on_board.discard(gate.signal.name)
-            self._seen_clear.discard(gate.signal)
-        self.checked.pop(gate.piece.name, None)
+        if signal := self._heeded_at(gate, self.authority):
+            self._pass_signal(gate, signal)
+        self._distant = gate.distant or (None if gate.signal else self._distant)
+        if self._is_clearing(gate):
+            train = self._train
+            self._clears_at_m = train.head_m + train.consist.length_m + STOP_SHORT_M
+        for point in self._points_at(gate):
+            self.checked.pop(point.name, None)
         return self._limit_mps(gate, self.authority)
+
+    def _pass_signal(self, gate: Gate, signal: Signal) -> None:
+        authority = self._authority_at(gate, signal, self.authority)
+        self._seen_clear.discard(signal)
+        if authority is None:
+            self.stopped_by = "trip"
+            is_misjudged = braking_distance_m(self._train.speed_mps) < self._overrun_m + 1
+            if self._overrun_m and signal.is_main and is_misjudged:
+                self.overruns_to_m = self._train.head_m + self._overrun_m
+        if signal is not self.signal_at(gate) and authority in (None, self.authority):
+            # A low signal along a train's route: the main signal in rear still answers for it.
+            return
+        self.authority = authority or Authority("order", signal.name)
+        self._order, self._next_order = self._next_order, None
+        self._halted_at, self.may_pass_at_stop, self._overrun_m = None, False, 0.0
+        self._on_board.discard(signal.name)
 
     def _read_balise(self, signal: Signal | None, section: str) -> None:
         if code := self.scmt.read_group(signal, section):
@@ -370,6 +459,9 @@ class Driver:
             return
         if outlook:
             self._overrun_m = 0.0
+            if self._clears_at_m is not None and self._clears_at_m - self._train.head_m < 1:
+                self._clears = self._clears_at_m = None
+                self.hold()
         obstacle = outlook.obstacle if outlook else None
         name = obstacle if obstacle is None or isinstance(obstacle, str) else obstacle.name
         if name and name != self.standing_at:
@@ -382,43 +474,11 @@ class Driver:
                 self.needs_order = True
                 self.doing = say("driver.waits", "waits for the order that names its track")
         elif isinstance(obstacle, Point) and outlook and outlook.gate:
-            self._begin(self._check(obstacle, outlook.gate, outlook.wanted))
+            self._begin(inspect(self, self._track, obstacle, outlook.gate, outlook.wanted))
 
     def _halt_at(self, signal: Signal) -> Generator[int]:
         yield self._world.timing.look_ms
         self._halted_at = signal
-
-    def _check(self, point: Point, gate: Gate, wanted: Position | None) -> Generator[int]:
-        """SCC-6: pass a blue light; check a dark point, and throw it by hand if need be."""
-        timing, blue = self._world.timing, POINT.wire(point.name, "blue")
-        self.doing = say("driver.checks", "checks point {name}", name=point.name)
-        yield timing.look_ms
-        if not self._world.is_on(blue):
-            yield timing.inspect_ms
-        behind = self._world.layout.beyond(point.name, gate.joint)
-        move = self._track.gate(behind, gate.joint).move
-        if move and (self._world.is_on(blue) or wanted in (None, move.position)):
-            self.checked[point.name] = point.lie
-            return
-        if gate.piece and len(moves := gate.piece.moves_from(gate.joint)) == 1:
-            wanted = moves[0].position
-        if wanted is None or point.is_moving or not point.key.can_be_taken:
-            missing = "key" if wanted else "ordered position"
-            self.doing = f"waits for the {missing} of point {point.name}"
-            yield timing.inspect_ms
-            return
-        self.doing = say("driver.throws", "throws point {name} by hand", name=point.name)
-        point.key.take()
-        try:
-            yield timing.hand_throw_ms
-            if point.key.place == "out" and not self._track.trains_on[point.name]:
-                point.crank(wanted)
-            yield timing.look_ms
-        finally:
-            if point.key.place == "out":
-                point.key.put_back()
-        if point.lie == wanted:
-            self.checked[point.name] = wanted
 
     def _begin(self, task: Generator[int]) -> None:
         self._task = task

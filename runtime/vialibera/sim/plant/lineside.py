@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from vialibera.railway.aspects import aspect_of
+from vialibera.railway.aspects import aspect_of, distant_aspect_of
 from vialibera.railway.kinds import CROSSING, SIGNAL
 from vialibera.railway.kinds.signal import ASPECT_WIRES, LAMPS
 from vialibera.sim.plant.world import Timer, World
 
 _OUTPUTS = ("proceed", "steady", "flashing", *ASPECT_WIRES)
 _LAMP_OF = {"R": "red", "G": "yellow", "V": "green"}
+_PROPER_LAMPS = ("G", "V", "RG", "RV")
 _REVOCATION_RETRY_MS = 500
 
 
@@ -19,9 +20,13 @@ class Signal:
         self._world = world
         self.name = name
         self.kind = world.spec.signals[name].kind
-        self.is_board = world.spec.signalling == "etcs-l2"
-        # None is stop. A marker board has no aspect: its consent shows as "MA".
-        self.aspect: str | None = None
+        self.is_main = world.spec.signals[name].is_main
+        self.is_board = self.is_main and world.spec.signalling == "etcs-l2"
+        # None is stop, or dark. A marker board's consent shows as "MA", a low signal's as
+        # "proceed".
+        self.aspect: str | None = "G" if self.kind == "distant" else None
+        # What the rappel's bars showed with the latest diverging aspect, where there are any.
+        self.rappel_kmh: int | None = None
         self.steady = self.flashing = False
         # The aspect that it showed until it was last put back, and when that was.
         self.put_back: tuple[str, int] | None = None
@@ -38,6 +43,10 @@ class Signal:
     def radio_works(self) -> bool:
         return not self._world.has_failed("radio", self.name)
 
+    @property
+    def announces_clear(self) -> bool:
+        return self.aspect not in (None, "G", "RG", "GG", "RGG")
+
     def _is_on(self, role: str) -> bool:
         return self._world.is_on(SIGNAL.wire(self.name, role))
 
@@ -50,10 +59,21 @@ class Signal:
         if self.is_board:
             self.aspect = "MA" if self._is_on("proceed") else None
         else:
-            earlier, self.aspect = self.aspect, _as_seen(aspect_of(self._is_on), dark)
+            earlier, self.aspect = self.aspect, self._read_lamps(dark)
             if earlier and not self.aspect:
                 self.put_back = earlier, world.now_ms
         world.announce(f"signal.{self.name}")
+
+    def _read_lamps(self, dark: set[str]) -> str | None:
+        is_on, full = self._is_on, self._world.spec.aspects == "full"
+        if self.kind == "shunting":
+            return "proceed" if is_on("proceed") else None
+        if self.kind == "distant":
+            return _as_seen(distant_aspect_of(is_on, full=full), dark)
+        if full and is_on("proceed"):
+            bars = is_on("rappel_60") + is_on("rappel_100")
+            self.rappel_kmh = None if is_on("direct") else (30, 60, 100)[bars]
+        return _as_seen(aspect_of(is_on, full=full), dark)
 
     def _revoke(self) -> None:
         self._world.announce(f"signal.{self.name}")
@@ -74,11 +94,13 @@ def _as_seen(aspect: str | None, dark: set[str]) -> str | None:
     """What is left of an aspect without its dark lamps: RG without its red reads as G."""
     if aspect is None or not dark:
         return aspect
-    letters = aspect.rstrip("0123456789")
+    letters = aspect.rstrip("x0123456789")
     lit = "".join(letter for letter in letters if _LAMP_OF[letter] not in dark)
     if lit == letters:
         return aspect
-    return lit if lit in ("G", "V") else None
+    if letters == f"R{lit}" and lit:
+        return aspect[1:]
+    return lit if lit in _PROPER_LAMPS else None
 
 
 class Crossing:

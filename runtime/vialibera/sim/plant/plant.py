@@ -20,12 +20,15 @@ MAX_TRAINS = 1000
 TRAIN_WORDS = (
     *("waiting", "running", "standing", "wrecked", "gone"),
     *("on_sight", "held", "trip", "code_37", "code_39"),
+    *("shunting", "propelling", "caught", "coupled"),
 )
 
 _GONE_TRAINS_KEPT = 100
 
 _NO_ROOM = Wording("train.no_room", "the train does not fit behind signal {name}")
 _NO_ROOM_AT_TIP = Wording("train.no_room_at_tip", "no wagon fits before the tip of point {name}")
+_NO_ROOM_ON = Wording("train.no_room_on", "the wagons do not fit on track {name}")
+_SIDING_IN_USE = Wording("train.siding_in_use", "train {name} is at siding {end}")
 
 
 class Plant:
@@ -121,18 +124,43 @@ class Plant:
         self._blocks[line].offer(train, eager=eager)
         self._world.announce("trains")
 
+    def send_from_siding(self, name: str, siding: str, consist: Consist | None = None) -> None:
+        """A shunting move comes out, and draws up to the first signal."""
+        train = self._new_train(name, consist)
+        first = self._world.layout.pieces_at[siding][0]
+        for other in self.trains.values():
+            if any(s.piece.name == first if s.piece else s.enter == siding for s in other.spans):
+                raise Impossible(_SIDING_IN_USE(name=other.name, end=siding))
+        train.begin_shunting()
+        train.come_from(siding)
+        self._add(train)
+
     def place_train(self, name: str, signal: str, consist: Consist | None = None) -> None:
+        """At a low signal it is a shunting move."""
         train = self._new_train(name, consist)
         spec = self._world.spec.signals[signal]
         train.stand_at(spec.at, spec.into, _NO_ROOM(name=signal))
+        if spec.kind == "shunting":
+            train.begin_shunting()
         self._add(train)
 
+    def place_wagons(self, name: str, track: str, length_m: float) -> None:
+        wagons, piece = self._new_train(name, Consist(length_m)), self._world.layout.pieces[track]
+        if length_m >= piece.length_m:
+            raise Impossible(_NO_ROOM_ON(name=track))
+        wagons.stand_on(piece)
+        wagons.driver.hold()
+        self._add(wagons)
+
     def roll_wagon(self, name: str, point: str, speed_kmh: float) -> None:
-        """A loose wagon rolls into the tip of `point`."""
+        """A loose wagon rolls into a point's tip, or at a derailer from the side that it guards."""
         wagon = self._new_train(
             name, Consist(SHORTEST_TRAIN_M, speed_kmh, runaway=True, loose=True)
         )
-        wagon.stand_at(self._world.spec.points[point].tip, point, _NO_ROOM_AT_TIP(name=point))
+        spec = self._world.spec
+        derailer = spec.derailers.get(point)
+        start = (derailer.at, derailer.protects) if derailer else (spec.points[point].tip, point)
+        wagon.stand_at(*start, _NO_ROOM_AT_TIP(name=point))
         wagon.speed_mps = speed_kmh * KMH
         self._add(wagon)
 
@@ -153,9 +181,12 @@ class Plant:
         driver, speed_mps = train.driver, train.now()[1]
         if train.gone or train.wrecked:
             words = ["gone" if train.gone else "wrecked"]
+            words += [train.fate] if train.fate else []
         else:
             words = ["running" if speed_mps else "standing" if train.spans else "waiting"]
-            words += ["on_sight"] if driver.authority.on_sight else []
+            words += ["on_sight"] if driver.authority.on_sight or driver.is_shunting else []
+            words += ["shunting"] if driver.is_shunting else []
+            words += ["propelling"] if driver.propels else []
             words += [driver.stopped_by] if driver.stopped_by else []
         ahead = driver.next_signal()
         return {
@@ -164,7 +195,7 @@ class Plant:
             "line": train.line,
             "sections": train.sections(),
             "speed_kmh": round(speed_mps / KMH, 1),
-            "length_m": train.consist.length_m,
+            "length_m": round(train.consist.length_m, 1),
             "next_signal": ahead.name if ahead else None,
             "at": driver.standing_at,
             **keyed("doing", driver.doing),
@@ -177,6 +208,8 @@ class Plant:
             "trains": [self.describe_train(name) for name in self.trains],
             "keys": {name: key.place for name, key in self.keys.items()},
             "points": {name: point.lie for name, point in self.points.items()},
+            "signals": {name: signal.aspect for name, signal in self.signals.items()},
+            "indicators": {n: shown for n, p in self.points.items() if (shown := p.indicators)},
             "faults": [{"kind": kind, "name": name} for kind, name in world.faults],
             "occupied": list(self.circuits.occupied),
             "staff": list(self.staff.sites),

@@ -1,4 +1,4 @@
-"""Point blades, moved by a motor, a local handle, a crank or a spring."""
+"""Point blades and derailers, moved by a motor, a local handle, a crank or a spring."""
 
 from __future__ import annotations
 
@@ -24,6 +24,7 @@ class Point:
         self.name = name
         self.key = key
         self.spec = world.spec.all_points[name]
+        self.is_derailer = name in world.spec.derailers
         self._on_move = on_move
         # Where the blades lie; None while they move or stand mid-way.
         self.lie: Position | None = "normal"
@@ -45,6 +46,17 @@ class Point:
     @property
     def is_moving(self) -> bool:
         return self._target is not None
+
+    @property
+    def indicators(self) -> dict[str, Position | None]:
+        """SCC-7: what each luminous indicator shows. Both of its lamps at once say nothing."""
+        world, shown = self._world, {}
+        for side in ("facing", "trailing"):
+            wires = {lie: POINT.wire(self.name, f"{side}_{lie}") for lie in _TRAVEL}
+            if wires["normal"] in world.outputs:
+                lit = [lie for lie, wire in wires.items() if world.is_on(wire)]
+                shown[side] = lit[0] if len(lit) == 1 else None
+        return shown
 
     def crank(self, position: Position) -> None:
         self.key.require("out")

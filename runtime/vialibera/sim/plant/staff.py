@@ -32,7 +32,10 @@ class Staff:
     def covers(self, site: str, pieces: Iterable[Piece]) -> bool:
         if zone := self._world.spec.zones.get(site):
             return any(piece.section in zone.sections for piece in pieces)
-        return any(piece.name == site for piece in pieces)
+        names = {piece.name for piece in pieces}
+        if derailer := self._world.spec.derailers.get(site):
+            return names.issuperset(self._world.layout.pieces_at[derailer.at])
+        return site in names
 
     def meet(self, train: str, pieces: list[Piece], *, trusts_points: bool) -> None:
         """A train that a signal let in is moving on `pieces`."""

@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from vialibera.files.messages import Wording
 from vialibera.railway.layout import Move, Piece
-from vialibera.railway.spec import Position
+from vialibera.railway.spec import LOW, MAIN, Position
 from vialibera.sim.plant.circuits import Circuits
 from vialibera.sim.plant.keys import Key
 from vialibera.sim.plant.lineside import Crossing, Signal
@@ -29,11 +29,18 @@ class Gate(NamedTuple):
     """A joint, as a train meets it."""
 
     joint: str
+    # The main signal that faces it.
     signal: Signal | None
     # The piece beyond; None at an end of the layout.
     piece: Piece | None
     # The way through that piece; None at an end, and at a point that would derail the train.
     move: Move | None
+    low: Signal | None = None
+    distant: Signal | None = None
+    # What no shunting move passes: a limit, a line's end, or a signal that faces an end.
+    limit: str | None = None
+    derailers: tuple[Point, ...] = ()
+    is_inside_section: bool = False
 
 
 class _Vehicle(Protocol):
@@ -61,7 +68,7 @@ class Track(Generic[Train]):
         self.signals = {
             name: Signal(world, name, self._is_relied_on)
             for name, signal in spec.signals.items()
-            if signal.into is not None
+            if signal.into is not None and signal.kind != "limit"
         }
         self.crossings_in: dict[str, list[Crossing]] = defaultdict(list)
         for name, crossing in spec.level_crossings.items():
@@ -72,19 +79,34 @@ class Track(Generic[Train]):
         self.trains_on: dict[str, list[Train]] = {name: [] for name in world.layout.pieces}
         self.circuits = Circuits(world, self._has_train)
         self.staff = Staff(world)
-        self._facing = {
-            (signal.at, signal.into): name
-            for name, signal in spec.signals.items()
-            if signal.is_main
-        }
+        self._derailers_at: dict[str, tuple[Point, ...]] = defaultdict(tuple)
+        for name, derailer in spec.derailers.items():
+            self._derailers_at[derailer.at] += (self.points[name],)
+        self._gates: dict[tuple[str | None, str], Gate] = {}
 
     def gate(self, piece: Piece | None, joint: str) -> Gate:
         """What a train meets on leaving `piece` at `joint`; None comes from outside the layout."""
-        beyond = self._beyond(piece, joint)
+        key = (piece.name if piece else None, joint)
+        gate = self._gates.get(key) or self._gates.setdefault(key, self._survey(piece, joint))
+        if gate.piece and gate.piece.kind == "point":
+            return gate._replace(move=self._move_through(gate.piece, joint))
+        return gate
+
+    def _survey(self, piece: Piece | None, joint: str) -> Gate:
+        layout, beyond = self.world.layout, self._beyond(piece, joint)
+        derailers = self._derailers_at[joint]
         if beyond is None:
-            return Gate(joint, None, None, None)
-        signal = self.signals.get(self._facing.get((joint, beyond.name), ""))
-        return Gate(joint, signal, beyond, self._move_through(beyond, joint))
+            line = joint if self.world.spec.ends[joint].kind == "line" else None
+            limit = layout.signal_into(None, joint, (*LOW, *MAIN, "limit")) or line
+            return Gate(joint, None, None, None, limit=limit, derailers=derailers)
+        main, low, distant = (
+            self.signals.get(layout.signal_into(beyond.name, joint, kinds) or "")
+            for kinds in (MAIN, LOW, ("distant",))
+        )
+        limit = layout.signal_into(beyond.name, joint, ("limit",))
+        is_inside = piece is not None and piece.section == beyond.section
+        move = beyond.moves_from(joint)[0]
+        return Gate(joint, main, beyond, move, low, distant, limit, derailers, is_inside)
 
     def gates(self, piece: Piece | None, joint: str) -> Iterator[Gate]:
         """That gate and those after it, up to an end or a point that does not lie for the train."""
@@ -96,7 +118,13 @@ class Track(Generic[Train]):
             piece, joint = gate.piece, gate.move.leave
 
     def way_to(
-        self, piece: Piece, joint: str, destination: str, told: Mapping[str, Position]
+        self,
+        piece: Piece,
+        joint: str,
+        destination: str,
+        told: Mapping[str, Position],
+        *,
+        shunting: bool = False,
     ) -> dict[str, Position] | None:
         """How the points must lie to enter `piece` at `joint` and reach the next signal or end.
 
@@ -115,11 +143,14 @@ class Track(Generic[Train]):
                 if move.position and not self._may_lie(piece, move, told):
                     continue
                 onward = {**lies, piece.name: move.position} if move.position else lies
-                beyond = self._beyond(piece, move.leave)
-                signal = self._facing.get((move.leave, beyond.name if beyond else None))
-                if destination == signal or (beyond is None and destination == move.leave):
+                gate = self.gate(piece, move.leave)
+                beyond = gate.piece
+                signals = (gate.signal, gate.low) if shunting else (gate.signal,)
+                stops = [signal.name for signal in signals if signal]
+                stops += [gate.limit] if shunting and gate.limit else []
+                if destination in stops or (beyond is None and destination == move.leave):
                     return onward
-                if beyond and not signal:
+                if beyond and not stops:
                     cost = reversed_count + (move.position == "reverse"), length_m + piece.length_m
                     heapq.heappush(frontier, (*cost, next(order), beyond, move.leave, onward))
         return None
@@ -129,11 +160,17 @@ class Track(Generic[Train]):
         found: set[str] = set()
         pending = [self.gate(None, end)]
         while pending:
-            joint, signal, piece, _ = pending.pop()
+            joint, signal, piece, *_ = pending.pop()
             if piece and not signal and piece.name not in found:
                 found.add(piece.name)
                 pending += (self.gate(piece, move.leave) for move in piece.moves_from(joint))
         return found
+
+    def trains_over(self, point: str) -> list[Train]:
+        """Those on a point, or astride the joint that a derailer lies at."""
+        derailer = self.world.spec.derailers.get(point)
+        first, *rest = self.world.layout.pieces_at[derailer.at] if derailer else [point]
+        return [t for t in self.trains_on[first] if all(t in self.trains_on[p] for p in rest)]
 
     def enter(self, train: Train, piece: Piece) -> None:
         self.trains_on[piece.name].append(train)
@@ -153,8 +190,6 @@ class Track(Generic[Train]):
 
     def _move_through(self, piece: Piece, joint: str) -> Move | None:
         moves = piece.moves_from(joint)
-        if piece.kind != "point":
-            return moves[0]
         point = self.points[piece.name]
         if len(moves) == 1 and point.spec.drive == "spring" and point.lie == "normal":
             return moves[0]
@@ -175,7 +210,7 @@ class Track(Generic[Train]):
             train.meet_crossing(crossing)
 
     def _blades_move(self, point: str, by_interlocking: bool) -> None:
-        trains = self.trains_on.get(point, [])
+        trains = self.trains_over(point)
         for train in trains:
             text = _MOVED(point=point, name=train.name)
             self.world.report("point-moved", point, text, train.name)

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from vialibera.files.messages import Wording, say
 from vialibera.railway.layout import Piece
-from vialibera.sim.plant.body import Body, Consist, Span
-from vialibera.sim.plant.driver import STOP_SHORT_M, Driver
+from vialibera.sim.plant.body import GAP_M, Body, Consist, Span
+from vialibera.sim.plant.driver import MOVING, STOP_SHORT_M, Driver
 from vialibera.sim.plant.lineside import Crossing
 from vialibera.sim.plant.motion import (
     BRAKING_MPS2,
@@ -19,6 +19,7 @@ from vialibera.sim.plant.motion import (
     highest_speed_mps,
     next_phase,
 )
+from vialibera.sim.plant.shunter import Shunter
 from vialibera.sim.plant.track import Gate, Track
 from vialibera.sim.plant.world import Impossible, IncidentKind
 
@@ -27,14 +28,14 @@ _AT_JOINT_M = 1e-6
 _CONTACT_TEST_MS = 200
 _DERAILING_OVERSPEED = 1.5
 _SPEED_MARGIN_KMH = 2
-# Between a train and the wagons that it leaves.
-_GAP_M = 1.0
 
 _TOO_SHORT = Wording(
     "train.too_short", "train {name} has not that much inside the station to leave"
 )
 _IN_THE_WAY = Wording("train.in_the_way", "train {name} is on {piece}")
 _OUTSIDE = Wording("train.outside", "train {name} must stand inside the station to reverse")
+_NOT_AT_MAIN = Wording("train.not_at_main", "train {name} does not stand at a main signal")
+_ON_DERAILER = Wording("incident.derailer", "train {name} ran onto derailer {point}")
 _HIT_BUFFER = Wording("incident.buffer", "train {name} ran into buffer {end}")
 _HIT_TRAIN = Wording("incident.train", "train {name} ran into train {other} on {piece}")
 _RAN_OVER = Wording("incident.open", "train {name} ran over crossing {crossing} while it was open")
@@ -68,7 +69,8 @@ class Train(Body):
 
     def come_from(self, line: str) -> None:
         self.spans.append(Span(None, line, line, -math.inf, STOP_SHORT_M))
-        if not self.track.gate(None, line).signal:
+        self.driver.is_arriving = True
+        if not self.track.gate(None, line).signal and not self.driver.is_shunting:
             outlook = self.driver.look_ahead()
             self.speed_mps = highest_speed_mps(outlook.ceiling_mps, outlook.targets)
         self.timer.start(0)
@@ -78,6 +80,8 @@ class Train(Body):
         spans: deque[Span] = deque()
         end_m = 0.0
         for gate in self.track.gates(layout.pieces[into] if into else None, joint):
+            if spans and any(derailer.lie != "reverse" for derailer in gate.derailers):
+                raise Impossible(if_no_room)
             if gate.piece is None and spec.ends[gate.joint].kind != "buffer":
                 spans.appendleft(Span(None, gate.joint, gate.joint, -math.inf, end_m))
             elif gate.piece is None or gate.move is None:
@@ -96,25 +100,59 @@ class Train(Body):
             self.track.enter(self, piece)
         self.timer.start(0)
 
-    def reverse(self) -> None:
-        if self.now()[1] or self.spans[0].piece is None or self.spans[-1].piece is None:
+    def stand_on(self, piece: Piece) -> None:
+        """In the middle of a plain track that is long enough."""
+        if others := self.track.trains_on[piece.name]:
+            raise Impossible(_IN_THE_WAY(name=others[0].name, piece=piece.name))
+        self.spans.append(Span(piece, piece.joints[0], piece.joints[1], 0, piece.length_m))
+        self.head_m = (piece.length_m + self.consist.length_m) / 2
+        self.track.enter(self, piece)
+
+    def reverse(self, *, propel: bool = False) -> None:
+        """Go the other way, with the driver at the new head or, to `propel`, at the rear."""
+        shunts, ends = propel or self.driver.is_shunting, self.track.world.spec.ends
+        outside = [ends[span.enter].kind for span in self.spans if span.piece is None]
+        if self.now()[1] or any(kind != "siding" or not shunts for kind in outside):
             raise Impossible(_OUTSIDE(name=self.name))
-        self.head_m = self.consist.length_m - self.head_m
-        self.spans = deque(
-            Span(span.piece, span.leave, span.enter, -span.end_m, -span.start_m, span.limit_mps)
-            for span in reversed(self.spans)
-        )
-        self._phase = None
-        self.driver.leave_cab()
-        self.driver = Driver(self)
-        self.timer.start(0)
+        self.turn()
+        self._change_crew(Shunter(self, propels=propel) if shunts else Driver(self))
+
+    def begin_shunting(self) -> None:
+        if self.now()[1]:
+            raise Impossible(MOVING(name=self.name))
+        if not self.driver.is_shunting:
+            self._change_crew(Shunter(self))
+
+    def end_shunting(self) -> None:
+        """It is a train again, where nothing but plain track lies between it and a main signal."""
+        if self.now()[1]:
+            raise Impossible(MOVING(name=self.name))
+        for _, gate in self.gates():
+            if gate.signal:
+                return self._change_crew(Driver(self)) if self.driver.is_shunting else None
+            if gate.low or gate.piece is None or gate.piece.kind != "track":
+                break
+        raise Impossible(_NOT_AT_MAIN(name=self.name))
 
     def leave_behind(self, wagons: Train) -> None:
-        """The rear of the train becomes `wagons`, which stand at once."""
-        length_m = self.consist.length_m - wagons.consist.length_m - _GAP_M
+        """The end away from the driver becomes `wagons`, which stand at once."""
+        if not self.driver.propels:
+            return self._leave_rear(wagons)
+        if self.is_moving:
+            raise Impossible(MOVING(name=self.name))
+        self.turn()
+        try:
+            self._leave_rear(wagons)
+        finally:
+            self.turn()
+        self._change_crew(Shunter(self, propels=True))
+        return self.driver.hold()
+
+    def _leave_rear(self, wagons: Train) -> None:
+        length_m = self.consist.length_m - wagons.consist.length_m - GAP_M
         if length_m <= 0 or self.spans[0].piece is None:
             raise Impossible(_TOO_SHORT(name=self.name))
-        wagons.head_m = self.now()[0] - length_m - _GAP_M
+        wagons.head_m = self.now()[0] - length_m - GAP_M
         wagons.spans = deque(span for span in self.spans if span.start_m < wagons.head_m)
         if wagons.spans[-1].piece is None:
             raise Impossible(_TOO_SHORT(name=self.name))
@@ -122,6 +160,42 @@ class Train(Body):
         for piece in wagons.pieces():
             self.track.enter(wagons, piece)
         self.consist = replace(self.consist, length_m=length_m)
+        self._drop_spans_behind()
+        self.timer.start(0)
+
+    def _couple(self, wagons: Train) -> None:
+        """If they stand at its head, they become its front, and it waits to be told what next."""
+        front = self.spans[-1]
+        ahead = self.track.gate(front.piece, front.leave)
+        is_here = front.piece in wagons.pieces()
+        piece, joint = (front.piece, front.enter) if is_here else (ahead.piece, ahead.joint)
+        if wagons.is_moving or wagons.wrecked or piece is None or piece not in wagons.pieces():
+            return
+        start_m = front.start_m if is_here else front.end_m
+        near_m, _, faces_us = wagons.extent_on(piece, joint)
+        gap_m = start_m + near_m - self.head_m
+        if piece.kind != "track" or not 0 <= gap_m <= 2 * GAP_M:
+            return
+        if faces_us:
+            wagons.turn()
+        shift_m = start_m - wagons.spans[0].start_m
+        for span in list(wagons.spans)[is_here:]:
+            self.spans.append(
+                replace(span, start_m=span.start_m + shift_m, end_m=span.end_m + shift_m)
+            )
+            if span.piece:
+                self.track.enter(self, span.piece)
+        added_m = gap_m + wagons.consist.length_m
+        self.head_m += added_m
+        self.consist = replace(self.consist, length_m=self.consist.length_m + added_m)
+        wagons.fate = "coupled"
+        wagons.remove()
+        self._change_crew(Shunter(self, propels=True))
+        self.driver.hold()
+
+    def _change_crew(self, driver: Driver) -> None:
+        self.driver.leave_cab()
+        self.driver, self._phase = driver, None
         self.timer.start(0)
 
     def wreck(self) -> None:
@@ -185,20 +259,31 @@ class Train(Body):
             self.timer.start(int(wake_ms))
         self.meet_staff()
         self.driver.attend(None if self._phase else outlook)
+        if self.driver.couples_to and self.driver.couples_to == self.driver.standing_at:
+            self._couple(self.track.trains[self.driver.couples_to])
 
     def _cross_joints(self) -> None:
         while self.speed_mps and self.head_m >= self.spans[-1].end_m - _AT_JOINT_M:
             self._pass(self.track.gate(self.spans[-1].piece, self.spans[-1].leave))
-        tail_m = self.head_m - self.consist.length_m
-        while len(self.spans) > 1 and tail_m >= self.spans[0].end_m - _AT_JOINT_M:
-            if piece := self.spans.popleft().piece:
-                self.track.leave(self, piece)
+        self._drop_spans_behind()
         if self.spans[0].end_m == math.inf:
             self.remove()
 
+    def _drop_spans_behind(self) -> None:
+        tail_m = self.now()[0] - self.consist.length_m
+        while len(self.spans) > 1 and tail_m >= self.spans[0].end_m - _AT_JOINT_M:
+            if piece := self.spans.popleft().piece:
+                self.track.leave(self, piece)
+
     def _pass(self, gate: Gate) -> None:
         world, start_m = self.track.world, self.spans[-1].end_m
-        joint, _, piece, move = gate
+        joint, _, piece, move, *_ = gate
+        new_section = piece is not None and piece.section not in self.sections()[-1:]
+        limit_mps = self.driver.pass_gate(gate, new_section)
+        for derailer in gate.derailers:
+            if derailer.lie != "reverse":
+                self._run_onto_derailer(derailer.name, piece)
+                return
         if piece is None:
             if world.spec.ends[joint].kind == "buffer":
                 self._suffer("collision", joint, _HIT_BUFFER, end=joint)
@@ -207,8 +292,6 @@ class Train(Body):
             self._on_exit(self, joint)
             return
 
-        new_section = piece.section not in self.sections()[-1:]
-        limit_mps = self.driver.pass_gate(gate, new_section)
         leave = (move or piece.moves_from(joint)[0]).leave
         self.spans.append(Span(piece, joint, leave, start_m, start_m + piece.length_m, limit_mps))
         others = [other for other in self.track.trains_on[piece.name] if other is not self]
@@ -219,6 +302,11 @@ class Train(Body):
             self._collide(others[0], piece)
         elif piece.kind == "point":
             self._run_over_point(gate, piece.name)
+
+    def _run_onto_derailer(self, name: str, beyond: Piece | None) -> None:
+        if self.consist.loose and beyond is self.track.world.layout.piece_of(name):
+            self.fate = "caught"
+        self._suffer("derailment", name, _ON_DERAILER, point=name)
 
     def _run_over_point(self, gate: Gate, name: str) -> None:
         point = self.track.points[name]
