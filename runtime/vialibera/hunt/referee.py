@@ -91,6 +91,8 @@ class Referee:
                 before = self._before(route.origin)
                 if verb == "pass" and not any(t.driver.standing_at == route.origin for t in before):
                     return False
+                # The signal may be the second ahead of a train that cannot stop for it.
+                before += [t for t in trains if t.is_moving and t.relies_on(route.origin)]
                 return verb == "steady" or all(
                     (t.driver.is_on_sight or not t.is_moving)
                     and self._told.get(t.name, route) is route
