@@ -46,7 +46,7 @@ def _barred_sections(scan: Observer, ways: Ways, movements: Collection[Movement]
     sent: dict[str, list[Bit]] = defaultdict(list)
     for movement in movements:
         route = movement.route
-        registers = scan.showed("route", route, "idle") & ~scan.shows("route", route, "idle")
+        registers = scan.showed("route", route, "idle") & scan.shows("route", route, "registered")
         for section in movement.sections:
             sent[section].append(movement.given | registers)
         for overrun in movement.overruns:
