@@ -49,7 +49,7 @@ terms:
   still_fit: free or entered and not section.clear or section.clear and as_promised
   as_promised:
     - all l in passed_lies (l.proved) and all l in held_lies (l.proved)
-    - all c in section.crossings (c.proved_closed)
+    - section.unbarred and all c in section.crossings (c.proved_closed)
 
   # Where the first sections already show occupied, the next to turn occupied marks the train.
   marks_entry: ahead and section.train and nothing_clear_behind

@@ -115,7 +115,7 @@ terms:
   frees_key:
     - not moving
     - no_zone_lock
-    - under_work or opened_by_zone or motor and unbarred and (keys.md and no_route_lock or under_flashing)
+    - under_work or unbarred and (opened_by_zone or motor and (keys.md and no_route_lock or under_flashing))
   opened_by_zone: no_route_lock and any z in access_to (z.excluded and z.key.out)
   under_flashing:
     - normal_lie.under_flashing or reverse_lie.under_flashing

@@ -188,10 +188,12 @@ terms:
     - all s in rear (not s.clear) and not first.section.clear and any l in legs (l.seen)
   behind_train: spent and not propelling
 
+  not_barred: all s in sections (s.not_barred) and all s in line_sections (s.not_barred)
   may_register: [path_obtainable, any x in other_exits (x.available) or all x in table_exit (x.available)]
   path_obtainable:
     - station.started and station.setup_confirmed
-    - all s in sections (s.no_path and s.in_service and s.not_barred)
+    - all s in sections (s.no_path and s.in_service)
+    - not_barred
     - all x in exits_across (not x.held): RTE-1/exit_zone_on_path the exit zone of {x.route} lies on the path of {name}
     - all x in exits_against (not x.held): RTE-7/moves_exit_zone {name} would move a point of the exit zone of {x.route}
     - all l in lies (l.obtainable)
@@ -225,7 +227,7 @@ terms:
     - exit_zone_held
     - all c in crossings (c.proved_closed)
     - all x in exits (not x.claimed or x.way_open)
-    - all s in sections (s.not_barred)
+    - not_barred
     - all b in signal.berths (b.may_move_off)
     - all l in line (l.not_inhibited)
     - signal.workable
@@ -257,8 +259,7 @@ terms:
 
   may_guide:
     - occupied and not under_release and keys.allow_signals
-    - all s in low_signals (s.workable)
-    - all l in legs (l.still_fit)
+    - all l in legs (l.still_fit and (l.free or all s in l.low_signals (s.workable)))
 
   # SIG-3: its own signal is clear, and the place to stop is near.
   stops_soon: proceed and reduced_distance and not departure and all s in next_signal (s.stop)
@@ -374,7 +375,7 @@ commands:
       - registered or locked: RTE-11/not_awaiting route {name} is not set, or a train has entered it
       - not proceed: RTE-11/not_at_stop signal {signal} is not at stop
       - all l in line (l.not_inhibited)
-      - all s in sections (s.not_barred)
+      - not_barred
   consent:
     typed: consent ROUTE
     needs:

@@ -175,9 +175,9 @@ terms:
     - never: SCMT-2/obey_signal authorise the train to go on with "Rispettate l'indicazione del segnale"
     - proceed: SCMT-2/signal_at_stop signal {name} is not clear, so the common rules for a signal at stop apply
 
-  takes_scmt_report:
-    - regime.takes_scmt_report
+  has_balises:
     - main: SCMT-2/not_main signal {name} is not a main signal
+  takes_scmt_report: [regime.takes_scmt_report, has_balises]
 
 commands:
   hold_on:
@@ -221,7 +221,7 @@ commands:
   scmt_exclude:
     typed: scmt exclude SIGNAL REF
     stored: true
-    needs: regime.by_maintainer
+    needs: [regime.by_maintainer, has_balises]
   scmt_restore:
     typed: scmt restore SIGNAL
     stored: true

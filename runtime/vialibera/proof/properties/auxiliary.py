@@ -11,7 +11,7 @@ from vialibera.proof.observer import Observer, Require
 from vialibera.proof.properties.regimes import supervises
 from vialibera.proof.world.movements import LIGHTS, Movement
 from vialibera.proof.world.ways import Ways
-from vialibera.railway.kinds import CROSSING, SIGNAL
+from vialibera.railway.kinds import CROSSING, KEY, SIGNAL
 
 
 def state(scan: Observer, ways: Ways, movements: Collection[Movement]) -> None:
@@ -47,7 +47,7 @@ def _barred_sections(scan: Observer, ways: Ways, movements: Collection[Movement]
     for movement in movements:
         route = movement.route
         registers = scan.showed("route", route, "idle") & scan.shows("route", route, "registered")
-        for section in movement.sections:
+        for section in ways.sections(movement.way.moves):
             sent[section].append(movement.given | registers)
         for overrun in movement.overruns:
             for section in ways.sections(overrun.zone.moves):
@@ -63,13 +63,13 @@ def _points(scan: Observer, movements: Collection[Movement]) -> None:
     for movement in movements:
         moving[movement.sections[-1]].append(movement.running_in.before)
     for name, point in scan.spec.all_points.items():
-        if not point.has_motor:
-            continue
         require = scan.claim("AUX-2", f"bar-point/{name}", f"point {name} stays put while barred")
         barred = _switch(scan, require, "point", name, "barred", f"bar point {name}", "on REF")
         require(barred >> ~scan.throw_starts(name), "it is thrown")
+        freed = scan.on(KEY.wire(name, "release")) & ~scan.shows("key", name, "work")
+        require(barred >> ~freed, "its key is freed, and not for work")
         section = scan.layout.piece_of(name).section
-        if moving[section]:
+        if point.has_motor and moving[section]:
             text = f"`despite` does not throw point {name} under a train that is running in"
             require = scan.claim("AUX-1", f"despite/{name}", text)
             require(scan.waives_section(name) >> ~scan.any(moving[section]), "it does")

@@ -54,6 +54,7 @@ def _is_kept_for_train(
     for section in ways.sections(moves):
         here = (move for move in moves if scan.layout.pieces[move.piece].section == section)
         right = [scan.detected(need.point, need.position) for need in ways.run_over(here)]
+        right += [~scan.shows("section", section, "barred")]
         right += [lineside.down[name] for name in lineside.crossings_in[section]]
         kept += [
             scan.shows("section", section, "locked"),

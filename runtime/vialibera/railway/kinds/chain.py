@@ -7,7 +7,13 @@ from vialibera.railway.table.chains import derive_chains
 
 
 def _exits(chain: Member) -> list[str]:
-    return [exit_name(route.name, zone) for route, zone in chain.row if route.exit_zone]
+    """Each lies along the next route. The last route takes whichever of its own it can."""
+    return [exit_name(route.name, zone) for route, zone in chain.row[:-1] if route.exit_zone]
+
+
+def _other_exits(chain: Member) -> list[Member]:
+    zones = (zone for route in chain["routes"][:-1] for zone in route["exits"])
+    return [zone for zone in zones if zone not in chain["exits"]]
 
 
 CHAIN = Kind(
@@ -16,9 +22,8 @@ CHAIN = Kind(
     relations={
         "routes": many("route", lambda e: (link.route.name for link in e.row)),
         "exits": many("exit", _exits),
-        "other_exits": many(
-            "exit", lambda e: (x for x in e.via("routes", "exits") if x not in e["exits"])
-        ),
+        "other_exits": many("exit", _other_exits),
+        "last": many("route", lambda e: e["routes"][-1:]),
     },
     traits=KindSchema(optional=True),
 )

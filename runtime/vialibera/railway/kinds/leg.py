@@ -61,6 +61,7 @@ LEG = Kind(
         "section": one("section", lambda e: e.row.section),
         "previous": inverse("leg", "next"),
         "next": many("leg", lambda e: e.one("route")["legs"][e.row.number + 1 :][:1]),
+        "low_signals": inverse("signal", "rear_legs"),
         "held_lies": many("lie", _held_lies),
         "held_points": many("point", lambda e: e.via("held_lies", "point")),
         "passed_lies": many("lie", _passed_lies),
