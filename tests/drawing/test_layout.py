@@ -84,7 +84,9 @@ def assert_legible(station, diagram):
     named = {(plate.kind, plate.name) for plate in diagram.plates}
     spec = station.spec
     assert named >= {("signal", name) for name in spec.signals}
-    assert named >= {("point", name) for name in spec.points}
+    assert named >= {("point", name) for name in spec.all_points}
+    for box in (box for mark in diagram.marks if mark.kind == "derailer" for box in mark.boxes()):
+        assert not [plate.name for plate in diagram.plates if plate.box.overlaps(box)]
     assert named >= {("end", name) for name in spec.ends}
     assert named >= {
         ("section", name) for name in station.layout.sections if name not in spec.points
@@ -210,6 +212,34 @@ def test_random_stations_with_every_kind_of_element():
     for seed in range(40):
         station = parse_station(random_station_text(seed), "random.yaml")
         assert_schematic(station, lay_out(station))
+
+
+def test_random_stations_with_low_signals_and_derailers():
+    kinds = set()
+    for seed in range(15):
+        station = parse_station(random_station_text(seed, shunting=True), "random.yaml")
+        diagram = lay_out(station)
+        assert_schematic(station, diagram)
+        kinds |= {thing.kind for thing in (*diagram.signals.values(), *diagram.marks)}
+    assert kinds >= {"shunting", "limit", "derailer"}
+
+
+def test_a_low_signal_stands_behind_the_main_signal_at_its_joint():
+    diagram = lay_out(load_station(STATIONS / "scalo-verde.yaml"))
+    places = {plate.name: plate.box.centre for plate in diagram.plates if plate.kind == "signal"}
+    for main, low in (("E2", "m4"), ("W1", "m2"), ("W2", "m3")):
+        (x, y), (low_x, low_y) = places[main], places[low]
+        assert y == low_y
+        assert 0 < (x - low_x) * diagram.signals[main].facing < 80
+
+
+def test_a_derailer_lies_on_the_track_that_it_protects():
+    diagram = lay_out(load_station(STATIONS / "scalo-verde.yaml"))
+    [(on, off)] = [mark.lines for mark in diagram.marks if mark.kind == "derailer"]
+    (west, _), (east, y) = diagram.shapes.joints["y"], diagram.shapes.joints["d"]
+    assert all(west < x < east for x, _ in (*on, *off))
+    assert {down > y for _, down in on} == {True, False}
+    assert all(down > y + 5 for _, down in off)
 
 
 def test_two_thousand_routes():

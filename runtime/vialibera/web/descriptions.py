@@ -7,6 +7,7 @@ from importlib.metadata import version
 from vialibera.journal.records import Json
 from vialibera.railway import Route
 from vialibera.railway.spec import StationSpec
+from vialibera.railway.table.chains import derive_chains
 from vialibera.web.hub import Hub
 
 
@@ -22,6 +23,14 @@ def describe_station(hub: Hub) -> Json:
         "scan_ms": settings["scan_ms"],
         "instructor": settings["instructor"] is not None,
         "routes": {name: _route(route) for name, route in hub.station.routes.items()},
+        "chains": {
+            name: _chain([link.route for link in links])
+            for name, links in derive_chains(spec, hub.station.routes).items()
+        },
+        "signals": {name: {"kind": signal.kind} for name, signal in spec.signals.items()},
+        "derailers": {
+            name: {"section": hub.station.layout.piece_of(name).section} for name in spec.derailers
+        },
         "zones": _zones(spec),
         "wires": {name: _wire(hub, name) for name in hub.station.wires},
         "devices": settings["devices"],
@@ -54,6 +63,17 @@ def _route(route: Route) -> Json:
         "points": dict(route.points),
         "exit_zone": route.exit_zone,
         "needs": dict(route.needs),
+        "class": "shunting" if route.is_shunting else "train",
+        "low_signals": list(route.low_signals),
+    }
+
+
+def _chain(routes: list[Route]) -> Json:
+    return {
+        "origin": routes[0].origin,
+        "destination": routes[-1].destination,
+        "ends_at": routes[-1].ends_at,
+        "routes": [route.name for route in routes],
     }
 
 

@@ -99,6 +99,8 @@ class Hub:
             _log_alarm(alarm)
         if command := entry.body.get("command"):
             _log_command(command)
+            if command["accepted"]:
+                self.view.waivers.count(self.grammar.parse(command["command"], command["role"]))
             self.scan.take_reply(command.get("ticket", 0), {**command, "scan": entry.scan})
 
     def _take_beat(self, beat: Json) -> None:

@@ -31,6 +31,12 @@ _THROW_BUCKETS_S = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30)
 _RULE = re.compile(r"\b[A-Z][A-Z0-9]{2,3}-[0-9]+\b")
 _RESULTS = ("accepted", "refused", "dropped", "unknown")
 _STATUSES = (200, 400, 401, 403, 404, 405, 409, 413, 429, 500, 502, 503, 504, 507)
+_RESTRICTIONS = (
+    ("signal", "held"),
+    ("section", "barred"),
+    ("point", "barred"),
+    ("crossing", "by_hand"),
+)
 # Raised by the runtime rather than by a chart.
 _RUNTIME_RULES = ("SAF-2", "SAF-3")
 _RUNTIME_ALARMS = (
@@ -56,6 +62,12 @@ class Metrics(Collector):
         self._settings, self._view, self._streams = settings, view, streams
         self._health, self._lost_entries = Health(), 0
         self._moving_since_ms: dict[str, int] = {}
+        # A distant signal always shows `proceed`, and a limit of shunting `stop`.
+        self._uncounted = {
+            ("signal", name)
+            for name, signal in station.spec.signals.items()
+            if signal.kind in ("distant", "limit")
+        }
         self._processes = {"web": psutil.Process()}
         with suppress(psutil.Error):
             self._processes["scan"] = psutil.Process(settings["scan_pid"])
@@ -189,6 +201,13 @@ class Metrics(Collector):
             metric, counts = f"{kind.name}s", self._census(kind.name)
             by_state = {state: counts[state] for state in kind.counted}
             yield _gauge(metric, f"How many {metric} are in the state.", by_state, "state")
+        restricted = {
+            f"{kind}_{word}": sum(word in words for words in view.elements.get(kind, {}).values())
+            for kind, word in _RESTRICTIONS
+        }
+        yield _gauge("restrictions", "Elements under the restriction.", restricted, "restriction")
+        waived = view.waivers.counts
+        yield _total("waivers", "Accepted commands that waive a condition.", waived, "command")
         limit_s = self._throw_limit_s
         yield _gauge("point_throw_limit_seconds", "When a throw is cut off.", limit_s)
         keys = self._census("key")
@@ -230,8 +249,9 @@ class Metrics(Collector):
         yield _gauge("event_streams", "Open event streams.", len(self._streams))
 
     def _census(self, kind: str) -> collections.Counter[str]:
-        elements = self._view.elements.get(kind, {}).values()
-        return collections.Counter(word for words in elements for word in words)
+        elements = self._view.elements.get(kind, {}).items()
+        counted = (words for name, words in elements if (kind, name) not in self._uncounted)
+        return collections.Counter(word for words in counted for word in words)
 
     def _one_of(self, metric: str, label: str, element: str, states: Sequence[str]) -> Metric:
         words = self._view.words("station", element)

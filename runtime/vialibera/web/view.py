@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from vialibera.files.messages import say
 from vialibera.journal.records import Entry, Json, wall_clock_ms
 from vialibera.web import limits
+from vialibera.web.waivers import Waivers
 
 NOT_RUNNING = say("scan.not_running", "the scan is not running")
 _SILENT_S = 2.0
@@ -27,6 +28,7 @@ class View:
         self.log: deque[Json] = deque(maxlen=limits.LOG_ENTRIES)
         # From the clock, so that ids still rise when this process is replaced.
         self._log_ids = itertools.count(wall_clock_ms() * 1000)
+        self.waivers = Waivers()
         self.halted: str | None = None
         self.halted_message: Json | None = None
         self.scan_has_ended = False
@@ -73,6 +75,7 @@ class View:
             "halted_message": self.halted_message,
             "timers": [dict(zip(keys, timer, strict=True)) for timer in self.beat["timers"]],
             "devices": self.devices(),
+            "waivers": self.waivers.to_json(),
         }
 
     def state(self) -> Json:

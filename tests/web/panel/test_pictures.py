@@ -16,7 +16,8 @@ GRETZ = "stations/gretz/gretz.yaml"
 MEASURE = """() => {
   const toDiagram = document.getElementById("diagram").getScreenCTM().inverse();
   const rails = [...document.querySelectorAll("#diagram .rail")].map((x) => [x, x.getBBox()]);
-  return [...document.querySelectorAll("#diagram :is(.name, .lamp, .key)")].map((node) => {
+  const symbols = "#diagram :is(.name, .lamp, .low, .limit, .housing, .key)";
+  return [...document.querySelectorAll(symbols)].map((node) => {
     const { left, top, right, bottom } = node.getBoundingClientRect();
     const [from, to] = [[left, top], [right, bottom]].map(
       (at) => new DOMPoint(...at).matrixTransform(toDiagram));
@@ -45,6 +46,8 @@ def test_a_shipped_station_fits_and_nothing_overlaps(blank, file, tmp_path):
         desk = blank.open(station.link)
         assert_nothing_overlaps(desk)
         expect(desk["#overview"]).to_be_hidden()
+        desk.page.set_viewport_size({"width": 1920, "height": 1080})
+        desk.page.wait_for_function("() => diagram.getScreenCTM().a * 13 >= 11")
         gateway = station.call("station").json()["screen_names"]["DCO"]
         desk.reads("#who", gateway)
 

@@ -50,7 +50,7 @@ class _Tracer:
     def trace_crossover(self, run: Run) -> None:
         west, east = self._columns.place(run.west.node), self._columns.place(run.east.node)
         # The joints keep between two rows, clear of any track that the crossover passes.
-        rows = round(abs(east[1] - west[1]) / sizes.ROW)
+        rows = round(abs(east[1] - west[1]) / self._room.row)
         shares = _CROSSOVER_SHARES[len(run.joints)]
         joints = [between(west, east, ((rows - 1) // 2 + share) / rows) for share in shares]
         self._cut(run, [(west, False), *((joint, True) for joint in joints), (east, False)])
@@ -80,7 +80,7 @@ class _Tracer:
             corner = node[0], bend[1] - sizes.BULGE * (1 if rise > 0 else -1)
             return [(node, False), (corner, False), (bend, False)]
         if has_joint:
-            joint = between(node, bend, sizes.ROW / 2 / abs(rise))
+            joint = between(node, bend, self._room.row / 2 / abs(rise))
             return [(node, False), (joint, True), (bend, False)]
         return [(node, False), (bend, False)]
 

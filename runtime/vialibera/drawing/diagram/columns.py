@@ -51,14 +51,14 @@ class Columns:
 
     def place(self, node: Node) -> XY:
         x = self._x[self._strands.rung_of[node]] + self._offsets[node]
-        return x, self._row(node) * sizes.ROW
+        return x, self._row(node) * self._room.row
 
     def level_end(self, port: Port) -> XY:
         """Where the level track on this leg begins: at the node, or at the bend after it."""
         if not self._strands.slants(port):
             return self.place(port.node)
         x = self._x[self._strands.rung_of[port.node]] + self._offset(port)
-        return x, self._far_row(port) * sizes.ROW
+        return x, self._far_row(port) * self._room.row
 
     def _far_row(self, port: Port) -> int:
         return self._rows.of_strand[self._strands.leads_to[port.node][port.leg]]
@@ -78,13 +78,15 @@ class Columns:
         offset = self._offsets[port.node]
         if not self._strands.slants(port):
             return offset
-        reach = sizes.BULGE if port.node.kind == "turn" else sizes.SLANT * abs(self._rise(port))
+        reach = (
+            sizes.BULGE if port.node.kind == "turn" else self._room.slant * abs(self._rise(port))
+        )
         return offset + self._eastwards(port) * reach
 
     def _find_offsets(self) -> dict[Node, int]:
         joined: dict[Node, list[tuple[Node, int]]] = defaultdict(list)
         for run in self._strands.crossovers:
-            width = sizes.SLANT * abs(self._rise(run.west))
+            width = self._room.slant * abs(self._rise(run.west))
             joined[run.west.node].append((run.east.node, width))
             joined[run.east.node].append((run.west.node, -width))
         offsets: dict[Node, int] = {}
@@ -126,7 +128,7 @@ class Columns:
                 rise = self._rise(port)
                 for step in range(1, abs(rise)):
                     row = int(self._row(node)) + (step if rise > 0 else -step)
-                    yield row, rung, offset + self._eastwards(port) * step * sizes.SLANT
+                    yield row, rung, offset + self._eastwards(port) * step * self._room.slant
 
     def _gaps_on(self, touches: list[_Touch]) -> Iterator[Gap]:
         def gap(west: _Touch, east: _Touch, least: int, weight: int = 0) -> Iterator[Gap]:
@@ -167,8 +169,8 @@ class Columns:
         nodes = run.west.node, run.east.node
         sections = {self._spec.points[node.name].section or node.name for node in nodes}
         one, other = (self._rise(Port(node, "reverse")) for node in nodes)
-        is_signalled = self._room.has_signal(run.joints[0])
-        return len(sections) == 1 and one * other < 0 and not is_signalled
+        is_equipped = run.joints[0] in self._room.equipped
+        return len(sections) == 1 and one * other < 0 and not is_equipped
 
     def _is_one_diagonal(self, run: Run) -> bool:
         """A bare crossover that has a row only because another crosses it there."""

@@ -16,6 +16,7 @@ from vialibera.drawing.diagram.automatic import automatic_shapes
 from vialibera.drawing.diagram.geometry import XY, Line
 from vialibera.drawing.diagram.joining import join_up
 from vialibera.drawing.diagram.model import Shapes
+from vialibera.drawing.diagram.room import width_at
 from vialibera.railway.layout import Layout, Piece
 from vialibera.railway.spec import StationSpec
 
@@ -58,8 +59,7 @@ def _scaled(spec: StationSpec, layout: Layout, given: Mapping[str, XY]) -> dict[
 
 
 def _width_wanted(spec: StationSpec, layout: Layout, piece: Piece) -> float:
-    names = (layout.signal_ahead(piece.name, joint) for joint in piece.joints)
-    signals = sum(sizes.signal_plate_width(name) + 8 for name in names if name)
+    signals = sum(width_at(spec, layout, piece.name, joint, 8) for joint in piece.joints)
     if piece.kind == "point":
         return sizes.point_plate_width(spec, piece.name) + 16
     return max(signals, sizes.text_width(piece.section) + 16)

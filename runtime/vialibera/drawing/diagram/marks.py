@@ -1,4 +1,4 @@
-"""The fixed symbols on the track: ends and level crossings."""
+"""The fixed symbols on the track: ends, level crossings and derailers."""
 
 from __future__ import annotations
 
@@ -20,6 +20,10 @@ _END_SYMBOLS: dict[str, tuple[Line, ...]] = {
     "both": (((2, 0), (10, -7), (18, 0), (10, 7), (2, 0)),),
 }
 _ROAD_REACH = 20
+# Likewise from its joint into the piece that it protects: a ramp on the rail, and off it.
+_DERAILER: tuple[Line, ...] = tuple(
+    ((4, y), (sizes.DERAILER_LENGTH, y), (sizes.DERAILER_LENGTH, y - 14), (4, y)) for y in (4, -7)
+)
 
 
 def towards(layout: Layout, shapes: Shapes, piece: str, joint: str) -> Line:
@@ -35,12 +39,23 @@ def outwards(layout: Layout, shapes: Shapes, end: str) -> XY:
     return heading(*towards(layout, shapes, layout.pieces_at[end][0], end)[-2:])
 
 
+def inwards(layout: Layout, shapes: Shapes, piece: str, joint: str) -> XY:
+    return heading(*towards(layout, shapes, piece, joint)[::-1][:2])
+
+
+def _placed(symbol: tuple[Line, ...], at: XY, way: XY) -> tuple[Line, ...]:
+    (x, y), (dx, dy) = at, way
+    return tuple(tuple((x + a * dx - b * dy, y + a * dy + b * dx) for a, b in s) for s in symbol)
+
+
 def draw_marks(spec: StationSpec, layout: Layout, shapes: Shapes) -> Iterator[Mark]:
     for name, end in spec.ends.items():
-        (x, y), (dx, dy) = shapes.joints[name], outwards(layout, shapes, name)
         symbol = _END_SYMBOLS[end.direction if end.kind == "line" else end.kind]
-        lines = (tuple((x + a * dx - b * dy, y + a * dy + b * dx) for a, b in s) for s in symbol)
-        yield Mark(end.kind, name, tuple(lines))
+        way = outwards(layout, shapes, name)
+        yield Mark(end.kind, name, _placed(symbol, shapes.joints[name], way))
+    for name, derailer in spec.derailers.items():
+        way = inwards(layout, shapes, derailer.protects, derailer.at)
+        yield Mark("derailer", name, _placed(_DERAILER, shapes.joints[derailer.at], way))
     for name, crossing in spec.level_crossings.items():
         places = shapes.roads.get(name) or _road_places(layout, shapes, crossing.sections)
         yield Mark("crossing", name, tuple(_road(places)))

@@ -52,7 +52,7 @@ class Plate:
     kind: PlateKind
     name: str
     box: Box
-    # The middle of the name, and of each symbol: `signal`, `blue`, `key`, `block`.
+    # The middle of the name, and of each symbol: `signal`, `indicator`, `blue`, `key`, `block`.
     slots: Mapping[str, XY]
     # A line to the element, where there was no room next to it.
     leader: Line | None = None
@@ -60,9 +60,12 @@ class Plate:
 
 @dataclass(frozen=True)
 class Mark:
-    """A fixed symbol on the track: an end, or the road of a level crossing."""
+    """A fixed symbol on the track: an end, the road of a level crossing, or a derailer.
 
-    kind: Literal["line", "buffer", "siding", "crossing"]
+    A derailer has two lines: its outline on the rail, and off it.
+    """
+
+    kind: Literal["line", "buffer", "siding", "crossing", "derailer"]
     name: str
     lines: tuple[Line, ...]
 
@@ -80,6 +83,10 @@ class DrawnSignal:
     board: bool
     # It faces an end, so it only closes routes and always shows stop.
     fixed: bool
+    # As in the station file.
+    kind: str
+    # Of its symbol.
+    length: int
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from vialibera.drawing.diagram import sizes
 from vialibera.drawing.diagram.free_space import FreeSpace
 from vialibera.drawing.diagram.geometry import XY, Box, Line, along, length, level_spans
-from vialibera.drawing.diagram.marks import outwards, towards
+from vialibera.drawing.diagram.marks import inwards, outwards, towards
 from vialibera.drawing.diagram.model import DrawnSignal, Mark, Plate, PlateKind, Shapes
-from vialibera.drawing.diagram.room import labelled_pieces
+from vialibera.drawing.diagram.room import labelled_pieces, signals_ahead
 from vialibera.railway.layout import Layout
 from vialibera.railway.spec import StationSpec
 
@@ -30,8 +30,13 @@ def draw_signals(spec: StationSpec, layout: Layout, shapes: Shapes) -> dict[str,
         else:
             line = towards(layout, shapes, signal.into, signal.at)
             across = line[-2][0] - line[-1][0]
-        board = spec.signalling == "etcs-l2"
-        signals[name] = DrawnSignal(1 if across >= 0 else -1, board, signal.into is None)
+        signals[name] = DrawnSignal(
+            facing=1 if across >= 0 else -1,
+            board=signal.is_main and spec.signalling == "etcs-l2",
+            fixed=signal.into is None,
+            kind=signal.kind,
+            length=sizes.signal_length(spec, name),
+        )
     return signals
 
 
@@ -49,8 +54,9 @@ class Plates:
     def place_all(
         self, signals: dict[str, DrawnSignal], zones: dict[str, tuple[str, ...]]
     ) -> Iterator[Plate]:
-        yield from (self._signal(name, signal.facing) for name, signal in signals.items())
+        yield from (self._signal(name, signal) for name, signal in signals.items())
         yield from map(self._end, self._spec.ends)
+        yield from map(self._derailer, self._spec.derailers)
         yield from map(self._point, self._spec.points)
         yield from map(self._crossing, self._roads)
         for piece, section in labelled_pieces(self._layout).items():
@@ -78,18 +84,41 @@ class Plates:
         leader = box.nearest_to(anchor), anchor
         return Plate(kind, name, box, middles, leader if length(leader) > _CLEARLY_BESIDE else None)
 
-    def _signal(self, name: str, facing: int) -> Plate:
+    def _signal(self, name: str, signal: DrawnSignal) -> Plate:
         """Trains keep left, so a signal stands on its driver's left, and short of its joint."""
-        x, y = self._shapes.joints[self._spec.signals[name].at]
-        half = sizes.signal_plate_width(name) / 2
+        (x, y), facing = self._shapes.joints[self._spec.signals[name].at], signal.facing
+        x -= facing * self._set_back(name)
+        half = sizes.signal_plate_width(self._spec, name) / 2
         wanted = (
             (x + facing * (ahead * half - back), y + side * facing * sizes.BESIDE)
             for side in (_ABOVE, _BELOW)
             for ahead in (-1, 1)
             for back in range(2, 5 * _SLIDE, _SLIDE)
         )
-        slots = [("name", 2 * half - sizes.SIGNAL_LENGTH), ("signal", sizes.SIGNAL_LENGTH)]
+        slots = [("name", 2 * half - signal.length), ("signal", signal.length)]
         return self._plate("signal", name, slots[::facing], (x, y), wanted)
+
+    def _set_back(self, name: str) -> int:
+        """The room that other signals take between this one and the joint that they share."""
+        signal = self._spec.signals[name]
+        rear = self._layout.beyond(signal.into or "", signal.at)
+        row = signals_ahead(self._layout, rear.name if rear else "", signal.at)
+        nearer = row[: row.index(name)]
+        return sum(sizes.signal_plate_width(self._spec, other) + _SLIDE for other in nearer)
+
+    def _derailer(self, name: str) -> Plate:
+        """Across the track from the side to which it swings off the rail."""
+        derailer = self._spec.derailers[name]
+        x, y = self._shapes.joints[derailer.at]
+        across, _ = inwards(self._layout, self._shapes, derailer.protects, derailer.at)
+        way, half = 1 if across >= 0 else -1, sizes.point_plate_width(self._spec, name) / 2
+        x += way * sizes.DERAILER_LENGTH / 2
+        wanted = (
+            (x + way * slide, y + side * sizes.BESIDE)
+            for slide in _slides(half + 4 * _SLIDE)
+            for side in (way, -way)
+        )
+        return self._plate("point", name, sizes.point_slots(self._spec, name), (x, y), wanted)
 
     def _end(self, name: str) -> Plate:
         x, y = self._shapes.joints[name]
@@ -105,19 +134,13 @@ class Plates:
         _, normal, reverse = self._shapes.legs[name]
         x, y = normal[0]
         away = _ABOVE if reverse[1][1] + normal[1][1] >= 2 * y else _BELOW
-        slots: list[tuple[str, float]] = [
-            ("name", sizes.text_width(name)),
-            ("key", sizes.KEY_WIDTH),
-        ]
-        if sizes.has_blue_light(self._spec, name):
-            slots.insert(0, ("blue", sizes.BLUE_WIDTH))
         reach = sizes.point_plate_width(self._spec, name) / 2 + 4 * _SLIDE
         wanted = (
             (x + slide, y + side * sizes.BESIDE)
             for side in (away, -away)
             for slide in _slides(reach)
         )
-        return self._plate("point", name, slots, (x, y), wanted)
+        return self._plate("point", name, sizes.point_slots(self._spec, name), (x, y), wanted)
 
     def _crossing(self, road: Mark) -> Plate:
         box = road.boxes()[0]

@@ -6,16 +6,18 @@ import math
 
 from vialibera.drawing.diagram import sizes
 from vialibera.drawing.diagram.runs import Node, Port, Run
-from vialibera.drawing.diagram.strands import Strands
+from vialibera.drawing.diagram.strands import Strands, equipped_joints
 from vialibera.railway.layout import Layout
-from vialibera.railway.spec import StationSpec
+from vialibera.railway.spec import LOW, MAIN, StationSpec
 
 _TIP = 22
 # Enough for a diagonal to get clear of the signals and names beside the track it leaves.
 _LEG = 40
 _BEND = 14
 _PADDING = 10
+_SHORTEST_TRACK = 44
 _LONGEST_TRACK = 170
+_NEAREST_FIRST = (*MAIN, "distant", *LOW, "limit")
 
 
 def labelled_pieces(layout: Layout) -> dict[str, str]:
@@ -29,20 +31,33 @@ def labelled_pieces(layout: Layout) -> dict[str, str]:
     return labelled
 
 
+def signals_ahead(layout: Layout, piece: str, joint: str) -> list[str]:
+    """Those that face a train leaving `piece` there. They stand in a row, back from the joint."""
+    return [name for kind in _NEAREST_FIRST if (name := layout.signal_ahead(piece, joint, [kind]))]
+
+
+def width_at(spec: StationSpec, layout: Layout, piece: str, joint: str, padding: int) -> int:
+    """What the signals and the derailer at one of a piece's joints take of that piece."""
+    widths = [sizes.signal_plate_width(spec, name) for name in signals_ahead(layout, piece, joint)]
+    if derailer := layout.derailer_at(piece, joint):
+        widths.append(sizes.point_plate_width(spec, derailer))
+    return sum(width + padding for width in widths)
+
+
 class Room:
     def __init__(self, spec: StationSpec, layout: Layout, strands: Strands) -> None:
         self._spec, self._layout, self._strands = spec, layout, strands
         self._labelled = labelled_pieces(layout)
-        self._signalled = {signal.at for signal in spec.signals.values()}
-
-    def has_signal(self, joint: str) -> bool:
-        return joint in self._signalled
+        self.equipped = equipped_joints(spec)
+        self._is_close = any(signal.kind in LOW for signal in spec.signals.values())
+        self.row = sizes.CLOSE_ROW if self._is_close else sizes.ROW
+        self.slant = sizes.CLOSE_SLANT if self._is_close else sizes.SLANT
 
     def joints_on_diagonals(self, run: Run) -> tuple[bool, bool]:
         """Whether the first and the last joint lie on the diagonal before or after the run."""
 
         def may(port: Port, joint: str) -> bool:
-            is_plain = not self.has_signal(joint) and joint not in self._spec.ends
+            is_plain = joint not in self.equipped and joint not in self._spec.ends
             return is_plain and self._strands.slants(port) and port.node.kind != "turn"
 
         if not run.joints:
@@ -72,12 +87,16 @@ class Room:
 
     def _stretch(self, piece: str, *bounds: Port | str) -> int:
         joints = [bound for bound in bounds if isinstance(bound, str)]
-        names = (self._layout.signal_ahead(piece, joint) for joint in joints)
-        signals = [sizes.signal_plate_width(name) + _PADDING for name in names if name]
+        widths = (width_at(self._spec, self._layout, piece, joint, _PADDING) for joint in joints)
+        signals = [width for width in widths if width]
         nodes = sum(self._beside(bound) for bound in bounds if isinstance(bound, Port))
         label = sizes.text_width(self._labelled[piece]) + _PADDING if piece in self._labelled else 0
         if piece not in self._spec.tracks:
             return nodes + sum(signals)
+        if self._is_close:
+            # The signals at its two ends stand on opposite sides, and the name between them.
+            named = label + max(signals) if len(signals) > 1 else max([label, *signals])
+            return nodes + max(named + _PADDING // 2, _SHORTEST_TRACK * len(joints) // 2)
         # A signal takes one side of the track, and leaves the other for the name.
         named = label + sum(signals) if len(signals) > 1 else max([label, *signals])
         by_length = min(16 + 5 * math.sqrt(self._spec.tracks[piece].length), _LONGEST_TRACK)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 from statistics import median_low
 
-from vialibera.drawing.diagram import sizes
 from vialibera.drawing.diagram.geometry import XY
 from vialibera.drawing.diagram.graphs import Precedence
 from vialibera.drawing.diagram.ordering import Wishes, best_order
@@ -89,7 +88,7 @@ class _Sweep:
     """The rungs from west to east, and the strands that pass each."""
 
     def __init__(self, spec: StationSpec, strands: Strands, room: Room) -> None:
-        self._spec, self._strands = spec, strands
+        self._spec, self._strands, self._slant = spec, strands, room.slant
         self._order: Precedence[int] = Precedence()
         self._gaps = [self._gap(run, room) for chain in strands.runs for run in chain]
         for gap in self._gaps:
@@ -105,7 +104,7 @@ class _Sweep:
     def _gap(self, run: Run, room: Room) -> Gap:
         strands = self._strands
         slants = strands.slants(run.west) + strands.slants(run.east)
-        least = sum(room.stretches(run)) + sizes.SLANT * slants + 1
+        least = sum(room.stretches(run)) + room.slant * slants + 1
         return Gap(strands.rung_of[run.west.node], strands.rung_of[run.east.node], least, 1)
 
     def _spaced(self) -> list[float]:
@@ -174,7 +173,7 @@ class _Sweep:
             options.append((rung, self._strands.first_rung(strand)))
             for before, after in sorted(options, key=lambda o: self.x[o[0]] - self.x[o[1]]):
                 if self._order.try_add(before, after):
-                    self._gaps.append(Gap(before, after, sizes.SLANT))
+                    self._gaps.append(Gap(before, after, self._slant))
                     self._cut_short |= {before, after}
                     break
             else:

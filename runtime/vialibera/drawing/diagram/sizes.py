@@ -10,6 +10,9 @@ from vialibera.railway.spec import StationSpec
 ROW = 80
 # How far a diagonal advances while it changes one row.
 SLANT = 64
+# Both, for a station with low signals: it has more tracks and joints to fit on a screen.
+CLOSE_ROW = 60
+CLOSE_SLANT = 48
 # How far a U-turn reaches beyond its two straights.
 BULGE = 28
 MARGIN = 24
@@ -22,7 +25,13 @@ TEXT_HEIGHT = 15
 # From a track's centre line to the middle of what stands beside it.
 BESIDE = 18
 SIGNAL_LENGTH = 50
+# With `aspects: full`, a third lamp and the rappel.
+FULL_SIGNAL_LENGTH = 72
+_GROUND_SIGNAL_LENGTHS = {"shunting": 26, "limit": 14}
 SIGNAL_HEIGHT = 17
+# From its joint to the far end of a derailer.
+DERAILER_LENGTH = 20
+INDICATOR_WIDTH = 17
 KEY_WIDTH = 20
 BLUE_WIDTH = 13
 ROAD_WIDTH = 18
@@ -37,17 +46,36 @@ def text_width(text: str) -> int:
 
 
 def has_blue_light(spec: StationSpec, point: str) -> bool:
-    return spec.control == "scc" and spec.points[point].has_motor
+    return spec.control == "scc" and spec.all_points[point].has_motor
+
+
+def point_slots(spec: StationSpec, point: str) -> list[tuple[str, int]]:
+    """What stands side by side on the plate of a point or derailer."""
+    is_hydraulic = point in spec.points and spec.points[point].drive == "hydraulic"
+    widths = {
+        "indicator": INDICATOR_WIDTH * (spec.point_indicators and is_hydraulic),
+        "blue": BLUE_WIDTH * has_blue_light(spec, point),
+        "name": text_width(point),
+        "key": KEY_WIDTH,
+    }
+    return [(slot, width) for slot, width in widths.items() if width or slot == "name"]
 
 
 def point_plate_width(spec: StationSpec, point: str) -> int:
-    """A point's blue light, name and key, side by side."""
-    return BLUE_WIDTH * has_blue_light(spec, point) + text_width(point) + KEY_WIDTH
+    return sum(width for _, width in point_slots(spec, point))
 
 
 def end_plate_width(spec: StationSpec, end: str) -> int:
     return text_width(end) + BLOCK_WIDTH * (spec.ends[end].kind == "line")
 
 
-def signal_plate_width(signal: str) -> int:
-    return SIGNAL_LENGTH + 3 + text_width(signal)
+def signal_length(spec: StationSpec, name: str) -> int:
+    signal = spec.signals[name]
+    has_lamps = signal.is_main and signal.into is not None and spec.signalling == "lineside"
+    if has_lamps and spec.aspects == "full":
+        return FULL_SIGNAL_LENGTH
+    return _GROUND_SIGNAL_LENGTHS.get(signal.kind, SIGNAL_LENGTH)
+
+
+def signal_plate_width(spec: StationSpec, signal: str) -> int:
+    return signal_length(spec, signal) + 3 + text_width(signal)

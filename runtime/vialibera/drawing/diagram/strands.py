@@ -55,6 +55,11 @@ class Strands:
         return port.leg in self.leads_to.get(port.node, ())
 
 
+def equipped_joints(spec: StationSpec) -> set[str]:
+    """Those with a signal or a derailer, which need level track."""
+    return {s.at for s in spec.signals.values()} | {d.at for d in spec.derailers.values()}
+
+
 def find_strands(spec: StationSpec, runs: list[Run]) -> Strands:
     slanting = {
         port
@@ -68,10 +73,10 @@ def find_strands(spec: StationSpec, runs: list[Run]) -> Strands:
         order.add(run.west.node, run.east.node)
 
     found = Strands(from_west={run.east for run in runs if run.east in slanting})
-    signalled = {signal.at for signal in spec.signals.values()}
+    equipped = equipped_joints(spec)
     for chain in sorted(_chains(runs, slanting), key=lambda chain: _metres(spec, chain)):
         run = chain[0]
-        if _is_crossover(spec, run, slanting) and signalled.isdisjoint(run.joints):
+        if _is_crossover(spec, run, slanting) and equipped.isdisjoint(run.joints):
             order.remove(run.west.node, run.east.node)
             if order.try_merge(run.west.node, run.east.node):
                 found.crossovers.append(run)

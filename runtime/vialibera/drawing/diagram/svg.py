@@ -1,4 +1,4 @@
-"""The diagram as a standalone SVG, black on white, with every point lying normal."""
+"""The diagram as a standalone SVG, black on white, with every point and derailer lying normal."""
 
 from __future__ import annotations
 
@@ -17,10 +17,21 @@ _FONTS = "DejaVu Sans Mono,Menlo,Consolas,Liberation Mono,monospace"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 # Facing right, about the middle of the signal's slot.
-_MAST = "M-23 -6V6M-23 0H10"
 _LAMP = '<circle cx="17" r="7" fill="#fff"/>'
 _FIXED_LAMP = f'{_LAMP}<path d="M17 -7V7"/>'
 _BOARD = f'<path d="M10 -7H24V7H10Z" fill="#fff"/><path d="M13 -4L21 0L13 4Z" fill="{_INK}"/>'
+_STRIPES = '<path d="M-19 0H8" stroke-width="5" stroke-dasharray="4"/>'
+_ON_THE_GROUND = {
+    "shunting": (
+        f'<path d="M-12 -4V4M-12 0H-5"/><path d="M-5 -7.5H2Q11 -6 11.5 3V7.5H-5Z" fill="{_INK}"/>'
+        '<g fill="#fff" stroke="none"><circle cx="-0.7" cy="3.5" r="2.7"/>'
+        '<circle cx="7.3" cy="3.5" r="2.7"/></g>'
+    ),
+    "limit": (
+        '<path d="M-3.5 8V-3.5L0 -8L3.5 -3.5V8Z" stroke-width="1.2"/>'
+        '<path d="M-3.5 -2H3.5M-3.5 3.5H3.5" stroke-width="2.8"/>'
+    ),
+}
 
 
 def to_svg(diagram: Diagram) -> str:
@@ -53,7 +64,10 @@ def _track(diagram: Diagram) -> Iterator[str]:
         lines = (line for piece in pieces for line in diagram.shapes.legs[piece])
         yield _path(path_data(lines), 16, _ZONE)
     for mark in diagram.marks:
-        yield _path(path_data(mark.lines), 1.5 if mark.kind in ("crossing", "line") else 3)
+        if mark.kind == "derailer":
+            yield f'<path d="{path_data(mark.lines[:1])}" fill="{_INK}"/>'
+        else:
+            yield _path(path_data(mark.lines), 1.5 if mark.kind in ("crossing", "line") else 3)
     for piece in diagram.pieces:
         set_parts = (lines for part, lines in piece.strokes.items() if part != "reverse_blade")
         yield _path(path_data(line for lines in set_parts for line in lines), 4)
@@ -72,12 +86,21 @@ def _plate(diagram: Diagram, plate: Plate) -> Iterator[str]:
     )
     if plate.kind == "signal":
         yield _signal(plate, diagram.signals[plate.name])
+    if "indicator" in plate.slots:
+        x, y = map(number, plate.slots["indicator"])
+        yield _path(f"M{x} {y}m-7 -6h12v12h-12Zm6 2.5v7", 1.2, _TEXT_COLOURS["point"])
 
 
 def _signal(plate: Plate, signal: DrawnSignal) -> str:
     x, y = map(number, plate.slots["signal"])
     head = _BOARD if signal.board else _FIXED_LAMP if signal.fixed else _LAMP
+    # A longer signal keeps its head at the front of its slot.
+    shift = (signal.length - sizes.SIGNAL_LENGTH) // 2
+    if shift:
+        head = f'<g transform="translate({shift})">{head}</g>'
+    foot, stripes = -23 - shift, _STRIPES * (signal.kind == "distant")
+    on_a_mast = f'<path d="M{foot} -6V6M{foot} 0H{10 + shift}"/>{stripes}{head}'
     return (
         f'<g transform="translate({x} {y}) scale({signal.facing} 1)" stroke="{_INK}"'
-        f' stroke-width="1.75"><path d="{_MAST}"/>{head}</g>'
+        f' stroke-width="1.75">{_ON_THE_GROUND.get(signal.kind, on_a_mast)}</g>'
     )

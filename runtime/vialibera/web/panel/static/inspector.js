@@ -63,7 +63,7 @@ function showElement() {
     pane,
     paneHead(
       elementName(kind, name),
-      html("span", { class: "words" }, wordTags(kind, wordsOf(kind, name))),
+      html("span", { class: "words" }, wordTags(kind, wordsOf(kind, name), name)),
       related(kind, name).map((other) => elementLink(...other, elementName(...other))),
       elementMenu(kind, name).length > 0 &&
         button(`${t("desk.commands", "Commands")} ▾`, openCommands, {

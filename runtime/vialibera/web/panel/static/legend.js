@@ -26,7 +26,7 @@ const keys = () => [
 const sample = (symbol) =>
   symbol instanceof HTMLElement
     ? symbol
-    : svg("svg", { class: "symbols", viewBox: "-30 -13 60 26" }, symbol);
+    : svg("svg", { class: "symbols", viewBox: "-38 -14 76 28" }, symbol);
 
 const column = (title, rows, draw) =>
   html(

@@ -10,6 +10,7 @@ import { startDrawer } from "./instructor/drawer.js";
 import { startAlarms } from "./lists/alarms.js";
 import { startDevices } from "./lists/devices.js";
 import { startLog } from "./lists/log.js";
+import { startRestrictions } from "./lists/restrictions.js";
 import { startWork } from "./lists/work.js";
 import { askForToken } from "./sign-in.js";
 
@@ -22,6 +23,7 @@ startAnswer();
 startInspector();
 startAlarms();
 startWork();
+startRestrictions();
 startLog();
 startDevices();
 startDrawer();

@@ -26,11 +26,12 @@ export function openElementMenu(kind, name, anchor) {
 
 export function elementMenu(kind, name) {
   if (!mayCommand()) return [];
-  const { routes, idleRoutes } = kindOf(kind);
+  const { routes, idleRoutes, chains, liesIn } = kindOf(kind);
+  const own = (element) => [elementName(...element), ownItems(...element)];
   const groups = [
     ...(routes?.(name) ?? []).map((x) => [elementName("route", x.name), itemsOn("route", x.name)]),
-    [t("menu.routes", "Routes"), (idleRoutes?.(name) ?? []).map(routeMenu)],
-    [elementName(kind, name), ownItems(kind, name)],
+    [t("menu.routes", "Routes"), [...(idleRoutes?.(name) ?? []).map(routeMenu), ...chainMenu(chains?.(name) ?? [])]],
+    ...[[kind, name], liesIn?.(name)].filter(Boolean).map(own),
     [t("desk.instructor", "Instructor"), store.plant ? fieldMenu(kind, name) : []],
   ];
   return groups.flatMap(([heading, items]) => (items.length ? [{ heading }, ...items] : []));
@@ -40,6 +41,16 @@ const routeMenu = ({ name }) => ({
   label: name,
   items: [{ heading: name }, ...itemsOn("route", name)],
 });
+
+function chainMenu(chains) {
+  const label = t("menu.chains", "Several routes in a row");
+  const items = chains.map(({ name, routes }) => ({
+    label: routes.join(" + "),
+    hint: `set ${name}`,
+    run: () => issue(`set ${name}`),
+  }));
+  return items.length > 0 ? [{ label, items: [{ heading: label }, ...items] }] : [];
+}
 
 function ownItems(kind, name) {
   const items = itemsOn(kind, name);

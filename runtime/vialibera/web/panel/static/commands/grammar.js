@@ -46,6 +46,7 @@ export function completions(text) {
   const found = new Map();
   for (const entry of store.station.grammar) {
     const tokens = wordsIn(entry.pattern);
+    if (entry.names.length === 0 && tokens.some((token) => isName(entry, token))) continue;
     const next = tokens[words.length];
     const isTyped = (word, at) =>
       isName(entry, tokens[at]) ? entry.names.includes(word) : fits(entry, tokens[at], word);

@@ -28,6 +28,11 @@ const CONSEQUENCES = {
       "send.reset_warning",
       "The point's detection will count again, and trains can run over it. It must have been inspected. It is counted and journalled.",
     ),
+  throw: () =>
+    t(
+      "send.despite_warning",
+      "The point will move although its section shows occupied. It must have been seen on the spot that no vehicle is on it. It is counted and journalled.",
+    ),
   flashing: () =>
     t(
       "send.flashing_warning",

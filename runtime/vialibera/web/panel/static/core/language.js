@@ -11,6 +11,11 @@ const SPELT_OUT = new Map([
   ["circuit.none", "unmodified"],
   ["signal.scmt_excluded", "SCMT excluded"],
   ["line.scmt_excluded", "SCMT excluded"],
+  ["crossing.by_hand", "closed by hand"],
+  ["point.indicated", "indicators lit"],
+  ["kind.shunting_signal", "low signal"],
+  ["kind.distant_signal", "distant signal"],
+  ["kind.limit_signal", "limit of shunting"],
 ]);
 
 const CATALOGUES = ["screen", "words", "wires", "logic", "runtime"];
@@ -59,17 +64,27 @@ const filled = (template, names) =>
 /** A text of the panel's own. */
 export const t = (id, english, names = {}) => filled(translated("screen", id) ?? english, names);
 
-/** A word of the API: a kind, or a state or timer of an element of that kind. */
-export const word = (kind, english) =>
+/** A word of the API: a kind, or a state or timer of an element of that kind and name. */
+export const word = (kind, english, name) =>
   screenNames(
-    translated("words", `${kind}.${english}`) ??
+    translated("words", `${sortOf(kind, name)}.${english}`) ??
+      translated("words", `${kind}.${english}`) ??
       translated("words", english) ??
       SPELT_OUT.get(`${kind}.${english}`) ??
       english.replaceAll("_", " "),
   );
 
+/** What an element is called where that says more than its kind. */
+function sortOf(kind, name) {
+  const { signals = {}, derailers = {}, routes = {} } = store.station ?? {};
+  if (kind === "point" && Object.hasOwn(derailers, name)) return "derailer";
+  if (kind === "route" && routes[name]?.class === "shunting") return "shunting_route";
+  const sort = kind === "signal" && signals[name]?.kind;
+  return ["shunting", "distant", "limit"].includes(sort) ? `${sort}_signal` : kind;
+}
+
 export const elementName = (kind, name) =>
-  kind === "station" ? word(kind, name) : `${word("kind", kind)} ${name}`;
+  kind === "station" ? word(kind, name) : `${word("kind", sortOf(kind, name))} ${name}`;
 
 /** A message of the API: a reason, a fault or an error. With no known id it stays English. */
 export function said({ id, text, names, parts = {} }) {

@@ -102,11 +102,11 @@ function goStale() {
   if (store.live) set("live", false);
 }
 
-function takeHeartbeat({ time_ms, halted, halted_message, timers, devices }, goodForMs) {
+function takeHeartbeat({ time_ms, halted, halted_message, timers, devices, waivers }, goodForMs) {
   lastBeat = performance.now();
   clearTimeout(staleTimer);
   staleTimer = setTimeout(goStale, goodForMs);
-  Object.assign(store, { timeMs: time_ms, timers, devices });
+  Object.assign(store, { timeMs: time_ms, timers, devices, waivers });
   store.halted = halted && { text: halted, ...halted_message };
   if (!store.live) set("live", true);
   changed("heartbeat");

@@ -10,8 +10,8 @@ export const reasonLine = (reason) => [
   said(reason),
 ];
 
-export const wordTags = (kind, words) =>
-  words.map((english) => html("span", { class: "tag", "data-word": english }, word(kind, english)));
+export const wordTags = (kind, words, name) =>
+  words.map((x) => html("span", { class: "tag", "data-word": x }, word(kind, x, name)));
 
 /** Selects the element and brings it into view. */
 export function goTo(kind, name) {

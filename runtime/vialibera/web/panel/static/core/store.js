@@ -13,6 +13,7 @@ export const store = {
   alarms: new Map(),
   timers: [],
   devices: {},
+  waivers: null,
   log: [],
   answer: null,
   selected: null,
@@ -74,6 +75,12 @@ export const routesFrom = (signal) =>
   Object.entries(store.station.routes)
     .filter(([, route]) => route.origin === signal)
     .map(([name, route]) => ({ name, state: routeState(name), ...route }));
+
+/** Routes in a row from this signal, which one command sets. */
+export const chainsFrom = (signal) =>
+  Object.entries(store.station.chains)
+    .filter(([, chain]) => chain.origin === signal)
+    .map(([name, chain]) => ({ name, ...chain }));
 
 export const mayCommand = () => Boolean(store.station) && store.station.user.role !== "viewer";
 

@@ -4,9 +4,12 @@ import { svg } from "../core/dom.js";
 import { elementName, word } from "../core/language.js";
 import { wordsOf } from "../core/store.js";
 import { KINDS } from "../kinds/index.js";
-import { path, rectangle } from "./symbols.js";
+import { nameBox, path, rectangle } from "./symbols.js";
 
 export const keyOf = (kind, name) => `${kind} ${name}`;
+
+// What an operator has put on an element shows as a collar round its name.
+const COLLARS = ["held", "barred", "by_hand"];
 
 class Drawn {
   #painted;
@@ -41,9 +44,12 @@ class Drawn {
     const state = JSON.stringify([words, more, language]);
     if (state === this.#painted) return;
     this.#painted = state;
-    this.picture.replaceChildren(svg("g", this.draw(words, more)));
+    const isCollared = COLLARS.some((collar) => words.includes(collar));
+    const collar = isCollared && rectangle("collar", nameBox(this.plate), 0.5);
+    this.picture.replaceChildren(svg("g", collar, this.draw(words, more)));
+    this.node.classList.toggle("collared", isCollared);
     this.node.dataset.words = words.join(" ");
-    const told = words.map((x) => word(this.kind, x)).join(", ");
+    const told = words.map((x) => word(this.kind, x, this.name)).join(", ");
     this.title.textContent = [elementName(this.kind, this.name), told, this.note?.(more)]
       .filter(Boolean)
       .join(": ");

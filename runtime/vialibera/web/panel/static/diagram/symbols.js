@@ -18,14 +18,28 @@ export const rectangle = (name, [x, y, width, height], grow = 0) =>
 export const inSlot = (plate, slot, symbol) =>
   plate.slots[slot] && svg("g", { transform: `translate(${plate.slots[slot]})` }, symbol);
 
+/** Slots lie side by side from the plate's left edge, each about its middle. */
+export function nameBox({ box: [start, top, , height], slots }) {
+  let left = start;
+  for (const [slot, [middle]] of Object.entries(slots)) {
+    if (slot === "name") return [left, top, 2 * (middle - left), height];
+    left = 2 * middle - left;
+  }
+}
+
 // For the legend.
 export const straight = "M-28 0H28";
 export const nameText = (name) => svg("text", { class: "name", y: 4.5 }, name);
+export const collared = (name) =>
+  svg("g", { class: "collared" }, rectangle("collar", [-14, -8, 28, 15]), nameText(name));
 
 export const rail = (d, style) => [
   path(`rail ${style}`, d),
+  style === "shunting" && path("rail core", d),
   style === "occupied" && path("rail hatch", d),
 ];
+
+export const barredTrack = (d) => path("barred", d);
 
 /** The style of the way that no route takes; a vehicle in the section may still foul it. */
 export const unlit = (style) => ({ occupied: "fouled", unknown: "unknown" })[style] ?? "free";

@@ -11,10 +11,8 @@ export function trackStyles() {
   for (const route of activeRoutes().sort((one, other) => rank(one) - rank(other))) {
     for (const section of route.sections) owners.set(section, route);
   }
-  return ({ name, section }) => {
-    const words = wordsOf("section", section);
-    const route = owners.get(section);
-    const style = styleOf(words, route?.state);
+  const styled = (name, words, route) => {
+    const style = styleOf(words, route);
     if (!route || !words.includes(route.state === "registered" ? "reserved" : "locked")) {
       return { style };
     }
@@ -22,12 +20,17 @@ export function trackStyles() {
     if (Object.hasOwn(way, name)) return { style, lit: way[name] };
     return { style: ["occupied", "unknown"].includes(style) ? style : "free" };
   };
+  return ({ name, section }) => {
+    const words = wordsOf("section", section);
+    return { ...styled(name, words, owners.get(section)), isBarred: words.includes("barred") };
+  };
 }
 
-function styleOf(words, routeState) {
+function styleOf(words, route) {
   if (words.length === 0 || words.includes("unknown")) return "unknown";
   if (!words.includes("clear")) return "occupied";
   if (!words.includes("locked")) return words.includes("reserved") ? "registered" : "free";
-  if (!routeState || routeState === "registered") return "exit-zone";
-  return routeState === "releasing" ? "releasing" : "locked";
+  if (!route || route.state === "registered") return "exit-zone";
+  if (route.state === "releasing") return "releasing";
+  return route.class === "shunting" ? "shunting" : "locked";
 }

@@ -1,11 +1,11 @@
 // The live track diagram: keeps it painted, and passes clicks and keys on.
 
 import { openElementMenu } from "../commands/element-menu.js";
-import { activate, routesTo } from "../commands/route-setting.js";
+import { activate, offers, routesTo } from "../commands/route-setting.js";
 import { byId, html, isTyping, show, svg } from "../core/dom.js";
 import { currentLanguage, word } from "../core/language.js";
 import { goTo } from "../core/parts.js";
-import { routesFrom, select, store, watch } from "../core/store.js";
+import { select, store, watch } from "../core/store.js";
 import { kindOf } from "../kinds/index.js";
 import { drawnElements, keyOf } from "./elements.js";
 import { trainTag } from "./symbols.js";
@@ -103,22 +103,22 @@ function paint() {
 function showChoice() {
   if (!diagram) return;
   for (const node of picture.querySelectorAll(".selected, .origin, .destination")) {
-    node.classList.remove("selected", "origin", "destination");
+    node.classList.remove("selected", "origin", "destination", "by-chain");
   }
   showPreview();
   if (store.selected) drawnFor(store.selected)?.node.classList.add("selected");
   if (store.origin === null) return;
   elements.get(keyOf("signal", store.origin)).node.classList.add("origin");
-  for (const { destination, ends_at } of routesFrom(store.origin)) {
-    const kind = ends_at === "buffer" ? "end" : ends_at;
-    elements.get(keyOf(kind, destination))?.node.classList.add("destination");
+  for (const { kind, destination, routes } of offers()) {
+    const marks = routes.length > 1 ? ["destination", "by-chain"] : ["destination"];
+    elements.get(keyOf(kind, destination))?.node.classList.add(...marks);
   }
 }
 
 /** Under the pointer or the focus, a destination shows the way to it. */
 function showPreview(element) {
   const [route] = element ? routesTo(element) : [];
-  const way = new Map(Object.entries(route ? diagram.routes[route.name] : {}));
+  const way = new Map(route?.routes.flatMap((name) => Object.entries(diagram.routes[name])));
   const strokes = diagram.pieces
     .filter(({ name }) => way.has(name))
     .flatMap(({ name, strokes }) => {

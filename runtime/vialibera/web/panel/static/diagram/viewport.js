@@ -46,6 +46,9 @@ export class Viewport {
   /** `home` is where to start when the whole would be too small to read. */
   load(box, home) {
     [this.#box, this.#home] = [box, home];
+    const [, , width, height] = box;
+    const wanted = `min(${(100 * height) / width}vw, ${height}px)`;
+    this.picture.parentElement.style.setProperty("--wanted", wanted);
     this.overview.setAttribute("viewBox", box.join(" "));
     this.#goHome();
   }

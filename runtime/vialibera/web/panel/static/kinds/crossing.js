@@ -1,5 +1,5 @@
 import { t } from "../core/language.js";
-import { path } from "../diagram/symbols.js";
+import { collared, path } from "../diagram/symbols.js";
 import { fault } from "../instructor/plant.js";
 
 /** The barriers stand across the road once it is closing, and beside it while it is open. */
@@ -28,7 +28,13 @@ export default {
     [sample("open"), t("crossing.open", "Crossing open")],
     [sample("closing"), t("crossing.closing", "Crossing closing")],
     [sample("closed"), t("crossing.closed", "Crossing closed")],
+    [collared("PL1"), t("crossing.by_hand", "Crossing closed by hand")],
   ],
+  restrictions: ["by_hand"],
+  commands: () => ({
+    "close CROSSING on": t("crossing.close", "Close by hand"),
+    "close CROSSING off": t("crossing.give_back", "Give back to the routes"),
+  }),
   drawer: { rank: 6, title: () => t("crossing.level_crossings", "Level crossings") },
   field: {
     CROSSING: (name) => [

@@ -6,7 +6,10 @@
 //   shownAt    the elements that may stand for one in the diagram, if not itself
 //   legend     its rows, as [picture, meaning]; a `heading` begins a new column
 //   commands   the menu's label for each command pattern; `takes` picks them, if not by kind and name
+//   liesIn     an element whose commands its menu offers too
+//   restrictions  the words that put one on the list of standing restrictions
 //   routes     the routes now set that its menu offers, and `idleRoutes` those that could be
+//   chains     the chains that its menu offers
 //   related    the elements that the inspector links to
 //   field      the instructor's actions, by the emulator's list of names; `drawer` is their group
 //   carries    a kind of which each element may have one, under its own name

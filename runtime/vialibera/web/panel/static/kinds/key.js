@@ -43,6 +43,7 @@ export default {
     [symbol(["out", "wanted"]), t("key.asked_back", "Key asked back")],
     [symbol(["faulty"]), t("key.faulty", "Key faulty (!) or unknown (?)")],
   ],
+  restrictions: ["work"],
   takes: ({ kind, names }, name) => OWNERS.includes(kind) && names.includes(name),
   related: owners,
   drawer: { rank: 2, title: () => t("key.keys", "Keys"), place: (name) => store.plant.keys[name] },

@@ -3,6 +3,8 @@ import { t } from "../core/language.js";
 import { inSlot, path, rectangle } from "../diagram/symbols.js";
 import { fault, freeTrainName, item } from "../instructor/plant.js";
 
+const ENDS = ["line", "buffer", "siding"];
+
 /** `outwards` is 1 for a line that leaves to the right. */
 function symbol(words, outwards) {
   if (words.length === 0) return null;
@@ -26,7 +28,7 @@ export default {
   // Every end of the track is drawn here, though a buffer stop has no block.
   plate: "end",
   picture(plate, { marks }) {
-    const mark = marks.find(({ kind, name }) => kind !== "crossing" && name === plate.name);
+    const mark = marks.find(({ kind, name }) => ENDS.includes(kind) && name === plate.name);
     const outwards = Math.sign((plate.slots.block?.[0] ?? Infinity) - plate.slots.name[0]);
     return {
       kind: mark.kind === "line" ? "line" : "end",
@@ -47,6 +49,7 @@ export default {
       t("line.inhibiting", "Inhibition ordered; a train may still leave"),
     ],
   ],
+  restrictions: ["inhibiting", "inhibited", "scmt_excluded"],
   commands: () => ({
     "inhibit LINE on": t("line.inhibit_departures", "Inhibit departures"),
     "inhibit LINE off": t("line.allow_departures", "Allow departures"),

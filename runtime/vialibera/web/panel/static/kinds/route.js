@@ -2,6 +2,9 @@ import { t } from "../core/language.js";
 import { store } from "../core/store.js";
 import { rail, straight } from "../diagram/symbols.js";
 
+// A low signal has no avanzamento or avvio light.
+const LIGHTS = ["steady", "flashing", "order"];
+
 const origin = (name) => [["signal", store.station.routes[name]?.origin]];
 
 export default {
@@ -12,9 +15,14 @@ export default {
   legend: () => [
     [rail(straight, "registered"), t("route.registered", "Route registered")],
     [rail(straight, "locked"), t("route.locked", "Route locked")],
+    [rail(straight, "shunting"), t("route.shunting_locked", "Shunting route locked")],
     [rail(straight, "exit-zone"), t("route.exit_zone_locked", "Exit zone locked")],
     [rail(straight, "releasing"), t("route.timed_release", "Timed release")],
   ],
+  takes: ({ kind, verb, names }, name) =>
+    kind === "route" &&
+    names.includes(name) &&
+    !(store.station.routes[name].class === "shunting" && LIGHTS.includes(verb)),
   commands: () => ({
     "set ROUTE": t("route.set", "Set"),
     "cancel ROUTE": t("route.cancel_route", "Cancel the route"),

@@ -1,12 +1,13 @@
 import { t } from "../core/language.js";
 import { activeRoutes } from "../core/store.js";
-import { rail, straight, unlit } from "../diagram/symbols.js";
+import { barredTrack, rail, straight, unlit } from "../diagram/symbols.js";
 import { fault, item } from "../instructor/plant.js";
 
 /** A track or a diamond. */
-function symbol(strokes, { style, lit }) {
+function symbol(strokes, { style, lit, isBarred }) {
   const others = Object.keys(strokes).filter((stroke) => lit && stroke !== lit);
   return [
+    isBarred && barredTrack(Object.values(strokes).join("")),
     others.map((stroke) => rail(strokes[stroke], unlit(style))),
     rail(lit ? strokes[lit] : Object.values(strokes).join(""), style),
   ];
@@ -30,7 +31,16 @@ export default {
     [rail(straight, "free"), t("section.clear_and_free", "Clear and free")],
     [rail(straight, "occupied"), t("section.occupied", "Occupied")],
     [rail(straight, "unknown"), t("section.no_fresh_input", "No fresh input")],
+    [
+      symbol({ plain: straight }, { style: "free", isBarred: true }),
+      t("section.barred", "Barred to routes"),
+    ],
   ],
+  restrictions: ["barred"],
+  commands: () => ({
+    "bar section SECTION on REF": t("section.bar", "Bar the section"),
+    "bar section SECTION off": t("section.unbar", "Lift the section's bar"),
+  }),
   routes: (name) => activeRoutes().filter((route) => route.sections.includes(name)),
   drawer: { rank: 4, title: () => t("section.track_circuits", "Track circuits") },
   field: {

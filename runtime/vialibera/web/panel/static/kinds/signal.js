@@ -1,53 +1,21 @@
 import { svg } from "../core/dom.js";
 import { t } from "../core/language.js";
-import { activeRoutes, routesFrom } from "../core/store.js";
-import { inSlot, nameText, path, rectangle, text } from "../diagram/symbols.js";
+import { activeRoutes, chainsFrom, routesFrom, store } from "../core/store.js";
+import { signalSymbol as symbol } from "../diagram/signal-symbols.js";
+import { collared, inSlot, nameText } from "../diagram/symbols.js";
 import { fault, freeTrainName, item } from "../instructor/plant.js";
 
-const LAMP_COLOURS = { R: "red", G: "yellow", V: "green" };
-
-function symbol({ facing, board, fixed }, words) {
-  const mirrored = (...parts) => svg("g", { transform: `scale(${facing} 1)` }, parts);
-  const has = (word) => words.includes(word);
-  const lamp = (x, name, ...marks) =>
-    svg("g", { class: `lamp ${name}` }, svg("circle", { cx: x * facing, r: 7.2 }), marks);
-  const parts = [mirrored(path("mast", "M-24 -6V6M-24 0H10"))];
-
-  if (board) {
-    const name = has("proceed") ? "green" : has("stop") || fixed ? "red" : "dark";
-    const mark = has("proceed") ? "M13 -4.5L22 0L13 4.5Z" : "M15.5 -5H18.5V5H15.5Z";
-    const face = mirrored(path("", "M10 -7H24V7H10Z"), path("mark", mark));
-    parts.push(svg("g", { class: `lamp ${name}` }, face));
-  } else if (has("proceed")) {
-    const aspect = words.find((word) => /^(R?[GV]|GV\d*)$/.test(word)) ?? "?";
-    const speed = words.find((word) => /^GV\d/.test(word))?.slice(2);
-    const rhythms = { 60: ["blink", "blink"], 100: ["blink", "blink late"] }[speed] ?? ["", ""];
-    [...aspect.slice(0, 2)].forEach((letter, index) => {
-      const x = 17 - 15 * index;
-      const name = `${LAMP_COLOURS[letter] ?? "dark"} ${rhythms[index]}`;
-      parts.push(lamp(x, name, text("letter", x * facing, letter)));
-    });
-    if (speed) parts.push(text("speed", -14 * facing, speed));
-  } else if (has("stop") || fixed) {
-    parts.push(lamp(17, fixed ? "fixed" : "red", mirrored(path("mark", "M15.5 -5H18.5V5H15.5Z"))));
-  } else {
-    parts.push(lamp(17, "dark", text("letter", 17 * facing, "?")));
-  }
-
-  if (["steady", "flashing", "asked"].some(has)) {
-    const light = has("flashing") ? "white blink" : has("steady") ? "white" : "asked";
-    const dots = [-10, -1].map((cx) => svg("circle", { cx, r: 3.2 }));
-    parts.push(
-      mirrored(
-        rectangle(has("flashing") ? "housing broken" : "housing", [-16, -6, 21, 12]),
-        svg("g", { class: light }, dots),
-      ),
-    );
-  }
-  return parts;
-}
-
 const sample = (...words) => symbol({ facing: 1 }, words);
+const full = (...words) => symbol({ facing: 1, length: 72 }, ["proceed", ...words]);
+const ofKind = (kind, ...words) => symbol({ facing: 1, kind }, words);
+
+/** Only a main signal has balises and a radio, and one that never clears cannot be held. */
+function takes({ kind, verb, names }, name) {
+  if (kind !== "signal" || !names.includes(name)) return false;
+  const signal = store.diagram.signals[name];
+  if (verb === "hold") return signal.kind !== "limit" && !signal.fixed;
+  return !["shunting", "distant", "limit"].includes(signal.kind);
+}
 
 export default {
   name: "signal",
@@ -67,6 +35,15 @@ export default {
       sample("proceed", "GV", "GV60"),
       t("signal.next_diverges", "The next route diverges, at this speed"),
     ],
+    [full("RGG"), t("signal.to_buffer", "Proceed to a buffer stop (GG, RGG)")],
+    [full("Gx"), t("signal.flashing_yellow", "Flashing yellow: a stop follows soon after the next signal")],
+    [full("RGV", "RGV60"), t("signal.both_diverge", "This route diverges, and the next at this speed")],
+    [full("RG", "rappel_100"), t("signal.rappel", "Rappel: one bar for 60 km/h, two for 100")],
+    [ofKind("distant", "proceed", "G"), t("signal.distant", "Distant signal")],
+    [ofKind("shunting", "stop"), t("signal.low_stop", "Low signal at stop")],
+    [ofKind("shunting", "proceed"), t("signal.low_proceed", "Low signal at proceed")],
+    [ofKind("limit"), t("signal.limit", "Limit of shunting")],
+    [collared("H1"), t("signal.held", "Held at stop")],
     [sample("stop", "steady"), t("desk.steady_light", "Steady light")],
     [sample("stop", "flashing"), t("desk.flashing_light", "Flashing light")],
     [sample("stop", "asked"), t("signal.asked", "Light asked for, and not yet on")],
@@ -79,11 +56,17 @@ export default {
       t("signal.scmt_excluded", "SCMT excluded"),
     ],
   ],
+  restrictions: ["held", "scmt_excluded"],
+  takes,
   commands: () => ({
+    "hold SIGNAL on": t("signal.hold", "Hold at stop"),
+    "hold SIGNAL off": t("signal.unhold", "End the hold"),
     "revoke SIGNAL REF": t("signal.revoke", "Record the revocation (ETCS L2)"),
   }),
-  routes: (name) => activeRoutes().filter((route) => route.origin === name),
+  routes: (name) =>
+    activeRoutes().filter(({ origin, low_signals }) => [origin, ...low_signals].includes(name)),
   idleRoutes: (name) => routesFrom(name).filter((route) => !route.state),
+  chains: chainsFrom,
   drawer: { rank: 5, title: () => t("signal.signals", "Signals") },
   field: {
     SIGNAL: (name) => [

@@ -23,6 +23,7 @@ export default {
       t("zone.excluded", "Zone excluded"),
     ],
   ],
+  restrictions: ["excluded"],
   commands: () => ({
     "exclude ZONE": t("zone.exclude", "Exclude"),
     "include ZONE": t("zone.include", "Include"),

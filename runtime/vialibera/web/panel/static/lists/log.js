@@ -62,7 +62,7 @@ function description(entry) {
   if (!entry.kind) return entry.type;
   const subject = `${elementName(entry.kind, entry.name)}: `;
   if (entry.type === "state")
-    return [subject, entry.words.map((x) => word(entry.kind, x)).join(", ")];
+    return [subject, entry.words.map((x) => word(entry.kind, x, entry.name)).join(", ")];
   if (entry.type === "acknowledge")
     return [subject, t("log.acknowledged", "alarm acknowledged by {user}", entry)];
   return [

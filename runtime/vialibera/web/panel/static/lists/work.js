@@ -17,10 +17,10 @@ function showWork() {
   const wanted = keys.filter(([, words]) => words.includes("wanted"));
   const timers = [...store.timers].sort((one, other) => other.remaining_ms - one.remaining_ms);
   const rows = [
-    routes.map(([name, words]) => row("route", name, words)),
+    routes.map(([name, words]) => elementRow("route", name, words)),
     timers.map(timerRow),
     keys.map(([name, words]) =>
-      row(
+      elementRow(
         "key",
         name,
         words.filter((x) => !x.startsWith("lamp_")),
@@ -44,12 +44,12 @@ function showWork() {
   );
 }
 
-const row = (kind, name, words) =>
+export const elementRow = (kind, name, words) =>
   html(
     "li",
     { "data-key": `${kind} ${name}` },
     html("span", { class: "text" }, elementLink(kind, name, elementName(kind, name))),
-    wordTags(kind, words),
+    wordTags(kind, words, name),
     mayCommand() &&
       button("⋯", (event) => openElementMenu(kind, name, event.currentTarget), {
         "aria-label": t("desk.commands", "Commands"),
