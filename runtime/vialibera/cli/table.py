@@ -16,9 +16,9 @@ from vialibera.cli._output import Force, write_files
 from vialibera.files import BadInput, Problem, decode_text, read_bytes
 from vialibera.files.terminal import harmless
 from vialibera.formats.tables import export
-from vialibera.formats.tables.comparing import compare_tables
+from vialibera.formats.tables.comparing import compare_tables, not_compared
 from vialibera.formats.tables.stated import StatedTable, read_stated_table
-from vialibera.railway import Station, load_station, table_json
+from vialibera.railway import Station, load_station
 
 
 class Format(StrEnum):
@@ -42,7 +42,7 @@ def command(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="Compare with your table (railML 3, CSV or XLSX); exit 1 if they differ.",
+            help="Compare with your table (railML 3, CSV, XLSX or JSON); exit 1 if they differ.",
         ),
     ] = None,
     force: Force = False,
@@ -84,9 +84,7 @@ def _chosen_format(form: Format | None, output: Path | None, *, as_json: bool) -
 
 def _rendered(station: Station, form: Format) -> bytes:
     if form is Format.JSON:
-        rows = table_json(station.routes)["routes"].items()
-        lines = ",\n".join(f" {json.dumps(name)}: {json.dumps(row)}" for name, row in rows)
-        return f'{{"routes": {{\n{lines}\n}}}}\n'.encode()
+        return export.table_json_text(station).encode()
     if form is Format.TXT:
         return export.table_text(station).encode()
     writers = {
@@ -120,9 +118,8 @@ def _comparison(station: Station, path: Path, form: Format) -> tuple[bytes, bool
     table = _read_stated(path, station)
     differences = compare_tables(station, table)
     notes = [str(note) for note in table.notes]
-    for column in ("points", "conflicts"):
-        if all(getattr(route, column) is None for route in table.routes):
-            notes.append(f"{table.file}: states no {column}, so they were not compared")
+    for what in not_compared(station, table):
+        notes.append(f"{table.file}: states no {what}, so they were not compared")
     if form is Format.JSON:
         report = {"agrees": not differences, "differences": list(map(asdict, differences))}
         return f"{json.dumps(report | {'notes': notes}, indent=1)}\n".encode(), not differences

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from vialibera.files import did_you_mean
-from vialibera.formats.tables.stated import StatedRoute, StatedTable
-from vialibera.railway.spec import Position
+from vialibera.formats.tables.stated import StatedRoute, StatedTable, route_class
+from vialibera.railway.spec import LOW, Position
 from vialibera.railway.station import Station
 from vialibera.railway.table.rows import Route
 
 Kind = Literal[
     "missing_route",
     "extra_route",
+    "differing_class",
     "differing_points",
     "differing_sections",
+    "differing_signals",
     "missing_conflict",
     "one_way_conflict",
     "extra_conflict",
@@ -42,6 +44,14 @@ def compare_tables(station: Station, table: StatedTable) -> list[Difference]:
     return list(_Comparison(station, table).differences())
 
 
+def not_compared(station: Station, table: StatedTable) -> list[str]:
+    """What the table does not state at all."""
+    columns = ("points", "conflicts")
+    absent = [key for key in columns if all(getattr(one, key) is None for one in table.routes)]
+    classes = _Comparison(station, table).absent_classes()
+    return [*absent, *(f"{route_class(is_shunting)} routes" for is_shunting in classes)]
+
+
 class _Spelling:
     """The station's own spelling of names typed in another letter case."""
 
@@ -59,7 +69,7 @@ class _Comparison:
         self._states_trailing_points = table.states_trailing_points
         self._route = _Spelling(station.routes)
         self._place = _Spelling((*station.spec.signals, *station.spec.ends))
-        self._point = _Spelling(station.spec.points)
+        self._point = _Spelling(station.spec.all_points)
         self._section = _Spelling(station.layout.sections)
         self._stated = [self._respelt(stated) for stated in table.routes]
         self._starting_at: dict[str, list[Route]] = defaultdict(list)
@@ -71,27 +81,33 @@ class _Comparison:
         self._unmatched: list[StatedRoute] = []
         self._match()
 
+    def absent_classes(self) -> set[bool]:
+        """Train and shunting routes are often kept in separate tables."""
+        stated = {self._station.routes[name].is_shunting for name in self._matched}
+        if not stated:
+            return set()
+        stated |= {self._is_shunting(one) for one in self._unmatched}
+        return {route.is_shunting for route in self._station.routes.values()} - stated
+
     def differences(self) -> Iterator[Difference]:
+        absent = self.absent_classes()
         for name, route in self._station.routes.items():
-            if name not in self._matched:
+            if name not in self._matched and route.is_shunting not in absent:
                 text = f"{name} is missing from the table (over {', '.join(route.sections)})"
                 yield Difference("missing_route", name, None, text)
         for stated in self._unmatched:
             text = f"{stated.name} is not a derived route: {self._why_not_derived(stated)}"
             yield Difference("extra_route", stated.name, stated.line, text)
         for name, stated in self._matched.items():
-            route = self._station.routes[name]
-            for text in dict.fromkeys(self._point_faults(stated, route)):
-                yield Difference("differing_points", name, stated.line, f"{stated.name}: {text}")
-            for text in _section_faults(stated, route):
-                yield Difference("differing_sections", name, stated.line, f"{stated.name}: {text}")
+            for kind, text in dict.fromkeys(self._faults(stated, self._station.routes[name])):
+                yield Difference(kind, name, stated.line, f"{stated.name}: {text}")
         yield from self._conflict_faults()
 
     def _respelt(self, stated: StatedRoute) -> StatedRoute:
         origin, destination = self._place(stated.origin), self._place(stated.destination)
         if named := self._station.routes.get(self._route(stated.name)):
             origin, destination = origin or named.origin, destination or named.destination
-        return replace(
+        stated = replace(
             stated,
             origin=origin,
             destination=destination,
@@ -99,7 +115,23 @@ class _Comparison:
             needs=stated.needs and {self._point(k): v for k, v in stated.needs.items()},
             sections=stated.sections and tuple(map(self._section, stated.sections)),
             exit_zone=stated.exit_zone and tuple(map(self._section, stated.exit_zone)),
+            low_signals=stated.low_signals and tuple(map(self._place, stated.low_signals)),
+            derailers=stated.derailers and {self._point(k): v for k, v in stated.derailers.items()},
         )
+        if not self._is_shunting(stated) or named:
+            return stated
+        return replace(stated, origin=self._low_at(origin), destination=self._low_at(destination))
+
+    def _is_shunting(self, stated: StatedRoute) -> bool:
+        origin = self._station.spec.signals.get(stated.origin)
+        return bool(stated.is_shunting or (origin and origin.kind in LOW))
+
+    def _low_at(self, place: str) -> str:
+        """A plan may know a main signal and the low signal at its foot by one name."""
+        signal = self._station.spec.signals.get(place)
+        if signal is None or not signal.is_main:
+            return place
+        return self._station.layout.signal_into(signal.into, signal.at, LOW) or place
 
     def _between(self, stated: StatedRoute) -> list[Route]:
         starting = self._starting_at.get(stated.origin, ())
@@ -129,9 +161,13 @@ class _Comparison:
         free = (route for route in self._between(stated) if route.name not in self._matched)
         return sorted(free, key=lambda route: route.name != namesake)
 
-    def _faults(self, stated: StatedRoute, route: Route) -> Iterator[str]:
-        yield from self._point_faults(stated, route)
-        yield from _section_faults(stated, route)
+    def _faults(self, stated: StatedRoute, route: Route) -> Iterator[tuple[Kind, str]]:
+        if stated.is_shunting is (not route.is_shunting):
+            theirs, ours = route_class(not route.is_shunting), route_class(route.is_shunting)
+            yield "differing_class", f"it is stated as a {theirs} route, but is a {ours} route"
+        for text in self._point_faults(stated, route):
+            yield "differing_points", text
+        yield from _list_faults(stated, route)
 
     def _why_not_derived(self, stated: StatedRoute) -> str:
         if not stated.origin or not stated.destination:
@@ -145,7 +181,9 @@ class _Comparison:
             return f"every path {ends} is in the table already"
         if chain := self._chain(stated):
             return f"it passes a signal, and equals the chain {' + '.join(chain)}"
-        return f"TAB-1 allows no path {ends}"
+        if f"{stated.origin}-{stated.destination}" in self._station.spec.omit_routes:
+            return f"omit_routes strikes the path {ends}"
+        return f"{'SHN-1' if self._is_shunting(stated) else 'TAB-1'} allows no path {ends}"
 
     def _hint(self, name: str, known: _Spelling) -> str:
         self._suggestions += 1
@@ -159,7 +197,9 @@ class _Comparison:
         reached = {stated.origin}
         for signal, chain in frontier:
             for route in self._starting_at.get(signal, ()):
-                if any(points.get(point, lie) != lie for point, lie in route.points.items()):
+                if route.is_shunting != self._is_shunting(stated) or any(
+                    points.get(point, lie) != lie for point, lie in route.points.items()
+                ):
                     continue
                 if route.destination == stated.destination:
                     return [*chain, route.name]
@@ -169,17 +209,28 @@ class _Comparison:
         return None
 
     def _point_faults(self, stated: StatedRoute, route: Route) -> Iterator[str]:
+        spec = self._station.spec
+        if stated.derailers is not None:
+            passed = {name: lie for name, lie in route.points.items() if name in spec.derailers}
+            due = passed if stated.points is None else {}
+            yield from self._position_faults(stated.derailers, due, route.needs)
+        # A derailer that has its own column need not be in the others too.
+        apart = (stated.derailers or {}).keys()
         if stated.points is not None:
-            points = self._station.spec.points
+            tips = {name: spec.points[name].tip for name in route.points if name in spec.points}
+            faced = {move.piece for move in route.moves if move.enter == tips.get(move.piece)}
             due = {
-                move.piece: move.position
-                for move in route.moves
-                if move.position
-                if self._states_trailing_points or move.enter == points[move.piece].tip
+                name: lie
+                for name, lie in route.points.items()
+                if name not in apart and (self._states_trailing_points or name in faced)
             }
             yield from self._position_faults(stated.points, due, {**route.needs, **route.points})
         if stated.needs is not None:
-            yield from self._position_faults(stated.needs, route.needs, route.needs)
+            due = {name: lie for name, lie in route.needs.items() if name not in apart}
+            yield from self._position_faults(stated.needs, due, route.needs)
+
+    def _called(self, point: str) -> str:
+        return f"{'derailer' if point in self._station.spec.derailers else 'point'} {point}"
 
     def _position_faults(
         self,
@@ -191,13 +242,13 @@ class _Comparison:
             if point not in self._point.exact:
                 yield f"the station has no point {point}"
             elif point not in allowed:
-                yield f"point {point} is stated {position}, but the route does not need it"
+                yield f"{self._called(point)} is stated {position}, but the route does not need it"
             elif allowed[point] != position:
-                yield f"point {point} is stated {position}, but is derived {allowed[point]}"
+                yield f"{self._called(point)} is stated {position}, but is derived {allowed[point]}"
         for point, position in due.items():
             # One end of a crossover speaks for both.
             if stated.keys().isdisjoint(self._station.layout.group_of(point)):
-                yield f"point {point} is not stated, but is derived {position}"
+                yield f"{self._called(point)} is not stated, but is derived {position}"
 
     def _conflict_faults(self) -> Iterator[Difference]:
         matched = {name: one for name, one in self._matched.items() if one.conflicts is not None}
@@ -231,14 +282,20 @@ class _Comparison:
                     yield Difference("missing_conflict", name, stated.line, text)
 
 
-def _section_faults(stated: StatedRoute, route: Route) -> Iterator[str]:
-    for what, theirs, ours in (
-        ("path", stated.sections, route.sections),
-        ("exit zone", stated.exit_zone, route.exit_zone),
-    ):
+def _list_faults(stated: StatedRoute, route: Route) -> Iterator[tuple[Kind, str]]:
+    lows = stated.low_signals
+    if lows and route.is_shunting:
+        # A table may or may not list the signal that a shunting route starts at.
+        lows = tuple(name for name in lows if name != route.origin)
+    lists: tuple[tuple[Kind, str, tuple[str, ...] | None, Collection[str]], ...] = (
+        ("differing_sections", "path", stated.sections, route.sections),
+        ("differing_sections", "exit zone", stated.exit_zone, route.exit_zone),
+        ("differing_signals", "list of low signals", lows, route.low_signals),
+    )
+    for kind, what, theirs, ours in lists:
         if theirs is not None and set(theirs) != set(ours):
             as_stated, as_derived = (", ".join(names) or "nothing" for names in (theirs, ours))
-            yield f"its {what} is stated as {as_stated}, but is derived as {as_derived}"
+            yield kind, f"its {what} is stated as {as_stated}, but is derived as {as_derived}"
 
 
 def _why_in_conflict(one: Route, other: Route) -> str:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import io
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
 from vialibera.drawing.diagram import lay_out, to_svg
 from vialibera.files.tables import write_csv, write_xlsx
+from vialibera.formats.tables.stated import route_class
 from vialibera.railway.spec import Position
 from vialibera.railway.station import Station
+from vialibera.railway.table.routes import table_json
 from vialibera.railway.table.rows import Route
+from vialibera.railway.timing import ON_SIGHT_MPS
 
 HEADER = (
     "Route",
@@ -26,6 +30,8 @@ HEADER = (
     "Flank area",
 )
 
+# SHN-2
+_SHUNTING_KMH = round(ON_SIGHT_MPS * 3.6)
 # The routes of one sheet of the conflict matrix, across and down.
 _MATRIX_ROUTES_PER_PAGE = 50
 _MOST_ROUTES_IN_SHEET_MATRIX = 300
@@ -55,22 +61,35 @@ tr, .matrix, .strip { break-inside: avoid }
 
 def table_text(station: Station) -> str:
     blocks = []
+    # The class comes first, since it says how to read the rest.
+    titles = sorted(_header(station)[3:], key=lambda title: title != "Class")
     for route in station.routes.values():
-        cells = dict(zip(HEADER, _cells(route), strict=True))
+        cells = _cells(route, station)
         others = {point: lie for point, lie in route.needs.items() if point not in route.points}
         cells["Needs"] = _positions(others)
         lines = (
             f"  {'also needs' if key == 'Needs' else key.lower():16}{', '.join(cells[key])}"
-            for key in HEADER[3:]
+            for key in titles
             if cells[key]
         )
         blocks.append("\n".join((route.name, *lines)))
     return "\n\n".join((*blocks, f"{station.spec.name}: {len(station.routes)} routes")) + "\n"
 
 
+def table_json_text(station: Station) -> str:
+    """One route a line."""
+    lines = []
+    for name, row in table_json(station.routes)["routes"].items():
+        route = station.routes[name]
+        more = {"low_signals": list(route.low_signals), "derailers": _derailers(route, station)}
+        row |= {key: items for key, items in more.items() if items}
+        lines.append(f" {json.dumps(name)}: {json.dumps(row)}")
+    return '{"routes": {\n' + ",\n".join(lines) + "\n}}\n"
+
+
 def table_csv(station: Station) -> bytes:
     stream = io.StringIO(newline="")
-    write_csv(stream, HEADER, _rows(station))
+    write_csv(stream, _header(station), _rows(station))
     text = stream.getvalue()
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
@@ -79,7 +98,7 @@ def table_csv(station: Station) -> bytes:
 def table_xlsx(station: Station) -> bytes:
     names = list(station.routes)
     sheets: dict[str, tuple[Sequence[str], list[list[str]]]] = {
-        "Control table": (HEADER, _rows(station))
+        "Control table": (_header(station), _rows(station))
     }
     if len(names) <= _MOST_ROUTES_IN_SHEET_MATRIX:
         marks = [[name, *_marks(route, names)] for name, route in station.routes.items()]
@@ -92,8 +111,8 @@ def table_xlsx(station: Station) -> bytes:
 def table_html(station: Station) -> bytes:
     name = escape(station.spec.name)
     rows = (
-        f"<tr><th>{escape(route.name)}</th>{''.join(map(_html_cell, _cells(route)[1:]))}</tr>"
-        for route in station.routes.values()
+        f"<tr><th>{escape(route)}</th>{''.join(map(_html_cell, cells))}</tr>"
+        for (route,), *cells in _grid(station)
     )
     warnings = [f"<li>{escape(warning.cause)}</li>" for warning in station.warnings]
     parts = (
@@ -105,7 +124,7 @@ def table_html(station: Station) -> bytes:
         *_diagram_strips(station),
         *(("<h2>Warnings</h2><ul>", *warnings, "</ul>") if warnings else ()),
         "<h2>Control table</h2><table><thead><tr>",
-        "".join(f"<th>{title}</th>" for title in HEADER),
+        "".join(f"<th>{title}</th>" for title in _header(station)),
         "</tr></thead><tbody>",
         *rows,
         "</tbody></table><h2>Conflict matrix</h2>",
@@ -120,24 +139,52 @@ def _positions(points: Mapping[str, Position]) -> list[str]:
     return [f"{point} {position}" for point, position in points.items()]
 
 
-def _cells(route: Route) -> list[Sequence[str]]:
-    return [
-        [route.name],
-        [route.origin],
-        [route.destination],
-        route.sections,
-        _positions(route.points),
-        route.exit_zone,
-        _positions(route.needs),
-        sorted(route.conflicts),
-        tuple(dict.fromkeys(route.crossings + route.exit_crossings)),
-        [str(route.speed_kmh)] if route.speed_kmh else [],
-        route.flank_area,
-    ]
+def _header(station: Station) -> tuple[str, ...]:
+    """A station has only those of the last columns that tell something of it."""
+    routes = station.routes.values()
+    optional = {
+        "Class": any(route.is_shunting for route in routes),
+        "Low signals": any(route.low_signals for route in routes),
+        "Derailers": bool(station.spec.derailers),
+    }
+    return (*HEADER, *(title for title, is_used in optional.items() if is_used))
+
+
+def _derailers(route: Route, station: Station) -> dict[str, Position]:
+    return {name: lie for name, lie in route.needs.items() if name in station.spec.derailers}
+
+
+def _cells(route: Route, station: Station) -> dict[str, Sequence[str]]:
+    speed_kmh = route.speed_kmh
+    if route.is_shunting:
+        speed_kmh = min(speed_kmh or _SHUNTING_KMH, _SHUNTING_KMH)
+    return {
+        "Route": [route.name],
+        "Origin": [route.origin],
+        "Destination": [route.destination],
+        "Sections": route.sections,
+        "Points": _positions(route.points),
+        "Exit zone": route.exit_zone,
+        "Needs": _positions(route.needs),
+        "Conflicts": sorted(route.conflicts),
+        "Level crossings": tuple(dict.fromkeys(route.crossings + route.exit_crossings)),
+        "Speed km/h": [str(speed_kmh)] if speed_kmh else [],
+        "Flank area": route.flank_area,
+        "Class": [route_class(route.is_shunting)],
+        "Low signals": list(route.low_signals),
+        "Derailers": _positions(_derailers(route, station)),
+    }
+
+
+def _grid(station: Station) -> Iterator[list[Sequence[str]]]:
+    header = _header(station)
+    for route in station.routes.values():
+        cells = _cells(route, station)
+        yield [cells[title] for title in header]
 
 
 def _rows(station: Station) -> list[list[str]]:
-    return [[", ".join(cell) for cell in _cells(route)] for route in station.routes.values()]
+    return [[", ".join(cell) for cell in row] for row in _grid(station)]
 
 
 def _marks(route: Route, others: Sequence[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""A control table as its user keeps it, in a CSV file or a spreadsheet."""
+"""A control table as its user keeps it, in a CSV file, a spreadsheet or JSON."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from pathlib import Path
 
 from vialibera.files import BadInput, Problem
 from vialibera.files.tables import Row, read_table
+from vialibera.formats.tables.json_rows import read_json_rows
 from vialibera.railway.findings import MAX_FAULTS, MAX_ROUTES
 from vialibera.railway.spec import Position
 from vialibera.railway.station import Station
@@ -24,8 +25,15 @@ COLUMNS = {
     "exit_zone": ("Exit zone", "Overlap", "Zona di uscita"),
     "needs": ("Needs",),
     "conflicts": ("Conflicts", "Conflicting routes", "Conflicts with", "Incompatibili"),
+    "class": ("Class", "Route class", "Route type", "Classe", "Tipo"),
+    "low_signals": ("Low signals", "Shunting signals", "Segnali bassi"),
+    "derailers": ("Derailers", "Scarpe", "Fermacarri"),
 }
 
+_IS_SHUNTING = {
+    **dict.fromkeys(("train", "main", "m", "treno", "itinerario"), False),
+    **dict.fromkeys(("shunting", "shunt", "s", "manovra", "istradamento", "instradamento"), True),
+}
 _POSITIONS: dict[str, Position] = {
     **dict.fromkeys(("normal", "normale", "n", "+"), "normal"),
     **dict.fromkeys(("reverse", "reversed", "rovescio", "r", "-"), "reverse"),
@@ -49,6 +57,9 @@ class StatedRoute:
     sections: tuple[str, ...] | None = None
     exit_zone: tuple[str, ...] | None = None
     conflicts: tuple[str, ...] | None = None
+    is_shunting: bool | None = None
+    low_signals: tuple[str, ...] | None = None
+    derailers: Mapping[str, Position] | None = None
 
 
 @dataclass(frozen=True)
@@ -61,16 +72,20 @@ class StatedTable:
     notes: tuple[Problem, ...] = ()
 
 
+def route_class(is_shunting: bool) -> str:
+    return "shunting" if is_shunting else "train"
+
+
 def read_stated_table(path: str | Path, station: Station) -> StatedTable:
     file = str(path)
-    rows = _read_rows(path)
+    rows = read_json_rows(path) if Path(path).suffix.lower() == ".json" else _read_rows(path)
     if len(rows) > MAX_ROUTES:
         raise BadInput(Problem(file, None, f"is over the limit of {MAX_ROUTES:,} routes"))
     reader = _RowReader(file, station, {_name_of(row).casefold() for row in rows})
     routes = tuple(map(reader.read, rows))
     if reader.problems:
         raise BadInput(reader.problems[:MAX_FAULTS])
-    return StatedTable(file, routes)
+    return StatedTable(file, routes, notes=tuple(reader.notes.values()))
 
 
 def _read_rows(path: str | Path) -> list[Row]:
@@ -95,8 +110,10 @@ def _name_of(row: Row) -> str:
 class _RowReader:
     def __init__(self, file: str, station: Station, route_names: Collection[str]) -> None:
         self.problems: list[Problem] = []
+        # One for each word that names no class.
+        self.notes: dict[str, Problem] = {}
         self._file = file
-        self._points = {name.casefold() for name in station.spec.points}
+        self._points = {name.casefold() for name in station.spec.all_points}
         self._route_names = route_names
         self._first_lines: dict[str, int] = {}
 
@@ -119,7 +136,19 @@ class _RowReader:
             sections=self._names(row, "sections"),
             exit_zone=self._names(row, "exit_zone"),
             conflicts=self._names(row, "conflicts"),
+            is_shunting=self._is_shunting(row),
+            low_signals=self._names(row, "low_signals"),
+            derailers=self._positions(row, "derailers") if "derailers" in row.headers else None,
         )
+
+    def _is_shunting(self, row: Row) -> bool | None:
+        word = row["class"].casefold()
+        if word and word not in (*_IS_SHUNTING, *_NOTHING):
+            cause = (
+                f"the class {row['class']} is neither train nor shunting, so it was not compared"
+            )
+            self.notes.setdefault(word, Problem(self._file, row.line, cause))
+        return _IS_SHUNTING.get(word)
 
     def _fault(self, row: Row, cause: str, fix: str | None = None) -> None:
         self.problems.append(Problem(self._file, row.line, cause, fix))
