@@ -23,6 +23,8 @@ BORGO_ALTO = parse_station(BORGO)
 STATION_TEXTS = [path.read_text("utf-8") for path in sorted(STATIONS.glob("*.yaml"))]
 RAILML = [path.read_bytes() for path in sorted((Path(__file__).parent / "railml").iterdir())]
 RAILML += [as_railml_2(BORGO_ALTO, 1), as_railml_3(BORGO_ALTO, 1)]
+SCALO_VERDE = load_station(STATIONS / "scalo-verde.yaml")
+RAILML += [as_railml_2(SCALO_VERDE, 1), as_railml_3(SCALO_VERDE, 1)]
 ODD_WORDS = ["", "0", "1", "-1", "1e400", "nan", "0.1", "[]", "{}", "a b", "true", "*x", "\u00e0"]
 
 

@@ -6,8 +6,9 @@ import pytest
 from support import STATIONS
 from support.layouts import edited, line_of
 from support.railml_writer import as_railml_2, as_railml_3
-from vialibera.files import BadInput
+from vialibera.files import BadInput, parse_yaml
 from vialibera.formats.railml import import_railml, read_railml_routes
+from vialibera.formats.station_text import station_text
 from vialibera.formats.tables.comparing import compare_tables
 from vialibera.hunt.layouts import random_station_text
 from vialibera.railway import parse_station
@@ -51,8 +52,16 @@ def test_railml_3_keeps_names_lengths_and_kinds(imported):
         {"02": "normal"},
         ("Via_Roma",),
     )
-    assert [spec.tracks[name].length for name in ("A", "I", "II", "B")] == [800, 500, 500, 980]
-    assert [signal.kind for signal in spec.signals.values()] == ["starter", "starter", "home"]
+    lengths = [spec.tracks[name].length for name in ("A", "A_2", "I", "II", "B")]
+    assert lengths == [100, 700, 500, 500, 980]
+    kinds = {name: signal.kind for name, signal in spec.signals.items()}
+    assert kinds == {
+        "AW": "distant",
+        "E1": "starter",
+        "E2": "starter",
+        "HW": "home",
+        "M1": "shunting",
+    }
     assert (spec.drawing["West"], spec.drawing["East"]) == ((0, 0), (400, 0))
     assert [spec.drawing[joint][1] for joint in spec.tracks["II"].ends] == [20, 20]
 
@@ -61,8 +70,6 @@ def test_railml_3_keeps_names_lengths_and_kinds(imported):
     ("fragment", "note"),
     [
         ('name="HW"', "assumed: signal HW stands at the detector 4 m ahead"),
-        ('name="AW"', "left out: distant signal AW"),
-        ('name="M1"', "left out: shunting signal M1"),
         ('id="d7"', "left out: clearance point d7"),
         ("Via Roma", "assumed: level crossing Via Roma is called Via_Roma"),
     ],
@@ -94,7 +101,7 @@ def test_however_it_was_saved_the_station_is_the_same(imported, content):
 def test_repeated_missing_and_unusable_names(imported):
     changes = [('name="E2"', 'name="e1"'), ('<name name="HW"/>', ""), ('name="02"', 'name="01"')]
     station, notes = imported(edited(LOOP, *changes, ('name="II"', 'name="bin. 2, #b"')))
-    assert set(station.spec.signals) == {"E1", "e1_2", "g1"}
+    assert set(station.spec.signals) == {"E1", "e1_2", "g1", "AW", "M1"}
     assert set(station.spec.points) == {"01", "01_2"}
     assert "bin._2_b" in station.layout.sections
     assert "signal e1 is called e1_2, since its name is repeated" in notes
@@ -133,7 +140,7 @@ def test_sections_given_as_stretches_of_track(imported):
 
 def test_without_an_interlocking_part_signals_are_taken_as_main(imported):
     station, notes = imported(without(LOOP, "interlocking"))
-    assert set(station.spec.signals) == {"AW", "HW", "E1", "E2"}
+    assert set(station.spec.signals) == {"AW", "HW", "E1", "E2", "M1"}
     assert "signal AW has no function, so it is a main signal" in notes
 
 
@@ -159,7 +166,9 @@ def test_railml_2_with_a_root_of_infrastructure(imported):
     assert station.routes["A-East"].conflicts == {"B-South"}
     assert station.routes["A-East"].crossings == ("PL7",)
     assert (list(station.spec.diamonds), station.spec.ends["South"].kind) == (["X"], "buffer")
-    for note in ("distant signal Va", "speed signal g3", "derailer trap", "B is of kind home"):
+    assert station.spec.signals["Va"].kind == "distant"
+    assert station.routes["A-East"].points == {"trap": "reverse"}
+    for note in ("speed signal g3", "derailer trap protects the nearest", "B is of kind home"):
         assert note in notes
 
 
@@ -175,7 +184,7 @@ def test_a_slip_is_two_points_in_one_section(imported, kind, routes):
     assert list(station.routes) == routes
     assert len({station.layout.pieces[name].section for name in station.spec.points}) == 1
     assert len(station.spec.points) == 2
-    assert "reverse" not in station.routes["A-East"].points.values()
+    assert "reverse" not in map(station.routes["A-East"].points.get, station.spec.points)
     assert station.routes["A-South"].speed_kmh == 40
     assert "B-South" in station.routes["A-East"].conflicts
 
@@ -187,7 +196,7 @@ def test_a_three_way_switch_is_two_points(imported):
     )
     station, _ = imported(text)
     assert {"A-East", "A-North", "A-South"} <= station.routes.keys()
-    assert list(station.routes["A-East"].points.values()) == ["normal", "normal"]
+    assert [station.routes["A-East"].points[name] for name in station.spec.points] == ["normal"] * 2
 
 
 def test_a_crossing_described_on_both_its_tracks(imported):
@@ -218,20 +227,28 @@ def test_railml_2_drawing(imported):
 
 def sample_stations():
     texts = [path.read_text("utf-8") for path in sorted(STATIONS.glob("*.yaml"))]
+    texts += [random_station_text(seed, shunting=True) for seed in range(40, 52)]
     for text in (*texts, *map(random_station_text, range(40))):
         # railML has no spring points, and the import gives lines and signalling their defaults.
         for old, new in (("spring", "electric"), ("direction: in", "direction: both")):
             text = text.replace(old, new)
-        yield parse_station(text, overrides={"signalling": "lineside"})
+        data = parse_yaml(text, "station").data | {"signalling": "lineside", "omit_routes": []}
+        yield parse_station(station_text(data))
 
 
 @pytest.mark.parametrize("write", [as_railml_2, as_railml_3])
 def test_a_station_written_as_railml_comes_back_with_its_routes(imported, write):
+    def kinds(station):
+        signals = {name: signal.kind for name, signal in station.spec.signals.items()}
+        layout, derailers = station.layout, station.spec.derailers
+        return signals, {name: layout.piece_of(name).kind for name in derailers}
+
     def essence(station):
         return sorted(
             (
                 route.origin,
-                route.destination,
+                route.ends_at if route.ends_at == "siding" else route.destination,
+                list(route.low_signals),
                 list(route.points.items()),
                 len(route.sections),
                 route.speed_kmh or 0,
@@ -242,6 +259,7 @@ def test_a_station_written_as_railml_comes_back_with_its_routes(imported, write)
     for seed, original in enumerate(sample_stations()):
         station, _ = imported(write(original, seed))
         assert essence(station) == essence(original), original.spec.name
+        assert kinds(station) == kinds(original)
         if write is as_railml_3:
             assert set(map(frozenset, station.spec.coupled)) == set(
                 map(frozenset, original.spec.coupled)

@@ -7,6 +7,7 @@ from lxml.builder import E
 from lxml.etree import tostring
 
 FUNCTIONS = {"home": "home", "inner": "intermediate", "starter": "exit"}
+LESSER = {"shunting": "shunting", "distant": "distant", "limit": "other:shuntingLimit"}
 
 
 def _is_boundary(station, joint):
@@ -38,6 +39,12 @@ def as_railml_3(station, seed):
         position = str(port[1] * lengths[port[0]])
         return E.spotLocation(netElementRef=port[0], pos=position, applicationDirection=direction)
 
+    def movable(tag, name):
+        partners = (other for other in layout.group_of(name) if other != name)
+        related = (E.relatedMovableElement(ref=f"l{other}") for other in partners)
+        locked = str(spec.all_points[name].drive == "hand").lower()
+        return E(tag, E.refersTo(ref=f"s{name}"), *related, id=f"l{name}", isKeyLocked=locked)
+
     for name, piece in layout.pieces.items():
         if piece.kind == "track":
             key, side = element(f"n{name}", piece.length_m)
@@ -63,12 +70,7 @@ def as_railml_3(station, seed):
         assets.append(
             E.switchIS(E.name(name=name), left, right, id=f"s{name}", branchCourse="right")
         )
-        partners = (other for other in layout.group_of(name) if other != name)
-        related = (E.relatedMovableElement(ref=f"l{other}") for other in partners)
-        locked = str(point.drive == "hand").lower()
-        logic.append(
-            E.switchIL(E.refersTo(ref=f"s{name}"), *related, id=f"l{name}", isKeyLocked=locked)
-        )
+        logic.append(movable("switchIL", name))
 
     bounds = defaultdict(list)
     for joint, names in layout.pieces_at.items():
@@ -94,7 +96,14 @@ def as_railml_3(station, seed):
         side = dice.choice(layout.pieces_at[signal.at])
         place = spot(outer[side, signal.at], inwards=side == signal.into)
         assets.append(E.signalIS(E.name(name=name), place, id=f"g{name}"))
-        logic.append(E.signalIL(E.refersTo(ref=f"g{name}"), function=FUNCTIONS[signal.kind]))
+        logic.append(
+            E.signalIL(E.refersTo(ref=f"g{name}"), function=(FUNCTIONS | LESSER)[signal.kind])
+        )
+    for name, derailer in spec.derailers.items():
+        side = dice.choice(layout.pieces_at[derailer.at])
+        place = spot(outer[side, derailer.at], inwards=side == derailer.protects)
+        assets.append(E.derailerIS(E.name(name=name), place, id=f"s{name}"))
+        logic.append(movable("derailerIL", name))
     return tostring(E.railML(E.infrastructure(topology, assets), logic, version="3.2"))
 
 
@@ -122,11 +131,15 @@ def as_railml_2(station, seed):
             kind = kind if link(piece, joint) else "sidingTrack"
             if _is_boundary(station, joint):
                 marks.append(E.trainDetector(id=f"d{piece}.{joint}", pos=position))
-            if name := layout.signal_into(piece, joint):
-                function, direction = FUNCTIONS[spec.signals[name].kind], ("up", "down")[side]
-                marks.append(
-                    E.signal(name=name, pos=position, dir=direction, function=function, type="main")
-                )
+            place = {"pos": position, "dir": ("up", "down")[side]}
+            for what in (*LESSER, *FUNCTIONS):
+                if name := layout.signal_into(piece, joint, [what]):
+                    function = {"function": FUNCTIONS[what]} if what in FUNCTIONS else {}
+                    marks.append(
+                        E.signal(place, function, name=name, type=LESSER.get(what, "main"))
+                    )
+            if name := layout.derailer_at(piece, joint):
+                marks.append(E.derailer(place, id=name))
         tracks.append(E.track(topology, marks, id=f"t{len(tracks)}", type=kind))
 
     def branch(piece, joint, orientation, **more):

@@ -10,23 +10,26 @@ from pathlib import Path
 from typing import Any
 
 from vialibera.files import BadInput, Problem
+from vialibera.formats.railml.couplings import Couplings
 from vialibera.formats.railml.junctions import Draft, JunctionBuilder
 from vialibera.formats.railml.naming import Names
 from vialibera.formats.railml.network import Mark, Network, Passage, Port, SignalKind
 from vialibera.formats.railml.sections import name_sections
-from vialibera.formats.railml.source import Source, every, first, given_name, label
+from vialibera.formats.railml.source import Element, Source, every, first, given_name, label
 from vialibera.formats.railml.stretches import Cut, Junction, Stretch, find_stretches
 from vialibera.formats.railml.version2 import read_version_2
 from vialibera.formats.railml.version3 import read_version_3
 from vialibera.formats.station_text import station_text
 from vialibera.railway.findings import MAX_ELEMENTS
 from vialibera.railway.load import parse_station
-from vialibera.railway.spec import Position
+from vialibera.railway.spec import Position, Signal
 from vialibera.railway.station import Station
+from vialibera.railway.table.approaches import announced_by
 
 _LONGEST_PIECE_M = 100_000
 _FASTEST_KMH = 400
 _PLACED = ("netElement", "netRelation", "track", "switch", "signal", "signalIS", "trainDetector")
+_DERAILERS = ("derailer", "derailerIS")
 
 
 @dataclass(frozen=True)
@@ -39,20 +42,45 @@ class Imported:
 def import_railml(path: str | Path, station_file: str = "station") -> Imported:
     """The checked station, whose `text` is the file to write as `station_file`."""
     source = Source(path)
-    data = Converter(source).convert()
+    converter = Converter(source)
+    data = converter.convert()
+    _drop_idle_distants(data, converter.distants, source)
     notes = sorted(dict.fromkeys(source.notes), key=lambda note: note.line or 0)
     comments = [f"Imported from {Path(path).name}. Compare it with the signalling plan."]
     comments += [""] * bool(notes) + [note.cause for note in notes]
+    return Imported(_checked(station_text(data, comments), station_file, source), tuple(notes))
+
+
+def _checked(text: str, station_file: str, source: Source) -> Station:
     try:
-        return Imported(parse_station(station_text(data, comments), station_file), tuple(notes))
+        return parse_station(text, station_file)
     except BadInput as error:
         causes = (f"gives a station that is refused: {fault.cause}" for fault in error.problems)
         raise BadInput(Problem(source.file, None, cause) for cause in causes) from error
 
 
+def _drop_idle_distants(data: dict[str, Any], distants: dict[str, Element], source: Source) -> None:
+    """SIG-2 refuses a distant signal that does not lead to one main signal with aspects."""
+    if not distants:
+        return
+    others = {name: one for name, one in data["signals"].items() if name not in distants}
+    station = _checked(station_text(data | {"signals": others}), "station", source)
+    signals = {name: Signal(**data["signals"][name]) for name in distants}
+    spec = station.spec.model_copy(update={"signals": signals})
+    for name, element in distants.items():
+        if spec.signalling == "etcs-l2":
+            why = "since an ETCS L2 line has no aspects"
+        elif announced_by(name, spec, station.layout) is None:
+            why = "which meets a facing point or an end before a main signal"
+        else:
+            continue
+        source.left_out(element, f"distant signal {name}, {why}")
+        del data["signals"][name]
+
+
 class Converter:
     def __init__(self, source: Source) -> None:
-        if sum(1 for _ in every(source.root, *_PLACED)) > MAX_ELEMENTS:
+        if sum(1 for _ in every(source.root, *_PLACED, *_DERAILERS)) > MAX_ELEMENTS:
             raise source.refusal(None, f"is over the limit of {MAX_ELEMENTS:,} elements")
         self._source = source
         self._network: Network = (read_version_3 if source.is_version_3 else read_version_2)(source)
@@ -66,8 +94,10 @@ class Converter:
         self._rows: dict[Stretch, list[Draft | None]] = {}
         self._joints: dict[Cut, str] = {}
         self._destinations = Names(source)
+        self._couplings = Couplings(self._network, source)
         # The names that signals and ends were given, by their ids.
         self.names: dict[str, str] = {}
+        self.distants: dict[str, Element] = {}
 
     def convert(self) -> dict[str, Any]:
         self._lay_pieces()
@@ -78,12 +108,14 @@ class Converter:
             for cut in stretch.cuts:
                 self._name_joint(cut)
         data: dict[str, Any] = {"format": 1, "name": self._station_name()}
-        if signals and all(mark.is_board for _, mark, _, _ in signals):
+        mains = [mark for _, mark, _, _ in signals if mark.is_main]
+        if mains and all(mark.is_board for mark in mains):
             self._source.assumed(None, "the line is ETCS L2, since every signal is a marker board")
             data["signalling"] = "etcs-l2"
         for table in ("tracks", "points", "diamonds"):
             data[table] = {one.name: self._piece(one) for one in self._drafts if one.table == table}
-        data["coupled"] = self._coupled()
+        data["derailers"], pairs = self._derailers()
+        data["coupled"] = pairs + self._couplings.crossovers(self._rows)
         data["signals"] = {
             name: self._signal(mark, stretch, index, ends) for name, mark, stretch, index in signals
         }
@@ -154,12 +186,31 @@ class Converter:
         for stretch in self._stretches:
             for index, cut in enumerate(stretch.cuts):
                 for mark in cut.signals.values():
-                    name = self._destinations.of("signal", label(mark.element), "S", mark.element)
-                    if not given_name(mark.element):
-                        self._source.assumed(mark.element, f"a signal with no name is {name}")
-                    self.names.setdefault(mark.key, name)
-                    signals.append((name, mark, stretch, index))
-        return sorted(signals, key=lambda signal: signal[0])
+                    signals.append((mark, stretch, index))
+        # Where names repeat, the main signals keep theirs.
+        signals.sort(key=lambda signal: not signal[0].is_main)
+        named = [
+            (self._name_signal(mark, stretch.cuts[i]), mark, stretch, i)
+            for mark, stretch, i in signals
+        ]
+        return sorted(named, key=lambda signal: signal[0])
+
+    def _name_signal(self, mark: Mark, cut: Cut) -> str:
+        element, wish = mark.element, label(mark.element)
+        main = cut.signals.get((mark.forward, False))
+        if mark.is_low and main and label(main.element) == wish:
+            name = self._destinations.near(f"m{wish}", "S")
+            self._source.assumed(element, f"the low signal at the foot of {wish} is called {name}")
+        else:
+            name = self._destinations.of("signal", wish, "S", element)
+            if not given_name(element):
+                self._source.assumed(element, f"a signal with no name is {name}")
+        self.names.setdefault(mark.key, name)
+        if mark.kind == "distant":
+            self.distants[name] = element
+        elif mark.kind == "limit":
+            self._source.assumed(element, f"signal {name} is a limit of shunting")
+        return name
 
     def _signal(self, mark: Mark, stretch: Stretch, index: int, ends: dict[str, Any]) -> Any:
         into = self._rows[stretch][index + mark.forward]
@@ -167,7 +218,8 @@ class Converter:
         kind: SignalKind | None = mark.kind
         if kind is None:
             rear = stretch.cuts[: index + 1] if mark.forward else stretch.cuts[index:][::-1]
-            is_first = sum(mark.forward in cut.signals for cut in rear) == 1
+            passed = (cut.signals.get((mark.forward, False)) for cut in rear)
+            is_first = sum(one.is_main for one in passed if one) == 1
             is_from_line = ends.get(self._joints[rear[0]], {}).get("kind") == "line"
             kind = "home" if is_first and is_from_line else "inner"
             self._source.assumed(mark.element, f"signal {label(mark.element)} is of kind {kind}")
@@ -225,31 +277,30 @@ class Converter:
             piece["speed"] = min(int(draft.speed_kmh), _FASTEST_KMH)
         else:
             self._source.assumed(draft.element, f"point {draft.name} allows 30 km/h reversed")
-        return piece | ({"drive": "hand"} if self._is_hand(draft) else {})
+        return piece | ({"drive": "hand"} if self._couplings.is_hand(draft) else {})
 
-    def _is_hand(self, point: Draft) -> bool:
-        return not point.switches.isdisjoint(self._network.key_locked)
-
-    def _coupled(self) -> list[list[str]]:
-        """The crossovers whose two switches the file relates; other pairs may not move alike."""
-        related = {frozenset(pair) for pair in self._network.related}
-        groups = []
-        for stretch, (one, *_, other) in self._rows.items():
-            if one is None or other is None or one is other:
-                continue
-            legs = [(one, stretch.cuts[0]), (other, stretch.cuts[-1])]
-            if any(end.table != "points" or end.joints[2] is not cut for end, cut in legs):
-                continue
-            pairs = related & {frozenset((a, b)) for a in one.switches for b in other.switches}
-            if pairs and self._is_hand(one) == self._is_hand(other):
-                groups.append([one.name, other.name])
-                related -= pairs
-            elif not any(cut.signals for cut in stretch.cuts):
-                text = f"{one.name} and {other.name} form a crossover but are not coupled"
-                self._source.assumed(one.element, text)
-        for pair in sorted(map(sorted, related)):
-            self._source.left_out(None, f"the relation of {' and '.join(pair)}: not a crossover")
-        return groups
+    def _derailers(self) -> tuple[dict[str, Any], list[list[str]]]:
+        """The derailers, and each that the file relates to a point, paired with that point."""
+        names = Names(self._source)
+        for draft in self._drafts:
+            names.claim(draft.name)
+        derailers: dict[str, Any] = {}
+        pairs = []
+        for stretch, row in self._rows.items():
+            for index, cut in enumerate(stretch.cuts):
+                for forward, mark in cut.derailers.items():
+                    wish, protected = label(mark.element), row[index + forward]
+                    if protected is None:
+                        self._source.left_out(mark.element, f"derailer {wish}, which faces an end")
+                        continue
+                    name = names.of("derailer", wish, "D", mark.element)
+                    derailers[name] = {"at": self._joints[cut], "protects": protected.name}
+                    if mark.key in self._network.key_locked:
+                        derailers[name]["drive"] = "hand"
+                    ahead = row[-forward], stretch.cuts[-forward]
+                    if point := self._couplings.with_derailer(mark, *ahead):
+                        pairs.append([point.name, name])
+        return derailers, pairs
 
     def _crossings(self) -> dict[str, Any]:
         sections: dict[str, dict[str, None]] = defaultdict(dict)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 from vialibera.formats.railml.source import Element
+from vialibera.railway.spec import LOW, MAIN
 
 Member = TypeVar("Member")
-SignalKind = Literal["home", "inner", "starter"]
+SignalKind = Literal["home", "inner", "starter", "shunting", "distant", "limit"]
 # A position along an edge, and where it is drawn.
 Anchor = tuple[float, float, float]
 
@@ -26,6 +28,15 @@ SIGNAL_KINDS: dict[str, SignalKind] = {
     "lineInterface": "inner",
     "junction": "inner",
 }
+# railML has no word for a limit of shunting, but lets a file add its own.
+_LIMIT = re.compile(r"other:(?=.*shunt)(?=.*(limit|stop|end))", re.IGNORECASE)
+
+
+def lesser_kind(word: str, *, is_fixed: bool) -> SignalKind | None:
+    """What a signal of that type or function is, unless it is a main signal or none of ours."""
+    if _LIMIT.match(word) or (word == "shunting" and is_fixed):
+        return "limit"
+    return "shunting" if word == "shunting" else "distant" if word == "distant" else None
 
 
 class Port(NamedTuple):
@@ -43,7 +54,7 @@ Passage = frozenset[Port]
 class Mark:
     """Something that stands at one place on the track."""
 
-    what: Literal["signal", "detector", "crossing", "buffer", "line"]
+    what: Literal["signal", "derailer", "detector", "crossing", "buffer", "line"]
     position_m: float
     element: Element
     # Its id; for a level crossing, what its parts on several tracks have in common.
@@ -52,6 +63,17 @@ class Mark:
     forward: bool = True
     kind: SignalKind | None = None
     is_board: bool = False
+    # A derailer's `forward` is the way of the vehicles it stops, if the file says so.
+    has_direction: bool = True
+
+    @property
+    def is_main(self) -> bool:
+        return self.kind is None or self.kind in MAIN
+
+    @property
+    def is_low(self) -> bool:
+        """Such a one may share its post with a main or a distant signal."""
+        return self.kind in (*LOW, "limit")
 
 
 @dataclass
@@ -87,7 +109,7 @@ class Network:
     touching: list[tuple[Port, Port]] = field(default_factory=list)
     # Each named detection section, with the keys of the marks that bound it.
     sections: list[tuple[Element, set[str]]] = field(default_factory=list)
-    # By the ids of switches.
+    # By the ids of switches and derailers.
     key_locked: set[str] = field(default_factory=set)
     related: list[tuple[str, str]] = field(default_factory=list)
     # For each switch that routes may name, its left and its right passage.

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vialibera.formats.railml.convert import Converter
 from vialibera.formats.railml.naming import Names
+from vialibera.formats.railml.signal_roles import shunting_routes
 from vialibera.formats.railml.source import (
     Element,
     Source,
@@ -32,7 +33,7 @@ def read_railml_routes(path: str | Path) -> StatedTable:
     if len(listed) > MAX_ROUTES:
         raise source.refusal(None, f"is over the limit of {MAX_ROUTES:,} routes")
     reader = _RouteReader(source, listed)
-    routes = tuple(reader.read(route) for route in listed if reader.is_for_trains(route))
+    routes = tuple(map(reader.read, listed))
     return StatedTable(source.file, routes, states_trailing_points=False, notes=tuple(source.notes))
 
 
@@ -44,6 +45,7 @@ class _RouteReader:
         # What the import assumed is the import's to report.
         source.notes.clear()
         self._by_id = {value(one, "id"): one for one in source.root.iter("*") if value(one, "id")}
+        self._is_shunting = shunting_routes(source)
         names = Names(source)
         self._names = {route: names.near(label(route), "route") for route in listed}
         self._conflicts: dict[str, list[str]] = defaultdict(list)
@@ -51,13 +53,7 @@ class _RouteReader:
             for other in children(conflict, "conflictsWithRoute"):
                 route = self._by_id.get(key := value(other, "ref"))
                 name = key if route is None else self._names.get(route, key)
-                if route is None or self._kind_of(route) != "shunting":
-                    self._conflicts[reference(conflict, "refersToRoute")].append(name)
-
-    def is_for_trains(self, route: Element) -> bool:
-        if is_shunting := self._kind_of(route) == "shunting":
-            self._source.left_out(route, f"shunting route {label(route)}")
-        return not is_shunting
+                self._conflicts[reference(conflict, "refersToRoute")].append(name)
 
     def read(self, route: Element) -> StatedRoute:
         conflicts = tuple(self._conflicts.get(value(route, "id"), ()))
@@ -68,10 +64,8 @@ class _RouteReader:
             destination=self._place(first(route, "routeExit")),
             points=self._points(route),
             conflicts=conflicts if self._conflicts else None,
+            is_shunting=self._is_shunting.get(route),
         )
-
-    def _kind_of(self, route: Element) -> str:
-        return value(self._by_id.get(reference(route, "handlesRouteType")), "genericRouteType")
 
     def _place(self, element: Element | None) -> str:
         """Follow a route's end, through the interlocking's signal, to the track's."""

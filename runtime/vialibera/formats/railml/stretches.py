@@ -36,8 +36,10 @@ class Cut:
     divides_sections: bool = False
     # The detectors and the buffer that lie here.
     keys: set[str] = field(default_factory=set)
-    # By their direction.
-    signals: dict[bool, Mark] = field(default_factory=dict)
+    # By their direction, and whether they are low.
+    signals: dict[tuple[bool, bool], Mark] = field(default_factory=dict)
+    # By the direction of the vehicles that they stop.
+    derailers: dict[bool, Mark] = field(default_factory=dict)
     drawn_at: tuple[float, float] | None = None
 
 
@@ -146,9 +148,13 @@ def _cut(stretch: Stretch, source: Source, *, has_detection: bool) -> None:
             cut = _cut_at(stretch, mark.position_m)
             cut.divides_sections = True
             cut.keys.add(mark.key)
-    for mark in stretch.marks:
+    # Main signals go first, so that no other takes the place of one.
+    for mark in sorted(stretch.marks, key=lambda mark: not mark.is_main):
         if mark.what == "signal":
             _place_signal(stretch, mark, source, has_detection=has_detection)
+    for mark in stretch.marks:
+        if mark.what == "derailer":
+            _place_derailer(stretch, mark, source, has_detection=has_detection)
 
     is_loop = stretch.junctions[0] is stretch.junctions[1]
     if not stretch.cuts and not is_loop and stretch.length_m <= NEAR_JUNCTION_M:
@@ -167,31 +173,55 @@ def _place_signal(stretch: Stretch, signal: Mark, source: Source, *, has_detecti
     def ahead_m(cut: Cut) -> float:
         return (cut.position_m - signal.position_m) * (1 if signal.forward else -1)
 
+    def takes_it(cut: Cut) -> bool:
+        if (beside := cut.signals.get((signal.forward, False))) and not signal.is_main:
+            is_one_post = abs(beside.position_m - signal.position_m) <= SNAP_BACK_M
+            return is_one_post and beside.is_main
+        is_near = bool(cut.keys) and -SNAP_BACK_M <= ahead_m(cut) <= SNAP_AHEAD_M
+        return is_near and place not in cut.signals and signal.kind != "distant"
+
+    place = signal.forward, signal.is_low
     index = bisect_left(stretch.cuts, signal.position_m, key=lambda cut: cut.position_m)
-    near = [
-        cut
-        for cut in stretch.cuts[max(index - 1, 0) : index + 1]
-        if cut.keys and -SNAP_BACK_M <= ahead_m(cut) <= SNAP_AHEAD_M
-        if signal.forward not in cut.signals
-    ]
+    near = [cut for cut in stretch.cuts[max(index - 1, 0) : index + 1] if takes_it(cut)]
     name = label(signal.element)
     if near:
         cut = min(near, key=lambda cut: abs(ahead_m(cut)))
     else:
         cut = _cut_at(stretch, signal.position_m)
-    if twin := cut.signals.get(signal.forward):
+    if twin := cut.signals.get(place):
         text = f"signal {name}, which stands where {label(twin.element)} does"
         source.left_out(signal.element, text)
         return
-    cut.signals[signal.forward] = signal
+    cut.signals[place] = signal
+    if signal.kind == "distant":
+        # The logic never asks whether a vehicle has passed it.
+        cut.divides_sections |= not has_detection
+        return
     if abs(moved_m := ahead_m(cut)) > _SAME_PLACE_M:
         way = "ahead" if moved_m > 0 else "in rear"
-        text = f"signal {name} stands at the detector {abs(moved_m):.0f} m {way}"
+        text = f"signal {name} stands at the {'detector' if cut.keys else 'signal'}"
+        text += f" {abs(moved_m):.0f} m {way}"
         source.assumed(signal.element, text)
     elif has_detection and not cut.divides_sections:
         text = f"a section ends at signal {name}, although no detector is near it"
         source.assumed(signal.element, text)
     cut.divides_sections = True
+
+
+def _place_derailer(stretch: Stretch, mark: Mark, source: Source, *, has_detection: bool) -> None:
+    name, forward = label(mark.element), mark.forward
+    if not mark.has_direction:
+        sides = [side for side in (0, 1) if stretch.junctions[side]]
+        if not sides:
+            source.left_out(mark.element, f"derailer {name}, which has no direction")
+            return
+        forward = bool(min(sides, key=lambda side: stretch.from_end_m(side, mark.position_m)))
+        source.assumed(mark.element, f"derailer {name} protects the nearest junction")
+    cut = _cut_at(stretch, mark.position_m)
+    cut.divides_sections |= not has_detection
+    if (twin := cut.derailers.setdefault(forward, mark)) is not mark:
+        text = f"derailer {name}, which lies where {label(twin.element)} does"
+        source.left_out(mark.element, text)
 
 
 def _draw(stretch: Stretch) -> None:

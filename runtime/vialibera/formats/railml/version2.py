@@ -13,7 +13,9 @@ from vialibera.formats.railml.network import (
     Mark,
     Network,
     Port,
+    SignalKind,
     Way,
+    lesser_kind,
 )
 from vialibera.formats.railml.source import (
     Element,
@@ -214,8 +216,11 @@ class _Reader:
 
     def _read_marks(self, element: Element, track: _Track) -> None:
         for signal in every(element, "signal"):
-            if self._is_main(signal) and (at_m := self._place(signal, track)) is not None:
-                self._read_signal(signal, at_m, track)
+            is_fixed = value(signal, "switchable") == "false"
+            kind = lesser_kind(value(signal, "type"), is_fixed=is_fixed)
+            if (kind or self._is_main(signal)) and (at_m := self._place(signal, track)) is not None:
+                kind = kind or SIGNAL_KINDS.get(value(signal, "function"))
+                self._read_signal(signal, kind, at_m, track)
         for part in every(element, "trainDetector", "trackCircuitBorder", "trackCircuit"):
             if (at_m := self._place(part, track)) is None:
                 continue
@@ -232,7 +237,11 @@ class _Reader:
                 key = f"{label(part)}@{value(part, 'absPos')}"
                 self._put(Mark("crossing", at_m, part, key), track)
         for part in every(element, "derailer"):
-            self._source.left_out(part, f"derailer {label(part)}")
+            if (at_m := self._place(part, track)) is not None:
+                way = value(part, "dir")
+                mark = Mark("derailer", at_m, part, value(part, "id"), way != "down")
+                mark.has_direction = way in ("up", "down")
+                self._put(mark, track)
 
     def _is_main(self, signal: Element) -> bool:
         kind = value(signal, "type")
@@ -246,12 +255,13 @@ class _Reader:
         self._source.assumed(signal, f"signal {label(signal)} has no type, so it is a main signal")
         return True
 
-    def _read_signal(self, signal: Element, at_m: float, track: _Track) -> None:
+    def _read_signal(
+        self, signal: Element, kind: SignalKind | None, at_m: float, track: _Track
+    ) -> None:
         direction = value(signal, "dir")
         if direction not in ("up", "down", "both"):
             self._source.left_out(signal, f"signal {label(signal)}, which has no direction")
             return
-        kind = SIGNAL_KINDS.get(value(signal, "function"))
         is_board = value(first(signal, "etcs"), "level_2") == "true"
         for forward in (True, False) if direction == "both" else (direction == "up",):
             mark = Mark("signal", at_m, signal, value(signal, "id"), forward, kind, is_board)

@@ -10,7 +10,6 @@ from typing import Literal
 
 from vialibera.formats.railml.network import (
     DEFAULT_LENGTH_M,
-    SIGNAL_KINDS,
     Edge,
     Groups,
     Mark,
@@ -19,6 +18,7 @@ from vialibera.formats.railml.network import (
     Port,
     Way,
 )
+from vialibera.formats.railml.signal_roles import SignalRoles
 from vialibera.formats.railml.source import (
     Element,
     Source,
@@ -60,6 +60,7 @@ class _Reader:
             self._read_switch(switch)
         self._read_switch_logic()
         self._read_signals()
+        self._read_derailers()
         self._read_detection()
         self._read_other_marks()
         self._read_drawing()
@@ -169,7 +170,7 @@ class _Reader:
 
     def _read_switch_logic(self) -> None:
         network = self._network
-        logic = list(every(self._root, "switchIL"))
+        logic = list(every(self._root, "switchIL", "derailerIL"))
         switches = {value(one, "id"): reference(one, "refersTo") for one in logic}
         passages: dict[str, list[Passage]] = defaultdict(list)
         for passage, way in network.ways.items():
@@ -226,45 +227,33 @@ class _Reader:
             self._network.edges[edge].marks.append(Mark(what, at_m, element, key))
 
     def _read_signals(self) -> None:
-        logic = {reference(one, "refersTo"): one for one in every(self._root, "signalIL")}
-        has_functions = any(value(one, "function") for one in logic.values())
-        for signal in every(self._root, "signalIS"):
-            key = value(signal, "id")
-            function = value(logic.get(key), "function")
-            if not self._is_main(signal, function, key in logic, has_functions):
-                continue
+        roles = SignalRoles(self._source)
+        signals = list(every(self._root, "signalIS"))
+        by_id = {value(signal, "id"): signal for signal in signals}
+        for signal in signals:
+            kinds = roles.kinds_of(signal)
+            # The heads of a combined signal may leave their place to their post.
+            post = by_id.get(value(signal, "belongsToParent"))
+            placed = signal if post is None or children(signal, "spotLocation") else post
             is_board = bool(children(signal, "isEtcsSignal"))
-            for edge, at_m, spot in self._spots(signal)[:1]:
+            for edge, at_m, spot in self._spots(placed)[:1] if kinds else ():
                 direction = value(spot, "applicationDirection")
                 if direction not in ("normal", "reverse", "both"):
                     self._source.left_out(signal, f"signal {label(signal)}, which has no direction")
                     continue
+                ways = (True, False) if direction == "both" else (direction == "normal",)
                 self._network.edges[edge].marks += [
-                    Mark("signal", at_m, signal, key, forward, SIGNAL_KINDS.get(function), is_board)
-                    for forward in (
-                        (True, False) if direction == "both" else (direction == "normal",)
-                    )
+                    Mark("signal", at_m, signal, value(signal, "id"), forward, kind, is_board)
+                    for kind, forward in product(kinds, ways)
                 ]
 
-    def _is_main(self, signal: Element, function: str, is_listed: bool, others_are: bool) -> bool:
-        movement = first(signal, "isTrainMovementSignal")
-        stated = function or value(movement, "type") or value(signal, "type")
-        if stated in (*SIGNAL_KINDS, "main", "combined"):
-            return True
-        roles = [tag(part) for part in signal if tag(part).startswith("is")]
-        roles = [role for role in roles if role not in ("isValid", "isEtcsSignal")]
-        name = label(signal)
-        if stated:
-            why = f"{stated} signal {name}"
-        elif movement is None and roles:
-            why = f"{roles[0].removeprefix('is').removesuffix('Signal').lower()} signal {name}"
-        elif others_are and (movement is None or not is_listed):
-            why = f"signal {name}, which the file's interlocking does not list as a main signal"
-        else:
-            self._source.assumed(signal, f"signal {name} has no function, so it is a main signal")
-            return True
-        self._source.left_out(signal, why)
-        return False
+    def _read_derailers(self) -> None:
+        for derailer in every(self._root, "derailerIS"):
+            for edge, at_m, spot in self._spots(derailer)[:1]:
+                way = value(spot, "applicationDirection")
+                mark = Mark("derailer", at_m, derailer, value(derailer, "id"), way != "reverse")
+                mark.has_direction = way in ("normal", "reverse")
+                self._network.edges[edge].marks.append(mark)
 
     def _read_detection(self) -> None:
         for element in every(self._root, "trainDetectionElement", "tvdSection"):
@@ -316,8 +305,6 @@ class _Reader:
                 self._network.edges[edge].marks.append(mark)
             if not spans:
                 self._mark("crossing", crossing, key)
-        for derailer in every(self._root, "derailerIS"):
-            self._source.left_out(derailer, f"derailer {label(derailer)}")
 
     def _read_drawing(self) -> None:
         edges = self._network.edges
