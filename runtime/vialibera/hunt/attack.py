@@ -71,12 +71,15 @@ def _await_commitment(traffic: Traffic) -> Route | None:
     """Until a train is too near a clear signal to stop for it; gives that signal's route."""
     play = traffic.play
     bound = [t for t in play.plant.trains.values() if (s := t.driver.next_signal()) and s.aspect]
+    if traffic.chance(0.5):
+        bound = [train for train in bound if train.driver.is_shunting] or bound
     if not (train := max(bound, key=lambda train: train.now()[1], default=None)):
         return None
     share = traffic.dice.uniform(0.3, 1)
     for _ in range(_LOOKS):
         speed_mps = train.now()[1]
-        distance_m, signal = next(((m, g.signal) for m, g in train.gates() if g.signal), (0, None))
+        ahead = ((away_m, train.driver.signal_at(gate)) for away_m, gate in train.gates())
+        distance_m, signal = next((each for each in ahead if each[1]), (0, None))
         if not (signal and signal.aspect and speed_mps):
             return None
         if (left_m := distance_m - share * braking_distance_m(speed_mps)) < speed_mps:

@@ -70,7 +70,8 @@ def _check_routes_freed(play: Play) -> None:
         return [
             route.name
             for route in play.routes_in("occupied", "releasing")
-            if under_trains.isdisjoint(route.sections)
+            # SHN-3: a shunting route is freed into an occupied last section too.
+            if under_trains.isdisjoint(route.sections[: -route.is_shunting or None])
             and not (route.rear_section in under_trains and _authority_lasts(play, route))
         ]
 
@@ -83,9 +84,8 @@ def _check_routes_freed(play: Play) -> None:
 
 def _authority_lasts(play: Play, route: Route) -> bool:
     """The exception to LIV-3: whatever stands behind the signal may still use the authority."""
-    return play.station.spec.signalling == "etcs-l2" or "by_order" in play.words(
-        "route", route.name
-    )
+    is_kept = route.is_shunting or play.station.spec.signalling == "etcs-l2"
+    return is_kept or "by_order" in play.words("route", route.name)
 
 
 def _unrest(play: Play) -> list[tuple[str, str, str]]:

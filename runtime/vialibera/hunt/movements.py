@@ -7,6 +7,8 @@ from functools import cached_property
 
 from vialibera.hunt.surroundings import Flank, exit_zone, exit_zone_ms, flanks
 from vialibera.railway import Move, Station
+from vialibera.railway.spec import LOW, MAIN
+from vialibera.railway.timing import stopping_s
 from vialibera.sim.plant import Plant, Train
 from vialibera.sim.plant.driver import Authority
 
@@ -23,6 +25,7 @@ class Movement:
     way: list[Move]
     # The signal or end that this way leads to.
     destination: str
+    # It runs out to a line, or onto the track on which a two-way line's trains come in.
     is_departure: bool
     # When the exit-zone time is over; None until the head is in the last section.
     arrived_by_ms: int | None = None
@@ -31,9 +34,14 @@ class Movement:
     # An onward route that was set first takes the place of the exit zone, and of its flanks.
     keeps_exit_zone: bool = False
 
+    @property
+    def is_shunting(self) -> bool:
+        return not self.station.spec.signals[self.origin].is_main
+
     @cached_property
     def flanks(self) -> list[Flank]:
-        return flanks(self.station, self.way) if self.way else []
+        """SHN-2: a shunting move is promised none."""
+        return flanks(self.station, self.way) if self.way and not self.is_shunting else []
 
     @cached_property
     def exit_flanks(self) -> list[Flank]:
@@ -71,6 +79,12 @@ class Movements:
     def __init__(self, station: Station, plant: Plant) -> None:
         self._station = station
         self._plant = plant
+        self._open_track = {
+            (move.piece, move.enter)
+            for name, end in station.spec.ends.items()
+            if end.kind == "line" and end.direction == "both"
+            for move in station.layout.open_from(name)
+        }
         # By train.
         self.current: dict[str, Movement] = {}
         self.standing_since_ms: dict[str, int] = {}
@@ -104,14 +118,48 @@ class Movements:
 
     def _begin(self, train: Train, origin: str) -> Movement:
         signal = self._station.spec.signals[origin]
-        way: list[Move] = []
-        for gate in train.track.gates(
-            self._station.layout.beyond(signal.into or "", signal.at), signal.at
-        ):
-            if gate.move is None or (way and gate.signal):
+        layout, way = self._station.layout, list[Move]()
+        for gate in train.track.gates(layout.beyond(signal.into or "", signal.at), signal.at):
+            ends_way = gate.signal or (not signal.is_main and (gate.low or gate.limit))
+            if gate.move is None or (way and ends_way):
                 break
             way.append(gate.move)
         is_departure = gate.piece is None and self._station.spec.ends[gate.joint].kind == "line"
+        if not signal.is_main:
+            is_departure = any((move.piece, move.leave) in self._open_track for move in way)
         destination = gate.signal.name if gate.signal else gate.joint
         authority = train.driver.authority
         return Movement(self._station, train, authority, origin, way, destination, is_departure)
+
+
+class Clearances:
+    """Who has taken each signal's clearance. A main and a low signal on one post give one."""
+
+    def __init__(self, station: Station, plant: Plant) -> None:
+        self._spec = station.spec
+        self._plant = plant
+        self._taken_by: dict[str, Train] = {}
+        # When a clearance that a train had taken was last put back, and that train.
+        self._ended: dict[str, tuple[int, Train]] = {}
+
+    def follow(self) -> None:
+        for name, train in list(self._taken_by.items()):
+            signal = self._plant.signals[name]
+            if not (signal.aspect or signal.steady or signal.flashing):
+                del self._taken_by[name]
+                self._ended[name] = self._plant.now_ms, train
+
+    def is_shared_by(self, movement: Movement) -> bool:
+        """Notes the movement. Whether it came in on the clearance of another train."""
+        origin, train = movement.origin, movement.train
+        is_shared = self._taken_by.get(origin, train) is not train
+        ended_ms, ahead = self._ended.get(origin, (0, train))
+        put_back = self._plant.signals[origin].put_back
+        if put_back and ahead is not train and train.driver.stopped_by == "trip":
+            is_recent = self._plant.now_ms < put_back[1] + 1000 * stopping_s(self._spec)
+            is_shared |= is_recent and put_back[1] <= ended_ms
+        post = self._spec.signals[origin]
+        for name, signal in self._spec.signals.items():
+            if (signal.at, signal.into) == (post.at, post.into) and signal.kind in MAIN + LOW:
+                self._taken_by[name] = train
+        return is_shared

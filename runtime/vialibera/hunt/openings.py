@@ -72,6 +72,12 @@ class Openings:
             inside = [piece.section for piece in road if piece.section in zone.sections]
             if inside and all("locked" not in play.words("section", s) for s in inside):
                 yield self._exclude, name
+        if train.is_moving and not train.driver.is_on_sight:
+            free = {p.section for p in road if "locked" not in play.words("section", p.section)}
+            for other in play.plant.trains.values() if free else ():
+                for route in play.ground.routes_from.get(other.driver.standing_at or "", ()):
+                    if route.is_shunting and not free.isdisjoint(route.sections):
+                        yield self._shunt_across, route.name
 
     def _other_way(self, point: str) -> str:
         return "reverse" if self._play.plant.points[point].lie == "normal" else "normal"
@@ -81,6 +87,9 @@ class Openings:
 
     def _throw_despite(self, point: str) -> bool:
         return self._play.command(f"throw {point} {self._other_way(point)} despite M1")
+
+    def _shunt_across(self, route: str) -> bool:
+        return self._play.command(f"set {route}")
 
     def _crank(self, point: str) -> bool:
         play = self._play

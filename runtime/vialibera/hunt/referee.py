@@ -11,12 +11,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from vialibera.files.durations import parse_duration_ms
-from vialibera.hunt.movements import Movement, Movements
-from vialibera.hunt.roads import road_of
+from vialibera.hunt.movements import Clearances, Movement, Movements
+from vialibera.hunt.roads import road_of, stop_ahead, stop_behind
 from vialibera.hunt.surroundings import exit_zone, exit_zone_ms
 from vialibera.railway import Route
 from vialibera.railway.kinds import LINE, SIGNAL
-from vialibera.railway.timing import SHORTEST_TRAIN_M, stopping_s
+from vialibera.railway.spec import LOW
+from vialibera.railway.timing import SHORTEST_TRAIN_M
 from vialibera.scenario import Rig
 from vialibera.scenario.rig import SCAN_MS
 from vialibera.sim.plant import Incident, Train
@@ -46,20 +47,22 @@ class Referee:
         self.sites: dict[str, set[str]] = {}
         # Vehicles that somebody has vouched will not move.
         self._staying: set[str] = set()
+        # Those with no crew, which move only when coupled to.
+        self.wagons: set[str] = set()
         self._dropped: str | None = None
         self._dip_ends_ms = self._shunt_returns_ms = self._hold_ends_ms = 0
         self._taken_keys: set[str] = set()
         self._eager: set[str] = set()
         self._let_in: set[str] = set()
+        self._shunted: set[str] = set()
         # The signals from which a route has been set, or may have set itself.
         self._set_from: set[str] = set()
         # Crews that held an unused written order at the last restart.
         self._ordered_before: set[str] = set()
-        # By signal: the route under `release`, `flashing` or `pass`; and whether it was passed.
+        # By signal: the route under `release`, `flashing` or `pass`.
         self._released: dict[str, Route] = {}
         self._on_sight: dict[str, tuple[str, Route]] = {}
-        self._clearance_taken: set[str] = set()
-        self._passed_ms: dict[str, int] = {}
+        self._clearances = Clearances(rig.station, rig.plant)
         # By train: the route that its crew was told. By wagon: the trains and pieces it may hit.
         self._told: dict[str, Route] = {}
         self._targets: dict[str, set[tuple[str, str]]] = {}
@@ -68,11 +71,15 @@ class Referee:
         match words:
             case ["try", "field", "train", name, "from", *options]:
                 return "eager" not in options or not self.stale
-            case ["try", "field", "train", name, "at", *_]:
+            case ["try", "field", "train", _, "at", *_] | ["try", "field", "wagons", *_]:
                 return self._is_quiet() and not self.sites
+            case ["try", "field", "train", _, "out", "of", siding, *_]:
+                return self._may_leave_siding(siding)
             case ["try", "field", "train", name, *rest]:
                 train = self._plant.trains.get(name)
-                return train is not None and self._admits_of_train(train, rest)
+                if train is None or not (train.spans or rest == ["remove"]):
+                    return False
+                return self._admits_of_train(train, rest)
             case ["try", "field", *rest] | ["field", *rest]:
                 return self._admits_in_field(rest)
             case ["try", _, *rest]:
@@ -89,7 +96,7 @@ class Referee:
                 if any(t.is_moving or not t.driver.stopped_by for t in self.in_the_way(route)):
                     return False
                 before = self._before(route.origin)
-                if verb == "pass" and not any(t.driver.standing_at == route.origin for t in before):
+                if verb == "pass" and not any(_waits_for(t, route) for t in before):
                     return False
                 # The signal may be the second ahead of a train that cannot stop for it.
                 before += [t for t in trains if t.is_moving and t.relies_on(route.origin)]
@@ -135,14 +142,20 @@ class Referee:
 
     def _admits_of_train(self, train: Train, words: list[str]) -> bool:
         driver, movement = train.driver, self.movements.current.get(train.name)
+        may_move = train.name not in self._staying and train.name not in self.wagons
         verb, route = self._on_sight.get(driver.standing_at or "", ("", None))
         match words:
-            case ["stop"]:
+            case ["stop", *_]:
                 return not driver.may_pass_at_stop
-            case ["resume"]:
-                return train.name not in self._staying and not (movement and movement.stop_by_ms)
-            case ["reverse"]:
-                return train.name not in self._staying and _has_signal_behind(train)
+            case ["resume"] if movement:
+                return may_move and not movement.stop_by_ms
+            case ["resume"] | ["shunt", _]:
+                return may_move and not driver.may_pass_at_stop and _draws_up(train, words)
+            case ["reverse" | "propel"]:
+                gate = stop_behind(train)
+                return may_move and bool(gate and (gate.signal or gate.low))
+            case ["couple", other]:
+                return driver.is_shunting and other not in self._staying
             case ["remove"]:
                 # Afterwards it is too late to see where it stood.
                 self.is_faultless &= train.is_moving or not self.is_on_a_route(train)
@@ -152,7 +165,7 @@ class Referee:
             case ["overrun", length] if movement:
                 return int(length) < movement.overrun_room_m(self._rig.now_ms)
             case ["order", *told] if route:
-                return told == order_words(route)
+                return told == order_words(route) and _waits_for(train, route)
             case ["pass"] if route and verb == "pass":
                 return self._told.get(train.name) is route and self._block_is_clear(route)
         return False
@@ -182,21 +195,25 @@ class Referee:
             case ["steady" | "flashing" | "pass" as verb, name, *_]:
                 route = self._station.routes[name]
                 self._staying.update(train.name for train in self.in_the_way(route))
+                trains = self._plant.trains.values()
+                self._staying.update(
+                    [t.name for t in trains if t.driver.couples_to in self._staying]
+                )
                 if verb != "steady":
                     self._on_sight[route.origin] = verb, route
             case ["cancel" | "release" as verb, name]:
                 route = self._station.routes[name]
                 self._on_sight.pop(route.origin, None)
                 if verb == "release":
-                    self.is_faultless, self._released[route.origin] = False, route
+                    self.is_faultless = False
+                    self._released |= dict.fromkeys((route.origin, *route.low_signals), route)
                     for movement in current:
                         if _is_on(movement, route):
                             _stop_by(movement, now_ms + self._timers.release_ms)
             case ["set", name]:
                 for route in self._settable[name]:
                     self._set_from.add(route.origin)
-                    if self._released.get(route.origin) is route:
-                        del self._released[route.origin]
+                    self._released = {s: r for s, r in self._released.items() if r is not route}
             case ["regime", "TP/J" | "TP/EDCO"]:
                 self._set_from.update(
                     self._settable[n][0].origin for n in self._station.spec.through
@@ -230,6 +247,8 @@ class Referee:
                 self._taken_keys.add(key)
             case ["tl" | "return", key]:
                 self._taken_keys.discard(key)
+            case ["wagons", name, *_]:
+                self.wagons.add(name)
             case ["roll", wagon, "into", point, *_]:
                 self._targets[wagon] = self._exposed_by(point)
 
@@ -238,13 +257,16 @@ class Referee:
             case ["from", *options] if "eager" in options:
                 self._eager.add(name)
             case ["leave", _, "as", wagons]:
-                self.is_faultless = False
-                self._staying.add(wagons)
+                train = self._plant.trains[wagons]
+                self.is_faultless &= not self.is_on_a_route(train)
+                self.wagons.add(wagons)
             case ["order", *_]:
                 self._told[name] = self._on_sight[
                     self._plant.trains[name].driver.standing_at or ""
                 ][1]
-            case ["reverse"]:
+            case ["shunt", _]:
+                self._told.pop(name, None)
+            case ["reverse" | "propel"]:
                 self._told.pop(name, None)
                 self.is_faultless &= not self._backs_out(self._plant.trains[name])
 
@@ -254,11 +276,7 @@ class Referee:
             self._note_entry(movement)
         if self._ordered_before and now_ms > self._hold_ends_ms:
             self.left_the_world |= not self._ordered_before.isdisjoint(self._plant.trains)
-        self._clearance_taken -= {
-            name
-            for name in self._clearance_taken
-            if not (signals[name].aspect or signals[name].steady or signals[name].flashing)
-        }
+        self._clearances.follow()
         for site, theirs in self.sites.items():
             for name, train in self._plant.trains.items():
                 if _is_unsignalled(train) and self._plant.staff.covers(site, train.pieces()):
@@ -278,18 +296,11 @@ class Referee:
         now_ms, origin = self._rig.now_ms, movement.origin
         self.count += 1
         self._let_in.add(movement.train.name)
+        if movement.is_shunting:
+            self._shunted.add(movement.train.name)
         self._ordered_before.discard(movement.train.name)
         movement.keeps_exit_zone = movement.destination not in self._set_from
-        self.left_the_world |= origin in self._clearance_taken
-        self._clearance_taken.add(origin)
-        # Or it saw the clearance of the train ahead, which put the signal back.
-        if (put_back := self._plant.signals[origin].put_back) and origin in self._passed_ms:
-            is_same = put_back[1] <= self._passed_ms[origin] + self._timers.clear_ms
-            is_recent = now_ms < put_back[1] + 1000 * stopping_s(self._station.spec)
-            self.left_the_world |= (
-                is_same and is_recent and movement.train.driver.stopped_by == "trip"
-            )
-        self._passed_ms[origin] = now_ms
+        self.left_the_world |= self._clearances.is_shared_by(movement)
         # A crew that throws the points as it goes is bound for where it was told.
         if (
             told := self._told.pop(movement.train.name, None)
@@ -315,19 +326,29 @@ class Referee:
         if incident.kind == "people":
             return incident.trains[0] in self.sites[incident.place]
         if incident.kind == "collision" and len(trains) == 2:
-            if all(_is_unsignalled(train) for train in trains):
-                return True
             for one, other in (trains, trains[::-1]):
                 movement = self.movements.current.get(other.name)
-                if one.line and one.name not in self._let_in:
+                if one.line and one.name not in self._let_in and one.driver.is_arriving:
                     return not (movement and movement.is_departure)
+            return all(_is_unsignalled(t) or t.driver.is_on_sight for t in trains) or any(
+                self._runs_in_late(one, other) for one, other in (trains, trains[::-1])
+            )
         return False
+
+    def _runs_in_late(self, train: Train, other: Train) -> bool:
+        """Whether it should have stopped by now, in a track that shunting has entered since."""
+        movement = self.movements.current.get(train.name)
+        is_shunted = other.name in self._shunted or other.name in self.wagons
+        return bool(movement and movement.is_late(self._rig.now_ms) and is_shunted)
 
     def in_the_way(self, route: Route) -> list[Train]:
         """The vehicles in the sections that a light or an order disregards."""
         lies = {name: point.lie for name, point in self._plant.points.items()}
         beyond = [m for at in (lies, None) for m in exit_zone(self._station, route.moves, at).moves]
-        sections = {*route.sections, *self._station.layout.sections_of(beyond)}
+        sections = {
+            *route.sections,
+            *self._station.layout.sections_of(beyond * (not route.is_shunting)),
+        }
         return [t for t in self._plant.trains.values() if not sections.isdisjoint(t.sections())]
 
     def is_on_a_route(self, train: Train) -> bool:
@@ -340,7 +361,7 @@ class Referee:
 
     def _backs_out(self, train: Train) -> bool:
         """Whether it will leave a section of a route merely by drawing up to its signal."""
-        to_signal_m = next(distance_m for distance_m, gate in train.gates() if gate.signal)
+        to_signal_m = next((away_m for away_m, gate in train.gates() if gate.signal or gate.low), 0)
         tail_m = train.head_m + to_signal_m - train.consist.length_m
         kept = {span.piece.section for span in train.spans if span.piece and span.end_m > tail_m}
         words = self._rig.interlocking.words
@@ -357,6 +378,15 @@ class Referee:
             train.is_moving or (name in self.movements.current and not train.driver.standing_at)
             for name, train in self._plant.trains.items()
         )
+
+    def _may_leave_siding(self, siding: str) -> bool:
+        """Only up to a signal, and into a section that no route holds."""
+        layout = self._station.layout
+        section = layout.pieces[layout.pieces_at[siding][0]].section
+        signals = self._station.spec.signals.values()
+        guarded = {layout.beyond(s.into, s.at) for s in signals if s.into and s.kind in LOW}
+        is_guarded = layout.pieces[layout.pieces_at[siding][0]] in guarded
+        return is_guarded and "locked" not in self._rig.interlocking.words("section", section)
 
     def _neighbour_waits(self) -> bool:
         return any(not t.spans for name, t in self._plant.trains.items() if name in self._eager)
@@ -417,21 +447,22 @@ def _stop_by(movement: Movement, deadline_ms: int) -> None:
 
 def _is_on(movement: Movement, route: Route) -> bool:
     head = movement.train.spans[-1].piece
-    return movement.origin == route.origin and bool(head and head.section in route.sections)
+    is_its_own = movement.origin == route.origin or movement.origin in route.low_signals
+    return is_its_own and bool(head and head.section in route.sections)
 
 
 def _revoked_wire(movement: Movement) -> str:
     return SIGNAL.wire(movement.origin, "revoked")
 
 
-def _has_signal_behind(train: Train) -> bool:
-    """Whether the section under its tail ends at a signal that it would face on changing ends."""
-    if not train.spans or (tail := train.spans[0].piece) is None:
-        return False
-    for gate in train.track.gates(tail, train.spans[0].enter):
-        if gate.signal or not gate.piece or gate.piece.section != tail.section:
-            return gate.signal is not None
-    return False
+def _waits_for(train: Train, route: Route) -> bool:
+    driver = train.driver
+    return driver.standing_at == route.origin and driver.is_shunting == route.is_shunting
+
+
+def _draws_up(train: Train, words: list[str]) -> bool:
+    """With no signal behind it, it may go only to the end of the section that it is in."""
+    return (train.driver.is_arriving and words == ["resume"]) or stop_ahead(train) is not None
 
 
 def _is_unsignalled(train: Train) -> bool:

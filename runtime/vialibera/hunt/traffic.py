@@ -10,8 +10,9 @@ from typing import TypeVar
 from vialibera.files.phrases import Names
 from vialibera.hunt.play import Play
 from vialibera.hunt.referee import order_words
+from vialibera.hunt.shunting import Shunting
 from vialibera.railway import Route
-from vialibera.railway.timing import stopping_s, top_speed_mps
+from vialibera.railway.timing import SHORTEST_TRAIN_M, stopping_s, top_speed_mps
 from vialibera.sim.plant import Train
 
 T = TypeVar("T")
@@ -20,6 +21,7 @@ _LENGTHS_M = (20, 20, 45, 90, 150, 150, 300, 750)
 _SPEEDS_KMH = (15, 30, 60, 60, 100, 100, 400, 400, 400, 400)
 _ASK_AGAIN_MS = 30_000
 _GIVE_UP_MS = 120_000
+_MOST_LEFT_M = 2000
 
 
 class Traffic:
@@ -33,6 +35,7 @@ class Traffic:
         self._routes_ahead = dice.choice((1, 2, 3))
         self._numbers = itertools.count(1)
         self._refused_ms: dict[str, int] = {}
+        self.shunting = Shunting(self)
 
     def pick(self, things: Iterable[T]) -> T | None:
         listed = list(things)
@@ -61,6 +64,15 @@ class Traffic:
     def place_trains(self) -> None:
         for _ in range(self.dice.randint(bool(self._focus), self._most_trains)):
             self.place_train(self.any_route().origin)
+        self.shunting.place_wagons()
+
+    def spare_length_m(self, train: Train) -> int | None:
+        """A length of wagons that it could leave."""
+        spare_m = int(train.consist.length_m) - SHORTEST_TRAIN_M - 1
+        lengths_m = (SHORTEST_TRAIN_M, spare_m, (spare_m + SHORTEST_TRAIN_M) // 2)
+        return (
+            min(self.dice.choice(lengths_m), _MOST_LEFT_M) if spare_m > SHORTEST_TRAIN_M else None
+        )
 
     def serve(self) -> None:
         play = self.play
@@ -69,7 +81,8 @@ class Traffic:
                 self._move_on(train)
             if train.spans and not train.driver.stopped_by:
                 self._set_routes(train)
-        if len(play.plant.trains) < self._most_trains and not self._send_train():
+        has_room = len(play.plant.trains.keys() - play.referee.wagons) < self._most_trains
+        if has_room and not (self.shunting.send_from_siding() or self._send_train()):
             self.place_train(self.any_route().origin)
         if self.chance(0.5):
             self._tidy_up()
@@ -89,7 +102,7 @@ class Traffic:
         for train in play.referee.in_the_way(route):
             if not train.driver.stopped_by:
                 play.field(f"train {train.name} stop")
-        verb = self.dice.choice(("steady", "flashing", "pass"))
+        verb = "pass" if route.is_shunting else self.dice.choice(("steady", "flashing", "pass"))
         if verb == "flashing":
             play.command(f"order {route.name} M40")
         if play.command(f"{verb} {route.name}{' M40' * (verb == 'pass')}") and verb != "steady":
@@ -122,10 +135,16 @@ class Traffic:
         play, name, driver = self.play, train.name, train.driver
         now_ms = play.rig.now_ms
         stood_ms = now_ms - play.referee.movements.standing_since_ms.get(name, now_ms)
+        if name in play.referee.wagons:
+            if stood_ms > _GIVE_UP_MS * self.dice.uniform(0.5, 8):
+                self._remove(train)
+            return
         if driver.needs_order and (route := self.set_from(driver.standing_at or "")):
             self._read_out(train, route)
             return
         if driver.stopped_by == "held" and self.chance(0.3) and play.field(f"train {name} resume"):
+            return
+        if self.shunting.move_on(train):
             return
         is_stuck = driver.stopped_by or not play.ground.routes_from.get(driver.standing_at or "")
         if self.chance(0.4 if is_stuck else 0.08) and play.field(f"train {name} reverse"):
@@ -142,6 +161,11 @@ class Traffic:
     def _set_routes(self, train: Train) -> None:
         play, ahead = self.play, train.driver.next_signal()
         signal = ahead.name if ahead else ""
+        if train.driver.standing_at in play.plant.signals:
+            # A train too may have to wait at a low signal.
+            signal = train.driver.standing_at or ""
+        elif train.driver.is_shunting and ahead and ahead.is_main:
+            return
         for _ in range(self._routes_ahead):
             if not play.ground.routes_from.get(signal):
                 return
@@ -153,6 +177,8 @@ class Traffic:
             elif not play.command(f"set {self._maybe_chained(route)}"):
                 self._refused_ms[route.name] = play.rig.now_ms
                 return
+            elif route.is_shunting:
+                self.shunting.plan(train, route)
             signal = route.destination if route.ends_at == "signal" else ""
 
     def _maybe_chained(self, route: Route) -> str:
@@ -170,7 +196,14 @@ class Traffic:
             since_ms = self.play.rig.now_ms - _ASK_AGAIN_MS
             routes = [r for r in routes if self._refused_ms.get(r.name, since_ms) <= since_ms]
             routes = [r for r in routes if r.name not in busy and busy.isdisjoint(r.conflicts)]
-            clear = [r for r in routes if all("clear" in words("section", s) for s in r.sections)]
+            clear = [
+                route
+                for route in routes
+                if all(
+                    "clear" in words("section", s)
+                    for s in route.sections[: -route.is_shunting or None]
+                )
+            ]
             routes = clear if clear or self.chance(0.7) else routes
         focused = [route for route in routes if route in self._focus]
         return self.pick(focused if focused and self.chance(0.8) else routes)

@@ -8,7 +8,6 @@ from vialibera.hunt.openings import overrun
 from vialibera.hunt.roads import road_of
 from vialibera.hunt.traffic import Traffic
 from vialibera.railway import ROLES, Route
-from vialibera.railway.timing import SHORTEST_TRAIN_M
 from vialibera.scenario.rig import SCAN_MS
 from vialibera.sim.plant import Train
 
@@ -41,7 +40,7 @@ class Troubles:
             *(self.release, self.overrun, self.divide, self.send_on_sight) * 2,
             *(self.lose_radio, self.race_for_line, self.fail) * 2,
             *(self.stick_contact, self.lose_link, self.free_keys, self.take_site),
-            *(self.handle_key, self.flash_ahead, self.restart, self.throw_despite),
+            *(self.handle_key, self.flash_ahead, self.restart, self.throw_despite, self.roll),
         )
 
         # What puts a signal back, or may pass for a train.
@@ -170,11 +169,21 @@ class Troubles:
             overrun(self._traffic, train)
 
     def divide(self) -> None:
-        if (train := self._train()) and (spare_m := int(train.consist.length_m) - 21) > 20:
-            length_m = self._dice.choice((SHORTEST_TRAIN_M, spare_m, (spare_m + 20) // 2))
+        if (train := self._train()) and (length_m := self._traffic.spare_length_m(train)):
             self._play.field(
                 f"train {train.name} leave {length_m} as {self._traffic.new_name('W')}"
             )
+
+    def roll(self) -> None:
+        """At a derailer beside a train, however it lies."""
+        play, traffic = self._play, self._traffic
+        movements = play.referee.movements.current.values()
+        flanks = (flank.point for m in movements for flank in m.flanks_ahead(play.rig.now_ms))
+        if derailer := self._pick(name for name in flanks if name in play.station.spec.derailers):
+            wagon = traffic.new_name("W")
+            if play.field(f"roll {wagon} into {derailer}"):
+                self._pause()
+                play.field(f"train {wagon} remove")
 
     def bob(self) -> None:
         section = self._section()
