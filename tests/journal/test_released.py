@@ -12,13 +12,17 @@ from pathlib import Path
 
 import pytest
 
+from journal.runs import Run, bound
 from support import ROOT, STATIONS
 from vialibera.field import load_io_map
+from vialibera.files import BadInput
+from vialibera.journal import format_1
 from vialibera.journal.database import pack, unpack
 from vialibera.journal.reader import Filter, read_journal
 from vialibera.journal.replay import replay
 from vialibera.journal.setup import describe_setup, program_of
-from vialibera.railway import Logic, load_station
+from vialibera.railway import Logic, load_station, parse_charts, parse_station
+from vialibera.railway.binding import bind
 
 FIXTURES = sorted(Path(__file__).with_name("format-1-stations").glob("*.xz"))
 OTHER_RULES = """
@@ -68,3 +72,43 @@ def test_the_stored_model_alone_gives_the_equations_that_ran(file):
     assert stored.equations.circuit.gates == logic.equations.circuit.gates
     assert stored.model.timers_ms == logic.model.timers_ms
     assert all(device in setup["io_map"] for device in io_map.devices)
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """The setup of each station, with the text and the charts that the release had."""
+    setups = []
+    for fixture in FIXTURES[::2]:
+        with read_journal(unpacked(fixture, tmp_path_factory.mktemp("released"))) as reader:
+            setups.append(reader.document(reader.checkpoint_before().subject))
+    return setups
+
+
+def test_a_released_station_keeps_exactly_its_wires_and_routes(released):
+    def outline(model):
+        wires = [(wire.name, wire.direction, wire.rest) for wire in model.wires.values()]
+        paths = {
+            name: [list(row.relations.get(part, ())) for part in ("signal", "sections", "points")]
+            for name, row in model.rows["route"].items()
+        }
+        return sorted(wires), paths
+
+    assert len({setup["station"] for setup in released}) == 4
+    for setup in released:
+        then = format_1.model_of(setup["station"], setup["file"], {})
+        assert outline(bind(parse_station(setup["station"]))) == outline(then)
+
+
+def test_the_charts_of_the_release_run_what_they_know_and_refuse_the_rest(released, folder):
+    charts = parse_charts(released[0]["charts"])
+    run = Run(folder, bound(charts=charts))
+    assert run.give("set H-E1")
+    run.step({})
+    assert run.shows("signal", "H", "proceed")
+    for name, overrides, said in (
+        ("scalo-verde", {}, "signal.yaml: .* older than low signals"),
+        ("borgo-alto", {"aspects": "full"}, "signal.yaml: .* older than `aspects: full`"),
+        ("borgo-alto", {"point_indicators": "true"}, "point.yaml: .* `point_indicators`"),
+    ):
+        with pytest.raises(BadInput, match=said):
+            Logic(load_station(STATIONS / f"{name}.yaml", overrides), charts)

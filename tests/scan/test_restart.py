@@ -21,7 +21,13 @@ RETAINED = {
     ("zone", "M1", "excluded"): ("exclude M1", "include M1"),
     ("line", "LE2", "inhibited"): ("inhibit LE2 on", "inhibit LE2 off"),
     ("station", "regime", "P"): ("regime P", "regime J"),
+    ("signal", "H3", "held"): ("hold H3 on", "hold H3 off"),
+    ("section", "III", "barred"): ("bar section III on M45-{n}", "bar section III off"),
+    ("point", "2a", "barred"): ("bar point 2a on M45-{n}", "bar point 2a off"),
+    ("crossing", "PL1", "by_hand"): ("close PL1 on", "close PL1 off"),
 }
+# The kinds whose restriction would keep the DCO from clearing H1.
+IN_THE_WAY = ("zone", "station")
 OTHERS = ("set H2-E2", "set H1-E1", "cancel H2-E2", "cancel H1-E1")
 
 
@@ -35,9 +41,12 @@ def test_only_a_clean_stop_with_nothing_held_spares_the_hold(rig):
         assert rig.stop() == 0
         return rig.start(hold=True).words("station", "runtime")
 
-    rig.start().accept("inhibit LE2 on")
+    rig.start()
+    given = [restriction for restriction in RETAINED if restriction[0] not in IN_THE_WAY]
+    for restriction in given:
+        rig.accept(RETAINED[restriction][0])
     assert restarted_in() == ["running"]
-    assert "inhibited" in rig.words("line", "LE2")
+    assert [restriction for restriction, stands in retained(rig).items() if stands] == given
     rig.clear_h1()
     assert restarted_in() == ["starting"]
     assert rig.send("set H1-E1").json()["reasons"][0]["rule"] == "SAF-3"

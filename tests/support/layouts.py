@@ -7,6 +7,7 @@ from vialibera.files import BadInput
 from vialibera.railway import parse_station
 
 BORGO = (STATIONS / "borgo-alto.yaml").read_text("utf-8")
+SCALO = (STATIONS / "scalo-verde.yaml").read_text("utf-8")
 
 LOOP = """
 tracks:
@@ -21,6 +22,24 @@ signals:
   H: {at: w, into: P, kind: home}
 ends: {LW: {kind: line}, LE: {kind: line}}
 """
+
+# Signal S has 30 m of track, a facing point and 200 m of track beyond it.
+EXIT = """
+tracks:
+  A: {ends: [LW, h]}
+  I: {ends: [h, s]}
+  Z: {ends: [s, z], length: 30}
+  B: {ends: [n, LE], length: 200}
+points:
+  P: {tip: z, normal: n, reverse: LB, length: 40}
+signals:
+  H: {at: h, into: I, kind: home}
+  S: {at: s, into: Z, kind: starter}
+ends: {LW: {kind: line}, LE: {kind: line}, LB: {kind: line}}
+"""
+
+
+CROSSED = ("normal: e1, reverse: e2", "normal: e2, reverse: e1")
 
 
 def station(body, **overrides):

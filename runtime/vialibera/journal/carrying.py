@@ -6,11 +6,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from vialibera.engine import Model, Program
+from vialibera.journal.records import Json
 
 # A machine's key, `KIND/ELEMENT/MACHINE`, and its state.
 Memory = dict[str, str]
-# By a section's old name, the sections that are now read at the terminal that it had.
-Heirs = Mapping[str, set[str]]
+
+
+@dataclass(frozen=True)
+class Moves:
+    """What the same names no longer mean."""
+
+    # By a section's old name, the sections that are now read at the terminal that it had.
+    heirs: Mapping[str, set[str]]
+    # Each `KIND/NAME` that has lost one of its joints: a section divided, two signals swapped.
+    shifted: set[str]
 
 
 @dataclass
@@ -24,16 +33,20 @@ class Carried:
     new: Memory = field(default_factory=dict)
 
 
-def heirs_of_detectors(before: Mapping[str, str], now: Mapping[str, str]) -> Heirs:
-    """Both give each section's terminal. Renumbered track keeps its terminals, not its names."""
+def moves_between(before: Json, now: Json) -> Moves:
+    """Of two setups. Renumbered track keeps its terminals and its joints, not its names."""
     sections_at: dict[str, set[str]] = {}
-    for section, terminal in now.items():
+    for section, terminal in now["detectors"].items():
         sections_at.setdefault(terminal, set()).add(section)
-    return {name: sections_at[at] for name, at in before.items() if at in sections_at}
+    detectors, joints = before.get("detectors", {}), before.get("joints", {})
+    return Moves(
+        {name: sections_at[at] for name, at in detectors.items() if at in sections_at},
+        {name for name, had in joints.items() if not {*had} <= {*now["joints"].get(name, ())}},
+    )
 
 
 def carry_over(
-    memory: Memory, orphans: Memory, before: Program, now: Program, heirs: Heirs
+    memory: Memory, orphans: Memory, before: Program, now: Program, moves: Moves
 ) -> Carried:
     """`memory` and `orphans` are those of a run of `before`."""
     allowed, lost = now.retainable, now.restrictive_memory()
@@ -57,7 +70,7 @@ def carry_over(
                 carried.new[key] = state
         elif state not in states[1:]:
             carried.unplaced[key], state = state, lost[key]
-        elif key in restrictions and _lost_track(element, before.model, now.model, heirs):
+        elif key in restrictions and _lost_track(element, before.model, now.model, moves):
             carried.unplaced[key] = state
         carried.memory[key] = state
     return carried
@@ -72,17 +85,26 @@ def _element(key: str) -> tuple[str, str]:
     return kind, rest.rpartition("/")[0]
 
 
-def _lost_track(element: tuple[str, str], before: Model, now: Model, heirs: Heirs) -> bool:
-    """Whether the name no longer covers all its sections: a zone cut back, two points swapped."""
+def _lost_track(element: tuple[str, str], before: Model, now: Model, moves: Moves) -> bool:
+    """Whether the name no longer covers all its track: a zone cut back, two points swapped."""
     kind, name = element
     schema = now.schema.kinds[kind]
+    if schema.singleton:
+        return False
+    if kind == "section":
+        return not _covers({name}, [name], moves)
     was, has = before.rows[kind][name].relations, now.rows[kind][name].relations
-    return not schema.singleton and any(
+    return f"{kind}/{name}" in moves.shifted or any(
         target == "section"
-        and not _covers(set(has.get(relation, ())), was.get(relation, ()), heirs)
+        and not _covers(set(has.get(relation, ())), was.get(relation, ()), moves)
         for relation, target in (*schema.one.items(), *schema.many.items())
     )
 
 
-def _covers(has: set[str], had: Iterable[str], heirs: Heirs) -> bool:
-    return all(name in has and not has.isdisjoint(heirs.get(name, [name])) for name in had)
+def _covers(has: set[str], had: Iterable[str], moves: Moves) -> bool:
+    return all(
+        name in has
+        and f"section/{name}" not in moves.shifted
+        and not has.isdisjoint(moves.heirs.get(name, [name]))
+        for name in had
+    )

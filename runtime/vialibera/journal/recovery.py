@@ -18,7 +18,7 @@ from vialibera.engine.records import Alarm, Reason
 from vialibera.files import BadInput, Problem
 from vialibera.files.messages import Message, Wording, say
 from vialibera.journal import database, marks
-from vialibera.journal.carrying import Carried, Memory, carry_over, described, heirs_of_detectors
+from vialibera.journal.carrying import Carried, Memory, carry_over, described, moves_between
 from vialibera.journal.database import BEHIND, DATABASE, HEAD, UNRECORDED, DamageError
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.reader import Reader, read_journal
@@ -66,6 +66,7 @@ _IO_MAP = say("restart.io_map", "the I/O map has")
 _PARTS = {
     "station": _STATION,
     "overrides": _STATION,
+    "joints": _STATION,
     "charts": say("restart.charts", "the statecharts have"),
     "io_map": _IO_MAP,
     "profiles": _IO_MAP,
@@ -107,8 +108,8 @@ def recover(folder: Path, logic: Logic, setup: Json) -> Start:
     carried = Carried(last.memory, last.setup.get("orphans", {}))
     alarms: tuple[Alarm, ...] = ()
     if changed := differences(last.setup, setup):
-        heirs = heirs_of_detectors(last.setup.get("detectors", {}), setup["detectors"])
-        carried = carry_over(last.memory, carried.orphans, program_of(last.setup), logic, heirs)
+        moves = moves_between(last.setup, setup)
+        carried = carry_over(last.memory, carried.orphans, program_of(last.setup), logic, moves)
         text = _changed(changed, carried.new)
         alarms = (Alarm("station", "setup", "changed", Reason.of("SAF-3", text)),)
     if carried.unplaced:

@@ -10,7 +10,7 @@ from vialibera.engine.language.loading import parse_charts
 from vialibera.field import IoMap, io_map_yaml
 from vialibera.journal import format_1
 from vialibera.journal.records import Json
-from vialibera.railway import Logic
+from vialibera.railway import Logic, Station
 
 
 def describe_setup(logic: Logic, io_map: IoMap) -> Json:
@@ -28,6 +28,21 @@ def describe_setup(logic: Logic, io_map: IoMap) -> Json:
             for each in io_map.terminals.values()
             if each.wire.name == f"section.{each.wire.element}.clear"
         },
+        "joints": _joints(logic.station),
+    }
+
+
+def _joints(station: Station) -> dict[str, list[str]]:
+    """Where each `KIND/NAME` lies, for a later start to see whether the name has moved."""
+    spec, pieces = station.spec, station.layout.pieces
+    return {
+        **{
+            f"section/{name}": sorted({joint for part in parts for joint in pieces[part].joints})
+            for name, parts in station.layout.sections.items()
+        },
+        **{f"point/{name}": list(pieces[name].joints) for name in spec.points},
+        **{f"point/{name}": [derailer.at] for name, derailer in spec.derailers.items()},
+        **{f"signal/{name}": [signal.at] for name, signal in spec.signals.items()},
     }
 
 
