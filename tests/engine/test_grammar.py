@@ -27,14 +27,14 @@ def test_a_command_is_read_however_it_is_spaced_or_cased(logic, typed, text, kin
     ("typed", "message"),
     [
         ("sett H1-E1", "sett is no command; did you mean set?"),
-        ("set h1-e1", "there is no route h1-e1; did you mean H1-E1?"),
+        ("set h1-e1", "there is no route or chain h1-e1; did you mean H1-E1?"),
         ("exclude ZM", "there is no zone ZM; did you mean ZM1?"),
         ("throw 3a revers", "revers does not fit here; did you mean reverse?"),
         ("work 3b on", "the command is not complete; write work POINT on REF"),
         ("md on now", "now is one word too many; write md on"),
         ("order H1-E1 \x1b[2J", "printable characters only"),
         ("order H1-E1 " + "x" * 300, "at most 300 characters"),
-        ("", "the command is empty; the commands are cancel, confirm, consent"),
+        ("", "the command is empty; the commands are bar, cancel, close, confirm"),
     ],
 )
 def test_a_malformed_command_says_what_was_meant(logic, typed, message):

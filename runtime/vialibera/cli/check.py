@@ -50,7 +50,7 @@ def _check(
     warnings = list(station.warnings)
     counts = {
         "section": len(station.layout.sections),
-        "point": len(station.spec.points),
+        "point": len(station.spec.all_points),
         "signal": len(station.spec.signals),
         "route": len(station.routes),
         "wire": len(station.wires),

@@ -11,6 +11,7 @@ from vialibera.engine import Charts, Program
 from vialibera.engine.language import loading
 from vialibera.files import BadInput, Problem
 from vialibera.railway.binding import SCHEMA, bind
+from vialibera.railway.spec import StationSpec
 from vialibera.railway.station import Station
 
 
@@ -29,19 +30,23 @@ def parse_charts(texts: Mapping[str, str], folder: str | Path = "") -> Charts:
     return loading.parse_charts(SCHEMA, texts, folder)
 
 
-def _has_later_signals(station: Station) -> bool:
-    """Those that charts copied from the first release would misread."""
-    spec = station.spec
-    return spec.aspects == "full" or not all(signal.is_main for signal in spec.signals.values())
+def _refuse_outdated(charts: Charts, spec: StationSpec) -> None:
+    """Charts copied from the first release would misread these. Their words tell their age."""
+    has_other_signals = not all(signal.is_main for signal in spec.signals.values())
+    for is_used, kind, word, what in (
+        (has_other_signals, "signal", "held", "low signals, distant signals and limits"),
+        (spec.aspects == "full", "signal", "GG", "`aspects: full`"),
+        (spec.point_indicators, "point", "indicated", "`point_indicators`"),
+    ):
+        if is_used and word not in charts.by_kind[kind].shows:
+            cause = f"shows no word {word}, so it is older than {what}, which this station uses"
+            fix = "carry your changes over to a copy of the shipped statecharts"
+            raise BadInput(Problem(f"{kind}.yaml", None, cause, fix))
 
 
 class Logic(Program):
     def __init__(self, station: Station, charts: Charts | None = None) -> None:
         charts = charts or load_charts()
-        if "distant" not in charts.texts["signal.yaml"] and _has_later_signals(station):
-            cause = "knows main signals and basic aspects only, and this station has more"
-            raise BadInput(
-                Problem("signal.yaml", None, cause, "start from the shipped statecharts")
-            )
+        _refuse_outdated(charts, station.spec)
         super().__init__(bind(station), charts)
         self.station = station

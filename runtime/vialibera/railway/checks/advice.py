@@ -37,7 +37,10 @@ def _signals(
     spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
 ) -> None:
     origins = {name for route in routes.values() for name in (route.origin, *route.low_signals)}
+    destinations = {route.destination for route in routes.values()}
     for name, signal in spec.signals.items():
+        if signal.kind == "limit" and name not in destinations:
+            findings.warn(("signals", name), f"SHN-1: no shunting route ends at the limit {name}")
         if signal.into is None or signal.kind not in MAIN + LOW:
             continue
         if name not in origins:
@@ -66,10 +69,12 @@ def _lines(spec: StationSpec, layout: Layout, findings: Findings) -> None:
                     f"SHN-5: a train from line {line} meets low signal {low} before any main one"
                 )
                 findings.warn(("signals", low), f"{cause}, so no train route clears it")
-            if piece.kind != "track" or layout.lies_for(piece.moves_from(joint)[0]):
+            lies = layout.lies_for(piece.moves_from(joint)[0])
+            if piece.kind != "track" or lies:
+                met = lies[0][0] if lies else piece.name
                 findings.warn(
                     ("ends", line),
-                    f"a train from line {line} reaches {piece.name} without passing a signal",
+                    f"a train from line {line} reaches {met} without passing a signal",
                     "add a home signal, or write `direction: out`",
                 )
                 break

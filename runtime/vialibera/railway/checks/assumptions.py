@@ -9,7 +9,8 @@ from collections.abc import Mapping
 from vialibera.railway.findings import Findings
 from vialibera.railway.layout import Layout
 from vialibera.railway.spec import StationSpec
-from vialibera.railway.table.approaches import approach_of
+from vialibera.railway.table.approaches import announced_by, approach_of
+from vialibera.railway.table.protection import usual_exit_zone_m
 from vialibera.railway.table.rows import Route
 from vialibera.railway.timing import SHUNTING_STOP_S, running_in_ms, stopping_s, top_speed_mps
 
@@ -31,6 +32,7 @@ def check_assumptions(
         if not getattr(spec.protection, key):
             findings.note(("protection", key), f"protection.{key} is off: no claim covers {claim}")
     _open_track(spec, layout, routes, findings)
+    _signals(spec, layout, routes, findings)
 
 
 def with_startup_hold(
@@ -80,6 +82,26 @@ def _timers(spec: StationSpec, routes: Mapping[str, Route], findings: Findings) 
             )
 
 
+def _signals(
+    spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
+) -> None:
+    approaches = {route.origin: route.approach for route in routes.values()}
+    for name, signal in spec.signals.items():
+        usual_m = usual_exit_zone_m(signal, spec)
+        if signal.is_main and signal.exit_zone is not None and signal.exit_zone < usual_m:
+            cause = f"TAB-3: the exit zone beyond {name} is under {usual_m} m"
+            claim = f"no claim covers an overrun of more than {signal.exit_zone:g} m"
+            findings.note(("signals", name, "exit_zone"), f"{cause}: {claim}")
+        main = announced_by(name, spec, layout) if signal.kind == "distant" else None
+        if main in approaches and layout.pieces[signal.into or ""].section not in approaches[main]:
+            findings.warn(
+                ("signals", name),
+                f"RTE-8: distant signal {name} stands outside the approach zone of {main}, so a"
+                " route can be cancelled at once before a train that has passed it clear",
+                "state a longer `approach_distance`, or move it nearer",
+            )
+
+
 def _open_track(
     spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
 ) -> None:
@@ -99,3 +121,9 @@ def _open_track(
         if exposed := dict.fromkeys(route.name for route in met if line not in route.lines):
             cause = f"a train from line {line} passes no signal before the path or exit zone of"
             findings.note(("ends", line), f"{cause} {', '.join(exposed)}: no claim covers that")
+        if shunting := [name for name in exposed if routes[name].is_shunting]:
+            findings.warn(
+                ("ends", line),
+                f"SHN-2: nothing keeps the trains of line {line} off {', '.join(shunting)}",
+                "end the shunting inside the home signal, or list those in `omit_routes`",
+            )

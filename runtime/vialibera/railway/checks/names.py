@@ -66,7 +66,8 @@ def _why_unusable(name: str) -> str | None:
 
 def check_piece_clashes(spec: StationSpec, findings: Findings) -> None:
     pieces = ((table, name) for table, name, _ in pieces_of(spec))
-    derailers = (("derailers", name) for name in spec.derailers)
+    # A clash with a point is told of as one of keys.
+    derailers = (("derailers", name) for name in spec.derailers if name not in spec.points)
     _check_clashes((*pieces, *derailers), "each piece of track needs a name of its own", findings)
 
 

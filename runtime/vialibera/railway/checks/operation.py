@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 
+from vialibera.files import KeyPath
 from vialibera.railway.checks.names import pieces_of
 from vialibera.railway.findings import Findings
 from vialibera.railway.spec import StationSpec
+from vialibera.railway.table.chains import derive_chains
 from vialibera.railway.table.rows import Route
 
 
@@ -33,6 +36,9 @@ def check_settings(spec: StationSpec, findings: Findings) -> None:
         if not signal.is_main and (signal.shared or signal.exit_zone is not None):
             cause = f"TAB-3: {name} is no main signal, so no exit zone lies beyond it"
             findings.warn(("signals", name), cause, "remove `shared` and `exit_zone`")
+        elif signal.shared and signal.exit_zone is not None:
+            cause = f"TAB-3: {name} states its `exit_zone`, so `shared` has no effect"
+            findings.warn(("signals", name), cause, "remove one of them")
     for name, point in spec.points.items():
         if point.drive == "spring" and spec.control != "ctc":
             cause = f"PNT-4: {name} is a spring point, which belongs on a simplified CTC line"
@@ -55,7 +61,11 @@ def check_element_lists(spec: StationSpec, findings: Findings) -> bool:
             for key, kind in kinds.items():
                 for index, member in enumerate(getattr(element, key, ())):
                     path = (table, name, key, index)
-                    all_known &= findings.exists(path, kind, member, known[kind])
+                    if kind == "point" and member in spec.derailers.keys() - spec.points.keys():
+                        findings.fault(path, f"{member} is a derailer, and `{key}` lists points")
+                        all_known = False
+                    else:
+                        all_known &= findings.exists(path, kind, member, known[kind])
     lines = {name for name, end in spec.ends.items() if end.kind == "line"}
     for index, line in enumerate(spec.dco_lines or ()):
         findings.exists(("dco_lines", index), "line", line, lines)
@@ -63,9 +73,22 @@ def check_element_lists(spec: StationSpec, findings: Findings) -> bool:
 
 
 def check_route_lists(spec: StationSpec, routes: Mapping[str, Route], findings: Findings) -> None:
+    chains = cache(lambda: derive_chains(spec, routes))
+
+    def is_route(path: KeyPath, name: str) -> bool:
+        if name in spec.omit_routes:
+            cause = f"TAB-9: route {name} is in `omit_routes`"
+            findings.fault(path, cause, "take it out of one of the two lists")
+        elif name not in routes and name in chains():
+            parts = ", ".join(link.route.name for link in chains()[name])
+            findings.fault(path, f"RTE-13: {name} is a chain of routes", f"list {parts}")
+        else:
+            return findings.exists(path, "route", name, routes)
+        return False
+
     earlier: set[str] = set()
     for index, name in enumerate(spec.through):
-        if not findings.exists(("through", index), "route", name, routes):
+        if not is_route(("through", index), name):
             continue
         if routes[name].is_shunting:
             cause = f"REG-1: {name} is a shunting route, which never sets itself"
@@ -78,10 +101,10 @@ def check_route_lists(spec: StationSpec, routes: Mapping[str, Route], findings: 
             )
         earlier.add(name)
     for index, name in enumerate(spec.local_control.dm):
-        findings.exists(("local_control", "dm", index), "route", name, routes)
+        is_route(("local_control", "dm", index), name)
     local_only = set(spec.local_control.dm)
     for index, name in enumerate(spec.local_control.both):
         path = ("local_control", "both", index)
-        findings.exists(path, "route", name, routes)
+        is_route(path, name)
         if name in local_only:
             findings.fault(path, f"REG-1: route {name} is listed under `dm` and under `both`")

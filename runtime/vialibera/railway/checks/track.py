@@ -105,6 +105,9 @@ def _check_derailers(spec: StationSpec, uses: _Uses, findings: Findings) -> None
             findings.fault((*path, "protects"), f"{cause} {derailer.at}", choice)
         elif (twin := places.setdefault((derailer.at, derailer.protects), name)) != name:
             findings.fault(path, f"derailers {twin} and {name} lie in one place", "remove one")
+        elif derailer.at in spec.ends and spec.ends[derailer.at].kind == "buffer":
+            cause = f"PNT-6: derailer {name} lies at a buffer, from which no vehicle comes"
+            findings.warn(path, cause, "move it to the joint by which vehicles leave that track")
 
 
 def check_distants(spec: StationSpec, layout: Layout, findings: Findings) -> None:

@@ -22,7 +22,7 @@ class Link(NamedTuple):
 
 
 def derive_chains(spec: StationSpec, routes: Mapping[str, Route]) -> dict[str, list[Link]]:
-    """By `ORIGIN-DESTINATION`, where no route has or had that name."""
+    """By `ORIGIN-DESTINATION`, where no route has or had that name, and it has one reading."""
     starting_at: dict[str, list[Route]] = defaultdict(list)
     for route in routes.values():
         starting_at[route.origin].append(route)
@@ -32,8 +32,10 @@ def derive_chains(spec: StationSpec, routes: Mapping[str, Route]) -> dict[str, l
         for links in _best_first(origin, starting_at, routes, spec):
             name = f"{origin}-{links[-1].route.destination}"
             if len(links) > 1 and name not in taken:
-                chains.setdefault(name, links)
-    return dict(sorted(chains.items()))
+                first = chains.setdefault(name, links)
+                if first[0].route.origin != origin:
+                    taken.add(name)
+    return {name: chains[name] for name in sorted(chains.keys() - taken)}
 
 
 def _best_first(

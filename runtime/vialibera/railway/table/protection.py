@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from vialibera.railway.findings import Findings
 from vialibera.railway.layout import Layout, Move
-from vialibera.railway.spec import Position, StationSpec
+from vialibera.railway.spec import Position, Signal, StationSpec
 from vialibera.railway.table.flanks import Flank, search_flank, side_joints
 from vialibera.railway.table.paths import Path
 
@@ -35,6 +35,11 @@ class Protected:
     exit_needs: dict[str, Position]
     held_until: dict[str, str]
     flank_area: tuple[str, ...]
+
+
+def usual_exit_zone_m(signal: Signal, spec: StationSpec) -> int:
+    """TAB-3, where the signal states no length of its own."""
+    return LONG_EXIT_ZONE_M if signal.shared or spec.signalling == "etcs-l2" else EXIT_ZONE_M
 
 
 def _needs_of(demands: list[_Demand]) -> dict[str, Position]:
@@ -123,11 +128,8 @@ class Protector:
         if path.ends_at != "signal" or path.is_shunting or not self._spec.protection.exit_zones:
             return 0
         signal = self._spec.signals[path.destination]
-        if signal.exit_zone is not None:
-            return signal.exit_zone
-        return (
-            LONG_EXIT_ZONE_M if signal.shared or self._spec.signalling == "etcs-l2" else EXIT_ZONE_M
-        )
+        stated_m = signal.exit_zone
+        return usual_exit_zone_m(signal, self._spec) if stated_m is None else stated_m
 
     def _granted(
         self, demands: list[_Demand], settled: dict[str, Position], origin: str
