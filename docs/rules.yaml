@@ -245,9 +245,9 @@ rules:
       at most. There is no exit zone, flank demand or line condition.
     basis: practice, ours
     note: >-
-      Three restrictions are ours. A stale section does not count as merely occupied. The signal
-      waits while a train may still be running into one of its sections. And a route onto the open
-      track of a two-way line needs that line's block, since no signal holds its trains back.
+      The restrictions that follow are ours. A stale section does not count as merely occupied. The signal
+      waits while a train may still be running into one of its sections. Open track outside a home
+      signal must be clear, and on a two-way line needs the block, since no signal holds trains back.
     charts: [leg, section]
     code: [railway/table/protection.py]
   SHN-3:

@@ -35,8 +35,8 @@ _SETUP, _UNCONFIRMED = "station/runtime/setup", "unconfirmed"
 _DAMAGED = Wording(
     "restart.damaged",
     "the journal is damaged: {cause}. It is kept in {folder}. The regime, the zones and the lines "
-    "start restrictive; check each before you lift it, and enter any work on points and SCMT "
-    "exclusion again",
+    "start restrictive; check each before you lift it, and enter any work on points, SCMT "
+    "exclusion, hold, bar and closing by hand again",
 )
 _RESTORED = Wording(
     "restart.restored",
