@@ -87,7 +87,7 @@ def test_import_then_compare_with_the_same_file(tmp_path):
     station = tmp_path / "station.yaml"
     result = run_cli("import", RAILML, "-o", station)
     assert result.returncode == 0
-    assert "left out: distant signal AW" in result.stdout
+    assert "left out: clearance point d7" in result.stdout
     assert run_cli("table", station, "--against", RAILML).returncode == 0
 
 

@@ -122,6 +122,12 @@ def test_one_change_is_one_difference(stated, route, cells, kind, said):
     assert said in found.text
 
 
+def test_a_section_whose_name_was_saved_as_a_number_is_known(stated):
+    rows = rows_of(SCALO)
+    rows["K-W1"]["Exit zone"] += ".0"
+    assert compare_tables(SCALO, stated([*rows.values()])) == []
+
+
 def test_a_derailer_may_be_stated_in_its_own_column_alone(stated):
     rows = rows_of(SCALO)
     rows["m4-Stop"] |= {"Points": "3 R", "Needs": "3 R"}

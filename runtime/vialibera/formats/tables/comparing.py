@@ -53,14 +53,18 @@ def not_compared(station: Station, table: StatedTable) -> list[str]:
 
 
 class _Spelling:
-    """The station's own spelling of names typed in another letter case."""
+    """The station's own spelling of names typed in another letter case, or saved as `1.0`."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self.exact = set(names)
         self._folded = {name.casefold(): name for name in sorted(self.exact)}
 
     def __call__(self, name: str) -> str:
-        return name if name in self.exact else self._folded.get(name.casefold(), name)
+        if name in self.exact:
+            return name
+        whole = name.removesuffix(".0")
+        is_number = whole.isdigit() and whole in self.exact
+        return whole if is_number else self._folded.get(name.casefold(), name)
 
 
 class _Comparison:
