@@ -293,6 +293,14 @@ def test_each_shipped_map_is_complete_and_on_loopback(path):
     assert all(device.is_loopback for device in io_map.devices.values())
 
 
+def test_a_lost_device_takes_down_low_signals_and_derailer_drives_for_good():
+    station = load_station(STATIONS / "scalo-verde.yaml")
+    terminals = load_io_map(ROOT / "io_maps/scalo-verde.yaml", station).terminals
+    for name in ("signal.m5.proceed", "point.D1.drive_normal", "point.D1.drive_reverse"):
+        assert terminals[name].wire.linked
+    assert terminals["signal.m5.proceed"].wire.read_back
+
+
 def test_each_shipped_station_has_a_map():
     assert {path.name for path in STATIONS.glob("*.yaml")} <= {path.name for path in SHIPPED_MAPS}
 
