@@ -19,6 +19,7 @@ class Shift:
         self.came_at_s = {}
         self.left_after_s = []
         self.routes_set = set()
+        self.commands = []
 
     def field(self, step):
         FIELD_STEPS.parse(step, self.slots)(self.rig.plant)
@@ -33,16 +34,30 @@ class Shift:
                 if line.startswith("field "):
                     self.field(line.removeprefix("field "))
                 elif rig.command("dco", line).accepted:
+                    self.commands.append(line)
                     self.routes_set.add(line.removeprefix("set "))
                 else:
                     dispatcher.refused(line)
             rig.run_for(2000)
             for name in rig.plant.trains:
-                self.came_at_s.setdefault(name, now_s)
+                # Wagons are named after the train that left them, and may stay.
+                if "." not in name:
+                    self.came_at_s.setdefault(name, now_s)
             for name in self.came_at_s.keys() - rig.plant.trains.keys():
                 self.left_after_s.append(now_s - self.came_at_s.pop(name))
         assert not rig.plant.incidents
         assert not rig.interlocking.halted
+
+    def until(self, condition, at_most_s=1200):
+        for _ in range(at_most_s // 2):
+            if condition():
+                return
+            self.work(2)
+        pytest.fail(f"it never happened: {self.rig.plant.describe()['trains']}")
+
+    def train(self, name):
+        trains = self.rig.plant.describe()["trains"]
+        return next((train for train in trains if train["name"] == name), None)
 
 
 @pytest.mark.parametrize("name", SHIPPED)
@@ -51,8 +66,82 @@ def test_trains_keep_moving_for_an_hour(name):
     shift.work(3600)
     assert len(shift.left_after_s) >= 12
     waiting_s = [shift.rig.now_ms / 1000 - at_s for at_s in shift.came_at_s.values()]
-    assert max(shift.left_after_s + waiting_s) < 1200
-    assert len(shift.routes_set) >= min(10, len(shift.rig.station.routes))
+    routes = shift.rig.station.routes
+    shunting = {name for name, route in routes.items() if route.is_shunting}
+    # A goods train makes up to a dozen moves at 30 km/h.
+    assert max(shift.left_after_s + waiting_s) < (1800 if shunting else 1200)
+    assert len(shift.routes_set) >= min(10, len(routes))
+    assert len(shift.routes_set & shunting) >= min(4, len(shunting))
+
+
+def test_a_goods_train_runs_round_leaves_wagons_and_a_later_one_fetches_them():
+    shift = Shift("scalo-verde")
+    plant = shift.rig.plant
+    track = shift.rig.station.layout.pieces["II"]
+
+    def from_the_west_m(name):
+        return plant.trains[name].extent_on(track, "a2")[0]
+
+    shift.until(lambda: shift.train("101.1"))
+    rake_m = from_the_west_m("101.1")
+    assert from_the_west_m("101") > rake_m
+    shift.until(lambda: "II" not in shift.train("101")["sections"])
+    shift.until(lambda: shift.train("101")["sections"] == ["II"])
+    assert from_the_west_m("101") < from_the_west_m("101.1") == rake_m
+    shift.until(lambda: not shift.train("101.1"))
+    assert shift.train("101")["length_m"] == 100
+
+    shift.until(lambda: "A0" in shift.train("101")["sections"])
+    assert shift.train("101")["length_m"] == 59
+    shift.until(lambda: not shift.train("101"))
+    assert (shift.train("101.2")["sections"], shift.train("101.2")["length_m"]) == (["S"], 40)
+    assert {command.split()[0] for command in shift.commands} == {"set"}
+    assert not shift.rig.interlocking.alarms()
+
+    shift.until(lambda: not shift.train("101.2"))
+    shift.until(lambda: "clear" in shift.rig.interlocking.words("section", "S"))
+    assert 141 in [train["length_m"] for train in plant.describe()["trains"]]
+
+
+def test_a_shunting_route_that_is_put_back_is_set_again():
+    shift = Shift("scalo-verde")
+    shift.until(lambda: "set m4-Stop" in shift.commands)
+    assert shift.rig.command("dco", "cancel m4-Stop").accepted
+    shift.until(lambda: shift.train("101.2"))
+    assert shift.commands.count("set m4-Stop") > 1
+
+
+def test_wagons_whose_locomotive_is_taken_away_do_not_block_the_station():
+    shift = Shift("scalo-verde")
+    shift.until(lambda: shift.train("101.1"))
+    shift.field("train 101 remove")
+    shift.until(lambda: not shift.train("101.1"), at_most_s=10)
+    shift.until(lambda: len(shift.left_after_s) >= 3)
+
+
+def test_another_operators_shunting_move_is_left_alone():
+    shift = Shift("scalo-verde")
+    shift.field("train T at E1")
+    shift.field("train T shunt on")
+    shift.until(lambda: len(shift.left_after_s) >= 2)
+    assert shift.train("T")["at"] == "E1"
+    assert "E1-East" not in shift.routes_set
+
+
+def test_a_train_stopped_by_a_low_signal_is_sent_on_once_that_is_no_longer_held(tmp_path):
+    text = (STATIONS / "scalo-verde.yaml").read_text(encoding="utf-8")
+    station = tmp_path / "station.yaml"
+    low = "  m6: {at: c, into: C2, kind: shunting}\n"
+    station.write_text(text.replace("  m5: {", f"{low}  m5: {{"), encoding="utf-8")
+    shift = Shift(station)
+    shift.field("train T at W1 length 20")
+    shift.until(lambda: "1" in shift.train("T")["sections"])
+    assert shift.rig.command("dco", "hold m6 on").accepted
+    shift.until(lambda: shift.train("T")["at"] == "m6")
+    shift.work(60)
+    assert shift.train("T")["at"] == "m6"
+    assert shift.rig.command("dco", "hold m6 off").accepted
+    shift.until(lambda: not shift.train("T"))
 
 
 def test_traffic_goes_round_an_excluded_track_and_on_after_a_fault():

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import itertools
 import random
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from vialibera.railway import Route, Station
+from vialibera.sim.goods import GOODS_TRAIN_M, GoodsTraffic
+from vialibera.sim.journeys import (
+    Elements,
+    Journey,
+    TrainView,
+    all_can_finish,
+    needed,
+    standing_room,
+)
 from vialibera.sim.plant.driver import STOP_SHORT_M
-
-# kind -> name -> words, as the interlocking shows them.
-Elements = Mapping[str, Mapping[str, Sequence[str]]]
-# One of `Plant.describe()["trains"]`.
-TrainView = Mapping[str, Any]
 
 _HEADWAY_S = 25
 _DWELL_S = 15
@@ -23,21 +25,11 @@ _STOPPING_SHARE = 0.4
 _REPEAT_AFTER_S = 15
 _ROUTES_SET_AHEAD = 3
 _MOST_TRAINS = 4
-_MOST_STATES_SEARCHED = 20_000
 _TRAIN_LENGTH_M = 90
 _CONSIST = f"length {_TRAIN_LENGTH_M} speed 120"
+_GOODS_CONSIST = f"length {GOODS_TRAIN_M} speed 80"
 _DCO_REGIMES = {"J", "TP/J", "J-DL"}
 _BRAKED = {"trip", "code_37", "code_39"}
-
-
-@dataclass
-class _Journey:
-    # The routes still to be set, and the sections the train has or will stand on until then.
-    routes: list[Route] = field(default_factory=list)
-    holds: frozenset[str] = frozenset()
-    routes_ahead: int = 0
-    stops: bool = False
-    standing_since_s: float | None = None
 
 
 class Dispatcher:
@@ -51,15 +43,24 @@ class Dispatcher:
         self._random = random.Random(seed)
         self._from: dict[str, list[Route]] = defaultdict(list)
         for route in station.routes.values():
-            self._from[route.origin].append(route)
+            if not route.is_shunting:
+                self._from[route.origin].append(route)
         self._entries = {line: home for line, home in _entries(station) if home in self._from}
         self._most_trains = min(_MOST_TRAINS, max(2, len(self._entries) // 2))
-        self._journeys: dict[str, _Journey] = {}
-        self._numbers = itertools.count(101)
+        self._journeys: dict[str, Journey] = {}
+        self._number = 101
         self._next_train_s: float | None = None
         self._said_at_s: dict[str, float] = {}
+        self._goods = GoodsTraffic(station, self._random)
 
     def decide(self, elements: Elements, trains: Sequence[TrainView], now_s: float) -> list[str]:
+        to_goods_crew = self._goods.follow(trains, now_s)
+        trains = [train for train in trains if not self._goods.is_parked(train)]
+        return to_goods_crew + self._work_traffic(elements, trains, now_s)
+
+    def _work_traffic(
+        self, elements: Elements, trains: Sequence[TrainView], now_s: float
+    ) -> list[str]:
         self._journeys = {
             train["name"]: self._follow(train, elements, now_s)
             for train in trains
@@ -89,6 +90,9 @@ class Dispatcher:
 
     def refused(self, line: str) -> None:
         """Look for another way for the train whose route was refused."""
+        visit = self._goods.visit
+        if visit and not visit.has_arrived and line == f"set {visit.route.name}":
+            self._goods.end_visit(self._said_at_s.get(line, 0))
         for journey in self._journeys.values():
             if journey.routes and line == f"set {journey.routes[0].name}":
                 self._replan(journey, journey.routes[0].origin)
@@ -101,13 +105,25 @@ class Dispatcher:
 
     def _set_from(self, signal: str | None, elements: Elements) -> Route | None:
         for route in self._from.get(signal or "", ()):
-            if {"registered", "locked"} & set(elements["route"][route.name]):
+            if _is_set(route, elements):
                 return route
         return None
 
-    def _follow(self, train: TrainView, elements: Elements, now_s: float) -> _Journey:
+    def _follow(self, train: TrainView, elements: Elements, now_s: float) -> Journey:
         """Bring a journey up to date with the routes that are set, by whomever."""
-        journey = self._journeys.get(train["name"]) or self._new_journey()
+        journey = self._journeys.get(train["name"])
+        if journey is None or (journey.stands and not self._goods.visit_of(train)):
+            journey = self._new_journey()
+        if not train["at"]:
+            journey.standing_since_s = None
+        elif journey.standing_since_s is None:
+            journey.standing_since_s = now_s
+        if visit := self._goods.visit_of(train):
+            rest = visit.journey(_is_set(visit.route, elements))
+            return replace(rest, standing_since_s=journey.standing_since_s)
+        if "shunting" in train["words"]:
+            # Somebody else's move.
+            return Journey(holds=frozenset(train["sections"]))
         signal = self._entries.get(train["line"]) if "waiting" in train["words"] else None
         signal = signal or train["next_signal"]
         holds = set(train["sections"] if train["at"] or not signal else ())
@@ -118,31 +134,28 @@ class Dispatcher:
             signal, holds = route.destination if route.ends_at == "signal" else None, set()
             journey.routes_ahead += 1
         onward = self._from.get(signal or "", [])
-        journey.holds = frozenset(holds) | _standing_room(onward)
+        journey.holds = frozenset(holds) | standing_room(onward)
         origins = [route.origin for route in journey.routes]
         if signal in origins:
             del journey.routes[: origins.index(signal)]
         else:
             journey.routes = []
             self._replan(journey, signal)
-        if not train["at"]:
-            journey.standing_since_s = None
-        elif journey.standing_since_s is None:
-            journey.standing_since_s = now_s
         return journey
 
-    def _new_journey(self) -> _Journey:
-        return _Journey(stops=self._random.random() < _STOPPING_SHARE)
+    def _new_journey(self) -> Journey:
+        return Journey(stops=self._random.random() < _STOPPING_SHARE)
 
-    def _replan(self, journey: _Journey, signal: str | None) -> None:
+    def _replan(self, journey: Journey, signal: str | None) -> None:
         """Take a new way, unless all that are tried would lock the station up."""
-        for _ in range(8):
+        # A goods train keeps to its plan.
+        for _ in range(0 if journey.stands else 8):
             earlier, journey.routes = journey.routes, self._find_way(signal)
-            if _all_can_finish([*self._others(journey), journey]):
+            if all_can_finish([*self._others(journey), journey]):
                 return
             journey.routes = earlier or journey.routes
 
-    def _others(self, journey: _Journey) -> list[_Journey]:
+    def _others(self, journey: Journey) -> list[Journey]:
         return [other for other in self._journeys.values() if other is not journey]
 
     def _find_way(self, signal: str | None) -> list[Route]:
@@ -170,16 +183,38 @@ class Dispatcher:
         name, words = train["name"], set(train["words"])
         if "standing" in words and words & _BRAKED:
             yield f"field train {name} go"
-        elif train["at"] in self._station.spec.ends:
+        elif self._is_stranded(train, elements, now_s):
+            yield from (f"field train {name} stop", f"field train {name} go")
+        elif train["at"] in self._station.spec.ends and "shunting" not in words:
             yield f"field train {name} reverse"
-        elif name in self._journeys and (route := self._set_from(train["at"], elements)):
+        elif name in self._journeys and (route := self._awaited_by(train, elements)):
             shown = set(elements["signal"][route.origin])
             since_s = self._journeys[name].standing_since_s or now_s
             if not shown & {"proceed", "steady", "flashing"} and now_s - since_s > _REPEAT_AFTER_S:
                 yield f"set {route.name}"
 
-    def _may_advance(self, journey: _Journey, elements: Elements, now_s: float) -> bool:
-        if not journey.routes or journey.routes_ahead >= _ROUTES_SET_AHEAD:
+    def _awaited_by(self, train: TrainView, elements: Elements) -> Route | None:
+        if visit := self._goods.visit_of(train):
+            is_awaited = train["at"] == visit.route.origin and _is_set(visit.route, elements)
+            return visit.route if is_awaited else None
+        return self._set_from(train["at"], elements)
+
+    def _is_stranded(self, train: TrainView, elements: Elements, now_s: float) -> bool:
+        """A low signal was put back in the face of a train, and only an order takes it on."""
+        signal = self._station.spec.signals.get(train["at"])
+        if signal is None or signal.is_main or "shunting" in train["words"]:
+            return False
+        since_s = self._journeys[train["name"]].standing_since_s or now_s
+        if now_s - since_s <= _REPEAT_AFTER_S or "held" in elements["signal"].get(train["at"], ()):
+            return False
+        return any(
+            "occupied" in elements["route"][route.name] and train["sections"][-1] in route.sections
+            for routes in self._from.values()
+            for route in routes
+        )
+
+    def _may_advance(self, journey: Journey, elements: Elements, now_s: float) -> bool:
+        if not (journey.routes and journey.may_go_on) or journey.routes_ahead >= _ROUTES_SET_AHEAD:
             return False
         route = journey.routes[0]
         if now_s - self._said_at_s.get(f"set {route.name}", -_REPEAT_AFTER_S) < _REPEAT_AFTER_S:
@@ -190,18 +225,22 @@ class Dispatcher:
                 return False
             journey.stops = False
         states = elements["route"]
+        in_the_way = route.conflicts - {journey.turns_back_from}
         if "idle" not in states[route.name] or any(
-            "idle" not in states[other] or "exit_zone" in states[other] for other in route.conflicts
+            "idle" not in states[other] or "exit_zone" in states[other] for other in in_the_way
         ):
             return False
-        if any("clear" not in elements["section"][section] for section in _needed(route)):
+        # A shunting move may run onto the wagons that it is to couple to.
+        must_be_clear = needed(route) - (journey.stands[0] if journey.couples else set())
+        if any("clear" not in elements["section"][section] for section in must_be_clear):
             self._replan(journey, route.origin)
             return False
         others = self._others(journey)
-        if any(other.holds & _needed(route) for other in others):
+        if any(other.holds & needed(route) for other in others):
             return False
-        moved = _Journey(journey.routes[1:], _standing_room(journey.routes[1:]))
-        return _all_can_finish([*others, moved]) or not _all_can_finish([*others, journey])
+        return all_can_finish([*others, journey.advanced()]) or not all_can_finish(
+            [*others, journey]
+        )
 
     def _send_train(
         self, elements: Elements, trains: Sequence[TrainView], now_s: float
@@ -221,18 +260,22 @@ class Dispatcher:
         if not (lines := [line for line in self._entries if line not in busy]):
             return
         line = lines[0] if is_first else self._random.choice(lines)
-        journey = self._new_journey()
-        journey.routes = self._find_way(self._entries[line])
-        journey.holds = _standing_room(journey.routes)
+        home = self._entries[line]
+        visit = self._goods.propose(str(self._number), home, elements, now_s)
+        journey = visit.journey(is_set=False) if visit else self._new_journey()
+        if not visit:
+            journey.routes = self._find_way(home)
+            journey.holds = standing_room(journey.routes)
         turns_back = not journey.routes or journey.routes[-1].ends_at != "line"
         if (turns_back and trains) or any(journey.holds & o.holds for o in self._journeys.values()):
             return
-        if _all_can_finish([*self._journeys.values(), journey]):
-            name = str(next(self._numbers))
+        if all_can_finish([*self._journeys.values(), journey]):
+            name, self._number = str(self._number), self._number + 1
             self._journeys[name], self._next_train_s = journey, now_s + _HEADWAY_S
+            self._goods.visit = visit or self._goods.visit
             # The first one is at its signal already, so that there is something to see.
-            start = f"at {self._entries[line]}" if is_first and not trains else f"from {line}"
-            yield f"field train {name} {start} {_CONSIST}"
+            start = f"at {home}" if is_first and not trains else f"from {line}"
+            yield f"field train {name} {start} {_GOODS_CONSIST if visit else _CONSIST}"
 
     def _place_shuttle(self) -> Iterator[str]:
         """Where no line brings trains in, one runs to and fro."""
@@ -240,14 +283,18 @@ class Dispatcher:
         for name in self._from:
             behind = layout.beyond(signals[name].into or "", signals[name].at)
             if behind and behind.length_m > _TRAIN_LENGTH_M + STOP_SHORT_M:
-                yield f"field train {next(self._numbers)} at {name} {_CONSIST}"
+                yield f"field train {self._number} at {name} {_CONSIST}"
+                self._number += 1
                 return
+
+
+def _is_set(route: Route, elements: Elements) -> bool:
+    return not {"registered", "locked"}.isdisjoint(elements["route"][route.name])
 
 
 def _entries(station: Station) -> Iterator[tuple[str, str]]:
     """Each line that trains come from, with the signal they meet first if points lie normal."""
     layout = station.layout
-    facing = {(signal.at, signal.into): name for name, signal in station.spec.signals.items()}
     for line, end in station.spec.ends.items():
         if end.kind != "line" or end.direction == "out":
             continue
@@ -255,40 +302,8 @@ def _entries(station: Station) -> Iterator[tuple[str, str]]:
         for _ in layout.pieces:
             if piece is None:
                 break
-            if signal := facing.get((joint, piece.name)):
+            if signal := layout.signal_into(piece.name, joint):
                 yield line, signal
                 break
             joint = piece.moves_from(joint)[0].leave
             piece = layout.beyond(piece.name, joint)
-
-
-def _standing_room(onward: Sequence[Route]) -> frozenset[str]:
-    return frozenset(route.rear_section for route in onward[:1] if route.rear_section)
-
-
-def _needed(route: Route) -> frozenset[str]:
-    return frozenset((*route.sections, *route.exit_zone, *route.line_sections))
-
-
-def _all_can_finish(journeys: Sequence[_Journey]) -> bool:
-    """Whether some order of single moves takes every train to the end of its way."""
-    holds = [
-        [j.holds if j.routes else frozenset()]
-        + [_standing_room(j.routes[step:]) for step in range(1, len(j.routes) + 1)]
-        for j in journeys
-    ]
-    pending = [(0,) * len(journeys)]
-    seen = set(pending)
-    while pending and len(seen) < _MOST_STATES_SEARCHED:
-        steps = pending.pop()
-        unfinished = [i for i, step in enumerate(steps) if step < len(journeys[i].routes)]
-        if not unfinished:
-            return True
-        for i in unfinished:
-            needed = _needed(journeys[i].routes[steps[i]])
-            onward = (*steps[:i], steps[i] + 1, *steps[i + 1 :])
-            blocked = any(holds[k][steps[k]] & needed for k in unfinished if k != i)
-            if not blocked and onward not in seen:
-                seen.add(onward)
-                pending.append(onward)
-    return False

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from vialibera.files.messages import Wording, say
 from vialibera.railway.layout import Piece
+from vialibera.railway.timing import ON_SIGHT_MPS
 from vialibera.sim.plant.body import GAP_M, Body, Consist, Span
 from vialibera.sim.plant.driver import MOVING, STOP_SHORT_M, Driver
 from vialibera.sim.plant.lineside import Crossing
@@ -118,21 +119,26 @@ class Train(Body):
         self._change_crew(Shunter(self, propels=propel) if shunts else Driver(self))
 
     def begin_shunting(self) -> None:
-        if self.now()[1]:
-            raise Impossible(MOVING(name=self.name))
         if not self.driver.is_shunting:
+            self._require_at_ease()
             self._change_crew(Shunter(self))
 
     def end_shunting(self) -> None:
         """It is a train again, where nothing but plain track lies between it and a main signal."""
-        if self.now()[1]:
-            raise Impossible(MOVING(name=self.name))
+        if not self.driver.is_shunting:
+            return None
+        self._require_at_ease()
         for _, gate in self.gates():
             if gate.signal:
-                return self._change_crew(Driver(self)) if self.driver.is_shunting else None
+                return self._change_crew(Driver(self))
             if gate.low or gate.piece is None or gate.piece.kind != "track":
                 break
         raise Impossible(_NOT_AT_MAIN(name=self.name))
+
+    def _require_at_ease(self) -> None:
+        """It stands, or is only drawing up to its first signal."""
+        if self.now()[1] > (ON_SIGHT_MPS if self.driver.authority.kind == "approach" else 0):
+            raise Impossible(MOVING(name=self.name))
 
     def leave_behind(self, wagons: Train) -> None:
         """The end away from the driver becomes `wagons`, which stand at once."""
@@ -195,6 +201,7 @@ class Train(Body):
 
     def _change_crew(self, driver: Driver) -> None:
         self.driver.leave_cab()
+        self.head_m, self.speed_mps = self.now()
         self.driver, self._phase = driver, None
         self.timer.start(0)
 
