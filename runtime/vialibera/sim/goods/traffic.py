@@ -26,6 +26,7 @@ class GoodsTraffic:
         # The wagons that visits have left, by their siding.
         self._stabled: dict[str, str] = {}
         self._passed_s: dict[str, float] = {}
+        self._stood_on: set[str] = set()
 
     def visit_of(self, train: TrainView) -> GoodsVisit | None:
         return self.visit if self.visit and self.visit.name == train["name"] else None
@@ -40,8 +41,15 @@ class GoodsTraffic:
     def follow(self, trains: Sequence[TrainView], now_s: float) -> list[str]:
         """The instructor's steps that are due now."""
         for train in trains:
-            if not {"held", "shunting", "wrecked"} & set(train["words"]):
+            is_passing = {"held", "shunting", "wrecked"}.isdisjoint(train["words"])
+            if is_passing:
                 self._passed_s.update(dict.fromkeys(train["sections"], now_s))
+        self._stood_on = {
+            section
+            for train in trains
+            for section in train["sections"]
+            if self._passed_s.get(section) != now_s
+        }
         named = {train["name"]: train for train in trains}
         if (visit := self.visit) is None:
             return []
@@ -69,7 +77,7 @@ class GoodsTraffic:
             return None
         sections = elements["section"]
         self._stabled = {s: w for s, w in self._stabled.items() if "clear" not in sections[s]}
-        blocked = {
+        blocked = self._stood_on | {
             section
             for section, words in sections.items()
             if "barred" in words
