@@ -552,10 +552,6 @@ tests:
         values: 0 0 1x20
       - series: 'vialibera_commands_total{station="b", verb="reset", result="refused"}'
         values: 0 0 1x20
-      - series: 'vialibera_commands_total{station="c", verb="throw", result="accepted"}'
-        values: 0 0 1x20
-      - series: 'vialibera_waivers_total{station="d", command="despite"}'
-        values: 0 0 1x20
     alert_rule_test:
       - {eval_time: 1m, alertname: VialiberaConditionWaived, exp_alerts: []}
       - eval_time: 3m
@@ -564,10 +560,23 @@ tests:
           - exp_labels: {severity: info, station: a, verb: pass, result: accepted}
             exp_annotations:
               summary: "a: the command pass waived a safety condition"
-          - exp_labels: {severity: info, station: d, command: despite}
-            exp_annotations:
-              summary: "d: the command despite waived a safety condition"
       - {eval_time: 20m, alertname: VialiberaConditionWaived, exp_alerts: []}
+
+  - name: a throw despite occupation, but no other waiver
+    interval: 1m
+    input_series:
+      - series: 'vialibera_waivers_total{station="a", command="despite"}'
+        values: 0 0 1x20
+      - series: 'vialibera_waivers_total{station="b", command="pass"}'
+        values: 0 0 1x20
+    alert_rule_test:
+      - eval_time: 3m
+        alertname: VialiberaThrownDespiteOccupation
+        exp_alerts:
+          - exp_labels: {severity: info, station: a, command: despite}
+            exp_annotations:
+              summary: "a: a point was thrown although its section showed occupied"
+      - {eval_time: 20m, alertname: VialiberaThrownDespiteOccupation, exp_alerts: []}
 
   - name: a signal passed at stop is told of after the train has gone
     interval: 1m

@@ -224,12 +224,16 @@ groups:
           summary: "{{ $labels.station }}: an artificial release was commanded"
 
       - alert: VialiberaConditionWaived
-        expr: >-
-          increase(vialibera_commands_total{verb=~"pass|revoke|reset", result="accepted"}[15m]) > 0
-          or increase(vialibera_waivers_total{command="despite"}[15m]) > 0
+        expr: increase(vialibera_commands_total{verb=~"pass|revoke|reset", result="accepted"}[15m]) > 0
         labels: {severity: info}
         annotations:
-          summary: "{{ $labels.station }}: the command {{ or $labels.verb $labels.command }} waived a safety condition"
+          summary: "{{ $labels.station }}: the command {{ $labels.verb }} waived a safety condition"
+
+      - alert: VialiberaThrownDespiteOccupation
+        expr: increase(vialibera_waivers_total{command="despite"}[15m]) > 0
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.station }}: a point was thrown although its section showed occupied"
 
       - alert: VialiberaSetupChanged
         expr: vialibera_alarms_active{alarm="changed"} > 0

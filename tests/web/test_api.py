@@ -195,6 +195,25 @@ def test_metrics_follow_the_station(running):
     running.accept("include M1")
 
 
+def test_each_waiver_is_counted_and_journalled_with_its_user_and_reference(rig):
+    rig.start()
+    rig.on_rack("set_inputs", {"section.3b.clear": False})
+    rig.expect("section", "3b", "occupied")
+    assert rig.send("throw 3a reverse").status_code == 409
+    assert rig.send("release H1-E1").status_code == 409
+    for command in ("bar section II on despite", "set H1-E1", "hold H1 on"):
+        rig.accept(command)
+    waivers = ["throw 3b normal despite M40 7", "pass H1-E1 M40 8", "release H1-E1"]
+    for command in waivers:
+        rig.accept(command)
+
+    counts = {"release": 1, "pass": 1, "revoke": 0, "reset": 0, "despite": 1}
+    assert rig.get("state").json()["waivers"]["counts"] == counts
+    assert {name: rig.metric("waivers_total", command=name) for name in counts} == counts
+    stored = [(r.subject, r.user) for r in records(rig.data, "command")[-3:]]
+    assert stored == [(command, "dco") for command in waivers]
+
+
 def test_metrics_are_well_formed_and_documented(running):
     text = running.http.get(f"{running.url}/metrics").text
     families = list(text_string_to_metric_families(text))

@@ -87,7 +87,7 @@ def test_a_shunting_route_and_a_chain_are_set_by_clicks(desk, station):
     desk.sees("signal", "m4", "proceed")
     assert station.commands_seen()[-1] == "set m1-Stop"
     expect(derailer).to_have_class("derailer")
-    # The distant signal and the limit are not among the 13.
+    # Of the 13 signals, the distant one and the limit are not counted.
     assert [metric(station, f'signals{{state="{x}"}}') for x in ("proceed", "stop")] == [2, 9]
     cancel(station, "m1-m4", "m4-Stop")
 
@@ -134,6 +134,25 @@ def test_a_throw_despite_occupation_is_confirmed_and_counted(desk, station):
     desk.reads("#waivers", "despite 1")
     assert metric(station, 'waivers_total{command="despite"}') == 1
     station.step("field repair all")
+
+
+def test_the_instructor_places_couples_and_uncouples_wagons(desk, station):
+    desk["#open-field"].click()
+    desk.reads("#drawer", "Send a train")
+    desk.menu("signal", "m2", "Place a train")
+    expect(desk["#diagram .train.shunting"]).to_have_text("901")
+    desk["#drawer [data-key='901']"].get_by_role("button", name="Uncouple").click()
+    desk["#uncouple input"].fill("30")
+    desk.page.keyboard.press("Enter")
+    desk.reads("#drawer [data-key='W901']", "30 m")
+    one, other = sorted((x.bounding_box() for x in desk[".train rect"].all()), key=lambda b: b["x"])
+    assert one["x"] + one["width"] <= other["x"] + 2
+    desk["#drawer [data-key='901']"].get_by_label("Couple to…").select_option("W901")
+    desk.reads("#answer", "Acceptedfield train 901 couple W901")
+    desk.menu("section", "S", "Place wagons")
+    desk.sees("section", "S", "occupied")
+    for name in ("901", "W901", "W902"):
+        station.step(f"field train {name} remove")
 
 
 def test_the_full_aspects_are_drawn_lamp_by_lamp(desk):

@@ -236,6 +236,15 @@ def test_a_trailed_point_is_marked_until_it_is_reset(desk, station):
     desk.sees("point", "2a", "normal")
     expect(mark).to_have_count(0)
     assert station.commands_seen()[-1] == "reset point 2a M45 7"
+    desk.reads("#waivers", "reset 1")
+
+
+def test_a_crossing_closed_by_hand_is_marked_and_listed(desk):
+    desk.menu("crossing", "PL1", "Close by hand")
+    desk.reads("#restrictions", "crossing PL1closed by hand")
+    expect(desk.element("crossing", "PL1").locator(".collar")).to_have_count(1)
+    desk.menu("crossing", "PL1", "Give back to the routes")
+    desk.sees("crossing", "PL1", "open")
 
 
 def test_every_command_of_the_grammar_is_in_some_menu(desk, station):

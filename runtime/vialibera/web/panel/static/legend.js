@@ -3,6 +3,8 @@
 import { ask } from "./core/dialog.js";
 import { byId, html, svg } from "./core/dom.js";
 import { t } from "./core/language.js";
+import { store } from "./core/store.js";
+import { trainLegend } from "./diagram/trains.js";
 import { KINDS } from "./kinds/index.js";
 
 function groups() {
@@ -11,6 +13,7 @@ function groups() {
     if (heading) found.push([heading()]);
     found.at(-1).push(...legend());
   }
+  if (store.plant) found.push([t("desk.instructor", "Instructor"), ...trainLegend()]);
   return found;
 }
 

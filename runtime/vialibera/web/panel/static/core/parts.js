@@ -28,6 +28,12 @@ export const paneBody = (...content) => html("div", { class: "body", tabindex: 0
 
 export const nothing = (text) => html("p", { class: "nothing" }, text);
 
+export function dropDown(label, values, value, onchange, text = (x) => x) {
+  const option = (x) => html("option", { value: x, selected: x === value }, text(x));
+  const changing = ({ target }) => onchange(target.value);
+  return html("select", { "aria-label": label, onchange: changing }, values.map(option));
+}
+
 export const table = (titles, rows) =>
   html(
     "table",

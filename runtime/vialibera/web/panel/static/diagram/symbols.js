@@ -43,13 +43,3 @@ export const barredTrack = (d) => path("barred", d);
 
 /** The style of the way that no route takes; a vehicle in the section may still foul it. */
 export const unlit = (style) => ({ occupied: "fouled", unknown: "unknown" })[style] ?? "free";
-
-export function trainTag(name) {
-  const width = name.length * 7 + 10;
-  return svg(
-    "g",
-    { class: "train" },
-    rectangle("", [-width / 2, -7, width, 14]),
-    text("", 0, name),
-  );
-}

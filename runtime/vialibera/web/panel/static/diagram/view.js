@@ -8,8 +8,8 @@ import { goTo } from "../core/parts.js";
 import { select, store, watch } from "../core/store.js";
 import { kindOf } from "../kinds/index.js";
 import { drawnElements, keyOf } from "./elements.js";
-import { trainTag } from "./symbols.js";
 import { trackStyles } from "./track-styles.js";
+import { trainTags } from "./trains.js";
 import { Viewport } from "./viewport.js";
 
 const SCREENFUL = 1600;
@@ -129,16 +129,7 @@ function showPreview(element) {
 }
 
 function showTrains() {
-  const tags = (store.live ? (store.plant?.trains ?? []) : []).map((train) => {
-    const piece = diagram.pieces.find(({ section }) => section === train.sections.at(-1));
-    if (!piece) return null;
-    const line = svg("path", { d: piece.outline });
-    const { x, y } = line.getPointAtLength(piece.kind === "track" ? line.getTotalLength() / 2 : 0);
-    // On a point the tag would hide the blades.
-    const at = piece.kind === "track" ? [x, y] : [x, y - 40];
-    return svg("g", { transform: `translate(${at})` }, trainTag(train.name));
-  });
-  show(trains, tags);
+  show(trains, store.live && store.plant && trainTags(store.plant.trains, diagram));
 }
 
 function reveal() {

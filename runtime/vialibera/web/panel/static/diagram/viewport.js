@@ -47,7 +47,7 @@ export class Viewport {
   load(box, home) {
     [this.#box, this.#home] = [box, home];
     const [, , width, height] = box;
-    const wanted = `min(${(100 * height) / width}vw, ${height}px)`;
+    const wanted = `min(${(100 * height) / width}cqw, ${height}px)`;
     this.picture.parentElement.style.setProperty("--wanted", wanted);
     this.overview.setAttribute("viewBox", box.join(" "));
     this.#goHome();

@@ -3,12 +3,13 @@
 import { isConfirmed } from "../commands/send.js";
 import { button, byId, html, show } from "../core/dom.js";
 import { screenNames, said, t, word } from "../core/language.js";
-import { nothing, paneBody, paneHead, wordTags } from "../core/parts.js";
+import { dropDown, nothing, paneBody, paneHead } from "../core/parts.js";
 import { changed, mayCommand, set, store, watch } from "../core/store.js";
 import { KINDS } from "../kinds/index.js";
 import { actions, fieldsOf } from "./field-menu.js";
 import { fault, followPlant, namesOf, perform } from "./plant.js";
 import { tour } from "./tour.js";
+import { trainRow } from "./trains.js";
 
 const MOST_INCIDENTS = 5;
 const DEVICES = {
@@ -65,12 +66,6 @@ function field() {
   return [store.plant.demo && demo(store.plant.demo), GROUPS.map(group), faults(store.plant)];
 }
 
-function dropDown(label, values, value, onchange, text = (x) => x) {
-  const option = (x) => html("option", { value: x, selected: x === value }, text(x));
-  const changing = ({ target }) => onchange(target.value);
-  return html("select", { "aria-label": label, onchange: changing }, values.map(option));
-}
-
 function choice(list, label, values, text) {
   const value = values.includes(chosen.get(list)) ? chosen.get(list) : values[0];
   const choose = (next) => {
@@ -92,40 +87,7 @@ function group({ drawer, field }) {
     { "data-key": lists[0] },
     html("header", html("h3", title), html("small", place && word("plant", place)), names),
     html("div", { class: "buttons" }, buttons),
-    drawer.hasTrains && html("ul", store.plant.trains.map(train)),
-  );
-}
-
-function train({ name, words, sections, speed_kmh, doing_message: doing, next_signal }) {
-  const order = (label, verb) => button(label, () => perform(`field train ${name} ${verb}`));
-  const routes = Object.values(store.station.routes).filter((x) => x.origin === next_signal);
-  const destinations = ["", ...new Set(routes.map((route) => route.destination))];
-  const tell = (track) => track && perform(`field train ${name} order ${track}`);
-  return html(
-    "li",
-    { "data-key": name, class: "train-row" },
-    html("p", html("b", name), wordTags("train", words)),
-    html(
-      "small",
-      `${Math.round(speed_kmh)} km/h · ${sections.join(" ")} ${doing ? said(doing) : ""}`,
-    ),
-    html(
-      "div",
-      { class: "buttons" },
-      words.includes("held")
-        ? order(t("drawer.go", "Go"), "go")
-        : order(t("drawer.hold", "Hold"), "stop"),
-      order(t("drawer.pass_at_stop", "Pass at stop"), "pass"),
-      order(t("drawer.reverse", "Reverse"), "reverse"),
-      order(t("drawer.remove", "Remove"), "remove"),
-      dropDown(
-        t("drawer.order_to", "Order to…"),
-        destinations,
-        "",
-        tell,
-        (x) => x || t("drawer.order_to", "Order to…"),
-      ),
-    ),
+    drawer.hasTrains && html("ul", store.plant.trains.map(trainRow)),
   );
 }
 

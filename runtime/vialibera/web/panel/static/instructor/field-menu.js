@@ -10,7 +10,11 @@ export const actions = (field, name) =>
   );
 
 /** The actions of a kind, after those of what it carries. */
-export const fieldsOf = (kind) => [kindOf(kind).carries?.field, kindOf(kind).field].filter(Boolean);
+export function fieldsOf(kind) {
+  // A siding's end is no element, and has its actions with the lines.
+  const { carries, field } = kindOf(kind === "end" ? "line" : kind);
+  return [carries?.field, field].filter(Boolean);
+}
 
 export function fieldMenu(kind, name) {
   const items = fieldsOf(kind).flatMap((field) => actions(field, name));

@@ -32,10 +32,10 @@ export const namesOf = (placeholder) => store.plant.names[placeholder] ?? [];
 const hasFailed = (kind, name) =>
   store.plant.faults.some((fault) => fault.kind === kind && fault.name === name);
 
-export function freeTrainName() {
+export function freeTrainName(prefix = "") {
   let number = 901;
-  while (store.plant.trains.some(({ name }) => name === String(number))) number += 1;
-  return number;
+  while (store.plant.trains.some(({ name }) => name === prefix + number)) number += 1;
+  return prefix + number;
 }
 
 /** A menu item for a step; one for a fault offers the repair once it has failed. */

@@ -59,6 +59,9 @@ export default {
     ENTRY: (name) => [
       item(t("line.send_train", "Send a train"), `train ${freeTrainName()} from ${name}`),
     ],
+    SIDING: (name) => [
+      item(t("line.send_move", "Send a shunting move"), `train ${freeTrainName()} out of ${name}`),
+    ],
     LINE: (name) => [
       fault(
         "line",

@@ -2,7 +2,7 @@ import { t } from "../core/language.js";
 import { store, wordsOf } from "../core/store.js";
 import { barredTrack, collared, inSlot, nameBox, nameText } from "../diagram/symbols.js";
 import { path, rail, rectangle, unlit } from "../diagram/symbols.js";
-import { fault, item } from "../instructor/plant.js";
+import { fault, freeTrainName, item } from "../instructor/plant.js";
 import key, { keyNote } from "./key.js";
 import section from "./section.js";
 
@@ -97,6 +97,11 @@ const sectionOf = (name) =>
     ? store.station.derailers[name].section
     : store.diagram.pieces.find((piece) => piece.name === name)?.section;
 
+const rollWagon = (name) =>
+  Object.hasOwn(store.station.derailers, name)
+    ? [item(t("point.roll_wagon", "Let a wagon roll into it"), `roll ${freeTrainName("W")} into ${name}`)]
+    : [];
+
 export default {
   name: "point",
   symbol,
@@ -143,6 +148,7 @@ export default {
     POINT: (name) => [
       item(t("point.crank_to_normal", "Crank to normal"), `crank ${name} normal`),
       item(t("point.crank_to_reverse", "Crank to reverse"), `crank ${name} reverse`),
+      ...rollWagon(name),
       fault(
         "point",
         name,

@@ -1,7 +1,7 @@
 import { t } from "../core/language.js";
-import { activeRoutes } from "../core/store.js";
+import { activeRoutes, store } from "../core/store.js";
 import { barredTrack, rail, straight, unlit } from "../diagram/symbols.js";
-import { fault, item } from "../instructor/plant.js";
+import { fault, freeTrainName, item } from "../instructor/plant.js";
 
 /** A track or a diamond. */
 function symbol(strokes, { style, lit, isBarred }) {
@@ -11,6 +11,12 @@ function symbol(strokes, { style, lit, isBarred }) {
     others.map((stroke) => rail(strokes[stroke], unlit(style))),
     rail(lit ? strokes[lit] : Object.values(strokes).join(""), style),
   ];
+}
+
+function placeWagons(name) {
+  const track = store.diagram.pieces.find((x) => x.section === name && x.kind === "track");
+  const label = t("section.place_wagons", "Place wagons");
+  return track ? [item(label, `wagons ${freeTrainName("W")} on ${track.name}`)] : [];
 }
 
 export default {
@@ -47,6 +53,7 @@ export default {
     SECTION: (name) => [
       item(t("section.occupy", "Occupy"), `occupy ${name}`),
       item(t("section.vacate", "Vacate"), `vacate ${name}`),
+      ...placeWagons(name),
       fault(
         "section",
         name,

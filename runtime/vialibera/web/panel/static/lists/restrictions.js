@@ -24,8 +24,10 @@ function showRestrictions() {
   show(
     byId("restrictions"),
     paneHead(rows.length ? `${title} (${rows.length})` : title),
-    paneBody(rows.length ? html("ul", rows) : nothing(t("restrictions.none", "None stands"))),
-    store.waivers && waivers(store.waivers),
+    paneBody(
+      rows.length ? html("ul", rows) : nothing(t("restrictions.none", "None stands")),
+      store.waivers && waivers(store.waivers),
+    ),
   );
 }
 
