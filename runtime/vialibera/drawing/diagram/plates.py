@@ -56,8 +56,10 @@ class Plates:
     ) -> Iterator[Plate]:
         yield from (self._signal(name, signal) for name, signal in signals.items())
         yield from map(self._end, self._spec.ends)
-        yield from map(self._derailer, self._spec.derailers)
+        # Placed first, but listed after the points whose track they are drawn over.
+        derailers = [self._derailer(name) for name in self._spec.derailers]
         yield from map(self._point, self._spec.points)
+        yield from derailers
         yield from map(self._crossing, self._roads)
         for piece, section in labelled_pieces(self._layout).items():
             yield self._section(section, piece)

@@ -86,10 +86,13 @@ function related(kind, name) {
   return others.filter(([k, n]) => elementsOf(k).has(n));
 }
 
-const why = ({ why: reasons }) =>
+// It is a post, which no route would clear.
+const isLimit = (name) => store.station.signals[name]?.kind === "limit";
+
+const why = ({ name, why: reasons }) =>
   html(
     "section",
-    { id: "why", hidden: reasons.length === 0 },
+    { id: "why", hidden: reasons.length === 0 || isLimit(name) },
     html("h3", t("inspector.why", "Why is it at stop?")),
     html(
       "ul",

@@ -30,7 +30,10 @@ export function elementMenu(kind, name) {
   const own = (element) => [elementName(...element), ownItems(...element)];
   const groups = [
     ...(routes?.(name) ?? []).map((x) => [elementName("route", x.name), itemsOn("route", x.name)]),
-    [t("menu.routes", "Routes"), [...(idleRoutes?.(name) ?? []).map(routeMenu), ...chainMenu(chains?.(name) ?? [])]],
+    [
+      t("menu.routes", "Routes"),
+      [...(idleRoutes?.(name) ?? []).map(routeMenu), ...chainMenu(chains?.(name) ?? [])],
+    ],
     ...[[kind, name], liesIn?.(name)].filter(Boolean).map(own),
     [t("desk.instructor", "Instructor"), store.plant ? fieldMenu(kind, name) : []],
   ];

@@ -7,7 +7,11 @@ const LAMP_COLOURS = { R: "red", G: "yellow", V: "green" };
 const LAMP_PITCH = 15;
 // The lamps from the top, then `x` for a flashing yellow or the speed that is announced.
 const ASPECT = /^(R?(?:GV|GG|G|V))(x|\d*)$/;
-const RHYTHMS = { x: { G: "blink" }, 60: { G: "blink", V: "blink" }, 100: { G: "blink", V: "blink late" } };
+const RHYTHMS = {
+  x: { G: "blink" },
+  60: { G: "blink", V: "blink" },
+  100: { G: "blink", V: "blink late" },
+};
 
 export function signalSymbol(signal, words) {
   const mirrored = (...parts) => svg("g", { transform: `scale(${signal.facing} 1)` }, parts);
@@ -31,9 +35,10 @@ function lowSignal(words) {
   const state = ["proceed", "stop"].find((word) => words.includes(word));
   const second = { stop: [7.3, 3.6], proceed: [-0.7, -3.8] }[state];
   const lights = second && [[-0.7, 3.6], second].map(([cx, cy]) => svg("circle", { cx, cy, r: 3 }));
+  const style = `low ${state ?? "dark"} ${words.includes("with_train") ? "with-train" : ""}`;
   return [
     path("mast", "M-12 -4V4M-12 0H-5"),
-    svg("g", { class: `low ${state ?? "dark"}` }, path("", "M-5 -8H2Q11 -6 11.8 3V8H-5Z"), lights),
+    svg("g", { class: style }, path("", "M-5 -8H2Q11 -6 11.8 3V8H-5Z"), lights),
   ];
 }
 

@@ -31,7 +31,11 @@ export function trainTags(trains, diagram) {
     let left = x - here.reduce((sum, { name }) => sum + widthOf(name), 0) / 2;
     return here.map((train) => {
       left += widthOf(train.name);
-      return svg("g", { transform: `translate(${left - widthOf(train.name) / 2} ${y})` }, tag(train));
+      return svg(
+        "g",
+        { transform: `translate(${left - widthOf(train.name) / 2} ${y})` },
+        tag(train),
+      );
     });
   });
 }

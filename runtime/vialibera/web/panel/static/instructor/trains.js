@@ -15,7 +15,13 @@ export function trainRow(train) {
   const order = (label, step) => button(label, () => tell(step));
   const orderWith = (label, step, names) =>
     names.length > 0 &&
-    dropDown(label, ["", ...names], "", (x) => x && tell(`${step} ${x}`), (x) => x || label);
+    dropDown(
+      label,
+      ["", ...names],
+      "",
+      (x) => x && tell(`${step} ${x}`),
+      (x) => x || label,
+    );
   const destinations = new Set(routesFrom(next_signal).map((route) => route.destination));
   const others = store.plant.trains.filter((other) => other !== train && other.sections.length > 0);
   const figures = `${Math.round(speed_kmh)} km/h · ${Math.round(length_m)} m`;
@@ -33,7 +39,11 @@ export function trainRow(train) {
       : order(t("drawer.shunt", "Shunt"), "shunt on"),
     order(t("drawer.propel", "Propel"), "propel"),
     button(t("drawer.uncouple", "Uncouple"), () => uncouple(train, tell)),
-    orderWith(t("drawer.couple_to", "Couple to…"), "couple", others.map((x) => x.name)),
+    orderWith(
+      t("drawer.couple_to", "Couple to…"),
+      "couple",
+      others.map((x) => x.name),
+    ),
     orderWith(t("drawer.stop_beyond", "Stop beyond…"), "stop beyond", namesOf("SIGNAL")),
   ];
   return html(

@@ -99,7 +99,12 @@ const sectionOf = (name) =>
 
 const rollWagon = (name) =>
   Object.hasOwn(store.station.derailers, name)
-    ? [item(t("point.roll_wagon", "Let a wagon roll into it"), `roll ${freeTrainName("W")} into ${name}`)]
+    ? [
+        item(
+          t("point.roll_wagon", "Let a wagon roll into it"),
+          `roll ${freeTrainName("W")} into ${name}`,
+        ),
+      ]
     : [];
 
 export default {
@@ -116,7 +121,10 @@ export default {
     [[trailedMark(), nameText("1a")], t("point.trailed", "Trailed; it must be inspected")],
     [blueLight(), t("point.blue_light", "Blue light")],
     [collared("1a"), t("point.barred", "Barred; it is not thrown")],
-    [indicator(["indicated", "reverse"]), t("point.indicators", "Indicators lit; aslant for reverse")],
+    [
+      indicator(["indicated", "reverse"]),
+      t("point.indicators", "Indicators lit; aslant for reverse"),
+    ],
     [sampleDerailer("normal"), t("point.derailer_on", "Derailer on the rail (normal)")],
     [sampleDerailer("reverse"), t("point.derailer_off", "Derailer off the rail (reverse)")],
     [sampleDerailer("lost"), t("point.derailer_lost", "Derailer with no detection")],
@@ -126,7 +134,10 @@ export default {
     "throw POINT normal": t("point.throw_to_normal", "Throw to normal"),
     "throw POINT reverse": t("point.throw_to_reverse", "Throw to reverse"),
     "throw POINT normal despite REF": t("point.normal_despite", "Normal, despite occupation (TbD)"),
-    "throw POINT reverse despite REF": t("point.reverse_despite", "Reverse, despite occupation (TbD)"),
+    "throw POINT reverse despite REF": t(
+      "point.reverse_despite",
+      "Reverse, despite occupation (TbD)",
+    ),
     "bar point POINT on REF": t("point.bar", "Bar any throw"),
     "bar point POINT off": t("point.unbar", "Allow throws again"),
     "work POINT on REF": t("point.work_on", "Free the key for work"),

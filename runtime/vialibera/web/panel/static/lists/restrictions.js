@@ -7,7 +7,12 @@ import { elementsOf, store, watch } from "../core/store.js";
 import { KINDS } from "../kinds/index.js";
 import { elementRow } from "./work.js";
 
-const DAY_AND_TIME = new Intl.DateTimeFormat("en-GB", { day: "2-digit", month: "2-digit", hour: "2-digit", minute: "2-digit" });
+const DAY_AND_TIME = new Intl.DateTimeFormat("en-GB", {
+  day: "2-digit",
+  month: "2-digit",
+  hour: "2-digit",
+  minute: "2-digit",
+});
 
 export const startRestrictions = () => watch(["elements", "heartbeat"], showRestrictions);
 
@@ -34,7 +39,12 @@ function showRestrictions() {
 function waivers({ since_ms, counts }) {
   const time = DAY_AND_TIME.format(since_ms);
   const counter = ([command, count]) =>
-    html("code", { "data-key": command, class: count > 0 && "used" }, `${command} `, html("b", count));
+    html(
+      "code",
+      { "data-key": command, class: count > 0 && "used" },
+      `${command} `,
+      html("b", count),
+    );
   return html(
     "footer",
     { id: "waivers" },
