@@ -17,7 +17,7 @@ from vialibera.hunt.surroundings import exit_zone, exit_zone_ms
 from vialibera.railway import Route
 from vialibera.railway.kinds import LINE, SIGNAL
 from vialibera.railway.spec import LOW
-from vialibera.railway.timing import SHORTEST_TRAIN_M
+from vialibera.railway.timing import LONGEST_TRAIN_M, SHORTEST_TRAIN_M
 from vialibera.scenario import Rig
 from vialibera.scenario.rig import SCAN_MS
 from vialibera.sim.plant import Incident, Train
@@ -155,7 +155,10 @@ class Referee:
                 gate = stop_behind(train)
                 return may_move and bool(gate and (gate.signal or gate.low))
             case ["couple", other]:
-                return driver.is_shunting and other not in self._staying
+                wagons = self._plant.trains.get(other)
+                if wagons is None or other in self._staying or not driver.is_shunting:
+                    return False
+                return train.consist.length_m + wagons.consist.length_m < LONGEST_TRAIN_M
             case ["remove"]:
                 # Afterwards it is too late to see where it stood.
                 self.is_faultless &= train.is_moving or not self.is_on_a_route(train)

@@ -2,54 +2,31 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from random import Random
-from typing import TypeVar
 
-from vialibera.files.phrases import Names
+from vialibera.hunt.choices import Chooser
 from vialibera.hunt.play import Play
 from vialibera.hunt.referee import order_words
 from vialibera.hunt.shunting import Shunting
 from vialibera.railway import Route
-from vialibera.railway.timing import SHORTEST_TRAIN_M, stopping_s, top_speed_mps
+from vialibera.railway.timing import stopping_s
 from vialibera.sim.plant import Train
 
-T = TypeVar("T")
-
-_LENGTHS_M = (20, 20, 45, 90, 150, 150, 300, 750)
-_SPEEDS_KMH = (15, 30, 60, 60, 100, 100, 400, 400, 400, 400)
 _ASK_AGAIN_MS = 30_000
 _GIVE_UP_MS = 120_000
-_MOST_LEFT_M = 2000
 
 
-class Traffic:
+class Traffic(Chooser):
     def __init__(self, play: Play, dice: Random, focus: Collection[str], *, calm: bool) -> None:
         """Routes in `focus` are preferred. A `calm` play frees nothing by `release`."""
-        self.play = play
-        self.dice = dice
+        super().__init__(play, dice)
         self._focus = [route for name, route in play.station.routes.items() if name in focus]
         self._is_calm = calm
         self._most_trains = dice.choice((1, 2, 3, 4))
         self._routes_ahead = dice.choice((1, 2, 3))
-        self._numbers = itertools.count(1)
         self._refused_ms: dict[str, int] = {}
         self.shunting = Shunting(self)
-
-    def pick(self, things: Iterable[T]) -> T | None:
-        listed = list(things)
-        return self.dice.choice(listed) if listed else None
-
-    def chance(self, probability: float) -> bool:
-        return self.dice.random() < probability
-
-    def names(self, slot: str) -> list[str]:
-        known = self.play.ground.slots[slot]
-        return list(known.names) if isinstance(known, Names) else []
-
-    def new_name(self, prefix: str) -> str:
-        return f"{prefix}{next(self._numbers)}"
 
     def any_route(self) -> Route:
         is_focused = self._focus and self.chance(0.7)
@@ -65,14 +42,6 @@ class Traffic:
         for _ in range(self.dice.randint(bool(self._focus), self._most_trains)):
             self.place_train(self.any_route().origin)
         self.shunting.place_wagons()
-
-    def spare_length_m(self, train: Train) -> int | None:
-        """A length of wagons that it could leave."""
-        spare_m = int(train.consist.length_m) - SHORTEST_TRAIN_M - 1
-        lengths_m = (SHORTEST_TRAIN_M, spare_m, (spare_m + SHORTEST_TRAIN_M) // 2)
-        return (
-            min(self.dice.choice(lengths_m), _MOST_LEFT_M) if spare_m > SHORTEST_TRAIN_M else None
-        )
 
     def serve(self) -> None:
         play = self.play
@@ -113,12 +82,6 @@ class Traffic:
 
     def _read_out(self, train: Train, route: Route) -> None:
         self.play.field(f"train {train.name} order {' '.join(order_words(route))}")
-
-    def consist(self) -> str:
-        top_kmh = int(top_speed_mps(self.play.station.spec) * 3.6)
-        speed_kmh = max(1, min(self.dice.choice(_SPEEDS_KMH), top_kmh))
-        heavy = " heavy" * self.chance(0.5)
-        return f"length {self.dice.choice(_LENGTHS_M)} speed {speed_kmh}{heavy}"
 
     def place_train(self, signal: str) -> None:
         self.play.field(f"train {self.new_name('T')} at {signal} {self.consist()}")
