@@ -128,12 +128,32 @@ def test_another_operators_shunting_move_is_left_alone():
     assert "E1-East" not in shift.routes_set
 
 
-def test_a_train_stopped_by_a_low_signal_is_sent_on_once_that_is_no_longer_held(tmp_path):
+def scalo_verde_with(folder, old, new):
     text = (STATIONS / "scalo-verde.yaml").read_text(encoding="utf-8")
-    station = tmp_path / "station.yaml"
+    (folder / "station.yaml").write_text(text.replace(old, new), encoding="utf-8")
+    return folder / "station.yaml"
+
+
+def test_wagons_left_short_of_a_siding_end_are_collected(tmp_path):
+    shift = Shift(scalo_verde_with(tmp_path, "Stop: {kind: buffer}", "Stop: {kind: siding}"))
+    shift.until(lambda: shift.train("101.2"))
+    assert shift.train("101.2")["sections"] == ["S"]
+    shift.until(lambda: not shift.train("101"))
+    assert not shift.train("101.2")
+
+
+def test_a_train_that_starts_short_of_a_low_signal_is_shunted_to_a_main_one():
+    shift = Shift("scalo-verde")
+    shift.field("wagons T on C2")
+    shift.field("train T resume")
+    shift.until(lambda: not shift.train("T"))
+    assert shift.rig.plant.find_train("T").driver.stops[0] == "m1"
+    assert {"m1-E1", "E1-East"} <= shift.routes_set
+
+
+def test_a_train_stopped_by_a_low_signal_is_sent_on_once_that_is_no_longer_held(tmp_path):
     low = "  m6: {at: c, into: C2, kind: shunting}\n"
-    station.write_text(text.replace("  m5: {", f"{low}  m5: {{"), encoding="utf-8")
-    shift = Shift(station)
+    shift = Shift(scalo_verde_with(tmp_path, "  m5: {", f"{low}  m5: {{"))
     shift.field("train T at W1 length 20")
     shift.until(lambda: "1" in shift.train("T")["sections"])
     assert shift.rig.command("dco", "hold m6 on").accepted

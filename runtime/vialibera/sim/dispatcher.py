@@ -184,7 +184,7 @@ class Dispatcher:
         if "standing" in words and words & _BRAKED:
             yield f"field train {name} go"
         elif self._is_stranded(train, elements, now_s):
-            yield from (f"field train {name} stop", f"field train {name} go")
+            yield from self._rescue(train, elements)
         elif train["at"] in self._station.spec.ends and "shunting" not in words:
             yield f"field train {name} reverse"
         elif name in self._journeys and (route := self._awaited_by(train, elements)):
@@ -200,18 +200,30 @@ class Dispatcher:
         return self._set_from(train["at"], elements)
 
     def _is_stranded(self, train: TrainView, elements: Elements, now_s: float) -> bool:
-        """A low signal was put back in the face of a train, and only an order takes it on."""
+        """Whether it has long stood at a low signal or limit, where no train route ends."""
         signal = self._station.spec.signals.get(train["at"])
-        if signal is None or signal.is_main or "shunting" in train["words"]:
+        if signal is None or signal.is_main or {"shunting", "wrecked"} & set(train["words"]):
             return False
         since_s = self._journeys[train["name"]].standing_since_s or now_s
-        if now_s - since_s <= _REPEAT_AFTER_S or "held" in elements["signal"].get(train["at"], ()):
-            return False
-        return any(
+        is_held = "held" in elements["signal"].get(train["at"], ())
+        return now_s - since_s > _REPEAT_AFTER_S and not is_held
+
+    def _rescue(self, train: TrainView, elements: Elements) -> Iterator[str]:
+        name, routes = train["name"], self._station.routes.values()
+        onward = [r for r in routes if r.origin == train["at"] and r.ends_at == "signal"]
+        onward = [r for r in onward if self._station.spec.signals[r.destination].kind != "limit"]
+        if any(
             "occupied" in elements["route"][route.name] and train["sections"][-1] in route.sections
-            for routes in self._from.values()
             for route in routes
-        )
+            if not route.is_shunting
+        ):
+            # The signal was put back in its face, and only an order takes it on.
+            yield from (f"field train {name} stop", f"field train {name} go")
+        elif onward:
+            straightest = min(onward, key=lambda r: list(r.points.values()).count("reverse"))
+            yield f"set {straightest.name}"
+        else:
+            yield f"field train {name} remove"
 
     def _may_advance(self, journey: Journey, elements: Elements, now_s: float) -> bool:
         if not (journey.routes and journey.may_go_on) or journey.routes_ahead >= _ROUTES_SET_AHEAD:

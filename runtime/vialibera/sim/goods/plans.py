@@ -20,6 +20,7 @@ SIDING_WAGONS_M = 40
 
 _RAKE_M = round(GOODS_TRAIN_M - LOCOMOTIVE_M - GAP_M)
 _LONGEST_M = GOODS_TRAIN_M + GAP_M + SIDING_WAGONS_M
+_MOST_ROUTES_IN = 3
 _MARGIN_M = 2 * STOP_SHORT_M
 # What a stop, and the use of a train route for shunting, are worth in metres run.
 _STOP_COST_M = 300
@@ -57,9 +58,20 @@ class GoodsPlans:
         for route in station.routes.values():
             self._from[self.post_of(route.origin)].append(route)
         routes = station.routes.values()
-        for_trains = {s for r in routes if not r.is_shunting for s in (*r.sections, *r.exit_zone)}
-        stubs = [r for r in routes if r.ends_at == "buffer" and r.sections[-1] not in for_trains]
-        self.sidings = {route.sections[-1] for route in stubs if not self._is_headshunt(route)}
+        # Trains start from these, or count on their being clear.
+        for_trains = {
+            section
+            for route in routes
+            if not route.is_shunting
+            for section in (route.rear_section, *route.exit_zone, *route.flank_area)
+        }
+        # By its last section, whether it ends at a `buffer` or goes on as a `siding`.
+        self.sidings = {
+            route.sections[-1]: route.ends_at
+            for route in routes
+            if route.is_shunting and route.ends_at in ("buffer", "siding")
+            if route.sections[-1] not in for_trains and not self._is_headshunt(route)
+        }
 
     def post_of(self, signal: str) -> Post:
         spec = self._station.spec.signals[signal]
@@ -71,57 +83,67 @@ class GoodsPlans:
         The locomotive runs round where it can. Wagons are then left in a siding, or fetched
         from it if it is one of `to_fetch`.
         """
-        arrivals = [
-            route
-            for route in self._from[self.post_of(home)]
-            if route.ends_at == "signal" and not route.is_shunting and self._turn(route, _LONGEST_M)
-        ]
+        arrivals = list(self._arrivals([], home, blocked))
         self._random.shuffle(arrivals)
-        sidings = sorted(self.sidings.difference(blocked).union(to_fetch))
+        sidings = [each for each in self.sidings if each in to_fetch or each not in blocked]
         self._random.shuffle(sidings)
         works: list[tuple[bool, str | None]]
         works = [(runs_round, siding) for siding in sidings for runs_round in (True, False)]
         for runs_round, siding in (*works, (True, None)):
             visits = [
-                self._visit(route, blocked, runs_round, siding, fetches=siding in to_fetch)
-                for route in arrivals
-                if set(route.sections).isdisjoint(blocked)
+                self._visit(way, blocked, runs_round, siding, fetches=siding in to_fetch)
+                for way in arrivals
             ]
             if any(visits):
                 return min(filter(None, visits), key=len)
         return []
 
+    def _arrivals(
+        self, so_far: list[Hop], signal: str, blocked: Collection[str]
+    ) -> Iterator[list[Hop]]:
+        """The ways in over train routes, each up to a signal that the train can stand at."""
+        for route in self._from[self.post_of(signal)] if len(so_far) < _MOST_ROUTES_IN else ():
+            room = self._standing_room(route, GOODS_TRAIN_M)
+            is_open = not route.is_shunting and set(route.sections).isdisjoint(blocked)
+            if is_open and route.ends_at == "signal":
+                way = [*so_far, Hop(route, room or frozenset(route.sections))]
+                yield from [way] if room else []
+                yield from self._arrivals(way, route.destination, blocked)
+
     def _visit(
         self,
-        arrival: Route,
+        way_in: list[Hop],
         blocked: Collection[str],
         runs_round: bool,
         siding: str | None,
         *,
         fetches: bool,
     ) -> list[Hop]:
-        track = self._standing_room(arrival, _LONGEST_M)
-        hops = [Hop(arrival, track, leaves_m=_RAKE_M if runs_round else 0)]
+        # Wagons at a buffer are fetched one day, so there must be room for both lots.
+        length_m = _LONGEST_M if self.sidings.get(siding or "") == "buffer" else GOODS_TRAIN_M
+        arrival, track = way_in[-1].route, way_in[-1].stands_on
+        hops = [*way_in[:-1], replace(way_in[-1], leaves_m=_RAKE_M if runs_round else 0)]
         ahead = self.post_of(arrival.destination)
         if runs_round:
             if not (round_hops := self._run_round(arrival, track, blocked)):
                 return []
             hops += round_hops
-        behind = self.post_of(self._turn(arrival, _LONGEST_M) or "")
-        starts = [_Place(ahead, propels=runs_round), _Place(behind, propels=not runs_round)]
+        starts = [_Place(ahead, propels=runs_round)]
+        if behind := self._turn(arrival, GOODS_TRAIN_M):
+            starts.append(_Place(self.post_of(behind), propels=not runs_round))
         if siding:
 
             def is_into_it(hop: Hop) -> bool:
                 return hop.propels and bool(hop.turns_under) and hop.route.sections[-1] == siding
 
-            if not (inward := self._search(starts, _LONGEST_M, {*blocked} - {siding}, is_into_it)):
+            if not (inward := self._search(starts, length_m, {*blocked} - {siding}, is_into_it)):
                 return []
             last = replace(inward[-1], couples=fetches, leaves_m=0 if fetches else SIDING_WAGONS_M)
             hops += [*inward[:-1], last]
             starts = [_Place(self.post_of(hops[-1].turns_under or ""))]
         way_out = self._search(
             starts,
-            _LONGEST_M,
+            length_m,
             blocked,
             lambda hop: hop.route.ends_at == "line" and not hop.stands_on,
         )

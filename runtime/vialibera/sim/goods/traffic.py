@@ -35,7 +35,7 @@ class GoodsTraffic:
         """Wagons that wait for a locomotive are not traffic."""
         if self.visit and train["name"] in (self.visit.name, self.visit.rake):
             return not self.visit_of(train)
-        is_in_siding = self._shunts and self._plans.sidings.issuperset(train["sections"])
+        is_in_siding = any(section in self._plans.sidings for section in train["sections"])
         return is_in_siding and "held" in train["words"]
 
     def follow(self, trains: Sequence[TrainView], now_s: float) -> list[str]:
@@ -56,11 +56,13 @@ class GoodsTraffic:
         if not visit.is_over and not visit.has_gone_astray(named):
             return visit.follow(named)
         self.end_visit(now_s)
-        words = named[visit.name]["words"] if visit.name in named else ()
-        if not visit.rake and "shunting" not in words:
-            return []
+        is_shunting = visit.name in named and "shunting" in named[visit.name]["words"]
         # In mid-shunt its parts have nowhere to go, and would block the station for good.
-        parts = [named[name] for name in (visit.name, visit.rake or "") if name in named]
+        lifted = [visit.name, visit.rake or ""] if visit.rake or is_shunting else []
+        if visit.left_in_siding and self._plans.sidings[visit.left_in_siding[0]] == "siding":
+            # Whoever lies beyond the end of the layout collects them.
+            lifted.append(visit.left_in_siding[1])
+        parts = [named[name] for name in lifted if name in named]
         return [f"field train {p['name']} remove" for p in parts if "wrecked" not in p["words"]]
 
     def end_visit(self, now_s: float) -> None:

@@ -116,8 +116,8 @@ class GoodsVisit:
 
     @staticmethod
     def _stops_beyond(hop: Hop) -> bool:
-        """Wagons are left at the buffer, and any other move turns as soon as it may."""
-        return bool(hop.turns_under) and not hop.leaves_m
+        """Wagons are left at the buffer if there is one. Any other move turns when it may."""
+        return bool(hop.turns_under) and not (hop.leaves_m and hop.route.ends_at == "buffer")
 
     def _stand_together(self, one: str | None, other: str) -> bool:
         a, b = self._signals.get(one or ""), self._signals.get(other)
