@@ -26,6 +26,9 @@ from vialibera.railway import Logic, Station, load_charts, parse_station
 MOST_JOBS = 8
 _MOVEMENTS_A_ROUND = 40
 _MOST_PLAYS_A_ROUND = 12
+# Channel A costs more than all the rest, and can add only a disagreement. Odd, so that these
+# rounds fall on random layouts both with and without shunting.
+_ROUNDS_TO_ONE_ON_BOTH_CHANNELS = 7
 # Findings of one claim at one place are mostly one fault.
 _FINDINGS_OF_A_SORT = 1
 
@@ -77,7 +80,7 @@ def find_accident(
     for number in itertools.count():
         if not logic.station.routes or _is_spent(budget, report, ends_at):
             break
-        for case in _plays(ground, f"{seed}/{number}", report, ends_at, routes, draft=True):
+        for case in _plays(ground, f"{seed}/{number}", report, ends_at, routes, probes=False):
             confirmed = replay(ground, case.steps)
             if confirmed and confirmed.breach.is_accident:
                 return _finding(ground, confirmed)
@@ -107,7 +110,7 @@ def hunt(
             while known:
                 number = next(numbers)
                 source = _source(station, seed * 1_000_000 + number, charts_folder)
-                task = partial(_round, source, f"{seed}/{number}", known.popleft(), ends_at)
+                task = partial(_round, source, seed, number, known.popleft(), ends_at)
                 pending.append((source, pool.submit(task).result if pool else task))
             source, outcome = pending.popleft()
             part, cases = outcome()
@@ -157,10 +160,11 @@ def _ground(source: _Source) -> Ground:
 
 
 def _round(
-    source: _Source, seed: str, taken: frozenset[Edge], ends_at: float
+    source: _Source, seed: int, number: int, taken: frozenset[Edge], ends_at: float
 ) -> tuple[Report, list[Case]]:
     report = Report(taken=set(taken))
-    return report, list(_plays(_ground(source), seed, report, ends_at, (), draft=False))
+    draft = number % _ROUNDS_TO_ONE_ON_BOTH_CHANNELS > 0
+    return report, list(_plays(_ground(source), f"{seed}/{number}", report, ends_at, draft=draft))
 
 
 def _plays(
@@ -168,11 +172,12 @@ def _plays(
     seed: str,
     report: Report,
     ends_at: float,
-    focus: Collection[str],
+    focus: Collection[str] = (),
     *,
-    draft: bool,
+    draft: bool = True,
+    probes: bool = True,
 ) -> Iterator[Case]:
-    """One round, counted in `report`. A `draft` looks only for accidents, and on channel B."""
+    """One round, counted in `report`. A `draft` is on channel B alone; `probes` check liveness."""
     dice, enough = Random(seed), report.movements + _MOVEMENTS_A_ROUND
     steering = Steering(ground.logic.charts, report.taken, dice)
     report.taken = steering.taken
@@ -182,7 +187,7 @@ def _plays(
         play = Play(ground, steering, draft=draft)
         with suppress(Over):
             attack(play, dice, steering, focus)
-        case = finish(play, () if draft else choose_probe(ground, dice))
+        case = finish(play, choose_probe(ground, dice) if probes else ())
         report.plays += 1
         report.movements += play.referee.count
         report.simulated_ms += play.rig.now_ms
