@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint prove bench clean
 
 demo: $(VENV)/.runtime
 	exec $(BIN)/vialibera demo $(ARGS)
@@ -16,6 +16,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+prove: $(VENV)/.runtime
+	for file in stations/*.yaml stations/*/line.yaml; do $(BIN)/vialibera prove $$file || exit; done
 
 bench: $(VENV)/.runtime
 	$(BIN)/vialibera bench $(ARGS)

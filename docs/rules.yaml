@@ -426,6 +426,45 @@ rules:
       station is cut off.
     basis: text, ours
     article: 50/2001 art. 10; the two words, and who lifts it, are ours.
+  BLK-3:
+    title: The direction of a track
+    says: >-
+      One end of a track between two stations holds its direction. A departure route at the other
+      end gets it only when all block sections are clear, neither end has barred the track, and the
+      holder has no departure registered or on its way. A restart of either end keeps the direction.
+    basis: practice
+    note: After a restart of the `from` end, no further train is let on until the whole track has been seen clear.
+    code: [railway/line_file.py]
+  BLK-4:
+    title: Word from the neighbour
+    says: >-
+      The two ends tell each other their state over a link that may lose, delay, repeat or misdirect
+      messages. While an end has no fresh word from the right neighbour, none of its departures
+      clears, and the direction does not change.
+    basis: practice
+  BLK-5:
+    title: Block sections and signals
+    says: >-
+      Axle-counter block has one section. Automatic block has several: the starter guards the first,
+      and a block signal each of the others. Block signals work by themselves in the direction held,
+      and are dark against it. A starter announces the first of them, and the last announces the
+      home signal. The last section reaches up to the home signal.
+    basis: practice
+  BLK-6:
+    title: Barring a track, and resetting its axle counter
+    says: >-
+      `bar line NAME on REF` at either end takes the track out of service, until that end lifts it.
+      An axle counter that shows occupied is reset once both ends have given `reset line NAME REF`
+      within two minutes. That is refused while either has a departure set.
+    basis: practice
+  BLK-7:
+    title: Leaving against a signal at stop
+    says: >-
+      Under a DCO, `pass` for a departure onto a reversible track is refused until the neighbour has
+      inhibited its own departures onto it. The neighbour cannot lift that until the train has
+      entered the last block section, or its route is cancelled.
+    basis: text, ours
+    article: 50/2001 art. 10. How the last section is known to be reached is ours, and so is applying it in regime P.
 
   KEY-1:
     title: The key and the motor

@@ -1,5 +1,5 @@
 format: 1
-about: A line end, with its block.
+about: A line end. Its block is three wires, or, where a track joins it to a neighbour, `block.yaml`.
 
 machines:
   direction:
@@ -36,6 +36,14 @@ machines:
       - {from: allowed, to: inhibited_locally, rule: BLK-2, when: command.inhibit_on}
       - {to: allowed, rule: BLK-2, when: command.inhibit_off}
 
+  bar:
+    about: The track is out of service. No departure registers or clears for it, from either end.
+    states: [unbarred, barred]
+    retain: [barred]
+    transitions:
+      - {to: barred, rule: BLK-6, when: command.bar_on}
+      - {to: unbarred, rule: BLK-6, when: command.bar_off}
+
   scmt:
     about: SCMT's balises on this line.
     states: [scmt_sound, scmt_reported, scmt_excluded]
@@ -52,13 +60,25 @@ terms:
   not_inhibited:
     - allowed: BLK-2/inhibited departures to line {name} are inhibited
 
+  in_service:
+    - unbarred: BLK-6/barred the track of line {name} is barred
+    - all b in blocks (b.not_barred_there)
+
+  nothing_sent: not for_train and all r in departures (r.unshown and not r.command.pass)
+
   no_train_leaving:
     - all r in departures (not r.occupied and not r.may_bring_train)
     - not for_train or followed and fresh.clear and not wire.clear and all s in last_sections (s.clear or s.leaving)
 
   block_ready:
-    - wire.clear: RTE-3/block_occupied the block of line {name} is not clear
-    - not reversible or wire.outbound: BLK-1/not_outbound the block of line {name} is not set outbound
+    - joined or wire.clear: RTE-3/block_occupied the block of line {name} is not clear
+    - joined or not reversible or wire.outbound: BLK-1/not_outbound the block of line {name} is not set outbound
+    - all b in blocks (b.ready)
+
+  block_known: fresh.clear or any b in blocks (b.linked)
+  block_clear: wire.clear or any b in blocks (b.entry_clear)
+
+  may_send_by_order: not (reversible and (regime.remote or regime.P)) or all b in blocks (b.neighbour_inhibited)
 
   may_inhibit: by.dco and not regime.cut_off or regime.in_charge
 
@@ -76,6 +96,22 @@ commands:
     needs:
       - may_inhibit
       - not inhibited or by.dco or regime.cut_off: BLK-2/dco_lifts only the DCO lifts the DCO's inhibition of line {name}
+      - allowed or not reversible or all b in blocks (b.may_lift)
+  bar_on: {typed: bar line LINE on REF, stored: true, needs: may_inhibit}
+  bar_off:
+    typed: bar line LINE off
+    stored: true
+    needs:
+      - may_inhibit
+      - barred: BLK-6/not_barred the track of line {name} is not barred at this end
+  reset:
+    typed: reset line LINE REF
+    confirm: true
+    needs:
+      - regime.supervises
+      - joined: BLK-6/not_joined the block of line {name} is not worked by this station
+      - all r in departures (r.idle): BLK-6/departure_set route {r} is set towards line {name}
+      - all b in blocks (b.by_order or b.may_reset)
   scmt_line:
     typed: scmt report 37|39|trip line LINE
     needs: regime.takes_scmt_report
@@ -117,12 +153,18 @@ outputs:
   request: {rule: BLK-1, when: asked}
 
 shows:
-  clear: takes_departures and wire.clear
-  occupied: takes_departures and not wire.clear
+  clear: takes_departures and block_clear
+  occupied: takes_departures and not block_clear
   requested: asked and reversible
-  outbound: takes_departures and (not reversible or wire.outbound)
+  outbound: takes_departures and (not reversible or wire.outbound or any b in blocks (b.holds))
+  inbound: any b in blocks (not b.holds)
   inhibited: withheld and no_train_leaving
   inhibiting: withheld and not no_train_leaving
+  barred: barred
+  out_of_service: not in_service
+  unlinked: any b in blocks (not b.linked)
+  by_order: any b in blocks (b.by_order)
+  reset_given: any b in blocks (not b.no_reset)
   scmt_excluded: scmt_excluded
 
 alarms:

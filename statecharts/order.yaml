@@ -5,6 +5,7 @@ order:
   # What the field says.
   - station.runtime
   - section.track
+  - block_section.track
   - key.unit
   # The scan's one command is accepted or refused here.
   - commands
@@ -17,6 +18,7 @@ order:
   - section.bar
   - signal.hold
   - crossing.hand
+  - line.bar
   - line.inhibition
   - line.scmt
   - signal.scmt
@@ -44,6 +46,12 @@ order:
   - crossing.barriers
   - crossing.road
   - line.direction
+  - block.order
+  - block.promise
+  - block.turn
+  - block.agreement
+  - block.caller
+  - block.reset
   # What operators must be told.
   - section.watch
   - point.watch
@@ -56,3 +64,4 @@ order:
   - route.record
   - signal.light
   - signal.aspect
+  - block_signal.aspect

@@ -197,7 +197,7 @@ terms:
     - all x in exits_across (not x.held): RTE-1/exit_zone_on_path the exit zone of {x.route} lies on the path of {name}
     - all x in exits_against (not x.held): RTE-7/moves_exit_zone {name} would move a point of the exit zone of {x.route}
     - all l in lies (l.obtainable)
-    - all l in line (l.not_inhibited)
+    - all l in line (l.not_inhibited and l.in_service)
 
   # Rivals register one to a scan, since each sees the other's legs only in the next.
   sets_itself:
@@ -229,7 +229,7 @@ terms:
     - all x in exits (not x.claimed or x.way_open)
     - not_barred
     - all b in signal.berths (b.may_move_off)
-    - all l in line (l.not_inhibited)
+    - all l in line (l.not_inhibited and l.in_service)
     - signal.workable
 
   block_ready:
@@ -244,7 +244,7 @@ terms:
     - keys.allow_signals
 
   may_proceed: [station_ready, block_ready]
-  waits_for_block_alone: station_ready and not block_ready and all l in line (l.fresh.clear)
+  waits_for_block_alone: station_ready and not block_ready and all l in line (l.block_known)
 
   station_ready:
     - way_open
@@ -260,6 +260,9 @@ terms:
   may_guide:
     - occupied and not under_release and keys.allow_signals
     - all l in legs (l.still_fit and (l.free or all s in l.low_signals (s.workable)))
+
+  # BLK-5: where there is a block signal ahead, it is clear.
+  line_is_open: departure and all l in line (all b in l.blocks (b.next_is_clear))
 
   # SIG-3: its own signal is clear, and the place to stop is near.
   stops_soon: proceed and reduced_distance and not departure and all s in next_signal (s.stop)
@@ -374,8 +377,9 @@ commands:
       - not_being_freed
       - registered or locked: RTE-11/not_awaiting route {name} is not set, or a train has entered it
       - not proceed: RTE-11/not_at_stop signal {signal} is not at stop
-      - all l in line (l.not_inhibited)
+      - all l in line (l.not_inhibited and l.in_service)
       - not_barred
+      - not departure or all l in line (l.may_send_by_order)
   consent:
     typed: consent ROUTE
     needs:

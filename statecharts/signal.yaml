@@ -133,7 +133,7 @@ terms:
   next_allows_60: any r in routes (r.proceed and any s in r.next_signal (s.allows_60)) or any s in announced (s.allows_60)
   next_allows_100: any r in routes (r.proceed and any s in r.next_signal (s.allows_100)) or any s in announced (s.allows_100)
   next_asks_no_slowing: >-
-    any r in routes (r.proceed and (r.departure or any n in r.onward_no_slower (n.proceed)))
+    any r in routes (r.proceed and (r.line_is_open or any n in r.onward_no_slower (n.proceed)))
     or any s in announced (s.proceed and not s.diverges)
   next_stops_soon:
     - station.full_aspects

@@ -8,4 +8,5 @@ _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[
 
 STATECHARTS = _DATA / "statecharts"
 STATIONS = _DATA / "stations"
+LINE = STATIONS / "val-serena" / "line.yaml"
 IO_MAPS = _DATA / "io_maps"

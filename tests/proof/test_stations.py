@@ -1,4 +1,4 @@
-"""Every shipped station is proved, and the reference station under all three circuits."""
+"""The shipped stations are proved, and the reference station under all three circuits."""
 
 import json
 
@@ -9,7 +9,9 @@ from vialibera.hunt.layouts import random_station_text
 from vialibera.proof.report import prove
 from vialibera.railway import Logic, load_station, parse_station
 
-CASES = [(path.stem, ()) for path in sorted(STATIONS.glob("*.yaml"))]
+# Its proof takes minutes, so `make prove` runs it.
+TOO_LONG = "rocca-dei-tigli"
+CASES = [(path.stem, ()) for path in sorted(STATIONS.glob("*.yaml")) if path.stem != TOO_LONG]
 CASES += [("borgo-alto", ("--with", f"v422.circuit={name}")) for name in ("none", "provisional")]
 
 

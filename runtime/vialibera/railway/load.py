@@ -12,6 +12,7 @@ from vialibera.files import BadInput, Document, parse_yaml, read_text
 from vialibera.railway.binding import derive_wires
 from vialibera.railway.checks.advice import advise
 from vialibera.railway.checks.assumptions import check_assumptions, with_startup_hold
+from vialibera.railway.checks.joins import check_joins
 from vialibera.railway.checks.names import check_other_clashes, check_spelling
 from vialibera.railway.checks.operation import (
     check_element_lists,
@@ -57,6 +58,7 @@ def parse_station(
     check_distants(spec, layout, findings)
     routes = derive_routes(spec, layout, findings)
     check_route_lists(spec, routes, findings)
+    check_joins(spec, routes, findings)
     if lists_are_known and findings.excused.isdisjoint(spec.shunting_zones):
         check_shunting_tracks(spec, layout, routes, findings)
     if findings.faults:

@@ -37,6 +37,7 @@ def _refuse_outdated(charts: Charts, spec: StationSpec) -> None:
         (has_other_signals, "signal", "held", "low signals, distant signals and limits"),
         (spec.aspects == "full", "signal", "GG", "`aspects: full`"),
         (spec.point_indicators, "point", "indicated", "`point_indicators`"),
+        (bool(spec.joins), "line", "unlinked", "tracks between stations"),
     ):
         if is_used and word not in charts.by_kind[kind].shows:
             cause = f"shows no word {word}, so it is older than {what}, which this station uses"

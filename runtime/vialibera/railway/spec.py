@@ -14,6 +14,10 @@ Metres = Annotated[float, Field(gt=0, le=100_000, description="Metres")]
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 Names = tuple[str, ...]
 SectionName = Annotated[str | None, Field(description="Its detection section; else its own name")]
+BlockKind = Literal["axle-counter", "automatic"]
+BlockSections = Annotated[
+    tuple[Metres, ...], Field(min_length=1, max_length=30, description="Lengths, in order")
+]
 
 MAIN = ("home", "inner", "starter")
 LOW = ("shunting",)
@@ -127,6 +131,17 @@ class End(Strict):
     block: Literal["coded", "automatic", "axle-counter", "manual"] = "coded"
 
 
+class Join(Strict):
+    """A track from a line end to a neighbouring station, as a line file describes it."""
+
+    track: str
+    station: Annotated[str, Field(description="This station's name in the line")]
+    neighbour: str
+    keeper: Annotated[bool, Field(description="This end's rack has the sections and signals")]
+    block: BlockKind
+    sections: BlockSections
+
+
 class LevelCrossing(Strict):
     """A level crossing, closed by every route over one of its sections."""
 
@@ -192,6 +207,9 @@ class StationSpec(Strict):
     ] = ()
     signals: dict[str, Signal] = Field(default_factory=dict)
     ends: dict[str, End]
+    joins: dict[str, Join] = Field(
+        default_factory=dict, description="By line end. A line file fills this in"
+    )
     level_crossings: dict[str, LevelCrossing] = Field(default_factory=dict)
     through: Annotated[
         Names, Field(description="The routes of the running lines, for TP regimes")

@@ -105,7 +105,9 @@ SIGNAL = Kind(
         "ahead": many("section", lambda e: e.via("routes", "first", "section")),
     },
     wires={
-        "proceed": _authority("proceed; with no other aspect wire, RG", _gives_authority),
+        "proceed": _authority(
+            "proceed; at a main signal with no other aspect wire, RG", _gives_authority
+        ),
         "steady": _authority("the avanzamento or avvio light, steady", _has_light),
         "flashing": _authority("the avanzamento or avvio light, flashing", _has_light),
         **{role: Contact("out", meaning, _shows(role)) for role, meaning in ASPECT_WIRES.items()},
