@@ -12,7 +12,7 @@ machines:
     transitions:
       - {to: dark, rule: BLK-5, when: not faces_direction}
       - {to: R, rule: BLK-5, when: not may_proceed}
-      - {to: V, rule: BLK-5, when: any s in next (s.may_proceed) or is_last and home_direct}
+      - {to: V, rule: BLK-5, when: any s in next (s.may_proceed) or is_last and home_clear and home_direct}
       - {to: GV, rule: BLK-5, when: is_last and home_clear}
       - {to: G, rule: BLK-5}
 

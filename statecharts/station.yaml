@@ -34,6 +34,7 @@ terms:
     - all s in sections (not s.locked)
     - all p in points (not p.moving)
     - not keys.md
+    - all b in blocks (b.line.unasked)
 
 commands:
   confirm_setup:

@@ -6,6 +6,17 @@ section:
   - empty: clear
   - not empty: not clear
   - early track: not (returning or leaving)
+block_section:
+  - empty: clear
+  - not empty: not clear
+  - early track: not clearing
+block:
+  - not taken: not (with_keeper and settled)
+  - not yielded: not granted
+  - touched: not exit_section.clear and not exit_section.leaving and not exit_section.returning
+  - astray: line.astray
+  - not reset: no_reset
+  - not agreed: not resetting
 crossing:
   - not tested: not (closing or closed)
   - early barriers: not untested

@@ -33,7 +33,7 @@ class Neighbourhoods:
         station = logic.station
         self._origins = {name: route.origin for name, route in station.routes.items()}
         self._named: dict[str, list[Element]] = defaultdict(list)
-        for kind in ("signal", "section", "point", "zone"):
+        for kind in ("signal", "section", "point", "zone", "line"):
             for name, element in logic.elements[kind].items():
                 self._named[name].append(element)
         pieces = _in_track_order(station.layout)
@@ -76,7 +76,8 @@ def _members(elements: Iterable[Element], *relations: str) -> list[Element]:
 
 
 def _related(element: Element, with_routes: bool) -> Iterator[Element]:
-    routes = _members([element], "routes", "passing")
+    routes = _members([element], "routes", "passing", "departures")
+    yield from _members(_members([element], "blocks"), "sections", "signals", "approach", "homes")
     yield from (*routes, *_members((*routes, *_members(routes, "exits")), *_OF_ROUTE))
     points = _members(_members([element], "lever"), "points")
     if element.kind == "point":

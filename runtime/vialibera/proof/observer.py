@@ -18,7 +18,7 @@ from vialibera.engine.timers import duration_of
 from vialibera.files import BadInput, Problem
 from vialibera.proof.bits import Bit, Formulas
 from vialibera.proof.system import System
-from vialibera.railway.kinds import KEY, POINT, SIGNAL
+from vialibera.railway.kinds import KEY, LINE, POINT, SIGNAL
 
 # Charts copied from the first release lack these, and are judged without them.
 _LATER_WORDS = (
@@ -275,6 +275,10 @@ class Observer(Formulas):
 
     def authority(self, signal: str) -> Bit:
         return self.assured(signal) | self.on(SIGNAL.wire(signal, "flashing"))
+
+    def asks_for(self, line: str) -> Bit:
+        wire = LINE.wire(line, "request")
+        return self.on(wire) if self.has(wire) else self.shows("line", line, "requested")
 
     def sets(self, route: str) -> Bit:
         """`set` is accepted for the route, or for a chain that it is in (RTE-13)."""

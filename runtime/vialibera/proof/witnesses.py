@@ -18,8 +18,13 @@ from vialibera.railway.kinds import CROSSING, KEY, SIGNAL
 
 _MOST_SCANS = 200
 _OPERATORS = ("dco", "dm")
-# The input that answers an output.
-_ANSWERS = {"request": "outbound", "revoke": "revoked"}
+# The inputs that answer an output.
+_ANSWERS = {
+    "request": ("outbound",),
+    "revoke": ("revoked",),
+    "call": ("answered",),
+    "tell_asks": ("heard_yours", "heard_may_enter"),
+}
 
 
 @dataclass(frozen=True)
@@ -80,8 +85,7 @@ class _Trial:
                     self._changes[prefix + position] = wire.role.endswith(position)
             elif wire.role == "open":
                 self._changes[prefix + "closed"] = not on
-            elif wire.role in _ANSWERS:
-                self._changes[prefix + _ANSWERS[wire.role]] = on
+            self._changes |= {prefix + role: on for role in _ANSWERS.get(wire.role, ())}
         return record.answer
 
 

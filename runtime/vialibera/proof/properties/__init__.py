@@ -5,6 +5,7 @@ from vialibera.proof.properties import (
     aspects,
     authority,
     auxiliary,
+    block,
     commitment,
     hazards,
     keys,
@@ -32,6 +33,7 @@ def state_properties(scan: Observer) -> list[Movement]:
     aspects.state(scan, ways)
     shunting.state(scan, ways, lineside, movements.values())
     auxiliary.state(scan, ways, movements.values())
+    block.state(scan, ways, lineside, movements.values())
     points.state(scan)
     keys.state(scan, flashing)
     zones.state(scan)

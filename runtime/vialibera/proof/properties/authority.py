@@ -106,10 +106,12 @@ def surroundings(
             closed = scan.on(CROSSING.wire(name, "closed")) & ~scan.on(CROSSING.wire(name, "open"))
             require(given >> closed, f"level crossing {name} is not closed")
     if end in scan.spec.ends and scan.spec.ends[end].kind == "line":
-        require(given >> scan.on(LINE.wire(end, "clear")), f"the block of {end} is not clear")
         require(
             given >> ~scan.shows("line", end, "inhibited", "inhibiting"), f"line {end} is inhibited"
         )
+        if end in scan.spec.joins:
+            return
+        require(given >> scan.on(LINE.wire(end, "clear")), f"the block of {end} is not clear")
         if scan.spec.ends[end].direction == "both":
             outbound = scan.on(LINE.wire(end, "outbound")) & scan.on(LINE.wire(end, "request"))
             require(given >> outbound, f"line {end} is not set outbound")

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer, Require
-from vialibera.proof.properties.regimes import supervises
+from vialibera.proof.properties.regimes import may_inhibit, supervises
 from vialibera.proof.world.movements import LIGHTS, Movement
 from vialibera.proof.world.ways import Ways
 from vialibera.railway.kinds import CROSSING, KEY, SIGNAL
@@ -19,18 +19,18 @@ def state(scan: Observer, ways: Ways, movements: Collection[Movement]) -> None:
         lights = [SIGNAL.wire(name, role) for role in (*LIGHTS, "next_clear")]
         if any(map(scan.has, lights)):
             require = scan.claim("AUX-2", f"hold/{name}", f"signal {name} stays at stop while held")
-            held = _switch(scan, require, "signal", name, "held", f"hold {name}", "on")
+            held = switch(scan, require, "signal", name, "held", f"hold {name}", "on")
             require(held >> ~scan.any(map(scan.on, lights)), "it clears")
     for name in scan.spec.level_crossings:
         require = scan.claim("AUX-3", f"close/{name}", f"{name} stays shut while closed by hand")
-        by_hand = _switch(scan, require, "crossing", name, "by_hand", f"close {name}", "on")
+        by_hand = switch(scan, require, "crossing", name, "by_hand", f"close {name}", "on")
         require(by_hand >> ~scan.on(CROSSING.wire(name, "open")), "it opens")
     _barred_sections(scan, ways, movements)
     _points(scan, movements)
     _chains(scan)
 
 
-def _switch(
+def switch(
     scan: Observer, require: Require, kind: str, name: str, word: str, command: str, on: str
 ) -> Bit:
     """A restriction that only its two commands change."""
@@ -38,7 +38,8 @@ def _switch(
     now = scan.shows(kind, name, word)
     expected = begins | (scan.showed(kind, name, word) & ~ends)
     require(now.same_as(expected), "that begins or ends uncommanded")
-    require((begins | ends) >> supervises(scan), "another role changes that")
+    may_change = may_inhibit(scan) if kind == "line" else supervises(scan)
+    require((begins | ends) >> may_change, "another role changes that")
     return now
 
 
@@ -54,7 +55,7 @@ def _barred_sections(scan: Observer, ways: Ways, movements: Collection[Movement]
                 sent[section].append(overrun.given)
     for name in scan.layout.sections:
         require = scan.claim("AUX-2", f"bar-section/{name}", f"no route uses {name} while barred")
-        barred = _switch(scan, require, "section", name, "barred", f"bar section {name}", "on REF")
+        barred = switch(scan, require, "section", name, "barred", f"bar section {name}", "on REF")
         require(barred >> ~scan.any(sent[name]), "a route registers or clears over it")
 
 
@@ -64,7 +65,7 @@ def _points(scan: Observer, movements: Collection[Movement]) -> None:
         moving[movement.sections[-1]].append(movement.running_in.before)
     for name, point in scan.spec.all_points.items():
         require = scan.claim("AUX-2", f"bar-point/{name}", f"point {name} stays put while barred")
-        barred = _switch(scan, require, "point", name, "barred", f"bar point {name}", "on REF")
+        barred = switch(scan, require, "point", name, "barred", f"bar point {name}", "on REF")
         require(barred >> ~scan.throw_starts(name), "it is thrown")
         freed = scan.on(KEY.wire(name, "release")) & ~scan.shows("key", name, "work")
         require(barred >> ~freed, "its key is freed, and not for work")

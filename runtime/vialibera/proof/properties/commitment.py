@@ -10,7 +10,6 @@ from vialibera.proof.observer import Observer
 from vialibera.proof.world.lineside import Lineside
 from vialibera.proof.world.movements import Movement
 from vialibera.proof.world.ways import Way, Ways
-from vialibera.railway.kinds import LINE
 
 
 def state(
@@ -32,8 +31,9 @@ def state(
         held += [(n.point, run.possible.now) for run in movement.overruns for n in run.zone.needs]
         for point, needed in held:
             require(needed >> scan.shows("point", point, "locked"), f"point {point} is freed")
-        if scan.has(wire := LINE.wire(way.destination, "request")):
-            require(movement.needs[-1] >> scan.on(wire), f"line {way.destination} is given up")
+        for line in ways.lines_met(way):
+            if scan.spec.ends[line].direction == "both":
+                require(movement.needs[-1] >> scan.asks_for(line), f"line {line} is given up")
         if way.destination in scan.logic.elements["line"]:
             line = way.destination
             require = scan.claim(

@@ -83,9 +83,11 @@ def _lights(scan: Observer, signal: str, routes: list[Route]) -> None:
 
 def _lost_block(scan: Observer, route: Route) -> Bit:
     """REG-1: under TP, a through signal that the block has dropped clears again with it."""
+    # What a neighbour's block needs is in its promises, so any drop may be the block's.
+    joined = (scan.constant(line not in scan.spec.joins) for line in route.lines)
     wires = [LINE.wire(line, role) for line in route.lines for role in ("clear", "outbound")]
     sections = (scan.shows("section", name, "clear") for name in route.line_sections)
-    is_ready = scan.all((*map(scan.on, filter(scan.has, wires)), *sections))
+    is_ready = scan.all((*map(scan.on, filter(scan.has, wires)), *sections, *joined))
     return scan.on_before(SIGNAL.wire(route.origin, "proceed")) & ~is_ready
 
 

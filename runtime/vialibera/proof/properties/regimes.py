@@ -28,6 +28,10 @@ def supervises(scan: Observer) -> Bit:
     return _in_charge(scan) | (scan.regime_before("P") & scan.by("dco"))
 
 
+def may_inhibit(scan: Observer) -> Bit:
+    return _in_charge(scan) | (scan.by("dco") & ~scan.regime_before(*_CUT_OFF))
+
+
 def state(scan: Observer) -> None:
     in_charge, oversees = _in_charge(scan), supervises(scan)
     for route in scan.station.routes.values():
@@ -52,7 +56,7 @@ def state(scan: Observer) -> None:
         require(scan.accepted(text) >> oversees, f"{text} is accepted from another role", about)
     for line, end in scan.spec.ends.items():
         if end.kind == "line":
-            _inhibition(scan, line, in_charge)
+            _inhibition(scan, line)
     _selection(scan)
     _setup(scan)
 
@@ -94,7 +98,7 @@ def _route(scan: Observer, route: Route, in_charge: Bit) -> None:
     require(registers >> (sets | automatic), "it sets itself")
 
 
-def _inhibition(scan: Observer, line: str, in_charge: Bit) -> None:
+def _inhibition(scan: Observer, line: str) -> None:
     begins, ends = scan.accepted(f"inhibit {line} on"), scan.accepted(f"inhibit {line} off")
     require = scan.claim(
         "BLK-2",
@@ -109,8 +113,7 @@ def _inhibition(scan: Observer, line: str, in_charge: Bit) -> None:
     )
     may_lift = scan.by("dco") | scan.regime_before(*_CUT_OFF)
     require((ends & by_dco.before) >> may_lift, "a local agent lifts the DCO's inhibition")
-    connected_dco = scan.by("dco") & ~scan.regime_before(*_CUT_OFF)
-    require((begins | ends) >> (in_charge | connected_dco), "another role changes it")
+    require((begins | ends) >> may_inhibit(scan), "another role changes it")
 
 
 def _selection(scan: Observer) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 
 from vialibera.proof.observer import Observer
 from vialibera.proof.world.movements import Movement
-from vialibera.railway.kinds import LINE, POINT, SIGNAL
+from vialibera.railway.kinds import POINT, SIGNAL
 from vialibera.railway.kinds.station import REGIMES
 
 # An element, the words that must outlast a restart, and the commands that must be on disk first.
@@ -54,6 +54,8 @@ def _restrictions(scan: Observer) -> Iterator[_Restriction]:
             (f"inhibit {name} on", f"inhibit {name} off"),
         )
         yield "line", name, ("requested",), ()
+        yield "line", name, ("barred",), (f"bar line {name} on REF", f"bar line {name} off")
+        yield "line", name, ("by_order",), ()
     for kind, names in (("line", lines), ("signal", spec.signals)):
         for name in names:
             yield (
@@ -75,7 +77,7 @@ def _record_lost(scan: Observer) -> None:
         require(scan.would_show(kind, name, word, lost=True), f"{name} is not {word}", name)
     for name in scan.logic.elements["line"]:
         held = scan.would_show("line", name, "inhibited", "inhibiting", lost=True)
-        if scan.has(LINE.wire(name, "request")):
+        if scan.spec.ends[name].direction == "both":
             held &= scan.would_show("line", name, "requested", lost=True)
         require(held, f"line {name} is not inhibited and asked for", name)
 

@@ -26,6 +26,7 @@ STATION = Kind(
         "sections": many("section", lambda e: e.site.layout.sections),
         "points": many("point", lambda e: e.spec.all_points),
         "signals": many("signal", lambda e: e.spec.signals),
+        "blocks": many("block", lambda e: e.spec.joins),
         "shunting_zones": many("zone", lambda e: e.spec.shunting_zones),
     },
     traits=KindSchema(shown_as="station", singleton="runtime", when_halted=("halted",)),

@@ -1,0 +1,1 @@
+"""The proof of a line, part by part: each station keeps its promises, and they suffice."""
