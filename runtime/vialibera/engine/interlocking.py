@@ -246,7 +246,7 @@ class Interlocking:
         return running
 
     def inspect(self, kind: str, name: str) -> dict[str, Any]:
-        """The active state of each machine of an element and of its parts, and its wires."""
+        """The active state of each machine of an element and of its parts, and their wires."""
         element = self.program.element(kind, name)
         machines = [
             {
@@ -259,7 +259,8 @@ class Interlocking:
             for machine in self.program.charts.by_kind[part.kind].machines.values()
             if (first := part.state_at.get(machine.name))
         ]
-        wires = (wire_name(kind, name, role) for role in element.schema.wires)
+        parts = (element, *element.parts)
+        wires = (wire_name(p.kind, p.name, role) for p in parts for role in p.schema.wires)
         return {"machines": machines, "wires": [w for w in wires if w in self.program.model.wires]}
 
     def memory(self) -> dict[str, str]:

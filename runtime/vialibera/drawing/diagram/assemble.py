@@ -6,9 +6,11 @@ from vialibera.drawing.diagram import sizes
 from vialibera.drawing.diagram.geometry import Box
 from vialibera.drawing.diagram.given import drawn_shapes
 from vialibera.drawing.diagram.marks import draw_marks
-from vialibera.drawing.diagram.model import Diagram
+from vialibera.drawing.diagram.model import Diagram, DrawnJoin
 from vialibera.drawing.diagram.plates import Plates, draw_signals
 from vialibera.drawing.diagram.strokes import draw_pieces, find_flyovers, stroke_of
+from vialibera.railway.kinds.block import block_signals, section_names
+from vialibera.railway.spec import StationSpec
 from vialibera.railway.station import Station
 
 
@@ -42,4 +44,16 @@ def lay_out(station: Station) -> Diagram:
             for name, route in station.routes.items()
         },
         flyovers=tuple(flyovers),
+        joins={end: _join(spec, end) for end in spec.joins},
     )
+
+
+def _join(spec: StationSpec, end: str) -> DrawnJoin:
+    join = spec.joins[end]
+    if not join.keeper:
+        return DrawnJoin(join.track, join.neighbour, join.block, [], {})
+    signals: dict[str, dict[str, str | bool]] = {
+        name: {"section": signal.section, "outward": signal.is_outward}
+        for name, signal in block_signals(end, join, spec.ends[end].direction).items()
+    }
+    return DrawnJoin(join.track, join.neighbour, join.block, section_names(join), signals)

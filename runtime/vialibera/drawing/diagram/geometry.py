@@ -142,6 +142,10 @@ def number(value: float) -> float:
     return int(rounded) if rounded == int(rounded) else rounded
 
 
+def pair(place: XY) -> list[float]:
+    return [number(place[0]), number(place[1])]
+
+
 class Nearby(Generic[Item]):
     """Finds the items that may touch a box or a segment without looking at all of them."""
 

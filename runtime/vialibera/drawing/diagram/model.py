@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from vialibera.drawing.diagram import sizes
-from vialibera.drawing.diagram.geometry import XY, Box, Line, number, path_data
+from vialibera.drawing.diagram.geometry import XY, Box, Line, pair, path_data
 
 FORMAT = 1
 
@@ -24,15 +24,18 @@ class Shapes:
     # Where each level crossing meets its tracks, as far as that is settled.
     roads: Mapping[str, list[XY]]
 
-    def mirrored(self) -> Shapes:
+    def moved(self, move: Callable[[XY], XY]) -> Shapes:
         return Shapes(
-            {joint: (-x, y) for joint, (x, y) in self.joints.items()},
+            {joint: move(place) for joint, place in self.joints.items()},
             {
-                piece: tuple(tuple((-x, y) for x, y in line) for line in lines)
+                piece: tuple(tuple(map(move, line)) for line in lines)
                 for piece, lines in self.legs.items()
             },
-            {road: [(-x, y) for x, y in places] for road, places in self.roads.items()},
+            {road: list(map(move, places)) for road, places in self.roads.items()},
         )
+
+    def mirrored(self) -> Shapes:
+        return self.moved(lambda place: (-place[0], place[1]))
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,15 @@ class DrawnPiece:
     # and `reverse_blade`. All are broken at insulated joints and flyovers.
     strokes: Mapping[str, tuple[Line, ...]]
 
+    def to_json(self, shapes: Shapes) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "kind": self.kind,
+            "section": self.section,
+            "outline": path_data(shapes.legs[self.name]),
+            "strokes": {part: path_data(lines) for part, lines in self.strokes.items()},
+        }
+
 
 @dataclass(frozen=True)
 class Plate:
@@ -52,7 +64,7 @@ class Plate:
     kind: PlateKind
     name: str
     box: Box
-    # The middle of the name, and of each symbol: `signal`, `indicator`, `blue`, `key`, `block`.
+    # The middle of the name, and of each symbol, such as `signal`, `key` or `block`.
     slots: Mapping[str, XY]
     # A line to the element, where there was no room next to it.
     leader: Line | None = None
@@ -90,6 +102,19 @@ class DrawnSignal:
 
 
 @dataclass(frozen=True)
+class DrawnJoin:
+    """The track from a line end to a neighbour. Only its keeper has sections and signals."""
+
+    track: str
+    neighbour: str
+    block: str
+    # From the station outwards.
+    sections: list[str]
+    # Each with the `section` that it guards, and whether it faces `outward` trains.
+    signals: dict[str, dict[str, str | bool]]
+
+
+@dataclass(frozen=True)
 class Diagram:
     name: str
     box: Box
@@ -104,6 +129,7 @@ class Diagram:
     routes: Mapping[str, dict[str, str]] = field(repr=False)
     # Where tracks cross with no diamond.
     flyovers: tuple[XY, ...]
+    joins: Mapping[str, DrawnJoin] = field(repr=False)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -111,8 +137,8 @@ class Diagram:
             "name": self.name,
             "box": _rectangle(self.box),
             "font": sizes.FONT,
-            "joints": {joint: _pair(place) for joint, place in self.shapes.joints.items()},
-            "pieces": [self._piece(piece) for piece in self.pieces],
+            "joints": {joint: pair(place) for joint, place in self.shapes.joints.items()},
+            "pieces": [piece.to_json(self.shapes) for piece in self.pieces],
             "plates": [_plate(plate) for plate in self.plates],
             "marks": [
                 {
@@ -126,25 +152,13 @@ class Diagram:
             "signals": {name: dict(vars(signal)) for name, signal in self.signals.items()},
             "zones": {name: list(pieces) for name, pieces in self.zones.items()},
             "routes": dict(self.routes),
-            "flyovers": [_pair(place) for place in self.flyovers],
+            "flyovers": [pair(place) for place in self.flyovers],
+            "joins": {end: dict(vars(join)) for end, join in self.joins.items()},
         }
-
-    def _piece(self, piece: DrawnPiece) -> dict[str, Any]:
-        return {
-            "name": piece.name,
-            "kind": piece.kind,
-            "section": piece.section,
-            "outline": path_data(self.shapes.legs[piece.name]),
-            "strokes": {part: path_data(lines) for part, lines in piece.strokes.items()},
-        }
-
-
-def _pair(place: XY) -> list[float]:
-    return [number(place[0]), number(place[1])]
 
 
 def _rectangle(box: Box) -> list[float]:
-    return _pair((box.left, box.top)) + _pair((box.right - box.left, box.bottom - box.top))
+    return pair((box.left, box.top)) + pair((box.right - box.left, box.bottom - box.top))
 
 
 def _plate(plate: Plate) -> dict[str, Any]:
@@ -152,6 +166,6 @@ def _plate(plate: Plate) -> dict[str, Any]:
         "kind": plate.kind,
         "name": plate.name,
         "box": _rectangle(plate.box),
-        "slots": {slot: _pair(place) for slot, place in plate.slots.items()},
+        "slots": {slot: pair(place) for slot, place in plate.slots.items()},
         "leader": path_data([plate.leader]) if plate.leader else None,
     }

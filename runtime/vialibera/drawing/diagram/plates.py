@@ -125,9 +125,7 @@ class Plates:
     def _end(self, name: str) -> Plate:
         x, y = self._shapes.joints[name]
         way = 1 if outwards(self._layout, self._shapes, name)[0] >= 0 else -1
-        slots: list[tuple[str, float]] = [("name", sizes.text_width(name))]
-        if self._spec.ends[name].kind == "line":
-            slots.append(("block", sizes.BLOCK_WIDTH))
+        slots = sizes.end_slots(self._spec, name)
         symbol = sizes.END_LENGTH - 10 * (self._spec.ends[name].kind == "buffer")
         wanted = [(x + way * (symbol + sizes.end_plate_width(self._spec, name) / 2), y)]
         return self._plate("end", name, slots[::way], (x, y), wanted)

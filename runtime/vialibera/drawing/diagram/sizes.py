@@ -38,6 +38,9 @@ ROAD_WIDTH = 18
 END_LENGTH = 22
 # A line's block indications, which follow its name.
 BLOCK_WIDTH = 34
+# Where a track joins it to a neighbour: each further block section, and the block's marks.
+BLOCK_SECTION_WIDTH = 15
+BLOCK_MARKS_WIDTH = 54
 
 
 def text_width(text: str) -> int:
@@ -65,8 +68,18 @@ def point_plate_width(spec: StationSpec, point: str) -> int:
     return sum(width for _, width in point_slots(spec, point))
 
 
+def end_slots(spec: StationSpec, end: str) -> list[tuple[str, int]]:
+    """What stands side by side on the plate of an end, from the station outwards."""
+    slots = [("name", text_width(end))]
+    if join := spec.joins.get(end):
+        further = len(join.sections) - 1 if join.keeper else 0
+        block_width = BLOCK_WIDTH + BLOCK_SECTION_WIDTH * further
+        return [*slots, ("block", block_width), ("marks", BLOCK_MARKS_WIDTH)]
+    return [*slots, ("block", BLOCK_WIDTH)] if spec.ends[end].kind == "line" else slots
+
+
 def end_plate_width(spec: StationSpec, end: str) -> int:
-    return text_width(end) + BLOCK_WIDTH * (spec.ends[end].kind == "line")
+    return sum(width for _, width in end_slots(spec, end))
 
 
 def signal_length(spec: StationSpec, name: str) -> int:

@@ -64,8 +64,10 @@ def _both_end_at(place: XY, line: Line, shapes: Shapes, other: _Leg) -> bool:
 
 
 def draw_pieces(
-    layout: Layout, shapes: Shapes, flyovers: dict[XY, tuple[_Leg, float]]
+    layout: Layout, shapes: Shapes, flyovers: dict[XY, tuple[_Leg, float]], scale: float = 1
 ) -> tuple[DrawnPiece, ...]:
+    """`scale` is that of the gaps and blades, for a diagram in small."""
+    flyover_gap = _FLYOVER_GAP * scale
     gaps: dict[_Leg, list[float]] = defaultdict(list)
     for broken, distance in flyovers.values():
         gaps[broken].append(distance)
@@ -74,16 +76,16 @@ def draw_pieces(
         strokes: dict[str, tuple[Line, ...]] = defaultdict(tuple)
         for index, line in enumerate(shapes.legs[name]):
             is_track = piece.kind == "track"
-            start = _joint_gap(layout, piece, 0) if is_track else 0
-            end = length(line) - _joint_gap(layout, piece, 1 if is_track else index)
+            start = scale * _joint_gap(layout, piece, 0) if is_track else 0
+            end = length(line) - scale * _joint_gap(layout, piece, 1 if is_track else index)
             leg = _STROKES[piece.kind][index]
             if leg in ("normal", "reverse"):
-                start = min(_BLADE, end * 0.6)
+                start = min(_BLADE * scale, end * 0.6)
                 strokes[f"{leg}_blade"] = (part(line, 0, start),)
             for distance in sorted(gaps[name, index]):
-                if distance - _FLYOVER_GAP > start:
-                    strokes[leg] += (part(line, start, distance - _FLYOVER_GAP),)
-                start = min(distance + _FLYOVER_GAP, end)
+                if distance - flyover_gap > start:
+                    strokes[leg] += (part(line, start, distance - flyover_gap),)
+                start = min(distance + flyover_gap, end)
             strokes[leg] += (part(line, start, end),)
         drawn.append(DrawnPiece(name, piece.kind, piece.section, dict(strokes)))
     return tuple(drawn)

@@ -9,6 +9,9 @@ import station from "./kinds/station.js";
 import { showLegend } from "./legend.js";
 import { signOut } from "./sign-in.js";
 
+// The centre serves each station's panel two levels below its own screen.
+const IS_AT_CENTRE = /\/stations\/[^/]+\/$/.test(location.pathname);
+
 export function startHeader() {
   watch(["live", "heartbeat", "elements"], showTrust);
   watch(["elements", "live"], showChips);
@@ -98,6 +101,7 @@ function showSwitches() {
   const [code, label] = currentLanguage() === "en" ? ["it", "Italiano"] : ["en", "English"];
   show(
     byId("switches"),
+    IS_AT_CENTRE && html("a", { id: "to-line", href: "../../" }, `← ${t("header.line", "Line")}`),
     store.station?.instructor && [
       drawer("field", t("desk.instructor", "Instructor")),
       drawer("tour", t("desk.v422_tour", "V422 tour")),

@@ -75,6 +75,7 @@ function showElement() {
       { "data-key": `${kind} ${name}` },
       !elementsOf(kind).has(name) &&
         nothing(t("inspector.no_state", "This element has no state and no wires.")),
+      kindOf(kind).detail?.(name),
       known && [why(known), statecharts(known), wires(known.wires)],
     ),
   );

@@ -23,11 +23,16 @@ const CONSEQUENCES = {
       "send.revoke_warning",
       "This stands for the train's own confirmation, so the route can be freed. The driver must have confirmed that the train is at a stand with no movement authority. It is counted and journalled.",
     ),
-  reset: () =>
-    t(
-      "send.reset_warning",
-      "The point's detection will count again, and trains can run over it. It must have been inspected. It is counted and journalled.",
-    ),
+  reset: (kind) =>
+    kind === "line"
+      ? t(
+          "send.reset_line_warning",
+          "The block forgets a train sent by order, and an axle counter shows clear once the neighbour resets it too. The track must be known to be clear. It is counted and journalled.",
+        )
+      : t(
+          "send.reset_warning",
+          "The point's detection will count again, and trains can run over it. It must have been inspected. It is counted and journalled.",
+        ),
   throw: () =>
     t(
       "send.despite_warning",
@@ -93,7 +98,7 @@ export async function isConfirmed(command) {
   const fields = await ask({
     id: "confirm",
     title: t("send.confirm_this_command", "Confirm this command"),
-    content: [html("p", html("code", command)), html("p", CONSEQUENCES[grave.verb]?.())],
+    content: [html("p", html("code", command)), html("p", CONSEQUENCES[grave.verb]?.(grave.kind))],
     accept: t("send.confirm", "Confirm"),
     grave: true,
   });

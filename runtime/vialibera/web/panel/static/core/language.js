@@ -11,6 +11,7 @@ const SPELT_OUT = new Map([
   ["circuit.none", "unmodified"],
   ["signal.scmt_excluded", "SCMT excluded"],
   ["line.scmt_excluded", "SCMT excluded"],
+  ["line.unlinked", "link lost"],
   ["crossing.by_hand", "closed by hand"],
   ["point.indicated", "indicators lit"],
   ["kind.shunting_signal", "low signal"],

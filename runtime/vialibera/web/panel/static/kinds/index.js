@@ -11,9 +11,11 @@
 //   routes     the routes now set that its menu offers, and `idleRoutes` those that could be
 //   chains     the chains that its menu offers
 //   related    the elements that the inspector links to
+//   detail     what the inspector shows of one above its statecharts
 //   field      the instructor's actions, by the emulator's list of names; `drawer` is their group
 //   carries    a kind of which each element may have one, under its own name
 
+import { blockSection, blockSignal } from "./block.js";
 import crossing from "./crossing.js";
 import key from "./key.js";
 import line from "./line.js";
@@ -24,7 +26,10 @@ import signal from "./signal.js";
 import station from "./station.js";
 import zone from "./zone.js";
 
-export const KINDS = [section, route, zone, signal, point, key, line, crossing, station];
+export const KINDS = [
+  ...[section, route, zone, signal, point, key],
+  ...[line, blockSection, blockSignal, crossing, station],
+];
 
 /** What has no module, such as a buffer stop, declares nothing. */
 export const kindOf = (name) => KINDS.find((kind) => kind.name === name) ?? {};

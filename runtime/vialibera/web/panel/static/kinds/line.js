@@ -1,25 +1,50 @@
 import { svg } from "../core/dom.js";
 import { t } from "../core/language.js";
-import { inSlot, path, rectangle } from "../diagram/symbols.js";
+import { store, wordsOf } from "../core/store.js";
+import { blockMarks, blockStyle, marksLegend } from "../diagram/block-symbols.js";
+import { collared, inSlot, path, rectangle } from "../diagram/symbols.js";
 import { fault, freeTrainName, item } from "../instructor/plant.js";
+import { trackBeyond } from "./block.js";
 
 const ENDS = ["line", "buffer", "siding"];
+const SECTION_PITCH = 15;
+const FIRST_MARK = -20;
+const BOXES = { free: "block", occupied: "block occupied", unknown: "block unknown" };
 
-/** `outwards` is 1 for a line that leaves to the right. */
-function symbol(words, outwards) {
-  if (words.length === 0) return null;
+const outwardsOf = ({ slots }) => Math.sign((slots.block?.[0] ?? Infinity) - slots.name[0]);
+
+/**
+ * `outwards` is 1 for a line that leaves to the right. A keeper has the words of its block
+ * `sections`. At a joined end the inhibition is among the marks, so that the direction still shows.
+ */
+function symbol(words, outwards, { isJoined = false, sections = [] } = {}) {
   const has = (word) => words.includes(word);
-  const direction = ["outbound", "requested"].find(has);
+  const own = has("unlinked") ? [[]] : ["clear", "occupied"].some(has) ? [words] : [];
+  const styles = (sections.length > 0 ? sections : own).map(blockStyle);
+  const further = SECTION_PITCH * Math.max(styles.length - 1, 0);
+  const direction = ["outbound", "requested", "inbound"].find(has);
+  const arrow = direction === "inbound" ? "M14 -6L4 0L14 6Z" : "M4 -6L14 0L4 6Z";
+  const shift = (x) => ({ transform: `translate(${x})` });
   return svg(
     "g",
-    { transform: `scale(${outwards} 1)` },
-    rectangle(has("clear") ? "block" : "block occupied", [-12, -4, 12, 8]),
-    has("inhibited")
+    { transform: `scale(${outwards} 1) translate(${further / 2})` },
+    styles.map((style, index) =>
+      svg(
+        "g",
+        shift(SECTION_PITCH * index - further),
+        rectangle(BOXES[style], [-12, -4, 12, 8]),
+      ),
+    ),
+    has("out_of_service") && path("inhibited", `M${-14 - further} 7L2 -7M${-14 - further} -7L2 7`),
+    has("inhibited") && !isJoined
       ? path("inhibited", "M4 -5L14 5M4 5L14 -5")
-      : direction && path(direction, "M4 -6L14 0L4 6Z"),
-    has("inhibiting") && path("inhibited", "M3 7L15 -7"),
+      : direction && path(direction, arrow),
+    has("inhibiting") && !isJoined && path("inhibited", "M3 7L15 -7"),
   );
 }
+
+const joinOf = (name) =>
+  Object.hasOwn(store.diagram.joins, name) ? store.diagram.joins[name] : undefined;
 
 export default {
   name: "line",
@@ -29,15 +54,21 @@ export default {
   plate: "end",
   picture(plate, { marks }) {
     const mark = marks.find(({ kind, name }) => ENDS.includes(kind) && name === plate.name);
-    const outwards = Math.sign((plate.slots.block?.[0] ?? Infinity) - plate.slots.name[0]);
+    const [outwards, join] = [outwardsOf(plate), joinOf(plate.name)];
     return {
       kind: mark.kind === "line" ? "line" : "end",
       boxes: mark.boxes,
-      draw: (words) => [
+      read: () => join?.sections.map((name) => wordsOf("block_section", name)),
+      draw: (words, sections) => [
         path(`end ${mark.kind}`, mark.path),
-        inSlot(plate, "block", symbol(words, outwards)),
+        inSlot(plate, "block", symbol(words, outwards, { isJoined: Boolean(join), sections })),
+        inSlot(plate, "marks", blockMarks(words, FIRST_MARK * outwards, outwards)),
       ],
     };
+  },
+  detail(name) {
+    const plate = store.diagram.plates.find((x) => x.kind === "end" && x.name === name);
+    return joinOf(name) && trackBeyond(joinOf(name), outwardsOf(plate));
   },
   heading: () => t("line.lines_and_crossings", "Lines and crossings"),
   legend: () => [
@@ -48,11 +79,25 @@ export default {
       symbol(["clear", "outbound", "inhibiting"], 1),
       t("line.inhibiting", "Inhibition ordered; a train may still leave"),
     ],
+    [symbol(["clear", "inbound"], 1), t("line.inbound", "The neighbour holds the direction")],
+    [
+      symbol(["outbound"], 1, { sections: [["clear"], ["occupied"], ["unknown"]] }),
+      t("line.sections", "Block sections: clear, occupied, unknown"),
+    ],
+    [symbol(["clear", "out_of_service"], 1), t("line.out_of_service", "Track out of service")],
+    [collared("LE"), t("line.barred", "Track barred at this end")],
+    ...marksLegend(),
   ],
-  restrictions: ["inhibiting", "inhibited", "scmt_excluded"],
+  restrictions: ["inhibiting", "inhibited", "barred", "out_of_service", "by_order", "scmt_excluded"],
+  // Only an axle counter is reset, and only an order to a neighbour's track is taken back.
+  takes: ({ kind, verb, names }, name) =>
+    kind === "line" && names.includes(name) && (verb !== "reset" || Boolean(joinOf(name))),
   commands: () => ({
     "inhibit LINE on": t("line.inhibit_departures", "Inhibit departures"),
     "inhibit LINE off": t("line.allow_departures", "Allow departures"),
+    "bar line LINE on REF": t("line.bar", "Take the track out of service"),
+    "bar line LINE off": t("line.unbar", "Put the track back in service"),
+    "reset line LINE REF": t("line.reset", "Reset the block"),
   }),
   drawer: { rank: 1, title: () => t("line.trains", "Trains"), hasTrains: true },
   field: {

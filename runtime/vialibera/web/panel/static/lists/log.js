@@ -11,7 +11,8 @@ let showsAll = false;
 export const startLog = () => watch(["log"], showLog);
 
 // Every train changes many sections and points, which would bury the rest.
-const isRoutine = ({ type, kind }) => type === "state" && ["section", "point"].includes(kind);
+const ROUTINE = ["section", "point", "block_section", "block_signal"];
+const isRoutine = ({ type, kind }) => type === "state" && ROUTINE.includes(kind);
 
 function showLog() {
   const entries = store.log.filter((entry) => showsAll || !isRoutine(entry)).slice(-MOST_SHOWN);
