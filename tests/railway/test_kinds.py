@@ -11,10 +11,13 @@ from vialibera.proof.observer import Observer
 from vialibera.railway import Logic, load_charts, load_station
 from vialibera.railway.kinds import KINDS, POINT
 from vialibera.railway.kinds.declaring import Kind
+from vialibera.railway.line_file import load_line
+from vialibera.shipped import LINE
 from vialibera.sim.plant import Plant
 
 SHIPPED = [load_station(file) for file in sorted(STATIONS.glob("*.yaml"))]
 SHIPPED.append(load_station(STATIONS / "borgo-alto.yaml", {"lamp_proving": "true"}))
+SHIPPED += load_line(LINE).stations.values()
 WIRED = {name for name, kind in KINDS.items() if kind.contacts}
 
 
@@ -41,7 +44,8 @@ def test_properties_speak_of_every_kind_that_is_shown(monkeypatch):
     spy_on(monkeypatch, Observer, "shows", lambda s, *a: seen.add(s.logic.element(*a[:2]).kind))
     for station in SHIPPED:
         Model(Logic(station))
-    assert seen == {name for name, kind in KINDS.items() if kind.traits.shown_as}
+    # The block shows nothing itself; its properties are of its words.
+    assert seen == {name for name, kind in KINDS.items() if kind.traits.shown_as} | {"block"}
 
 
 def test_the_plant_has_a_part_behind_every_kind_with_wires(monkeypatch):
@@ -55,9 +59,14 @@ def test_the_plant_has_a_part_behind_every_kind_with_wires(monkeypatch):
 
 
 def test_the_diagram_places_every_kind_that_lies_by_the_track():
-    plates = {plate.kind for station in SHIPPED for plate in lay_out(station).plates}
-    # A key is drawn on the plate of its point or zone, and a line on that of its end.
-    assert plates | {"key", "line"} >= WIRED
+    diagrams = [lay_out(station) for station in SHIPPED]
+    plates = {plate.kind for diagram in diagrams for plate in diagram.plates}
+    # A key is drawn on the plate of its point or zone, and a line's block on that of its end.
+    assert plates | {"key", "line", "block", "block_section", "block_signal"} >= WIRED
+    for station, diagram in zip(SHIPPED, diagrams, strict=True):
+        joins = diagram.joins.values()
+        drawn = {*diagram.joins, *(name for x in joins for name in (*x.sections, *x.signals))}
+        assert drawn == {w.element for w in station.wires.values() if w.kind.startswith("block")}
 
 
 def test_a_misspelt_wire_is_an_error():

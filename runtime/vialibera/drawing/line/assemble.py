@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import Any
 
 from vialibera.drawing.diagram import lay_out, sizes
-from vialibera.drawing.diagram.geometry import XY, number, pair, path_data
+from vialibera.drawing.diagram.geometry import XY, length, number, pair, part, path_data, tidy
 from vialibera.drawing.line.runs import runs_of
 from vialibera.drawing.line.small import SmallStation, side_of
 from vialibera.railway.line_file import Line, LineTrack, TrackEnd
@@ -159,17 +159,17 @@ class _Cells:
         # From the host outwards, where `join` has them from the keeper.
         order = 1 if here == track.keeper else -1
         way, step = side * order, (end - start) / len(join.sections)
-        sections = {}
+        sections, middles = {}, {}
         for index, section in enumerate(join.sections[::order]):
             near, far = start + index * step, start + (index + 1) * step
-            onwards = [(far, y), *tail] if index == len(join.sections) - 1 else [(far, y)]
-            onwards[-1] = onwards[-1][0] - side * _JOINT_GAP, onwards[-1][1]
-            path = path_data([((near + side * _JOINT_GAP, y), *onwards)])
-            sections[section] = {"path": path, "at": pair(((near + far) / 2, y))}
+            line = tidy([(near, y), (far, y), *(tail if index == len(join.sections) - 1 else ())])
+            path = path_data([part(line, _JOINT_GAP, length(line) - _JOINT_GAP)])
+            middles[section] = (near + far) / 2
+            sections[section] = {"path": path, "at": pair((middles[section], y))}
         signals = {}
         for signal, placed in join.signals.items():
             facing = way if placed["outward"] else -way
-            x = sections[str(placed["section"])]["at"][0] - facing * abs(step) / 2
+            x = middles[str(placed["section"])] - facing * abs(step) / 2
             signals[signal] = {"at": pair((x, y)), "facing": facing}
         return {
             "keeper": track.keeper._asdict(),

@@ -42,13 +42,15 @@ class SmallStation:
 
     def __init__(self, station: Station, diagram: Diagram, *, is_turned: bool) -> None:
         self.station, self.diagram = station, diagram
-        self._turn = turn = -1 if is_turned else 1
-        turned = diagram.shapes.moved(lambda place: (turn * place[0], turn * place[1]))
-        shrink = _shrinking(turned)
-        self._place = lambda place: shrink((turn * place[0], turn * place[1]))
-        self.shapes = turned.moved(shrink)
+        self._turn = -1 if is_turned else 1
+        turned = diagram.shapes.moved(self._turned)
+        self._shrink = _shrinking(turned)
+        self.shapes = turned.moved(self._shrink)
         legs = self.shapes.legs.values()
         self.box = Box.holding(place for lines in legs for line in lines for place in line)
+
+    def _turned(self, place: XY) -> XY:
+        return self._turn * place[0], self._turn * place[1]
 
     def side(self, end: str) -> int:
         return side_of(self.station, self.shapes, end)
@@ -79,7 +81,7 @@ class SmallStation:
                 for name, end in spec.ends.items()
             },
             "crossings": {
-                mark.name: [pair(self._place(box.centre)) for box in mark.boxes()]
+                mark.name: [pair(self._shrink(self._turned(box.centre))) for box in mark.boxes()]
                 for mark in self.diagram.marks
                 if mark.kind == "crossing"
             },

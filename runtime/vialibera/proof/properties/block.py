@@ -125,7 +125,7 @@ class _JoinedEnd:
                     breach = f"the signal into {name} announces one that is not {role}"
                     require(on[f"next_{role}"] >> (is_so & on["proceed"]), breach)
                 require(on["proceed"] >> on["lit"], f"the signal into {name} is clear, and dark")
-                ahead = dict.fromkeys(home, on["proceed"])  # noqa: PLW2901
+                ahead = dict.fromkeys(home, on["proceed"])
             first[towards] = ahead["clear"]
         lit = (scan.any(self._signal(s, to, "lit") for s in self._sections) for to in first)
         require(scan.at_most_one(lit), "signals are lit for both directions")
