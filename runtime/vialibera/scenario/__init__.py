@@ -1,5 +1,6 @@
 """Scenarios: the `.scn` language, and its runner on simulated time."""
 
+from vialibera.scenario.line_rig import LineRig
 from vialibera.scenario.rig import Rig
 from vialibera.scenario.runner import Failure, Outcome, run_on, run_scenario
 from vialibera.scenario.script import (
@@ -13,6 +14,7 @@ from vialibera.scenario.script import (
 __all__ = [
     "Claim",
     "Failure",
+    "LineRig",
     "Outcome",
     "Rig",
     "Scenario",

@@ -51,8 +51,7 @@ def _cites(reasons: Iterable[Reason], rule: str | None, text: str | None) -> boo
 @_condition("wire WIRE on|off")
 def _wire(rig: Rig, name: str, value: str) -> Finding:
     wire = rig.station.wires[name]
-    is_on = rig.plant.inputs[name] if wire.direction == "in" else rig.plant.outputs[name]
-    found = "on" if is_on else "off"
+    found = "on" if rig.wire_is_on(name) else "off"
     return Finding(found == value, found, (wire.kind, wire.element))
 
 
@@ -122,7 +121,7 @@ def _train_finding(rig: Rig, name: str, holds: bool) -> Finding:
 
 @_condition("train TRAIN at PLACE")
 def _train_at(rig: Rig, name: str, place: str) -> Finding:
-    return _train_finding(rig, name, rig.plant.find_train(name).driver.standing_at == place)
+    return _train_finding(rig, name, rig.plant.describe_train(name)["at"] == place)
 
 
 @_condition("train TRAIN behind TRAIN")
@@ -138,7 +137,7 @@ def _train_stopped(rig: Rig, name: str, place: str) -> Finding:
 
 @_condition("train TRAIN in SECTION")
 def _train_in(rig: Rig, name: str, section: str) -> Finding:
-    return _train_finding(rig, name, section in rig.plant.find_train(name).sections())
+    return _train_finding(rig, name, section in rig.plant.describe_train(name)["sections"])
 
 
 @_condition("train TRAIN above KMH")

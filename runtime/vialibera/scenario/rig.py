@@ -46,11 +46,15 @@ class Rig:
         wiring: Wiring | None = None,
         timing: Timing | None = None,
     ) -> None:
+        self._connect(station, logic, Plant(station, timing), wiring)
+        self.scan()
+        self.run_for(station.spec.timers.clear_ms + STEP_MS)
+
+    def _connect(self, station: Station, logic: Logic, plant: Plant, wiring: Wiring | None) -> None:
         self.station = station
         self.logic = logic
-        self.plant = Plant(station, timing)
+        self.plant = plant
         self.interlocking = self._interlocking_type(logic, hold=False)
-        self.now_ms = 0
         # The reply to the latest command, and the same in words.
         self.answer: Answer | None = None
         self.answer_text = ""
@@ -67,17 +71,19 @@ class Rig:
         self._for_logic: dict[str, bool | None] = {}
         self._lost_outputs: set[str] = set()
         self._send(self.interlocking.outputs)
-        self.scan()
-        self.run_for(station.spec.timers.clear_ms + STEP_MS)
+
+    @property
+    def now_ms(self) -> int:
+        return self.plant.now_ms
 
     def scan(self, command: Command | None = None, after_ms: int = SCAN_MS) -> StepRecord | None:
         """One scan; None where the logic had nothing to do."""
-        self.now_ms += after_ms
-        self.plant.advance(self.now_ms)
+        self.plant.advance(self.now_ms + after_ms)
+        return self._scan_now(command)
+
+    def _scan_now(self, command: Command | None) -> StepRecord | None:
         if changes := self._unread | self.plant.take_changes():
-            read = self._wiring.carry_inputs(changes)
-            self._true.update(read)
-            self._for_logic.update({wire: read[wire] for wire in read if wire not in self._pinned})
+            self._read(self._wiring.carry_inputs(changes))
             self._unread = {}
         inputs, self._for_logic = self._for_logic, {}
         interlocking = self.interlocking
@@ -88,6 +94,15 @@ class Rig:
         record = interlocking.step(inputs, command, self.now_ms)
         self._send(record.outputs)
         return record
+
+    def _read(self, inputs: Mapping[str, bool | None]) -> None:
+        self._true.update(inputs)
+        self._for_logic.update({wire: inputs[wire] for wire in inputs if wire not in self._pinned})
+
+    def wire_is_on(self, wire: str) -> bool:
+        """As the plant has it; or, for a neighbour's word, as it was heard."""
+        plant = self.plant
+        return bool(plant.inputs.get(wire, plant.outputs.get(wire, self._true.get(wire))))
 
     def run_for(self, duration_ms: int, until: Callable[[], bool] | None = None) -> bool:
         """Let time pass, jumping over scans in which nothing happens; True if `until` ended it."""

@@ -9,6 +9,7 @@ from typing import Any
 from vialibera.files import parse_duration_ms
 from vialibera.files.phrases import Misfit, Names, Phrasebook, Slot, quote
 from vialibera.railway import Station
+from vialibera.railway.kinds.block import section_names
 from vialibera.railway.spec import LOW, MAIN, Position
 from vialibera.sim.plant import Consist, Impossible, Plant, Train
 
@@ -30,8 +31,10 @@ def field_slots(station: Station) -> dict[str, Slot]:
     with_lamps = [name for name, kind in kinds.items() if kind in (*MAIN, "distant")]
     hydraulic = [name for name, point in spec.all_points.items() if point.drive == "hydraulic"]
     has_boards = spec.signalling == "etcs-l2"
+    in_block = [name for join in spec.joins.values() for name in section_names(join)]
+    sections = Names("section", [*station.layout.sections, *in_block])
     return {
-        "SECTION": Names("section", station.layout.sections),
+        "SECTION": sections,
         "POINT": Names("point", spec.all_points),
         "TRACK": Names("plain track", spec.tracks),
         "SIDING": Names("siding", [n for n, end in spec.ends.items() if end.kind == "siding"]),
@@ -41,7 +44,11 @@ def field_slots(station: Station) -> dict[str, Slot]:
         "LINE": Names("line", lines),
         "ENTRY": Names(
             "line that trains come from",
-            [name for name, end in lines.items() if end.direction != "out"],
+            [
+                name
+                for name, end in lines.items()
+                if end.direction != "out" and name not in spec.joins
+            ],
         ),
         "SIGNAL": Names("signal", signals),
         "PROVED": Names(
@@ -58,7 +65,7 @@ def field_slots(station: Station) -> dict[str, Slot]:
         "METRES": _number("length in metres", 5, 2000),
         "KMH": _number("speed in km/h", 1, 400),
         "DURATION": _duration,
-        "DIPS": lambda text, _: _dips(text, Names("section", station.layout.sections)),
+        "DIPS": lambda text, _: _dips(text, sections),
         "POSITIONS": lambda text, _: _positions(text, Names("point", spec.all_points)),
     }
 
@@ -117,12 +124,12 @@ def _occupy(plant: Plant, verb: str, section: str) -> None:
 @_step("dip DIPS...")
 def _dip(plant: Plant, dips: list[tuple[str, int, int]]) -> None:
     for dip in dips:
-        plant.circuits.dip(*dip)
+        plant.track_of(dip[0]).circuits.dip(*dip)
 
 
 @_step("unshunt SECTION DURATION")
 def _unshunt(plant: Plant, section: str, duration_ms: int) -> None:
-    plant.circuits.lose_shunt(section, duration_ms)
+    plant.track_of(section).circuits.lose_shunt(section, duration_ms)
 
 
 @_step("staff enter|leave KEY")

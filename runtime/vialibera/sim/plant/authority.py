@@ -39,6 +39,14 @@ class Authority:
             to_buffer=aspect.endswith("GG"),
         )
 
+    def beyond(self, gate: Gate) -> Authority:
+        """What is left of it past a line end that a track joins to a neighbour."""
+        if not gate.track.is_open_line:
+            # No signal of this station has let the train in yet.
+            return Authority(self.kind)
+        # SCC-1: the avvio light vouches for the block, and is on sight only inside the station.
+        return Authority("proceed", self.signal) if self.kind in ("steady", "flashing") else self
+
     @property
     def on_sight(self) -> bool:
         return self.kind in ("steady", "flashing", "order", "shunt")

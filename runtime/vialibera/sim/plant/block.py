@@ -28,6 +28,7 @@ class Block:
         self._answer = Timer(world, self._grant)
         self._outbound = False
         self._next_review = Timer(world, self._review)
+        track.receivers[line] = self._receive
         world.listen(LINE.wire(line, "request"), self._review)
         world.listen(f"line.{line}", self._review)
 
@@ -43,7 +44,7 @@ class Block:
         self._waiting.append(train)
         self._review()
 
-    def receive(self, train: Train) -> None:
+    def _receive(self, train: Train) -> None:
         self._leaving.append(train)
         self._review()
 
@@ -83,6 +84,7 @@ class Block:
         return any(
             span.piece.name in self._approach if span.piece else span.leave == self._line
             for span in train.spans
+            if span.track is self._track
         )
 
     def _approach_is_free(self) -> bool:
@@ -93,6 +95,8 @@ class Block:
 
     def _is_bound_here(self, train: Train) -> bool:
         for _, gate in train.gates():
+            if gate.track is not self._track:
+                return False
             signal = train.driver.signal_at(gate)
             if signal and not (signal.aspect or train.relies_on(signal.name)):
                 return False

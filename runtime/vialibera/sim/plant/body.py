@@ -29,10 +29,20 @@ class Consist:
     loose: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A booked stop, made at the first starter that the train meets in that station."""
+
+    dwell_ms: int = 30_000
+    # On the plant's clock.
+    not_before_ms: int = 0
+
+
 @dataclass(slots=True)
 class Span:
     """A piece under the train, or with no piece the world beyond an end, along the odometer."""
 
+    track: Track[Any]
     piece: Piece | None
     enter: str
     leave: str
@@ -45,11 +55,14 @@ class Body:
     def __init__(
         self, track: Track[Any], name: str, consist: Consist, run: Callable[[], None]
     ) -> None:
+        # The station, or the open line, that its head is in.
         self.track = track
         self.name = name
         self.consist = consist
-        # The line it came, or is to come, from.
+        # The line end by which it came, or is to come, into the station.
         self.line: str | None = None
+        # Those yet to be made, by the station's name in the line.
+        self.booked: dict[str, Stop] = {}
         # Tail first.
         self.spans: deque[Span] = deque()
         self.head_m = 0.0
@@ -76,13 +89,15 @@ class Body:
         """Call the other end its head. It must stand."""
         self.head_m = self.consist.length_m - self.head_m
         self.spans = deque(
-            Span(span.piece, span.leave, span.enter, -span.end_m, -span.start_m, span.limit_mps)
-            for span in reversed(self.spans)
+            Span(s.track, s.piece, s.leave, s.enter, -s.end_m, -s.start_m, s.limit_mps)
+            for s in reversed(self.spans)
         )
+        if self.track is not self.spans[-1].track:
+            self.track, self.line = self.spans[-1].track, None
         self._phase = None
 
-    def pieces(self) -> list[Piece]:
-        return [span.piece for span in self.spans if span.piece]
+    def pieces(self, on: Track[Any] | None = None) -> list[Piece]:
+        return [span.piece for span in self.spans if span.piece and on in (None, span.track)]
 
     def sections(self) -> list[str]:
         return list(dict.fromkeys(piece.section for piece in self.pieces()))

@@ -29,11 +29,12 @@ class Circuits:
         self._spell(self._unshunted, section, 0, duration_ms)
 
     def show(self, section: str) -> None:
-        world = self._world
+        self._world.set_input(SECTION.wire(section, "clear"), self._reads_clear(section))
+
+    def _reads_clear(self, section: str) -> bool:
         has_vehicle = section in self.occupied or self._has_train(section)
         shunted = has_vehicle and not self._unshunted[section]
-        dead = self._dipped[section] or world.has_failed("section", section)
-        world.set_input(SECTION.wire(section, "clear"), not (shunted or dead))
+        return not (shunted or self._dipped[section] or self._world.has_failed("section", section))
 
     def _spell(self, spells: Counter[str], section: str, from_ms: int, until_ms: int) -> None:
         def count(change: int) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Generator, Mapping
+from typing import Any
 
 from vialibera.files.messages import Wording, say
 from vialibera.railway.kinds import POINT
@@ -13,14 +14,14 @@ from vialibera.railway.spec import Position
 from vialibera.railway.timing import ON_SIGHT_MPS, REACTION_S
 from vialibera.sim.plant.authority import Authority as Authority
 from vialibera.sim.plant.authority import Outlook
-from vialibera.sim.plant.body import GAP_M, Body
+from vialibera.sim.plant.body import GAP_M, Body, Stop
 from vialibera.sim.plant.inspection import inspect
-from vialibera.sim.plant.lineside import Signal
+from vialibera.sim.plant.lineside import BlockSignal, Signal
 from vialibera.sim.plant.motion import KMH, Target, braking_distance_m
 from vialibera.sim.plant.points import Point
 from vialibera.sim.plant.scmt import Scmt
-from vialibera.sim.plant.track import Gate
-from vialibera.sim.plant.world import Impossible, Timer
+from vialibera.sim.plant.track import Gate, Track
+from vialibera.sim.plant.world import Impossible, Timer, World
 
 # Trains stop this far before a signal, point or buffer, and behind another train.
 STOP_SHORT_M = 5.0
@@ -36,6 +37,10 @@ _NOT_STOPPED = Wording("train.not_stopped", "train {name} was not told to stop")
 _NO_ORDER = Wording("train.no_order", "train {name} has not been ordered a track yet")
 
 
+# What a driver watches for a change, each in its own world.
+Topics = list[tuple[World, str]]
+
+
 class Driver:
     is_shunting = False
     # The driver is at the rear.
@@ -43,8 +48,6 @@ class Driver:
 
     def __init__(self, train: Body) -> None:
         self._train = train
-        self._track = train.track
-        self._world = train.track.world
         self.authority = Authority("approach")
         self.scmt = Scmt(self._world)
         # Why the train may not move until it is told to go: held, trip, code_37 or code_39.
@@ -75,9 +78,17 @@ class Driver:
         # The marker boards whose movement authority is on board.
         self._on_board: set[str] = set()
         self._seen_clear: set[Signal] = set()
-        self._watching: list[str] = []
+        self._watching: Topics = []
         self._task: Generator[int] | None = None
         self._task_timer = Timer(self._world, self._resume_task)
+
+    @property
+    def _track(self) -> Track[Any]:
+        return self._train.track
+
+    @property
+    def _world(self) -> World:
+        return self._train.track.world
 
     @property
     def trusts_crossings(self) -> bool:
@@ -110,6 +121,8 @@ class Driver:
             return speed_mps > 0 or not is_used_up
         reach_m = braking_distance_m(speed_mps)
         for distance_m, gate in self._train.gates():
+            if gate.track.is_open_line:
+                break
             if gate.signal and gate.signal.name == signal:
                 return distance_m < reach_m or signal in self._on_board
         return False
@@ -121,7 +134,7 @@ class Driver:
         for gate in under_way + [gate for gate in gates if self.signal_at(gate)][:1]:
             if gate.piece is None:
                 continue
-            way = self._track.way_to(
+            way = gate.track.way_to(
                 gate.piece, gate.joint, destination, told, shunting=self.is_shunting
             )
             if way is None:
@@ -162,7 +175,9 @@ class Driver:
         self._overrun_m = overrun_m
 
     def pass_at_stop(self) -> None:
-        if self._next_order is None:
+        signal = self.next_signal()
+        # Beyond a block signal there is only one way.
+        if self._next_order is None and not isinstance(signal, BlockSignal):
             raise Impossible(_NO_ORDER(name=self._train.name))
         self.may_pass_at_stop = True
 
@@ -189,20 +204,21 @@ class Driver:
             outlook.ceiling_mps = min(outlook.ceiling_mps, ON_SIGHT_MPS)
         if self._clears_at_m is not None:
             outlook.targets.append(Target(max(0.0, self._clears_at_m - train.head_m), 0.0))
-        topics = ["trains"]
+        topics = [(self._world, "trains")]
         front = train.spans[-1]
         behind_m = front.start_m - train.head_m
-        if not self._sees_train(outlook, self.authority, front.piece, front.enter, behind_m):
+        under = front.track, front.piece, front.enter
+        if not self._sees_train(outlook, self.authority, *under, behind_m):
             horizon_m = front.end_m - train.head_m + braking_distance_m(top_mps) + _KEEP_APART_M
             self._read_road(outlook, horizon_m, topics)
         self._read_behind(outlook, topics)
         self._watch(topics)
         return outlook
 
-    def _read_behind(self, outlook: Outlook, topics: list[str]) -> None:
+    def _read_behind(self, outlook: Outlook, topics: Topics) -> None:
         """A train's driver is at its head, and has done with a signal once past it."""
 
-    def _read_road(self, outlook: Outlook, horizon_m: float, topics: list[str]) -> None:
+    def _read_road(self, outlook: Outlook, horizon_m: float, topics: Topics) -> None:
         authority, order, distant = self.authority, self._order, self._distant
         mains: list[Signal] = []
         for distance_m, gate in self._train.gates():
@@ -211,8 +227,11 @@ class Driver:
             short_m = distance_m - STOP_SHORT_M
             if gate.limit and (self.is_shunting or authority.kind == "shunt"):
                 return outlook.stop(short_m, gate.limit)
+            if gate.leaves:
+                authority, order = authority.beyond(gate), None
+                topics.append((gate.track.world, "trains"))
             if signal := self._heeded_at(gate, authority):
-                topics += (f"signal.{each.name}" for each in (signal, gate.low, distant) if each)
+                topics += ((s.world, f"signal.{s.name}") for s in (signal, gate.low, distant) if s)
                 known = not signal.is_main or self._can_read(gate, mains, distance_m)
                 beyond = self._expected_at(gate, signal, authority, outlook) if known else None
                 if not known and not mains and distant:
@@ -236,7 +255,8 @@ class Driver:
                 clear_m = distance_m + self._train.consist.length_m + STOP_SHORT_M
                 outlook.targets.append(Target(clear_m, 0.0))
             for point in self._points_at(gate):
-                topics += (f"lie.{point.name}", POINT.wire(point.name, "blue"))
+                changes = f"lie.{point.name}", POINT.wire(point.name, "blue")
+                topics += ((gate.track.world, topic) for topic in changes)
             if self._stops_for_track(outlook, authority, gate, distance_m):
                 if order and isinstance(outlook.obstacle, Point):
                     outlook.wanted = order.get(outlook.obstacle.name)
@@ -247,7 +267,7 @@ class Driver:
 
     def _points_at(self, gate: Gate) -> tuple[Point, ...]:
         if gate.piece and gate.piece.kind == "point":
-            return (*gate.derailers, self._track.points[gate.piece.name])
+            return (*gate.derailers, gate.track.points[gate.piece.name])
         return gate.derailers
 
     def _stops_for_track(
@@ -255,7 +275,9 @@ class Driver:
     ) -> bool:
         """Stop for a train, a buffer, or a point or derailer that no signal vouches for."""
         short_m = distance_m - STOP_SHORT_M
-        sees_train = self._sees_train(outlook, authority, gate.piece, gate.joint, distance_m)
+        sees_train = self._sees_train(
+            outlook, authority, gate.track, gate.piece, gate.joint, distance_m
+        )
         for point in gate.derailers if sees_train else self._points_at(gate):
             is_passable = point.lie == "reverse" if point.is_derailer else gate.move is not None
             is_checked = is_passable and self.checked.get(point.name) == point.lie
@@ -265,7 +287,7 @@ class Driver:
                 continue
             outlook.stop(short_m, point)
             return True
-        if gate.piece is None and self._world.spec.ends[gate.joint].kind == "buffer":
+        if gate.piece is None and gate.track.world.spec.ends[gate.joint].kind == "buffer":
             outlook.stop(short_m, gate.joint)
             return True
         return sees_train
@@ -273,8 +295,8 @@ class Driver:
     def _is_clearing(self, gate: Gate) -> bool:
         if self._clears is None or gate.piece is None:
             return False
-        signal = self._world.spec.signals[self._clears]
-        return signal.at == gate.joint and signal.into != gate.piece.name
+        signal = gate.track.world.spec.signals.get(self._clears)
+        return signal is not None and signal.at == gate.joint and signal.into != gate.piece.name
 
     def _heeded_at(self, gate: Gate, up_to_it: Authority) -> Signal | None:
         """The main signal, or else a low one that is a stop signal for this train."""
@@ -282,7 +304,7 @@ class Driver:
             return gate.signal
         is_heeded = {
             # Inside a section it may drop as soon as the head is in that section.
-            "proceed": not gate.is_inside_section,
+            "proceed": up_to_it.signal is not None and not gate.is_inside_section,
             "approach": not self.is_arriving,
             "shunt": True,
         }
@@ -335,14 +357,14 @@ class Driver:
         if self.authority.kind != "approach":
             return True
         is_inside = self._train.spans[-1].piece is not None
-        is_near = distance_m <= self._world.spec.approach_distance
+        is_near = distance_m <= gate.track.world.spec.approach_distance
         return (is_inside and self._train.consist.heavy and is_near) or self._is_in_sight(gate)
 
     def _is_in_sight(self, gate: Gate) -> bool:
         """Whether the head is in the section behind that joint."""
-        here = self._train.spans[-1].piece
-        behind = gate.piece and self._world.layout.beyond(gate.piece.name, gate.joint)
-        return here is behind or bool(here and behind and here.section == behind.section)
+        here, behind = self._train.spans[-1].piece, gate.behind
+        is_near = here and behind and gate.track is self._track and here.section == behind.section
+        return here is behind or bool(is_near)
 
     def _authority_at(self, gate: Gate, signal: Signal, up_to_it: Authority) -> Authority | None:
         if signal.is_main:
@@ -358,6 +380,8 @@ class Driver:
     def _authority_from_main(self, signal: Signal, up_to_it: Authority) -> Authority | None:
         name, halted = signal.name, self._halted_at is signal
         aspect = signal.aspect
+        if self._booked_at(signal):
+            return None
         if signal.is_board:
             # Without the radio the train neither gets an authority nor hears of its end.
             if signal.radio_works:
@@ -375,20 +399,30 @@ class Driver:
             return Authority("flashing", name, stops_at=stops_at)
         return self._written_order(signal, stops_at)
 
+    def _booked_at(self, signal: Signal) -> Stop | None:
+        return self._train.booked.get(signal.world.name) if signal.kind == "starter" else None
+
     def _written_order(self, signal: Signal, stops_at: tuple[str, ...] = ()) -> Authority | None:
         is_given = self.may_pass_at_stop and self._halted_at is signal
         return Authority("order", signal.name, stops_at=stops_at) if is_given else None
 
     def _sees_train(
-        self, outlook: Outlook, authority: Authority, piece: Piece | None, joint: str, away_m: float
+        self,
+        outlook: Outlook,
+        authority: Authority,
+        track: Track[Any],
+        piece: Piece | None,
+        joint: str,
+        away_m: float,
     ) -> bool:
         """Stop short of a train on `piece`, which starts at `joint`, `away_m` from the head."""
-        if authority.kind == "proceed" or piece is None or len(self._track.trains) < 2:
+        is_alone = len(track.trains) < 1 + (self._train.name in track.trains)
+        if authority.kind == "proceed" or piece is None or is_alone:
             return False
         if (authority.on_sight or self.is_shunting) and self._train.speed_mps:
             outlook.look_again_ms = _LOOK_OUT_MS
         gaps = []
-        for other in self._track.trains_on[piece.name]:
+        for other in track.trains_on[piece.name]:
             if other is self._train:
                 continue
             near_m, _, faces_us = (
@@ -407,7 +441,7 @@ class Driver:
     def _limit_mps(self, gate: Gate, authority: Authority) -> float:
         if gate.move is None or gate.move.position is None:
             return math.inf
-        spec = self._track.world.spec.points[gate.move.piece]
+        spec = gate.track.world.spec.points[gate.move.piece]
         slows = gate.move.position == "reverse" and not authority.direct
         # A point slower than any rappel has a board of its own.
         signalled_kmh = authority.rappel_kmh if spec.speed >= _LOWEST_RAPPEL_KMH else None
@@ -418,8 +452,10 @@ class Driver:
         """The head passes a joint; gives the speed that the driver keeps to on the piece beyond."""
         if self._train.consist.runaway or gate.piece is None or self.overruns_to_m is not None:
             return math.inf
+        if gate.leaves:
+            self._cross_line_end(gate)
         if gate.signal or new_section:
-            self._read_balise(gate.signal, gate.piece.section)
+            self._read_balise(gate, gate.piece.section)
         if signal := self._heeded_at(gate, self.authority):
             self._pass_signal(gate, signal)
         self._distant = gate.distant or (None if gate.signal else self._distant)
@@ -429,6 +465,13 @@ class Driver:
         for point in self._points_at(gate):
             self.checked.pop(point.name, None)
         return self._limit_mps(gate, self.authority)
+
+    def _cross_line_end(self, gate: Gate) -> None:
+        if self.authority.on_sight:
+            for span in self._train.spans:
+                span.limit_mps = min(span.limit_mps, ON_SIGHT_MPS)
+        self.authority, self._order = self.authority.beyond(gate), None
+        self.is_arriving = True
 
     def _pass_signal(self, gate: Gate, signal: Signal) -> None:
         authority = self._authority_at(gate, signal, self.authority)
@@ -446,11 +489,13 @@ class Driver:
         self._halted_at, self.may_pass_at_stop, self._overrun_m = None, False, 0.0
         self._on_board.discard(signal.name)
 
-    def _read_balise(self, signal: Signal | None, section: str) -> None:
-        if code := self.scmt.read_group(signal, section):
+    def _read_balise(self, gate: Gate, section: str) -> None:
+        world = gate.track.world
+        if code := self.scmt.read_group(world, gate.signal, section):
             here = self._train.spans[-1].piece
             coded_in = here.section if here else None
-            if not self.scmt.has_code_270(self._train.line, coded_in, self.next_signal()):
+            line, ahead = gate.joint if gate.leaves else self._train.line, self.next_signal()
+            if not self.scmt.has_code_270(world, line, coded_in, ahead):
                 self.stopped_by = code
 
     def attend(self, outlook: Outlook | None) -> None:
@@ -474,10 +519,13 @@ class Driver:
                 self.needs_order = True
                 self.doing = say("driver.waits", "waits for the order that names its track")
         elif isinstance(obstacle, Point) and outlook and outlook.gate:
-            self._begin(inspect(self, self._track, obstacle, outlook.gate, outlook.wanted))
+            self._begin(inspect(self, outlook.gate.track, obstacle, outlook.gate, outlook.wanted))
 
     def _halt_at(self, signal: Signal) -> Generator[int]:
         yield self._world.timing.look_ms
+        if stop := self._booked_at(signal):
+            yield max(stop.dwell_ms, stop.not_before_ms - self._world.now_ms)
+            self._train.booked.pop(signal.world.name, None)
         self._halted_at = signal
 
     def _begin(self, task: Generator[int]) -> None:
@@ -492,9 +540,9 @@ class Driver:
         else:
             self._task_timer.start(delay_ms)
 
-    def _watch(self, topics: list[str]) -> None:
-        for topic in self._watching:
-            self._world.unwatch(topic, self._train.timer)
-        for topic in topics:
-            self._world.watch(topic, self._train.timer)
+    def _watch(self, topics: Topics) -> None:
+        for world, topic in self._watching:
+            world.unwatch(topic, self._train.timer)
+        for world, topic in topics:
+            world.watch(topic, self._train.timer)
         self._watching = topics

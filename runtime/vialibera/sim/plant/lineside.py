@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from vialibera.railway.aspects import aspect_of, distant_aspect_of
 from vialibera.railway.kinds import CROSSING, SIGNAL
+from vialibera.railway.kinds.block import BLOCK_SIGNAL
 from vialibera.railway.kinds.signal import ASPECT_WIRES, LAMPS
 from vialibera.sim.plant.world import Timer, World
 
@@ -17,7 +18,7 @@ _REVOCATION_RETRY_MS = 500
 
 class Signal:
     def __init__(self, world: World, name: str, is_relied_on: Callable[[str], bool]) -> None:
-        self._world = world
+        self.world = world
         self.name = name
         self.kind = world.spec.signals[name].kind
         self.is_main = world.spec.signals[name].is_main
@@ -41,17 +42,17 @@ class Signal:
 
     @property
     def radio_works(self) -> bool:
-        return not self._world.has_failed("radio", self.name)
+        return not self.world.has_failed("radio", self.name)
 
     @property
     def announces_clear(self) -> bool:
         return self.aspect not in (None, "G", "RG", "GG", "RGG")
 
     def _is_on(self, role: str) -> bool:
-        return self._world.is_on(SIGNAL.wire(self.name, role))
+        return self.world.is_on(SIGNAL.wire(self.name, role))
 
     def _show(self) -> None:
-        world = self._world
+        world = self.world
         dark = {lamp for lamp in LAMPS if world.has_failed("lamp", f"{self.name} {lamp}")}
         for lamp in LAMPS:
             world.set_input(SIGNAL.wire(self.name, f"{lamp}_ok"), lamp not in dark)
@@ -65,7 +66,7 @@ class Signal:
         world.announce(f"signal.{self.name}")
 
     def _read_lamps(self, dark: set[str]) -> str | None:
-        is_on, full = self._is_on, self._world.spec.aspects == "full"
+        is_on, full = self._is_on, self.world.spec.aspects == "full"
         if self.kind == "shunting":
             return "proceed" if is_on("proceed") else None
         if self.kind == "distant":
@@ -76,18 +77,33 @@ class Signal:
         return _as_seen(aspect_of(is_on, full=full), dark)
 
     def _revoke(self) -> None:
-        self._world.announce(f"signal.{self.name}")
+        self.world.announce(f"signal.{self.name}")
         if self._is_on("revoke") and self.radio_works:
-            self._revocation.start(self._world.timing.revoke_ms)
+            self._revocation.start(self.world.timing.revoke_ms)
         else:
             self._revocation.cancel()
-            self._world.set_input(SIGNAL.wire(self.name, "revoked"), False)
+            self.world.set_input(SIGNAL.wire(self.name, "revoked"), False)
 
     def _confirm_revocation(self) -> None:
         if self._is_relied_on(self.name):
             self._revocation.start(_REVOCATION_RETRY_MS)
         else:
-            self._world.set_input(SIGNAL.wire(self.name, "revoked"), True)
+            self.world.set_input(SIGNAL.wire(self.name, "revoked"), True)
+
+
+class BlockSignal(Signal):
+    """It stands on the open line, and is wired to the keeper's rack. Dark means stop."""
+
+    def __init__(self, world: World, name: str, keeper: World) -> None:
+        super().__init__(world, name, lambda _: False)
+        self._keeper = keeper
+        self._wires = {role: BLOCK_SIGNAL.wire(name, role) for role in BLOCK_SIGNAL.wires}
+        for wire in self._wires.values():
+            keeper.listen(wire, self._show)
+
+    def _is_on(self, role: str) -> bool:
+        is_on, wires = self._keeper.is_on, self._wires
+        return is_on(wires["lit"]) and (role == "direct" or is_on(wires.get(role, "")))
 
 
 def _as_seen(aspect: str | None, dark: set[str]) -> str | None:

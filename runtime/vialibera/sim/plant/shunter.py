@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from vialibera.sim.plant.authority import Authority, Outlook
 from vialibera.sim.plant.body import Body
-from vialibera.sim.plant.driver import STOP_SHORT_M, Driver
+from vialibera.sim.plant.driver import STOP_SHORT_M, Driver, Topics
 from vialibera.sim.plant.lineside import Signal
 from vialibera.sim.plant.motion import Target
 from vialibera.sim.plant.track import Gate
@@ -33,7 +33,7 @@ class Shunter(Driver):
             self._in_view[gate.low] = self._train.head_m
         return super().pass_gate(gate, new_section)
 
-    def _read_road(self, outlook: Outlook, horizon_m: float, topics: list[str]) -> None:
+    def _read_road(self, outlook: Outlook, horizon_m: float, topics: Topics) -> None:
         front = self._train.spans[-1]
         is_on_points = front.piece and front.piece.kind != "track"
         is_unsignalled = self.authority.kind == "approach" and is_on_points
@@ -41,12 +41,12 @@ class Shunter(Driver):
             return outlook.targets.append(Target(0.0, 0.0))
         return super()._read_road(outlook, horizon_m, topics)
 
-    def _read_behind(self, outlook: Outlook, topics: list[str]) -> None:
+    def _read_behind(self, outlook: Outlook, topics: Topics) -> None:
         """SHN-3: from the rear of the move the driver reads a signal that its head has passed."""
         tail_m = self._train.head_m - self._train.consist.length_m
         self._in_view = {low: at_m for low, at_m in self._in_view.items() if tail_m < at_m - 0.01}
         for low in self._in_view:
-            topics.append(f"signal.{low.name}")
+            topics.append((low.world, f"signal.{low.name}"))
             if not low.aspect and not self._is_slow_to_notice(low, outlook):
                 outlook.stop(0, low.name)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from vialibera.files.messages import Wording
 from vialibera.railway.layout import Move, Piece
@@ -35,12 +35,17 @@ class Gate(NamedTuple):
     piece: Piece | None
     # The way through that piece; None at an end, and at a point that would derail the train.
     move: Move | None
+    # The station or open line that all of these are in.
+    track: Track[Any]
     low: Signal | None = None
     distant: Signal | None = None
     # What no shunting move passes: a limit, a line's end, or a signal that faces an end.
     limit: str | None = None
     derailers: tuple[Point, ...] = ()
     is_inside_section: bool = False
+    behind: Piece | None = None
+    # The end of the station or open line in rear, where `track` is another.
+    leaves: str | None = None
 
 
 class _Vehicle(Protocol):
@@ -57,6 +62,8 @@ Train = TypeVar("Train", bound=_Vehicle)
 
 
 class Track(Generic[Train]):
+    is_open_line = False
+
     def __init__(self, world: World) -> None:
         self.world = world
         spec = world.spec
@@ -66,7 +73,7 @@ class Track(Generic[Train]):
             name: Point(world, name, self.keys[name], self._blades_move) for name in spec.all_points
         }
         self.signals = {
-            name: Signal(world, name, self._is_relied_on)
+            name: self._new_signal(name)
             for name, signal in spec.signals.items()
             if signal.into is not None and signal.kind != "limit"
         }
@@ -75,21 +82,32 @@ class Track(Generic[Train]):
             barriers = Crossing(world, name, self._barriers_rise)
             for section in crossing.sections:
                 self.crossings_in[section].append(barriers)
+        # Those on it, or waiting to come in.
         self.trains: dict[str, Train] = {}
+        # By end: the rails that go on from there, and their end.
+        self.onward: dict[str, tuple[Track[Train], str]] = {}
+        # By line end: who is told as a train's head leaves the layout there.
+        self.receivers: dict[str, Callable[[Train], None]] = {}
         self.trains_on: dict[str, list[Train]] = {name: [] for name in world.layout.pieces}
-        self.circuits = Circuits(world, self._has_train)
+        self.circuits = self._new_circuits()
         self.staff = Staff(world)
         self._derailers_at: dict[str, tuple[Point, ...]] = defaultdict(tuple)
         for name, derailer in spec.derailers.items():
             self._derailers_at[derailer.at] += (self.points[name],)
         self._gates: dict[tuple[str | None, str], Gate] = {}
 
+    def _new_signal(self, name: str) -> Signal:
+        return Signal(self.world, name, self._is_relied_on)
+
+    def _new_circuits(self) -> Circuits:
+        return Circuits(self.world, self._has_train)
+
     def gate(self, piece: Piece | None, joint: str) -> Gate:
         """What a train meets on leaving `piece` at `joint`; None comes from outside the layout."""
         key = (piece.name if piece else None, joint)
         gate = self._gates.get(key) or self._gates.setdefault(key, self._survey(piece, joint))
         if gate.piece and gate.piece.kind == "point":
-            return gate._replace(move=self._move_through(gate.piece, joint))
+            return gate._replace(move=gate.track._move_through(gate.piece, gate.joint))
         return gate
 
     def _survey(self, piece: Piece | None, joint: str) -> Gate:
@@ -98,7 +116,13 @@ class Track(Generic[Train]):
         if beyond is None:
             line = joint if self.world.spec.ends[joint].kind == "line" else None
             limit = layout.signal_into(None, joint, (*LOW, *MAIN, "limit")) or line
-            return Gate(joint, None, None, None, limit=limit, derailers=derailers)
+            if joint not in self.onward:
+                return Gate(joint, None, None, None, self, limit=limit, derailers=derailers)
+            track, end = self.onward[joint]
+            gate = track._survey(None, end)
+            derailers += gate.derailers
+            limit = gate.limit or (limit if track.is_open_line else None)
+            return gate._replace(limit=limit, derailers=derailers, behind=piece, leaves=joint)
         main, low, distant = (
             self.signals.get(layout.signal_into(beyond.name, joint, kinds) or "")
             for kinds in (MAIN, LOW, ("distant",))
@@ -106,16 +130,19 @@ class Track(Generic[Train]):
         limit = layout.signal_into(beyond.name, joint, ("limit",))
         is_inside = piece is not None and piece.section == beyond.section
         move = beyond.moves_from(joint)[0]
-        return Gate(joint, main, beyond, move, low, distant, limit, derailers, is_inside)
+        return Gate(
+            joint, main, beyond, move, self, low, distant, limit, derailers, is_inside, piece
+        )
 
     def gates(self, piece: Piece | None, joint: str) -> Iterator[Gate]:
         """That gate and those after it, up to an end or a point that does not lie for the train."""
+        track = self
         for _ in range(_FURTHEST_PIECES):
-            gate = self.gate(piece, joint)
+            gate = track.gate(piece, joint)
             yield gate
             if gate.move is None:
                 return
-            piece, joint = gate.piece, gate.move.leave
+            track, piece, joint = gate.track, gate.piece, gate.move.leave
 
     def way_to(
         self,
@@ -144,7 +171,7 @@ class Track(Generic[Train]):
                     continue
                 onward = {**lies, piece.name: move.position} if move.position else lies
                 gate = self.gate(piece, move.leave)
-                beyond = gate.piece
+                beyond = None if gate.leaves else gate.piece
                 signals = (gate.signal, gate.low) if shunting else (gate.signal,)
                 stops = [signal.name for signal in signals if signal]
                 stops += [gate.limit] if shunting and gate.limit else []
@@ -160,8 +187,8 @@ class Track(Generic[Train]):
         found: set[str] = set()
         pending = [self.gate(None, end)]
         while pending:
-            joint, signal, piece, *_ = pending.pop()
-            if piece and not signal and piece.name not in found:
+            joint, signal, piece, _, track, *_ = pending.pop()
+            if piece and track is self and not signal and piece.name not in found:
                 found.add(piece.name)
                 pending += (self.gate(piece, move.leave) for move in piece.moves_from(joint))
         return found
@@ -173,6 +200,7 @@ class Track(Generic[Train]):
         return [t for t in self.trains_on[first] if all(t in self.trains_on[p] for p in rest)]
 
     def enter(self, train: Train, piece: Piece) -> None:
+        self.trains[train.name] = train
         self.trains_on[piece.name].append(train)
         self.circuits.show(piece.section)
 

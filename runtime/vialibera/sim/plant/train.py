@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable
 from dataclasses import replace
 
 from vialibera.files.messages import Wording, say
@@ -56,20 +55,12 @@ _LAY = {
 
 
 class Train(Body):
-    def __init__(
-        self,
-        track: Track[Train],
-        name: str,
-        consist: Consist,
-        on_exit: Callable[[Train, str], None],
-    ) -> None:
-        """`on_exit(train, end)` is called as the head leaves the layout."""
+    def __init__(self, track: Track[Train], name: str, consist: Consist) -> None:
         super().__init__(track, name, consist, self._run)
         self.driver = Driver(self)
-        self._on_exit = on_exit
 
     def come_from(self, line: str) -> None:
-        self.spans.append(Span(None, line, line, -math.inf, STOP_SHORT_M))
+        self.spans.append(Span(self.track, None, line, line, -math.inf, STOP_SHORT_M))
         self.driver.is_arriving = True
         if not self.track.gate(None, line).signal and not self.driver.is_shunting:
             outlook = self.driver.look_ahead()
@@ -77,42 +68,51 @@ class Train(Body):
         self.timer.start(0)
 
     def stand_at(self, joint: str, into: str | None, if_no_room: str) -> None:
-        spec, layout = self.track.world.spec, self.track.world.layout
+        layout = self.track.world.layout
         spans: deque[Span] = deque()
         end_m = 0.0
         for gate in self.track.gates(layout.pieces[into] if into else None, joint):
             if spans and any(derailer.lie != "reverse" for derailer in gate.derailers):
                 raise Impossible(if_no_room)
-            if gate.piece is None and spec.ends[gate.joint].kind != "buffer":
-                spans.appendleft(Span(None, gate.joint, gate.joint, -math.inf, end_m))
+            track = gate.track
+            if gate.piece is None and track.world.spec.ends[gate.joint].kind != "buffer":
+                spans.appendleft(Span(track, None, gate.joint, gate.joint, -math.inf, end_m))
             elif gate.piece is None or gate.move is None:
                 raise Impossible(if_no_room)
-            elif others := self.track.trains_on[gate.piece.name]:
+            elif others := track.trains_on[gate.piece.name]:
                 raise Impossible(_IN_THE_WAY(name=others[0].name, piece=gate.piece.name))
             else:
                 start_m = end_m - gate.piece.length_m
-                spans.appendleft(Span(gate.piece, gate.move.leave, gate.joint, start_m, end_m))
+                spans.appendleft(
+                    Span(track, gate.piece, gate.move.leave, gate.joint, start_m, end_m)
+                )
             end_m = spans[0].start_m
             self.head_m = -min(STOP_SHORT_M, -spans[-1].start_m / 2)
             if end_m <= self.head_m - self.consist.length_m:
                 break
-        self.spans = spans
-        for piece in self.pieces():
-            self.track.enter(self, piece)
+        self._take_up(spans)
         self.timer.start(0)
+
+    def _take_up(self, spans: deque[Span]) -> None:
+        self.spans, self.track = spans, spans[-1].track
+        for span in spans:
+            if span.piece:
+                span.track.enter(self, span.piece)
 
     def stand_on(self, piece: Piece) -> None:
         """In the middle of a plain track that is long enough."""
         if others := self.track.trains_on[piece.name]:
             raise Impossible(_IN_THE_WAY(name=others[0].name, piece=piece.name))
-        self.spans.append(Span(piece, piece.joints[0], piece.joints[1], 0, piece.length_m))
+        self.spans.append(
+            Span(self.track, piece, piece.joints[0], piece.joints[1], 0, piece.length_m)
+        )
         self.head_m = (piece.length_m + self.consist.length_m) / 2
         self.track.enter(self, piece)
 
     def reverse(self, *, propel: bool = False) -> None:
         """Go the other way, with the driver at the new head or, to `propel`, at the rear."""
-        shunts, ends = propel or self.driver.is_shunting, self.track.world.spec.ends
-        outside = [ends[span.enter].kind for span in self.spans if span.piece is None]
+        shunts = propel or self.driver.is_shunting
+        outside = [s.track.world.spec.ends[s.enter].kind for s in self.spans if s.piece is None]
         if self.now()[1] or any(kind != "siding" or not shunts for kind in outside):
             raise Impossible(_OUTSIDE(name=self.name))
         self.turn()
@@ -159,12 +159,11 @@ class Train(Body):
         if length_m <= 0 or self.spans[0].piece is None:
             raise Impossible(_TOO_SHORT(name=self.name))
         wagons.head_m = self.now()[0] - length_m - GAP_M
-        wagons.spans = deque(span for span in self.spans if span.start_m < wagons.head_m)
-        if wagons.spans[-1].piece is None:
+        spans = deque(span for span in self.spans if span.start_m < wagons.head_m)
+        if spans[-1].piece is None:
             raise Impossible(_TOO_SHORT(name=self.name))
         wagons.driver.hold()
-        for piece in wagons.pieces():
-            self.track.enter(wagons, piece)
+        wagons._take_up(spans)
         self.consist = replace(self.consist, length_m=length_m)
         self._drop_spans_behind()
         self.timer.start(0)
@@ -173,9 +172,10 @@ class Train(Body):
         """If they stand at its head, they become its front, and it waits to be told what next."""
         front = self.spans[-1]
         ahead = self.track.gate(front.piece, front.leave)
-        is_here = front.piece in wagons.pieces()
+        under = wagons.pieces(self.track)
+        is_here = front.piece in under
         piece, joint = (front.piece, front.enter) if is_here else (ahead.piece, ahead.joint)
-        if wagons.is_moving or wagons.wrecked or piece is None or piece not in wagons.pieces():
+        if wagons.is_moving or wagons.wrecked or piece is None or piece not in under:
             return
         start_m = front.start_m if is_here else front.end_m
         near_m, _, faces_us = wagons.extent_on(piece, joint)
@@ -190,7 +190,8 @@ class Train(Body):
                 replace(span, start_m=span.start_m + shift_m, end_m=span.end_m + shift_m)
             )
             if span.piece:
-                self.track.enter(self, span.piece)
+                span.track.enter(self, span.piece)
+        self.track = self.spans[-1].track
         added_m = gap_m + wagons.consist.length_m
         self.head_m += added_m
         self.consist = replace(self.consist, length_m=self.consist.length_m + added_m)
@@ -215,10 +216,13 @@ class Train(Body):
         self.speed_mps, self._phase, self.gone = 0.0, None, True
         self.driver.leave_cab()
         self.timer.cancel()
-        for piece in self.pieces():
-            self.track.leave(self, piece)
+        tracks = dict.fromkeys((self.track, *(span.track for span in self.spans)))
+        for span in self.spans:
+            if span.piece:
+                span.track.leave(self, span.piece)
         self.spans.clear()
-        self.track.world.announce("trains")
+        for track in tracks:
+            track.world.announce("trains")
 
     def relies_on(self, signal: str) -> bool:
         return self.driver.relies_on(signal)
@@ -233,7 +237,8 @@ class Train(Body):
 
     def meet_staff(self) -> None:
         if self.track.staff.sites and self._phase and self.driver.authority.signal:
-            self.track.staff.meet(self.name, self.pieces(), trusts_points=self.driver.trusts_points)
+            pieces = self.pieces(self.track)
+            self.track.staff.meet(self.name, pieces, trusts_points=self.driver.trusts_points)
 
     def _stop_dead(self) -> None:
         self.head_m = self.now()[0]
@@ -266,8 +271,9 @@ class Train(Body):
             self.timer.start(int(wake_ms))
         self.meet_staff()
         self.driver.attend(None if self._phase else outlook)
-        if self.driver.couples_to and self.driver.couples_to == self.driver.standing_at:
-            self._couple(self.track.trains[self.driver.couples_to])
+        wagons = self.track.trains.get(self.driver.couples_to or "")
+        if wagons and wagons.name == self.driver.standing_at:
+            self._couple(wagons)
 
     def _cross_joints(self) -> None:
         while self.speed_mps and self.head_m >= self.spans[-1].end_m - _AT_JOINT_M:
@@ -279,28 +285,37 @@ class Train(Body):
     def _drop_spans_behind(self) -> None:
         tail_m = self.now()[0] - self.consist.length_m
         while len(self.spans) > 1 and tail_m >= self.spans[0].end_m - _AT_JOINT_M:
-            if piece := self.spans.popleft().piece:
-                self.track.leave(self, piece)
+            behind = self.spans.popleft()
+            if behind.piece:
+                behind.track.leave(self, behind.piece)
+            if all(span.track is not behind.track for span in self.spans):
+                del behind.track.trains[self.name]
 
     def _pass(self, gate: Gate) -> None:
-        world, start_m = self.track.world, self.spans[-1].end_m
+        world, start_m = gate.track.world, self.spans[-1].end_m
         joint, _, piece, move, *_ = gate
-        new_section = piece is not None and piece.section not in self.sections()[-1:]
+        new_section = piece is not None and not gate.is_inside_section
         limit_mps = self.driver.pass_gate(gate, new_section)
         for derailer in gate.derailers:
             if derailer.lie != "reverse":
                 self._run_onto_derailer(derailer.name, piece)
                 return
+        if gate.leaves:
+            self.track = gate.track
+            self.line = None if gate.track.is_open_line else joint
         if piece is None:
             if world.spec.ends[joint].kind == "buffer":
                 self._suffer("collision", joint, _HIT_BUFFER, end=joint)
                 return
-            self.spans.append(Span(None, joint, joint, start_m, math.inf))
-            self._on_exit(self, joint)
+            self.spans.append(Span(self.track, None, joint, joint, start_m, math.inf))
+            if receive := self.track.receivers.get(joint):
+                receive(self)
             return
 
         leave = (move or piece.moves_from(joint)[0]).leave
-        self.spans.append(Span(piece, joint, leave, start_m, start_m + piece.length_m, limit_mps))
+        self.spans.append(
+            Span(self.track, piece, joint, leave, start_m, start_m + piece.length_m, limit_mps)
+        )
         others = [other for other in self.track.trains_on[piece.name] if other is not self]
         self.track.enter(self, piece)
         for crossing in self.track.crossings_in.get(piece.section, ()) if new_section else ():
@@ -311,9 +326,13 @@ class Train(Body):
             self._run_over_point(gate, piece.name)
 
     def _run_onto_derailer(self, name: str, beyond: Piece | None) -> None:
-        if self.consist.loose and beyond is self.track.world.layout.piece_of(name):
+        if self.consist.loose and self._is_protected(beyond, name):
             self.fate = "caught"
         self._suffer("derailment", name, _ON_DERAILER, point=name)
+
+    def _is_protected(self, piece: Piece | None, derailer: str) -> bool:
+        world = self.track.world
+        return derailer in world.spec.derailers and piece is world.layout.piece_of(derailer)
 
     def _run_over_point(self, gate: Gate, name: str) -> None:
         point = self.track.points[name]
