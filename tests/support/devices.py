@@ -9,6 +9,7 @@ import functools
 import selectors
 import time
 from contextlib import asynccontextmanager
+from types import SimpleNamespace
 from unittest import mock
 
 from support import STATIONS
@@ -34,6 +35,8 @@ def declared(kind, element, role, direction):
 
 class WiresOnly:
     """All that an I/O map needs of a station."""
+
+    spec = SimpleNamespace(joins={})
 
     def __init__(self, names):
         inputs = ("clear", "in", "normal", "reverse")

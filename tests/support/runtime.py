@@ -36,13 +36,14 @@ class Rig:
     """Devices outlast any stall of a loaded machine unless a test shortens their times."""
 
     def __init__(self, folder, stale_after_ms=20_000, watchdog_ms=60_000):
-        self.folder, self.data = folder, folder / "data"
         self.station_file = folder / "station.yaml"
         self.station_file.write_text(STATION.read_text())
         shipped = load_io_map(ROOT / "io_maps" / "borgo-alto.yaml", load_station(STATION))
-        self.io_map = on_free_ports(
-            retimed(shipped, stale_after_ms=stale_after_ms, watchdog_ms=watchdog_ms)
-        )
+        timed = retimed(shipped, stale_after_ms=stale_after_ms, watchdog_ms=watchdog_ms)
+        self._set_up(folder, on_free_ports(timed))
+
+    def _set_up(self, folder, io_map):
+        self.folder, self.data, self.io_map = folder, folder / "data", io_map
         self.io_map_file = folder / "io.yaml"
         self.io_map_file.write_text(io_map_yaml(self.io_map))
         self.tokens = {role: add_user(self.data, role, role) for role in ("dco", "dm", "viewer")}

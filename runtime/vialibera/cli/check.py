@@ -1,4 +1,4 @@
-"""`check`: validate a station, and its I/O map."""
+"""`check`: validate a station or a line, and its I/O maps."""
 
 from __future__ import annotations
 
@@ -11,21 +11,24 @@ from typing import Annotated
 
 import typer
 
+from vialibera.cli._lines import At, StationOrLineFile, load_at, map_at
 from vialibera.files import BadInput, Problem
-from vialibera.railway import load_station
+from vialibera.railway import Line, Station
 
 
 def command(
-    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    station_file: StationOrLineFile,
     io_map_file: Annotated[
-        Path | None, typer.Argument(metavar="[IOMAP]", help="Its I/O map.")
+        Path | None,
+        typer.Argument(metavar="[IOMAP]", help="Its I/O map, or the folder of a line's."),
     ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 on a warning.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
+    at: At = None,
 ) -> None:
-    """Validate a station file, and its I/O map, and warn of what looks unintended."""
+    """Validate a station or a line, and its I/O maps, and warn of what looks unintended."""
     try:
-        summary, warnings, notes = _check(station_file, io_map_file)
+        summary, warnings, notes = _check(station_file, io_map_file, at)
     except BadInput as error:
         if as_json:
             _print_json(faults=error.problems, warnings=(), notes=())
@@ -44,27 +47,44 @@ def command(
 
 
 def _check(
-    station_file: Path, io_map_file: Path | None
-) -> tuple[str, list[Problem], Iterable[Problem]]:
-    station = load_station(station_file)
-    warnings = list(station.warnings)
-    counts = {
-        "section": len(station.layout.sections),
-        "point": len(station.spec.all_points),
-        "signal": len(station.spec.signals),
-        "route": len(station.routes),
-        "wire": len(station.wires),
+    file: Path, io_map_path: Path | None, at: str | None
+) -> tuple[str, list[Problem], list[Problem]]:
+    loaded = load_at(file, at)
+    if isinstance(loaded, Line):
+        name, stations, warnings = loaded.name, [*loaded.stations.values()], [*loaded.warnings]
+        counts = {"station": len(stations), "track": len(loaded.tracks)}
+    else:
+        name, stations, warnings, counts = loaded.spec.name, [loaded], [], {}
+    warnings += dict.fromkeys(warning for each in stations for warning in each.warnings)
+    counts |= {
+        "section": sum(len(each.layout.sections) for each in stations),
+        "point": sum(len(each.spec.all_points) for each in stations),
+        "signal": sum(len(each.spec.signals) for each in stations),
+        "route": sum(len(each.routes) for each in stations),
+        "wire": sum(len(each.wires) for each in stations),
     }
-    if io_map_file is not None:
-        # Imported late, since a station alone is checked without the drivers.
-        from vialibera.field import load_io_map
-
-        io_map = load_io_map(io_map_file, station)
-        warnings += io_map.warnings
-        counts["device"] = len(io_map.devices)
+    if io_map_path is not None:
+        counts["device"], of_maps = _check_maps(loaded, map_at(io_map_path, at))
+        warnings += of_maps
     counts["warning"] = len(warnings)
     listed = ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for noun, n in counts.items())
-    return f"{station.spec.name} is valid: {listed}", warnings, station.notes
+    notes = dict.fromkeys(note for each in stations for note in each.notes)
+    return f"{name} is valid: {listed}", warnings, list(notes)
+
+
+def _check_maps(loaded: Station | Line, path: Path) -> tuple[int, list[Problem]]:
+    """How many devices they have, and the warnings."""
+    # Imported late, since a station alone is checked without the drivers.
+    from vialibera.field import load_io_map
+    from vialibera.field.line_maps import disagreements, load_line_maps
+
+    if isinstance(loaded, Line):
+        by_station = load_line_maps(loaded, path)
+        maps, across = list(by_station.values()), list(disagreements(by_station))
+    else:
+        maps, across = [load_io_map(path, loaded)], []
+    own = [warning for each in maps for warning in each.warnings]
+    return sum(len(each.devices) for each in maps), own + across
 
 
 def _print_json(**found: Iterable[Problem]) -> None:

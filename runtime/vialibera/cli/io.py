@@ -18,19 +18,18 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
+from vialibera.cli._lines import At, StationFile, map_at, station_at
 from vialibera.field import IoMap, load_io_map
 from vialibera.field.commissioning import PulseError, Watch, only_devices, pulse
 from vialibera.field.images import Changes
 from vialibera.files import BadInput, Problem, did_you_mean, format_duration, parse_duration_ms
 from vialibera.files.terminal import harmless
 from vialibera.journal import lock_data_folder
-from vialibera.railway import load_station
 
 SHORTEST_PULSE_MS, LONGEST_PULSE_MS = 100, 30_000
 
 app = typer.Typer(no_args_is_help=True, help="Watch a rack's wires, or pulse one output.")
 
-_Station = Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")]
 _IoMap = Annotated[Path, typer.Argument(metavar="IOMAP", help="Its I/O map.")]
 
 _WORDS = {True: "on", False: "off", None: "unknown"}
@@ -155,7 +154,7 @@ class _Watcher:
 
 @app.command("watch")
 def watch_command(
-    station_file: _Station,
+    station_file: StationFile,
     io_map_file: _IoMap,
     patterns: Annotated[
         list[str] | None,
@@ -165,9 +164,10 @@ def watch_command(
         bool, typer.Option("--once", help="Read once; exit 1 if a device does not answer.")
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write a JSON line a change.")] = False,
+    at: At = None,
 ) -> None:
     """Show each wire live, by name. Nothing is written to any device."""
-    io_map = load_io_map(io_map_file, load_station(station_file))
+    io_map = load_io_map(map_at(io_map_file, at), station_at(station_file, at))
     is_live = sys.stdout.isatty() and not once and not as_json
     watcher = _Watcher(io_map, _selected(io_map, patterns or []), as_json, is_live)
     _until_signalled(watcher.watch.run(lambda: watcher.view(once)))
@@ -200,7 +200,7 @@ def _confirmed() -> bool:
 
 @app.command("pulse")
 def pulse_command(
-    station_file: _Station,
+    station_file: StationFile,
     io_map_file: _IoMap,
     wire: Annotated[str, typer.Argument(metavar="WIRE", help="The output to switch on.")],
     data: Annotated[
@@ -211,9 +211,10 @@ def pulse_command(
         str, typer.Option("--for", metavar="TIME", help="How long; 30s at most.")
     ] = "1s",
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    at: At = None,
 ) -> None:
     """Switch one output on for a short time, with no interlocking; refused while a runtime runs."""
-    io_map = load_io_map(io_map_file, load_station(station_file))
+    io_map = load_io_map(map_at(io_map_file, at), station_at(station_file, at))
     if faults := _pulse_faults(io_map, wire, duration):
         raise BadInput(faults)
     terminal = io_map.terminals[wire]

@@ -6,22 +6,25 @@ import io
 import os
 import re
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, NamedTuple, get_args
 
 import typer
 
+from vialibera.cli._lines import At, StationOrLineFile, load_checking_at
 from vialibera.cli._output import Force, write_files
-from vialibera.field import Device, IoMap, build_io_map, io_map_yaml, parse_io_map
+from vialibera.field import Device, IoMap, build_io_map, io_map_yaml, joined, parse_io_map
 from vialibera.field.addresses import HOLDING_REGISTERS, INPUT_REGISTERS, Word
-from vialibera.field.building import WIRING_HEADER, name_devices, wiring_rows
+from vialibera.field.building import WIRING_HEADER, name_devices, tracks_of, wiring_rows
+from vialibera.field.line_maps import map_files
 from vialibera.field.model import Watchdog
 from vialibera.field.profiles import shipped_profiles
 from vialibera.field.spec import MAX_DEVICES, Protocol
 from vialibera.files import BadInput, Problem, did_you_mean, parse_duration_ms
 from vialibera.files.tables import write_csv, write_xlsx
-from vialibera.railway import Station, load_station
+from vialibera.railway import Line, Station
 
 _PROTOCOLS: dict[str, Protocol] = {name: name for name in get_args(Protocol)}
 _DEVICE = re.compile(r"(?:([^=@]+)=)?([^=@]*)(?:@(.+))?", re.DOTALL)
@@ -37,9 +40,9 @@ class _Choice(NamedTuple):
 
 
 def command(
-    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    station_file: StationOrLineFile,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the map here.")
+        Path | None, typer.Option("--output", "-o", metavar="FILE|DIR", help="Write the map here.")
     ] = None,
     devices: Annotated[
         list[str] | None,
@@ -48,7 +51,8 @@ def command(
             metavar="[NAME=]PROTOCOL[@PLACE]",
             help="Repeat it for each device. PROTOCOL is modbus-tcp, modbus-rtu,"
             " modbus-rtu-over-tcp or s7; PLACE is HOST[:PORT] or a serial port. Without it:"
-            " modbus-tcp on loopback, as one device if the watchdog's profile has room.",
+            " modbus-tcp on loopback, as one device if the watchdog's profile has room;"
+            " for a line, an s7 device too.",
         ),
     ] = None,
     wiring: Annotated[
@@ -62,17 +66,51 @@ def command(
     ] = None,
     scan: Annotated[str, typer.Option(metavar="TIME", help="The scan period.")] = "20ms",
     force: Force = False,
+    at: At = None,
 ) -> None:
-    """Write a starting I/O map, with the station's wires spread over the chosen devices."""
-    station = load_station(station_file)
+    """Write a starting I/O map, with the station's wires spread over the chosen devices.
+
+    For a line, -o names a folder, which gets a map for each station, all linked on loopback.
+    """
+    loaded = load_checking_at(station_file, at)
+    is_whole_line = isinstance(loaded, Line) and at is None
     problems = _suffix_faults(output, wiring)
-    choices = [_choice(text, problems) for text in devices or ["modbus-tcp"]]
+    usual = ["modbus-tcp", "s7"] if isinstance(loaded, Line) else ["modbus-tcp"]
+    choices = [_choice(text, problems) for text in devices or usual]
     problems += _option_faults(choices, watchdog, scan)
+    if is_whole_line:
+        problems += _line_faults(choices, output, wiring)
     if problems:
         raise BadInput(problems)
-    if not devices:
-        choices *= _devices_needed(station, watchdog)
-    io_map = _built(station, choices, watchdog, parse_duration_ms(scan))
+
+    stations = loaded.stations if isinstance(loaded, Line) else {"": loaded}
+    maps, named = {}, {}
+    for name, station in stations.items():
+        more = [] if devices else choices[:1] * (_devices_needed(station, watchdog) - 1)
+        named[name] = _named(station, [*more, *choices])
+        protocols = {device: choice.protocol for device, choice in named[name].items()}
+        maps[name] = build_io_map(station, protocols, scan_ms=parse_duration_ms(scan))
+    if isinstance(loaded, Line):
+        maps = joined(loaded, maps)
+    maps = {
+        name: _fitted(stations[name], io_map, named[name], watchdog)
+        for name, io_map in maps.items()
+        if at in (None, name)
+    }
+    inputs = [station_file, *(Path(station.file) for station in stations.values())]
+    if isinstance(loaded, Line) and is_whole_line and output:
+        files = map_files(loaded, output)
+        contents = {files[name]: io_map_yaml(io_map).encode() for name, io_map in maps.items()}
+        write_files(contents, force=force, inputs=inputs)
+        for name, io_map in maps.items():
+            _report([files[name]], io_map)
+    else:
+        _write_one(maps[at or ""], output, wiring, force, inputs)
+
+
+def _write_one(
+    io_map: IoMap, output: Path | None, wiring: Path | None, force: bool, inputs: list[Path]
+) -> None:
     files, listed_in = {}, None
     if wiring is not None:
         listed_in = os.path.relpath(wiring.resolve(), (output or Path("map")).resolve().parent)
@@ -80,12 +118,30 @@ def command(
     text = io_map_yaml(io_map, listed_in)
     if output is not None:
         files[output] = text.encode()
-    write_files(files, force=force, inputs=[station_file])
+    write_files(files, force=force, inputs=inputs)
     if output is None:
         sys.stdout.write(text)
     else:
-        written = " and ".join(map(str, files))
-        print(f"wrote {written}: {len(io_map.terminals)} wires on {', '.join(io_map.devices)}")
+        _report(files, io_map)
+
+
+def _report(files: Iterable[Path], io_map: IoMap) -> None:
+    written = " and ".join(map(str, files))
+    links = f"; links on {', '.join(io_map.neighbours)}" if io_map.neighbours else ""
+    print(f"wrote {written}: {len(io_map.terminals)} wires on {', '.join(io_map.devices)}{links}")
+
+
+def _line_faults(choices: list[_Choice], output: Path | None, wiring: Path | None) -> list[Problem]:
+    faults = []
+    if output is None or output.suffix.lower() in (".yaml", ".yml"):
+        fix = "name a folder with -o DIR, or one station with --at NAME"
+        faults.append(Problem("-o", None, "a line has a map for each station", fix))
+    if wiring is not None:
+        faults.append(Problem("--wiring", None, "is for one station", "add --at NAME"))
+    if any(choice.place or choice.protocol == "modbus-rtu" for choice in choices):
+        cause = "a place or a serial port is for one station"
+        faults.append(Problem("--device", None, cause, "add --at NAME"))
+    return faults
 
 
 def _suffix_faults(output: Path | None, wiring: Path | None) -> list[Problem]:
@@ -124,11 +180,17 @@ def _option_faults(choices: list[_Choice], watchdog: str | None, scan: str) -> l
     return faults
 
 
-def _built(station: Station, choices: list[_Choice], watchdog: str | None, scan_ms: int) -> IoMap:
+def _named(station: Station, choices: list[_Choice]) -> dict[str, _Choice]:
     unnamed = [choice.protocol for choice in choices if not choice.name]
-    spare_names = iter(name_devices(unnamed, [choice.name for choice in choices if choice.name]))
-    named = {choice.name or next(spare_names): choice for choice in choices}
-    io_map = build_io_map(station, {n: each.protocol for n, each in named.items()}, scan_ms=scan_ms)
+    taken = [*(choice.name for choice in choices if choice.name), *tracks_of(station)]
+    spare_names = iter(name_devices(unnamed, taken))
+    return {choice.name or next(spare_names): choice for choice in choices}
+
+
+def _fitted(
+    station: Station, io_map: IoMap, named: dict[str, _Choice], watchdog: str | None
+) -> IoMap:
+    """With the chosen places and watchdog, and checked."""
     devices: dict[str, Device] = {}
     for name, device in io_map.devices.items():
         device = _placed(device, named[name].place)

@@ -12,11 +12,12 @@ from typing import Annotated
 import typer
 
 from vialibera.cli._charts import ChartsFolder
+from vialibera.cli._lines import At, StationFile, map_at, station_at
 from vialibera.cli._overrides import Overrides, parse_overrides
 from vialibera.field import IoMap, load_io_map
 from vialibera.files import BadInput, Problem, read_bytes
 from vialibera.journal.writer import Retention
-from vialibera.railway import load_charts, load_station
+from vialibera.railway import load_charts
 from vialibera.scan.listening import DEFAULT_LISTEN, Address, is_loopback, parse_address
 from vialibera.scan.logs import LogFormat
 from vialibera.scan.runner import Options, run_station
@@ -27,9 +28,10 @@ _WEB_COMMAND = (sys.executable, "-P", "-m", "vialibera.web")
 
 
 def command(
-    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    station_file: StationFile,
     io_map_file: Annotated[Path, typer.Argument(metavar="IOMAP", help="Its I/O map.")],
     data: Annotated[Path, typer.Option(metavar="DIR", help="Holds the journal and the users.")],
+    at: At = None,
     listen: Annotated[
         str, typer.Option(metavar="ADDR", help="Where the panel, API and metrics are served.")
     ] = DEFAULT_LISTEN,
@@ -64,8 +66,8 @@ def command(
     """
     problems: list[Problem] = []
     with _gathering(problems):
-        station = load_station(station_file, parse_overrides(overrides))
-        io_map = load_io_map(io_map_file, station)
+        station = station_at(station_file, at, parse_overrides(overrides))
+        io_map = load_io_map(map_at(io_map_file, at), station)
         if no_hold:
             _check_emulated(io_map)
     with _gathering(problems):
@@ -108,7 +110,9 @@ def _gathering(problems: list[Problem]) -> Iterator[None]:
 
 
 def _check_emulated(io_map: IoMap) -> None:
-    if real := [name for name, device in io_map.devices.items() if not device.is_loopback]:
+    real = [name for name, device in io_map.devices.items() if not device.is_loopback]
+    real += (track for track, link in io_map.neighbours.items() if not link.is_loopback)
+    if real:
         cause = f"is for emulated I/O, but these devices are not on loopback: {', '.join(real)}"
         raise BadInput(Problem("--no-hold", None, cause, "shorten timers.startup instead"))
 

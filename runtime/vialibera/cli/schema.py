@@ -13,11 +13,13 @@ import typer
 from vialibera.cli._output import Force, write_files
 from vialibera.field import IoMapSpec
 from vialibera.railway import StationSpec
+from vialibera.railway.line_file import LineSpec
 from vialibera.railway.schema import editor_schema
 
 
 class Kind(StrEnum):
     STATION = "station"
+    LINE = "line"
     IOMAP = "iomap"
 
 
@@ -28,9 +30,11 @@ def command(
     ] = None,
     force: Force = False,
 ) -> None:
-    """Write the JSON Schema of a station file or an I/O map, for completion in an editor."""
+    """Write the JSON Schema of a station, a line or an I/O map, for completion in an editor."""
     if kind is Kind.STATION:
         schema = editor_schema(StationSpec, "vialibera station")
+    elif kind is Kind.LINE:
+        schema = editor_schema(LineSpec, "vialibera line")
     else:
         schema = editor_schema(IoMapSpec, "vialibera I/O map")
     content = json.dumps(schema, indent=1) + "\n"

@@ -12,13 +12,14 @@ from typing import Annotated
 
 import typer
 
+from vialibera.cli._lines import At, StationFile, station_at
 from vialibera.cli._output import Force, write_files
 from vialibera.files import BadInput, Problem, decode_text, read_bytes
 from vialibera.files.terminal import harmless
 from vialibera.formats.tables import export
 from vialibera.formats.tables.comparing import compare_tables, not_compared
 from vialibera.formats.tables.stated import StatedTable, read_stated_table
-from vialibera.railway import Station, load_station
+from vialibera.railway import Station
 
 
 class Format(StrEnum):
@@ -30,7 +31,7 @@ class Format(StrEnum):
 
 
 def command(
-    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    station_file: StationFile,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
     form: Annotated[
         Format | None, typer.Option("--format", help="By default, the ending of FILE, or txt.")
@@ -46,18 +47,20 @@ def command(
         ),
     ] = None,
     force: Force = False,
+    at: At = None,
 ) -> None:
     """Show the control table derived from the layout, export it, or compare it with yours."""
     form = _chosen_format(form, output, as_json=as_json)
     if against and form not in (Format.TXT, Format.JSON):
         raise BadInput(Problem("", None, f"a comparison is written as txt or json, not {form}"))
-    station = load_station(station_file)
+    station = station_at(station_file, at)
     if against:
         content, agrees = _comparison(station, against, form)
     else:
         content, agrees = _rendered(station, form), True
     if output:
-        write_files({output: content}, force=force, inputs=filter(None, (station_file, against)))
+        inputs = filter(None, (station_file, Path(station.file), against))
+        write_files({output: content}, force=force, inputs=inputs)
         print(f"wrote {output}", file=sys.stderr)
     elif form is Format.XLSX:
         sys.stdout.buffer.write(content)

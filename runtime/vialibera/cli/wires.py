@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from vialibera.railway import load_station
+from vialibera.cli._lines import At, StationFile, station_at
 
 
 def command(
-    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    station_file: StationFile,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
+    at: At = None,
 ) -> None:
     """List every wire: its direction, its value at rest, and what it means when on."""
-    wires = load_station(station_file).wires
+    wires = station_at(station_file, at).wires
     if as_json:
         rows = (
             {"name": name, "direction": wire.direction, "rest": wire.rest, "meaning": wire.meaning}

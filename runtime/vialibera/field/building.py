@@ -7,8 +7,8 @@ import math
 import re
 import socket
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from itertools import count
 
@@ -19,17 +19,29 @@ from vialibera.field.device_section import (
     QUIRK_TIMES_MS,
     QUIRKS_BY_PROTOCOL,
 )
-from vialibera.field.model import Device, IoMap, Terminal, Watchdog
+from vialibera.field.model import (
+    LINK,
+    Device,
+    Endpoint,
+    IoMap,
+    Neighbour,
+    Terminal,
+    Watchdog,
+    is_word,
+    neighbour_at,
+)
 from vialibera.field.profiles import shipped_profiles
 from vialibera.field.spec import DEFAULT_SCAN_MS, Protocol
 from vialibera.files import format_duration
-from vialibera.railway import Wire
-from vialibera.railway.station import Station
+from vialibera.railway import Line, Station, Wire
 
 LOOPBACK = "127.0.0.1"
 WIRING_HEADER = ("wire", "device", "address", "direction", "energised when")
 
-_FIRST_PORTS = {"modbus-tcp": 5020, "modbus-rtu-over-tcp": 6020, "s7": 1102}
+# Given a protocol.
+PortFor = Callable[[str], int]
+
+_FIRST_PORTS = {"modbus-tcp": 5020, "modbus-rtu-over-tcp": 6020, "s7": 1102, LINK: 8522}
 _NAME_PREFIXES = {
     "modbus-tcp": "io",
     "modbus-rtu": "rtu",
@@ -49,12 +61,18 @@ def build_io_map(
     watchdog_ms: int | None = None,
     serial: str = "/dev/ttyUSB0",
 ) -> IoMap:
-    """Spread the station evenly over loopback devices, keeping each element on one of them."""
-    protocols = devices if isinstance(devices, Mapping) else name_devices(devices)
+    """Spread the station evenly over loopback devices, keeping each element on one of them.
+
+    A station of a line has no links until its map has been through `joined`.
+    """
+    protocols = (
+        devices if isinstance(devices, Mapping) else name_devices(devices, tracks_of(station))
+    )
     built: dict[str, Device] = {}
     terminals: dict[str, Terminal] = {}
     seen: Counter[str] = Counter()
-    shares = _shares(station.wires.values(), len(protocols))
+    wired = [wire for wire in station.wires.values() if not is_word(wire)]
+    shares = _shares(wired, len(protocols))
     for (name, protocol), wires in zip(protocols.items(), shares, strict=True):
         if not wires:
             continue
@@ -69,7 +87,12 @@ def build_io_map(
         seen[protocol] += 1
         addresses = {side: _addresses(protocol, side) for side in ("in", "out")}
         terminals |= {w.name: Terminal(w, name, next(addresses[w.direction])) for w in wires}
-    return IoMap(scan_ms, built, {name: terminals[name] for name in station.wires})
+    return IoMap(scan_ms, built, {wire.name: terminals[wire.name] for wire in wired})
+
+
+def tracks_of(station: Station) -> list[str]:
+    """No device may have one of these names, which are those of its links."""
+    return [join.track for join in station.spec.joins.values()]
 
 
 def name_devices(protocols: Iterable[Protocol], taken: Iterable[str] = ()) -> dict[str, Protocol]:
@@ -120,14 +143,47 @@ def on_ports(io_map: IoMap, ports: Mapping[str, int]) -> IoMap:
 
 def on_free_ports(io_map: IoMap) -> IoMap:
     """The map with each network device on a loopback port that was free a moment ago."""
-    ports: dict[str, int] = {}
+    with free_ports() as port_for:
+        return _moved(io_map, port_for)
+
+
+@contextmanager
+def free_ports() -> Iterator[PortFor]:
+    """Gives loopback ports that are free, and that differ from each other."""
     with ExitStack() as held:
-        for devices in io_map.devices_by_endpoint.values():
-            if not devices[0].serial:
-                probe = held.enter_context(socket.socket())
-                probe.bind((LOOPBACK, 0))
-                ports |= {device.name: probe.getsockname()[1] for device in devices}
+
+        def port_for(protocol: str) -> int:
+            kind = socket.SOCK_DGRAM if protocol == LINK else socket.SOCK_STREAM
+            probe = held.enter_context(socket.socket(type=kind))
+            probe.bind((LOOPBACK, 0))
+            return int(probe.getsockname()[1])
+
+        yield port_for
+
+
+def _moved(io_map: IoMap, port_for: PortFor) -> IoMap:
+    ports: dict[str, int] = {}
+    for devices in io_map.devices_by_endpoint.values():
+        if not devices[0].serial:
+            ports |= dict.fromkeys((each.name for each in devices), port_for(devices[0].protocol))
     return on_ports(io_map, ports)
+
+
+def joined(
+    line: Line, maps: Mapping[str, IoMap], port_for: PortFor | None = None
+) -> dict[str, IoMap]:
+    """The maps of a line's stations, linked on loopback, with no port used twice."""
+    in_turn = {protocol: count(first) for protocol, first in _FIRST_PORTS.items()}
+    port_for = port_for or (lambda protocol: next(in_turn[protocol]))
+    links: dict[str, dict[str, Neighbour]] = {name: {} for name in line.stations}
+    for name, track in line.tracks.items():
+        ports = Endpoint(LOOPBACK, port_for(LINK)), Endpoint(LOOPBACK, port_for(LINK))
+        for (station, end), (listen, peer) in ((track.keeper, ports), (track.other, ports[::-1])):
+            links[station][name] = neighbour_at(line.stations[station], end, listen, peer)
+    return {
+        name: replace(_moved(io_map, port_for), neighbours=links[name])
+        for name, io_map in maps.items()
+    }
 
 
 def retimed(
@@ -168,6 +224,13 @@ def io_map_yaml(io_map: IoMap, wiring_list: str | None = None) -> str:
         lines += [f"    {key}: {_scalar(value)}" for key, value in _keys(device)]
         lines.append(f"    stale_after: {format_duration(device.stale_after_ms)}")
         lines.append(f"    watchdog: {_watchdog_yaml(device.watchdog)}")
+    if io_map.neighbours:
+        lines += ["", "neighbours:"]
+    for link in io_map.neighbours.values():
+        lines.append(f"  {_scalar(link.track)}:  # from {link.end} to {link.neighbour}")
+        lines += [f'    listen: "{link.listen}"', f'    peer: "{link.peer}"']
+        lines += [f"    key: {_scalar(link.key_file)}"] if link.key_file else []
+        lines.append(f"    stale_after: {format_duration(link.stale_after_ms)}")
     if wiring_list is not None:
         return "\n".join([*lines, "", f"wires: {_scalar(wiring_list)}", ""])
     lines += ["", "wires:"]

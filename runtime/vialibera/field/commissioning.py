@@ -29,6 +29,7 @@ def only_devices(io_map: IoMap, names: Collection[str]) -> IoMap:
         io_map,
         devices={name: device for name, device in io_map.devices.items() if name in names},
         terminals={name: each for name, each in io_map.terminals.items() if each.device in names},
+        neighbours={},
     )
 
 

@@ -6,11 +6,13 @@ import asyncio
 import math
 from collections import deque
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from vialibera.field.images import Changes, OutputImage
 from vialibera.field.links import make_links
 from vialibera.field.model import IoMap
+from vialibera.field.neighbour_link import NeighbourLink
 from vialibera.field.poller import Poller
 
 CLOSE_TIMEOUT_S = 3.0
@@ -51,6 +53,13 @@ class Field:
     """
 
     def __init__(self, io_map: IoMap) -> None:
+        """`BadInput` if a neighbour's port cannot be had."""
+        self._neighbours = _open_neighbours(io_map)
+        self._words = {
+            wire.name: self._neighbours[track]
+            for track, neighbour in io_map.neighbours.items()
+            for wire in neighbour.wires
+        }
         self._links = make_links(io_map)
         read_back_every_s = len(io_map.devices) / _READ_BACKS_A_SECOND
         self._pollers = {
@@ -69,7 +78,8 @@ class Field:
         self._tasks: list[asyncio.Task[None]] = []
         self._written: set[Poller] = set()
         self._events: deque[LinkEvent] = deque(maxlen=_MOST_EVENTS_KEPT)
-        self._announced = {name: poller.cause for name, poller in self._pollers.items()}
+        self._devices: dict[str, Poller | NeighbourLink] = {**self._pollers, **self._neighbours}
+        self._announced = {name: device.cause for name, device in self._devices.items()}
 
     def start(self) -> None:
         self._tasks = [
@@ -96,9 +106,12 @@ class Field:
             if poller.up != was_up:
                 links = self._link_inputs[name]
                 changes.update(dict.fromkeys(links, True) if poller.up else links)
-            if poller.cause != self._announced[name]:
-                self._announced[name] = poller.cause
-                self._events.append(LinkEvent(name, poller.up, poller.cause))
+        for neighbour in self._neighbours.values():
+            neighbour.take_changes(now, changes)
+        for name, device in self._devices.items():
+            if device.cause != self._announced[name]:
+                self._announced[name] = device.cause
+                self._events.append(LinkEvent(name, device.up, device.cause))
         return changes
 
     def _halt(self, foreign_write: str) -> None:
@@ -106,10 +119,18 @@ class Field:
         for poller in self._pollers.values():
             poller.is_halted = True
 
+    def silence_neighbours(self) -> None:
+        """For good. Words that are all false would read as a track that is barred."""
+        for neighbour in self._neighbours.values():
+            neighbour.is_halted = True
+
     def set_outputs(self, changes: Mapping[str, bool]) -> None:
         """The requests leave as soon as the caller next awaits, even `asyncio.sleep(0)`."""
         touched = set()
         for wire, on in changes.items():
+            if wire in self._words:
+                self._words[wire].set_output(wire, on)
+                continue
             poller, image, bit = self._outputs[wire]
             if image.wanted >> bit & 1 != on:
                 image.set(bit, on)
@@ -123,16 +144,18 @@ class Field:
         for poller in self._pollers.values():
             poller.end_scan(next_step_at, poller in self._written)
         self._written.clear()
+        for neighbour in self._neighbours.values():
+            neighbour.end_scan()
 
     @property
     def all_fresh(self) -> bool:
-        return all(poller.up for poller in self._pollers.values())
+        return all(device.up for device in self._devices.values())
 
     def health(self, now: float) -> dict[str, DeviceHealth]:
-        return {
+        racks = {
             name: DeviceHealth(
                 poller.up,
-                max(now - poller.data_at, 0.0) if math.isfinite(poller.data_at) else None,
+                _age_s(poller.data_at, now),
                 poller.cause,
                 poller.faults,
                 poller.driver.requests,
@@ -141,6 +164,16 @@ class Field:
             )
             for name, poller in self._pollers.items()
         }
+        return racks | {
+            name: DeviceHealth(
+                link.up, _age_s(link.data_at, now), link.cause, link.faults, link.answers
+            )
+            for name, link in self._neighbours.items()
+        }
+
+    def rejected(self) -> dict[str, dict[str, int]]:
+        """Datagrams that did not count, by track and cause."""
+        return {track: dict(link.rejected) for track, link in self._neighbours.items()}
 
     def take_link_events(self) -> list[LinkEvent]:
         events = list(self._events)
@@ -149,16 +182,18 @@ class Field:
 
     def take_round_trips(self) -> dict[str, list[float]]:
         """Seconds from request to reply, since the last call."""
-        samples = {
-            name: list(poller.driver.round_trips_s) for name, poller in self._pollers.items()
-        }
-        for poller in self._pollers.values():
-            poller.driver.round_trips_s.clear()
+        kept = {name: poller.driver.round_trips_s for name, poller in self._pollers.items()}
+        kept |= {track: link.round_trips_s for track, link in self._neighbours.items()}
+        samples = {name: list(trips_s) for name, trips_s in kept.items()}
+        for trips_s in kept.values():
+            trips_s.clear()
         return samples
 
     async def close(self) -> list[str]:
         """Write the safe image; return the devices that did not confirm it."""
         tasks, self._tasks = self._tasks, []
+        for neighbour in self._neighbours.values():
+            neighbour.close()
         for poller in self._pollers.values():
             poller.stop()
         try:
@@ -171,6 +206,20 @@ class Field:
             for link in self._links.values():
                 link.release()
         return [name for name, poller in self._pollers.items() if not poller.confirmed_safe]
+
+
+def _open_neighbours(io_map: IoMap) -> dict[str, NeighbourLink]:
+    links = {}
+    with ExitStack() as opened:
+        for track, neighbour in io_map.neighbours.items():
+            links[track] = NeighbourLink(neighbour, io_map.scan_ms / 1000, io_map.file)
+            opened.callback(links[track].close)
+        opened.pop_all()
+    return links
+
+
+def _age_s(data_at: float, now: float) -> float | None:
+    return max(now - data_at, 0.0) if math.isfinite(data_at) else None
 
 
 def _link_inputs(io_map: IoMap) -> dict[str, Changes]:

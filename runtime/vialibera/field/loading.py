@@ -9,6 +9,7 @@ from pathlib import Path
 
 from vialibera.field.device_section import DeviceSection
 from vialibera.field.model import IoMap
+from vialibera.field.neighbour_section import NeighbourSection
 from vialibera.field.spec import DEFAULT_SCAN_MS, IoMapSpec
 from vialibera.field.terminal_section import TerminalSection
 from vialibera.field.transfers import plan_reads, plan_writes, serial_time_s
@@ -34,7 +35,8 @@ def parse_io_map(text: str, file: str, station: Station) -> IoMap:
         scan_ms = SHORTEST_SCAN_MS
     devices = DeviceSection(document, scan_ms)
     wiring = TerminalSection(document, station.wires, devices)
-    if problems := [*problems, *devices.problems, *wiring.problems]:
+    links = NeighbourSection(document, station, devices.protocols, scan_ms)
+    if problems := [*problems, *devices.problems, *links.problems, *wiring.problems]:
         raise BadInput(problems)
     used = {terminal.device for terminal in wiring.terminals.values()}
     io_map = IoMap(
@@ -42,13 +44,15 @@ def parse_io_map(text: str, file: str, station: Station) -> IoMap:
         {name: device for name, device in devices.devices.items() if name in used},
         wiring.terminals,
         file,
+        neighbours=links.neighbours,
     )
     unused = (
         Problem(file, device.line, f"device {name} carries no wire, and is left alone")
         for name, device in devices.devices.items()
         if name not in used
     )
-    warnings = (*devices.warnings, *wiring.warnings, *unused, *_slow_serial_lines(io_map))
+    warnings = (*devices.warnings, *links.warnings, *wiring.warnings, *unused)
+    warnings += tuple(_slow_serial_lines(io_map))
     return replace(io_map, warnings=(*warnings, *_aliases(io_map), *_units_of_couplers(io_map)))
 
 

@@ -4,15 +4,23 @@ from __future__ import annotations
 
 import ipaddress
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from vialibera.field.addresses import Address, Family, Word
 from vialibera.field.profiles import Profile
 from vialibera.field.spec import ConnectionType, Parity, Protocol
 from vialibera.files import Problem
-from vialibera.railway import Wire
+from vialibera.railway import Station, Wire
+from vialibera.railway.kinds.block import BLOCK
 
+# The protocol of a neighbour, where it is listed among the devices.
+LINK = "neighbour"
+# The block charts wait 3 s for a word that may be on its way, out and back.
+LONGEST_WORD_AGE_MS = 1000
+
+_REVERSED = {"both": "both", "in": "out", "out": "in"}
 _CONNECTION_TYPES = {"pg": 1, "op": 2, "basic": 3}
 _LOCAL_TSAP = 0x0100
 
@@ -114,6 +122,63 @@ class Terminal:
     invert: bool = False
 
 
+class Endpoint(NamedTuple):
+    """An IP address, never a name, and a UDP port."""
+
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    @property
+    def is_loopback(self) -> bool:
+        return ipaddress.ip_address(self.host).is_loopback
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """The link on one track. As a device it has the track's name."""
+
+    track: str
+    # Our line end, our name in the line, and the other station's.
+    end: str
+    station: str
+    neighbour: str
+    # What both ends must believe of the track.
+    terms: str
+    wires: tuple[Wire, ...]
+    listen: Endpoint
+    peer: Endpoint
+    stale_after_ms: int = LONGEST_WORD_AGE_MS
+    key_file: str = ""
+    key: bytes = field(default=b"", repr=False)
+    line: int | None = None
+
+    @property
+    def is_loopback(self) -> bool:
+        return self.listen.is_loopback and self.peer.is_loopback
+
+
+def is_word(wire: Wire) -> bool:
+    """Whether it travels on a link to a neighbour, and so has no terminal."""
+    return wire.kind == BLOCK.name
+
+
+def neighbour_at(station: Station, end: str, listen: Endpoint, peer: Endpoint) -> Neighbour:
+    join, direction = station.spec.joins[end], station.spec.ends[end].direction
+    keeper = join.station if join.keeper else join.neighbour
+    lengths = ", ".join(f"{length_m:.10g}" for length_m in join.sections)
+    terms = (
+        f"from: {keeper}, direction: {direction if join.keeper else _REVERSED[direction]},"
+        f" block: {join.block}, sections: [{lengths}]"
+    )
+    wires = tuple(wire for wire in station.wires.values() if is_word(wire) and wire.element == end)
+    return Neighbour(
+        join.track, end, join.station, join.neighbour, f"{{{terms}}}", wires, listen, peer
+    )
+
+
 @dataclass(frozen=True)
 class IoMap:
     scan_ms: int
@@ -122,6 +187,8 @@ class IoMap:
     terminals: Mapping[str, Terminal]
     file: str = ""
     warnings: tuple[Problem, ...] = ()
+    # By track.
+    neighbours: Mapping[str, Neighbour] = field(default_factory=dict)
 
     @cached_property
     def terminals_by_device(self) -> Mapping[str, list[Terminal]]:

@@ -31,6 +31,7 @@ from vialibera.files.messages import Wording, say
 
 # Long enough for a stale input to pass through machines that see each other's last scan.
 STALE_SCANS = 3
+NOT_YET = say("link.not_yet", "not connected yet")
 
 _MOST_SLOW_ROUNDS = 6
 _FIRST_BACK_OFF_S, _LONGEST_BACK_OFF_S = 0.02, 0.25
@@ -57,7 +58,7 @@ class Poller:
         self.foreign_write = ""
         self.is_halted = False
         self.up = False
-        self.cause: str = say("link.not_yet", "not connected yet")
+        self.cause: str = NOT_YET
         self.faults = 0
         self.data_at = NEVER
         self.confirmed_safe = not self.driver.outputs

@@ -87,11 +87,21 @@ class DeviceSpec(Strict):
     watchdog: WatchdogSpec
 
 
+class NeighbourSpec(Strict):
+    listen: str = Field(description="This end's IP address and UDP port")
+    peer: str = Field(description="Where the other end listens")
+    key: str | None = Field(None, description="A file that both ends have; needed beyond loopback")
+    stale_after: Milliseconds | None = Field(None, description="1s unless given, and no more")
+
+
 class IoMapSpec(Strict):
     """An I/O map: the devices of a rack, and the terminal of each wire."""
 
     format: Annotated[Literal["1"], WithJsonSchema({"enum": [1, "1"]})]
     scan: Milliseconds | None = Field(None, description="The scan period; 20ms unless given")
     devices: dict[str, DeviceSpec] = Field(min_length=1, max_length=MAX_DEVICES)
+    neighbours: dict[str, NeighbourSpec] = Field(
+        default_factory=dict, description="In a line: the link on each track to this station"
+    )
     # Checked by hand: its three forms would make three messages of each fault.
     wires: Annotated[Any, WithJsonSchema(_WIRES)]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vialibera.field.addresses import Address, AddressError, parse_address
 from vialibera.field.device_section import DeviceSection
-from vialibera.field.model import Terminal, family_of
+from vialibera.field.model import Terminal, family_of, is_word
 from vialibera.field.wiring import Entry, Wiring
 from vialibera.files import Document, Problem, did_you_mean
 from vialibera.railway import Wire
@@ -56,7 +56,7 @@ class TerminalSection:
         self._first_in_cell: dict[tuple[str, Address], Terminal] = {}
         self._suggestions_left = _MOST_SUGGESTIONS
         strangers = self._place(wiring.entries)
-        unmapped = [name for name in wires if name not in self._entries]
+        unmapped = [n for n, wire in wires.items() if n not in self._entries and not is_word(wire)]
         for entry in strangers:
             if not entry.is_tag:
                 fix = self._nearest(entry.wire, unmapped or wires)
@@ -102,6 +102,8 @@ class TerminalSection:
         )
 
     def _connect(self, wire: Wire, entry: Entry) -> Problem | None:
+        if is_word(wire):
+            return entry.problem(f"{wire.name} travels on the link to the neighbour", "remove it")
         if not entry.device or not entry.address:
             return entry.problem(f"{wire.name} has no {'address' if entry.device else 'device'}")
         device = self._device_names.find(entry.device)

@@ -141,6 +141,7 @@ class Scan:
     def _switch_off(self, cause: str) -> dict[str, bool]:
         """Send the safe image and latch it; gives the outputs that were on."""
         self._is_halted = True
+        self._field.silence_neighbours()
         self._field.set_outputs(dict.fromkeys(self._interlocking.outputs, False))
         log(logging.CRITICAL, "halted", cause=cause)
         self._step_due_ms, self._beat_at_s = None, 0.0

@@ -117,6 +117,7 @@ class Reporter:
             "durations_s": self._durations_s,
             "lateness_s": self._lateness_s,
             "round_trips_s": dict(self._field.take_round_trips()),
+            "rejected": self._field.rejected(),
             "timers": [(t.kind, t.name, t.timer, t.remaining_ms) for t in timers],
             "devices": {
                 name: (

@@ -16,6 +16,7 @@ from pathlib import Path
 
 from vialibera.engine import Charts, Interlocking
 from vialibera.field import Field, IoMap
+from vialibera.field.model import LINK
 from vialibera.files import BadInput, Problem
 from vialibera.journal import lock_data_folder, lock_journal
 from vialibera.journal.database import (
@@ -81,6 +82,7 @@ def run_station(
         held.enter_context(lock_data_folder(options.data))
         journal_lock = held.enter_context(lock_journal(options.data))
         listener = held.enter_context(listen(options.listen))
+        field = make_field(io_map)
         logic = Logic(station, charts)
         held.enter_context(structured_logs(options.log_format))
         start, setup = _recover(logic, io_map, options)
@@ -100,7 +102,6 @@ def run_station(
         if not is_recorded:
             link.record(entry)
         notifier = held.enter_context(closing(Notifier()))
-        field = make_field(io_map)
         scan = make_scan(logic, interlocking, field, link, notifier, io_map.scan_ms, start.alarms)
         address = replace(options.listen, port=listener.getsockname()[1])
         log(
@@ -207,9 +208,22 @@ def _web_settings(logic: Logic, io_map: IoMap, setup: Packed, run: int, options:
         "devices": {
             name: {"protocol": device.protocol, "stale_after_ms": device.stale_after_ms}
             for name, device in io_map.devices.items()
+        }
+        | {
+            track: {
+                "protocol": LINK,
+                "stale_after_ms": link.stale_after_ms,
+                "neighbour": link.neighbour,
+            }
+            for track, link in io_map.neighbours.items()
         },
         "terminals": {
             wire: (terminal.device, str(terminal.address))
             for wire, terminal in io_map.terminals.items()
+        }
+        | {
+            wire.name: (track, wire.role)
+            for track, link in io_map.neighbours.items()
+            for wire in link.wires
         },
     }

@@ -194,6 +194,18 @@ class Metrics(Collector):
         yield _total("device_errors", "Failed exchanges and connections.", errors, label)
         requests = {name: device["requests"] for name, device in devices.items()}
         yield _total("device_requests", "Requests answered.", requests, label)
+        yield from self._neighbours(up)
+
+    def _neighbours(self, up: Mapping[str, bool]) -> Iterator[Metric]:
+        text = "1 while the words from the track's other end are fresh."
+        linked = GaugeMetricFamily(f"{_PREFIX}_neighbour_up", text, labels=("device", "neighbour"))
+        name, text = f"{_PREFIX}_neighbour_rejected", "Datagrams that did not count."
+        rejected = CounterMetricFamily(name, text, labels=("device", "cause"))
+        for track, counts in self._view.beat.get("rejected", {}).items():
+            linked.add_metric([track, self._settings["devices"][track]["neighbour"]], up[track])
+            for cause, count in counts.items():
+                rejected.add_metric([track, cause], count)
+        yield from (linked, rejected)
 
     def _station(self) -> Iterator[Metric]:
         view = self._view
