@@ -36,6 +36,7 @@ def place_of(text, new):
         ((DERAILER, "DH: {at: Depot}"), "the key protects is missing"),
         ((DERAILER, "DH: {at: Depot, protects: U, drive: spring}"), "hand, not spring"),
         ((DERAILER, f"{DERAILER}\n  D2: {{at: Depot, protects: U}}"), "lie in one place"),
+        ((DERAILER, "DH: {at: ij, protects: I}"), "between signal c and a train that waits"),
         ((DERAILER, "3: {at: Depot, protects: U}"), "both points and derailers"),
         ((DERAILER, "U: {at: Depot, protects: U}"), "both tracks and derailers"),
         ((DERAILER, "D H: {at: Depot, protects: U}"), "write D_H"),

@@ -16,7 +16,7 @@ def fit_for_shunting(plan: Plan, dice: Random) -> None:
     signals = tables["signals"].values()
     lows = {(s["at"], s["into"]) for s in signals if s["kind"] == "shunting"}
     mains = {(s["at"], s["into"]) for s in signals if s["kind"] != "shunting"}
-    derailed = {derailer["at"] for derailer in tables["derailers"].values()}
+    derailed = {d["at"]: d["protects"] for d in tables["derailers"].values()}
     outside = plan.outside_homes()
     zones = tables["shunting_zones"].values()
     zoned = {name for zone in zones for name in zone["sections"]}
@@ -26,7 +26,7 @@ def fit_for_shunting(plan: Plan, dice: Random) -> None:
     for joint, west, east in plan.joints():
         for towards, rear, into in (("east", west, east), ("west", east, west)):
             main = (joint, towards) in mains
-            if (joint, towards) in lows or joint in yards:
+            if (joint, towards) in lows or joint in yards or derailed.get(joint) == rear:
                 continue
             if into in outside:
                 if not main and dice.random() < 0.6:
@@ -40,9 +40,11 @@ def fit_for_shunting(plan: Plan, dice: Random) -> None:
             if (
                 {rear, into}.isdisjoint(outside | zoned)
                 and joint not in derailed
-                and dice.random() < 0.02
+                and dice.random() < 0.03
+                and not any((s["at"], s["into"]) == (joint, _OTHER_WAY[towards]) for s in signals)
             ):
                 plan.derailer(joint, into)
+                derailed[joint] = into
     if dice.random() < 0.3:
         # The least that docs/hazards.md allows, or more than the default.
         plan.data.setdefault("timers", {})["shunting"] = dice.choice(("17s", "17s", "45s"))

@@ -219,7 +219,11 @@ def _place_derailer(stretch: Stretch, mark: Mark, source: Source, *, has_detecti
         source.assumed(mark.element, f"derailer {name} protects the nearest junction")
     cut = _cut_at(stretch, mark.position_m)
     cut.divides_sections |= not has_detection
-    if (twin := cut.derailers.setdefault(forward, mark)) is not mark:
+    signal = cut.signals.get((not forward, False)) or cut.signals.get((not forward, True))
+    if signal and signal.kind not in ("distant", "limit"):
+        text = f"derailer {name}, which lies right before signal {label(signal.element)}"
+        source.left_out(mark.element, text)
+    elif (twin := cut.derailers.setdefault(forward, mark)) is not mark:
         text = f"derailer {name}, which lies where {label(twin.element)} does"
         source.left_out(mark.element, text)
 

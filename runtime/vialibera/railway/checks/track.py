@@ -9,7 +9,7 @@ from vialibera.files import KeyPath
 from vialibera.railway.checks.names import check_piece_clashes, pieces_of
 from vialibera.railway.findings import Findings
 from vialibera.railway.layout import Layout
-from vialibera.railway.spec import LOW, Diamond, Point, Signal, StationSpec, Track
+from vialibera.railway.spec import LOW, MAIN, Diamond, Point, Signal, StationSpec, Track
 from vialibera.railway.table.approaches import announced_by
 
 # For each joint, the pieces that name it and where they do.
@@ -94,17 +94,23 @@ def _check_signals(spec: StationSpec, uses: _Uses, findings: Findings) -> None:
 
 def _check_derailers(spec: StationSpec, uses: _Uses, findings: Findings) -> None:
     places: dict[tuple[str, str], str] = {}
+    posts = {(s.at, s.into): name for name, s in spec.signals.items() if s.kind in MAIN + LOW}
     for name, derailer in spec.derailers.items():
         path = ("derailers", name)
         if not findings.exists((*path, "at"), "joint", derailer.at, uses):
             continue
         beside = [piece for piece, _ in uses[derailer.at]]
+        onward = [posts.get((derailer.at, piece)) for piece in beside if piece != derailer.protects]
         if derailer.protects not in beside and derailer.protects not in findings.excused:
             cause = f"derailer {name} protects {derailer.protects}, which is no piece at joint"
             choice = f"`protects` can be {' or '.join(beside[:2])}"
             findings.fault((*path, "protects"), f"{cause} {derailer.at}", choice)
         elif (twin := places.setdefault((derailer.at, derailer.protects), name)) != name:
             findings.fault(path, f"derailers {twin} and {name} lie in one place", "remove one")
+        elif signal := next(filter(None, onward), None):
+            cause = f"PNT-6: derailer {name} lies between signal {signal} and a train that waits"
+            fix = "move one of them to another joint"
+            findings.fault(path, f"{cause} there, so no route of {signal} would take it off", fix)
         elif derailer.at in spec.ends and spec.ends[derailer.at].kind == "buffer":
             cause = f"PNT-6: derailer {name} lies at a buffer, from which no vehicle comes"
             findings.warn(path, cause, "move it to the joint by which vehicles leave that track")
