@@ -166,6 +166,12 @@ def test_a_derailer_that_protects_no_track_is_left_out(imported):
     assert "left out: derailer D, which faces an end" in notes
 
 
+def test_a_derailer_right_before_a_signal_of_the_other_direction_is_left_out(imported):
+    station, notes = imported(with_derailer("s", 550, "reverse"))
+    assert not station.spec.derailers
+    assert "left out: derailer D, which lies right before signal M1" in notes
+
+
 @pytest.mark.parametrize(("side", "wrong"), [("left", []), ("right", ["mHW-E1"])])
 def test_stated_shunting_routes_are_compared(imported, plan, side, wrong):
     station, _ = imported(with_more(routes=shunting_route("i1", "i2", side), interlocking=SLOW))

@@ -24,6 +24,54 @@ FAULTS = {
 }
 
 
+def _point_is_free_if(excuse):
+    """`excuse` is a term of the point, which may speak of the leg `l` that holds it."""
+    return (
+        "point.yaml",
+        "all l in legs (not l.locked):",
+        f"all l in legs (not l.locked or {excuse}):",
+    )
+
+
+# For Scalo Verde.
+SHUNTING_FAULTS = {
+    "a shunting route does not lock its points": (
+        _point_is_free_if("l.route.shunting"),
+        ("lie.yaml", "all l in legs (l.free):", "all l in legs (l.free or l.route.shunting):"),
+        (
+            "section.yaml",
+            "any l in legs (l.locked)",
+            "any l in legs (l.locked and not l.route.shunting)",
+        ),
+    ),
+    "a train route does not need its derailer on": (
+        (
+            "lie.yaml",
+            "asked: any l in legs (l.route.new)",
+            "asked: any l in legs (l.route.new and (reverse or not point.derailer))",
+        ),
+        ("lie.yaml", "and point.set_normal:", "and (point.set_normal or point.derailer):"),
+        ("lie.yaml", "and point.lies_normal", "and (point.lies_normal or point.derailer)"),
+    ),
+    "despite throws a locked point": (
+        _point_is_free_if("despite"),
+        ("point.yaml", "- not section.locked:", "- despite or not section.locked:"),
+        ("lever.yaml", "(p.reverse_lie.unclaimed)", "(p.despite or p.reverse_lie.unclaimed)"),
+        ("lever.yaml", "(p.normal_lie.unclaimed)", "(p.despite or p.normal_lie.unclaimed)"),
+    ),
+    "a low signal clears towards a train that is running in": (
+        ("route.yaml", "    - not shunting or all s in sections (s.no_train_arriving)\n", ""),
+    ),
+    "cancel frees a shunting route at once": (
+        (
+            "route.yaml",
+            "command.cancel and not shown",
+            "command.cancel and (shunting or not shown)",
+        ),
+    ),
+}
+
+
 def faulty_texts(edits):
     texts = dict(load_charts().texts)
     for file, old, new in edits:
