@@ -44,7 +44,10 @@ class Troubles:
         )
 
         # What puts a signal back, or may pass for a train.
-        self.sudden = (self.bob, self.dip, self.dip, self.mimic_train, self.cancel, self.restrict)
+        self.sudden = (
+            *(self.bob, self.dip, self.dip, self.mimic_train),
+            *(self.cancel, self.restrict, self.throw_despite),
+        )
 
     def strike(self, route: Route, troubles: Sequence[Callable[[], object]]) -> None:
         self._lead = "route", route.name
@@ -135,8 +138,12 @@ class Troubles:
             play.command(f"{thing} off")
 
     def throw_despite(self) -> None:
-        if point := self._point():
-            play, lie = self._play, self._dice.choice(("normal", "reverse"))
+        """Mostly a point that a train has yet to reach, whatever the panel says of its locks."""
+        play, train = self._play, self._train()
+        road = road_of(train)[len(train.pieces()) :] if train and self._traffic.chance(0.7) else ()
+        ahead = [name for piece in road for name in play.ground.points_in.get(piece.name, ())]
+        if point := self._pick(ahead) or self._point():
+            lie = "reverse" if play.plant.points[point].lie == "normal" else "normal"
             play.field(f"fail section {play.station.layout.piece_of(point).section}")
             play.command(f"throw {point} {lie} despite M1")
 
