@@ -1,4 +1,4 @@
-"""`prove`: the safety proof of a station."""
+"""`prove`: the safety proof of a station or a line."""
 
 from __future__ import annotations
 
@@ -16,19 +16,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from vialibera.cli._charts import ChartsFolder, read_charts
+from vialibera.cli._lines import At, StationOrLineFile, load_at, station_at
 from vialibera.cli._output import write_files
 from vialibera.cli._overrides import Overrides, parse_overrides
-from vialibera.railway import Logic, Station, load_station
+from vialibera.railway import Line, Logic
 
 if TYPE_CHECKING:
-    from vialibera.proof.report import Finding, Proof
+    from vialibera.proof.report import Proof
 
 _PROGRESS_EVERY_S = 3
-_MOST_TOLD_IN_FULL = 5
 
 
 def command(
-    station_file: Annotated[Path, typer.Argument(metavar="STATION")],
+    station_file: StationOrLineFile,
+    at: At = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
     charts_folder: ChartsFolder = None,
     aiger: Annotated[
@@ -55,52 +56,52 @@ def command(
     ] = 1000,
 ) -> None:
     """Prove that no trains, faults or commands lead to an accident, or break a safety rule."""
+    from vialibera.cli._proofs import Report
     from vialibera.proof.aiger import to_aiger
+    from vialibera.proof.line import report as of_line
     from vialibera.proof.report import ASSUMPTIONS, prove
 
     started = time.monotonic()
-    station = load_station(station_file, parse_overrides(overrides))
-    logic = Logic(station, read_charts(charts_folder))
-    # Millions of gates and no cycles among them: collecting would double the time.
-    gc.disable()
-    proof = prove(logic, _Progress(), jobs, search_scans)
-    gc.enable()
-    _show_accident(proof, movements)
-    if aiger:
-        write_files(
-            {aiger: to_aiger(proof.model, proof.invariants)}, force=True, inputs=[station_file]
-        )
-    scenarios = _write_scenarios(proof, station, charts_folder, folder)
+    loaded = (station_at if aiger else load_at)(station_file, at, parse_overrides(overrides))
+    charts = read_charts(charts_folder)
+    stations = loaded.stations if isinstance(loaded, Line) else {"": loaded}
+    report = Report(charts_folder, folder)
+    for name, station in stations.items():
+        logic = Logic(station, charts)
+        # Millions of gates and no cycles among them: collecting would double the time.
+        gc.disable()
+        proof = prove(logic, _Progress(name), jobs, search_scans)
+        gc.enable()
+        # A station of a line has no plant of its own: `hunt LINE` brings its accidents about.
+        _show_accident(proof, 0 if station.spec.joins else movements)
+        if aiger:
+            circuit = to_aiger(proof.model, proof.invariants)
+            write_files({aiger: circuit}, force=True, inputs=[station_file])
+        report.add_station(name, proof)
+    assumptions: tuple[str, ...] = ASSUMPTIONS
+    if isinstance(loaded, Line):
+        report.add_tracks(loaded.name, of_line.prove_tracks(loaded, report.parts))
+        assumptions += of_line.ASSUMPTIONS
+    elif loaded.spec.joins:
+        assumptions += ("Its neighbours keep their promises, which the whole line's proof shows.",)
     if as_json:
-        report = {
-            "station": station.spec.name,
-            "verdict": _verdict(proof),
-            "proved": proof.proved,
-            "failed": [_as_json(finding, scenarios) for finding in proof.failed],
-            "unknown": [_as_json(finding, scenarios) for finding in proof.unknown],
-            "safety_properties": len(proof.safe),
-            "goals_reached": len(proof.reached),
-            "helper_invariants": len(proof.invariants),
-            "assumptions": ASSUMPTIONS,
-        }
-        print(json.dumps(report, indent=1))
+        print(json.dumps(report.as_json() | {"assumptions": assumptions}, indent=1))
     else:
-        print(_verdict(proof), _count(proof, time.monotonic() - started), sep="\n")
-        for line in _findings(proof, scenarios):
-            print(line)
-        print("\nAssumed:", *(f"  - {assumption}" for assumption in ASSUMPTIONS), sep="\n")
-    if not proof.complete:
+        print(*report.as_text(time.monotonic() - started), sep="\n")
+        print("\nAssumed:", *(f"  - {assumption}" for assumption in assumptions), sep="\n")
+    if not report.whole.complete:
         raise typer.Exit(1)
 
 
 class _Progress:
-    def __init__(self) -> None:
+    def __init__(self, station: str) -> None:
+        self._prefix = f"{station}: " if station else ""
         self._next_s = time.monotonic() + _PROGRESS_EVERY_S
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         if time.monotonic() >= self._next_s:
             self._next_s = time.monotonic() + _PROGRESS_EVERY_S
-            print(f"{stage}: {done} of {total}", file=sys.stderr, flush=True)
+            print(f"{self._prefix}{stage}: {done} of {total}", file=sys.stderr, flush=True)
 
 
 def _show_accident(proof: Proof, movements: int) -> None:
@@ -119,75 +120,3 @@ def _show_accident(proof: Proof, movements: int) -> None:
         (proof.failed if doubt in proof.failed else proof.unknown).remove(doubt)
         cause = doubt.cause if doubt.steps else found.text
         proof.failed.insert(0, replace(doubt, cause=cause, steps=found.steps, accident=found.text))
-
-
-def _write_scenarios(
-    proof: Proof, station: Station, charts: Path | None, folder: Path | None
-) -> dict[str, Path]:
-    """A scenario for each counterexample, by the property's name."""
-    refuted = [finding for finding in proof.failed if finding.steps]
-    if not refuted:
-        return {}
-    folder = folder or Path(tempfile.mkdtemp(prefix="vialibera-counterexamples-"))
-    header = [f"station {Path(station.file).resolve()}"]
-    header += (f"with {key} {value}" for key, value in station.overrides.items())
-    header += [f"charts {charts.resolve()}"] if charts else []
-    paths, contents = {}, {}
-    for number, finding in enumerate(refuted, 1):
-        path = paths[finding.property] = (
-            folder / f"{number}-{re.sub(r'[^A-Za-z0-9-]', '_', finding.property)}.scn"
-        )
-        comments = (f"Claimed: {finding.text}.", *finding.counterexample, f"But {finding.cause}.")
-        if finding.accident:
-            comments = (comments[0], f"But {finding.accident}.")
-        lines = (*(f"# {comment}" for comment in comments), *header, "", *finding.steps, "")
-        contents[path] = "\n".join(lines).encode()
-    write_files(contents, force=True)
-    return paths
-
-
-def _as_json(finding: Finding, scenarios: dict[str, Path]) -> dict[str, Any]:
-    path = scenarios.get(finding.property)
-    return {
-        "property": finding.property,
-        "rule": finding.rule,
-        "text": finding.text,
-        "cause": finding.cause,
-        "counterexample": finding.counterexample,
-        "accident": finding.accident,
-        "scenario": str(path) if path else None,
-    }
-
-
-def _findings(proof: Proof, scenarios: dict[str, Path]) -> Iterator[str]:
-    for number, finding in enumerate(proof.failed):
-        yield f"\nFAILED {finding.property}: {finding.text}"
-        if number < _MOST_TOLD_IN_FULL:
-            yield from (f"  {line}" for line in finding.counterexample)
-        yield f"  But {finding.cause}."
-        if finding.accident:
-            yield f"  In the plant, {finding.accident}."
-        if finding.property in scenarios:
-            yield f"  To see it: vialibera test {scenarios[finding.property]}"
-    for finding in proof.unknown:
-        yield f"\nUNKNOWN {finding.property}: {finding.text}\n  {finding.cause}"
-
-
-def _verdict(proof: Proof) -> str:
-    name = proof.model.logic.station.spec.name
-    if proof.complete:
-        return (
-            f"{name} is proved: under the assumptions below, no train collides, derails, meets an"
-            " open crossing or runs into a work site."
-        )
-    if accident := next((finding.accident for finding in proof.failed if finding.accident), None):
-        return f"{name} is NOT SAFE: {accident}."
-    first = (*proof.failed, *proof.unknown)[0]
-    standing = "false" if proof.failed else "not known"
-    return f"{name} is NOT PROVED: it is {standing} that {first.text}."
-
-
-def _count(proof: Proof, elapsed_s: float) -> str:
-    failed, unknown = len(proof.failed), len(proof.unknown)
-    name = proof.model.logic.station.spec.name
-    return f"{name}: {proof.proved} proved, {failed} failed, {unknown} unknown, in {elapsed_s:.1f}s"

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from vialibera.files import Problem
 from vialibera.proof.counterexamples import replay
 from vialibera.proof.induction import Induction, Progress, quietly
 from vialibera.proof.lemmas import Lemma
@@ -18,8 +20,8 @@ ASSUMPTIONS = (
     "falsely permissive, and outputs obey within their watchdog's time.",
     "Trains keep to the times and distances in docs/hazards.md, which `check` holds the station "
     "to.",
-    "Whoever gives `steady`, `flashing`, `pass`, `release`, `revoke` or `reset` has made the "
-    "checks that the command stands for.",
+    "Whoever gives `steady`, `flashing`, `pass`, `release`, `revoke`, `reset` or `despite` has made "
+    "the checks that the command stands for.",
     "No claim covers vehicles that roll where no point can turn them away, or the other places "
     "that `check` and docs/hazards.md list.",
     "A timer runs out no sooner than its set time after it starts. When it starts is proved; how "
@@ -48,10 +50,8 @@ class Finding:
     accident: str | None = None
 
 
-@dataclass
-class Proof:
-    model: Model
-    invariants: list[Lemma]
+@dataclass(kw_only=True)
+class Verdicts:
     # The names of the safety properties proved, and of the goals reached.
     safe: list[str] = field(default_factory=list)
     reached: list[str] = field(default_factory=list)
@@ -65,6 +65,12 @@ class Proof:
     @property
     def complete(self) -> bool:
         return not self.failed and not self.unknown
+
+
+@dataclass
+class Proof(Verdicts):
+    model: Model
+    invariants: list[Lemma]
 
 
 def prove(
@@ -88,15 +94,19 @@ def prove(
     proof.unknown = [
         Finding(claimed.name, claimed.rule, claimed.text, cause) for claimed in doubtful
     ]
-    for problem in logic.station.shortfalls:
-        rule, text = problem.cause.partition(":")[0], "the timers outlast what trains can do"
-        proof.unknown.append(Finding(f"{rule}/timers", rule, text, str(problem)))
+    proof.unknown += findings_of(logic.station.shortfalls, "timers")
     for witness in find_witnesses(logic, progress):
         if witness.obstacle is None:
             proof.reached.append(witness.name)
         else:
             proof.failed.append(Finding(witness.name, witness.rule, witness.text, witness.obstacle))
     return proof
+
+
+def findings_of(shortfalls: Iterable[Problem], what: str) -> list[Finding]:
+    text = f"the {what} are long enough for what trains can do"
+    ruled = ((problem.cause.partition(":")[0], problem) for problem in shortfalls)
+    return [Finding(f"{rule}/{what}", rule, text, str(problem)) for rule, problem in ruled]
 
 
 def first_unproved(logic: Logic) -> str | None:
