@@ -65,7 +65,7 @@ def test_no_promise_can_be_spared():
     [
         ("automatic", "keeper", "track_clear and wire.answered and", "track_clear and", "promises"),
         ("automatic", "keeper", "started and track_clear and line", "started and line", "promises"),
-        ("automatic", "keeper", " and line.nothing_sent\n", "\n", "promises"),
+        ("automatic", "keeper", "keeper and all s in near (s.clear) and", "keeper and", "promises"),
         ("automatic", "keeper", "not keeper or settled and (", "not keeper or (", "promises"),
         (
             "automatic",
@@ -76,9 +76,21 @@ def test_no_promise_can_be_spared():
         ),
         ("axle-counter", "keeper", "(automatic or approach_clear)", "always", "promises"),
         ("axle-counter", "other", "calling and wire.answered and", "calling and", "promises"),
-        ("automatic", "other", "or exit_section.present or", "or exit_section.train or", "promises"),
+        (
+            "automatic",
+            "other",
+            "or exit_section.present or",
+            "or exit_section.train or",
+            "promises",
+        ),
         ("automatic", "other", "started and line.unasked}", "started}", "promises"),
-        ("automatic", "keeper", "not automatic or any s in first_o", "always or any s in first_o", "aspects"),
+        (
+            "automatic",
+            "keeper",
+            "not automatic or any s in first_o",
+            "always or any s in first_o",
+            "aspects",
+        ),
         ("axle-counter", "keeper", ", when: wire.heard_resets}", "}", "reset"),
         ("automatic", "other", "- wire.heard_inhibited:", "- always:", "order"),
         ("automatic", "other", "not linked or wire.heard_in_service:", "always:", "bar-line"),

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import gc
 import json
-import re
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -57,8 +54,8 @@ def command(
 ) -> None:
     """Prove that no trains, faults or commands lead to an accident, or break a safety rule."""
     from vialibera.cli._proofs import Report
+    from vialibera.proof import line_report
     from vialibera.proof.aiger import to_aiger
-    from vialibera.proof.line import report as of_line
     from vialibera.proof.report import ASSUMPTIONS, prove
 
     started = time.monotonic()
@@ -80,8 +77,8 @@ def command(
         report.add_station(name, proof)
     assumptions: tuple[str, ...] = ASSUMPTIONS
     if isinstance(loaded, Line):
-        report.add_tracks(loaded.name, of_line.prove_tracks(loaded, report.parts))
-        assumptions += of_line.ASSUMPTIONS
+        report.add_tracks(loaded.name, line_report.prove_tracks(loaded, report.parts))
+        assumptions += line_report.ASSUMPTIONS
     elif loaded.spec.joins:
         assumptions += ("Its neighbours keep their promises, which the whole line's proof shows.",)
     if as_json:

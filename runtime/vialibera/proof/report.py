@@ -20,8 +20,8 @@ ASSUMPTIONS = (
     "falsely permissive, and outputs obey within their watchdog's time.",
     "Trains keep to the times and distances in docs/hazards.md, which `check` holds the station "
     "to.",
-    "Whoever gives `steady`, `flashing`, `pass`, `release`, `revoke`, `reset` or `despite` has made "
-    "the checks that the command stands for.",
+    "Whoever gives `steady`, `flashing`, `pass`, `release`, `revoke`, `reset` or `despite` has "
+    "made the checks that the command stands for.",
     "No claim covers vehicles that roll where no point can turn them away, or the other places "
     "that `check` and docs/hazards.md list.",
     "A timer runs out no sooner than its set time after it starts. When it starts is proved; how "
