@@ -13,7 +13,7 @@ from vialibera.railway.kinds import KINDS, POINT
 from vialibera.railway.kinds.declaring import Kind
 from vialibera.railway.line_file import load_line
 from vialibera.shipped import LINE
-from vialibera.sim.plant import Plant
+from vialibera.sim.plant import LinePlant, Plant
 
 SHIPPED = [load_station(file) for file in sorted(STATIONS.glob("*.yaml"))]
 SHIPPED.append(load_station(STATIONS / "borgo-alto.yaml", {"lamp_proving": "true"}))
@@ -55,7 +55,9 @@ def test_the_plant_has_a_part_behind_every_kind_with_wires(monkeypatch):
         plant = Plant(station)
         for wire in station.wires.values():
             plant.set_failed(wire.kind, wire.element, True)
-    assert seen == WIRED
+    LinePlant(load_line(LINE))
+    # The block's wires are words, which the link between the stations carries.
+    assert seen == WIRED - {"block"}
 
 
 def test_the_diagram_places_every_kind_that_lies_by_the_track():

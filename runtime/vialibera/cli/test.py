@@ -86,6 +86,11 @@ def _load_map(file: Path, scenario: Scenario) -> IoMap:
     # The drivers are slow to import, and most runs do without them.
     from vialibera.field import load_io_map
 
+    if scenario.line:
+        fix = "run it without --over-wire"
+        raise BadInput(
+            Problem(scenario.file, None, "is of a line, and a map is one station's", fix)
+        )
     return load_io_map(file, scenario.station)
 
 

@@ -68,7 +68,7 @@ class Campaign:
                 problems += error.problems
         if problems:
             raise BadInput(problems)
-        return scenarios
+        return [scenario for scenario in scenarios if not scenario.line]
 
     def choose(
         self,

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from vialibera.engine.records import NotACommand
 from vialibera.railway import Logic
+from vialibera.scenario.line_rig import LineRig
 from vialibera.scenario.rig import Rig, Wiring, WiringFault
 from vialibera.scenario.script import Scenario, Step
 from vialibera.scenario.steps import Failed, expect, wait_until
@@ -49,6 +50,9 @@ def run_scenario(
 
     `logic` stands in for the scenario's own: the same station bound to other charts.
     """
+    if scenario.line:
+        line = LineRig(scenario.line, logic.charts if logic else scenario.logics)
+        return _Run(scenario, line.stations).finish()
     try:
         rig = Rig(scenario.station, logic or scenario.logic, wiring)
     except WiringFault as fault:
@@ -58,18 +62,19 @@ def run_scenario(
 
 def run_on(scenario: Scenario, rig: Rig) -> Outcome:
     """The same, on a rig of the caller's making."""
-    return _Run(scenario, rig).finish()
+    return _Run(scenario, {"": rig}).finish()
 
 
 class _Run:
-    def __init__(self, scenario: Scenario, rig: Rig) -> None:
+    def __init__(self, scenario: Scenario, rigs: Mapping[str, Rig]) -> None:
         self._scenario = scenario
-        self._rig = rig
-        self._start_ms = rig.now_ms
+        self._rigs = rigs
+        self._rig = next(iter(rigs.values()))
+        self._start_ms = self._rig.now_ms
         self._failures: list[Failure] = []
         # Incidents and halts fail the run unless they are expected before the next action.
         self._unexcused: list[tuple[str, Failure]] = []
-        self._halt_seen = False
+        self._halted: set[str] = set()
 
     def finish(self) -> Outcome:
         for step in self._scenario.steps:
@@ -83,7 +88,7 @@ class _Run:
         return Outcome(tuple(failures), self._rig.now_ms - self._start_ms)
 
     def _take(self, step: Step) -> None:
-        finding = None
+        finding, self._rig = None, self._rigs[step.at]
         try:
             finding = step.sentence(self._rig)
         except Failed as failed:
@@ -99,10 +104,11 @@ class _Run:
         for incident in self._rig.plant.take_incidents():
             failure = self._failure(step, "no incident", f"{incident.kind}: {incident.text}")
             self._unexcused.append((incident.kind, failure))
-        halted = self._rig.interlocking.halted
-        if halted and not self._halt_seen:
-            self._unexcused.append(("halt", self._failure(step, "no halt", f"halted: {halted}")))
-        self._halt_seen = bool(halted)
+        causes = {name: c for name, rig in self._rigs.items() if (c := rig.interlocking.halted)}
+        for name in sorted(causes.keys() - self._halted):
+            found = f"{name} halted: {causes[name]}".lstrip()
+            self._unexcused.append(("halt", self._failure(step, "no halt", found)))
+        self._halted = set(causes)
 
     def _failure(self, step: Step, expected: str, found: str, why: tuple[str, ...] = ()) -> Failure:
         at_ms = self._rig.now_ms - self._start_ms
@@ -128,6 +134,5 @@ def _explain(rig: Rig, kind: str, name: str) -> Iterator[str]:
     inside = interlocking.inspect(kind, name)
     if machines := [f"{entry['machine']} is {entry['state']}" for entry in inside["machines"]]:
         yield f"in {kind} {name}, {', '.join(machines)}"
-    values = {**rig.plant.inputs, **rig.plant.outputs}
-    if 0 < len(wires := [wire for wire in inside["wires"] if wire in values]) <= _MOST_WIRES_SHOWN:
-        yield f"wires on: {', '.join(wire for wire in wires if values[wire]) or 'none'}"
+    if 0 < len(wires := inside["wires"]) <= _MOST_WIRES_SHOWN:
+        yield f"wires on: {', '.join(filter(rig.wire_is_on, wires)) or 'none'}"

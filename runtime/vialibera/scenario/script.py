@@ -3,30 +3,36 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from vialibera import shipped
 from vialibera.engine import Charts
 from vialibera.files import BadInput, Problem, did_you_mean, read_text
-from vialibera.files.phrases import Misfit, Phrasebook, Sentence, Slot
-from vialibera.railway import Logic, Station, load_charts, parse_station
+from vialibera.files.phrases import Misfit, Names, Phrasebook, Sentence, Slot
+from vialibera.railway import Line, Logic, Station, load_charts, parse_station
+from vialibera.railway.line_file import parse_line
 from vialibera.scenario.conditions import Finding
+from vialibera.scenario.link_steps import line_slots
 from vialibera.scenario.slots import read_rule, scenario_slots
 from vialibera.scenario.steps import STEPS
 
 _Overrides = tuple[tuple[str, str], ...]
+_Bound = tuple[Station, Logic, dict[str, Slot]]
 
 _STATIONS_CACHED = 64
-_HEADER_WORDS = ("station", "with", "charts", "shows")
+_HEADER_WORDS = ("station", "line", "with", "charts", "shows")
 
 
 class Step(NamedTuple):
     line: int
     sentence: Sentence[Finding | None]
+    # On a line, the station that it addresses.
+    at: str = ""
 
 
 class Claim(NamedTuple):
@@ -40,16 +46,22 @@ class Claim(NamedTuple):
 @dataclass(frozen=True)
 class Scenario:
     file: str
+    # On a line, the first of its stations.
     station: Station
     # Bound to the charts that the scenario was checked against; it can be run on others.
     logic: Logic
     shows: tuple[Claim, ...]
     steps: tuple[Step, ...]
+    line: Line | None = None
+    # Of each station of the line.
+    logics: Mapping[str, Logic] = field(default_factory=dict, compare=False)
 
 
 @dataclass
 class _Header:
     line: int = 0
+    # The file is a "station" or a "line".
+    noun: str = "station"
     station: str | None = None
     station_line: int = 0
     charts: str | None = None
@@ -66,10 +78,12 @@ _HEADER_SLOTS: dict[str, Slot] = {
 }
 
 
-@_HEADERS.add("station FILE...")
-def _station(header: _Header, file: str) -> None:
+@_HEADERS.add("station|line FILE...")
+def _station(header: _Header, noun: str, file: str) -> None:
     if header.station is not None:
-        raise Misfit(f"the station is already named on line {header.station_line}", "keep one")
+        cause = f"the {header.noun} is already named on line {header.station_line}"
+        raise Misfit(cause, "keep one")
+    header.noun = noun
     header.station, header.station_line = file.strip("\"'"), header.line
 
 
@@ -90,6 +104,10 @@ def _with(header: _Header, key: str, value: str) -> None:
 @_HEADERS.add("shows RULE permits|forbids")
 def _shows(header: _Header, rule: str, verdict: str) -> None:
     header.shows.append(Claim(rule, verdict, header.line))
+
+
+_AT: Phrasebook[str] = Phrasebook()
+_AT.add("at STATION")(lambda _, name: name)
 
 
 def find_scenarios(paths: Iterable[Path]) -> list[Path]:
@@ -126,7 +144,7 @@ def parse_scenario(text: str, file: str, charts: Charts | None = None) -> Scenar
             continue
         first = words[0].lower()
         try:
-            if first in ("station", "with", "charts") and body:
+            if first in ("station", "line", "with", "charts") and body:
                 raise Misfit(f"'{first}' comes after a step", f"move it above line {body[0][0]}")
             if first in _HEADER_WORDS or did_you_mean(first, _HEADER_WORDS, cutoff=0.8):
                 _HEADERS.parse(" ".join(words), _HEADER_SLOTS)(header)
@@ -138,37 +156,71 @@ def parse_scenario(text: str, file: str, charts: Charts | None = None) -> Scenar
         problems.append(Problem(file, None, "has no step", "add one, such as: dco set ROUTE"))
 
     try:
-        source = _check_station(header, file)
-        station, logic, slots = _bind(*source, charts or _read_charts(header, file))
+        named = _parse_named(header, file)
+        stations = named.stations if isinstance(named, Line) else {"": named}
+        charts = charts or _read_charts(header, file)
+        bound = {
+            name: _bind(station.text, station.file, (*station.overrides.items(),), charts)
+            for name, station in stations.items()
+        }
     except BadInput as error:
         raise BadInput([*problems, *error.problems]) from None
-    steps = []
-    for line, step_text in body:
-        try:
-            steps.append(Step(line, STEPS.parse(step_text, slots)))
-        except Misfit as misfit:
-            problems.append(Problem(file, line, misfit.cause, misfit.fix))
+    steps = _parse_steps(body, bound, file, problems)
     if problems:
         raise BadInput(problems)
-    return Scenario(file, station, logic, tuple(header.shows), tuple(steps))
+    station, logic, _ = next(iter(bound.values()))
+    scenario = Scenario(file, station, logic, tuple(header.shows), steps)
+    if isinstance(named, Line):
+        return replace(scenario, line=named, logics={name: bound[name][1] for name in bound})
+    return scenario
 
 
-def _check_station(header: _Header, file: str) -> tuple[str, str, _Overrides]:
-    """The station's text, file and overrides; a fault of an override goes on its `with` line."""
+def _parse_steps(
+    body: Iterable[tuple[int, str]], bound: Mapping[str, _Bound], file: str, problems: list[Problem]
+) -> tuple[Step, ...]:
+    steps, at = [], next(iter(bound))
+    stations = Names("station", [*filter(None, bound)], "begin with `line FILE` to have several")
+    of_line = line_slots({name: bound[name][0] for name in stations.names})
+    for line, text in body:
+        words = text.split()
+        try:
+            if words[0].lower() == "at":
+                at = _AT.parse(text, {"STATION": stations})(None)
+            else:
+                addressed = _keeper_of(words, bound) or at
+                steps.append(
+                    Step(line, STEPS.parse(text, bound[addressed][2] | of_line), addressed)
+                )
+        except Misfit as misfit:
+            problems.append(Problem(file, line, misfit.cause, misfit.fix))
+    return tuple(steps)
+
+
+def _keeper_of(words: list[str], bound: Mapping[str, _Bound]) -> str | None:
+    """Where a step names a block section or block signal: the station that shows it."""
+    for kind, name in pairwise(words):
+        for station, (_, logic, _) in bound.items() if kind.startswith("block_") else ():
+            if name in logic.elements.get(kind, ()):
+                return station
+    return None
+
+
+def _parse_named(header: _Header, file: str) -> Station | Line:
+    """A fault of an override goes on its `with` line."""
     source = _read_station(header, file)
     overrides = tuple(header.overrides.items())
+    parse = _parse_line if header.noun == "line" else _parse_station
     try:
-        _parse_station(*source, overrides)
+        return parse(*source, overrides)
     except BadInput as error:
-        _parse_station(*source, ())
+        parse(*source, ())
         problems = []
         for key, value in overrides:
             try:
-                _parse_station(*source, ((key, value),))
+                parse(*source, ((key, value),))
             except BadInput as alone:
                 problems += _moved(alone, file, header.override_lines[key])
         raise BadInput(problems or _moved(error, file, header.override_lines[key])) from None
-    return *source, overrides
 
 
 def _moved(error: BadInput, file: str, line: int) -> list[Problem]:
@@ -180,6 +232,8 @@ def _read_station(header: _Header, file: str) -> tuple[str, str]:
         raise BadInput(Problem(file, 1, "names no station", "begin with: station FILE"))
     path = Path(file).parent / header.station.replace("\\", "/")
     shipped_files = {found.stem: found for found in shipped.STATIONS.glob("*.yaml")}
+    if header.noun == "line":
+        shipped_files = {shipped.LINE.parent.name: shipped.LINE}
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on an overlong name
         path = shipped_files.get(header.station, path)
     try:
@@ -187,8 +241,8 @@ def _read_station(header: _Header, file: str) -> tuple[str, str]:
     except BadInput as error:
         if os.path.isfile(path):  # noqa: PTH113
             raise
-        cause = f"station file {path} {error.problems[0].cause}"
-        fix = "give its path from the scenario's folder, or the name of a shipped station"
+        cause = f"{header.noun} file {path} {error.problems[0].cause}"
+        fix = f"give its path from the scenario's folder, or the name of a shipped {header.noun}"
         raise BadInput(Problem(file, header.station_line, cause, fix)) from None
     return text, os.path.normpath(path)
 
@@ -213,10 +267,12 @@ def _parse_station(text: str, file: str, overrides: _Overrides) -> Station:
     return parse_station(text, file, dict(overrides))
 
 
+def _parse_line(text: str, file: str, overrides: _Overrides) -> Line:
+    return parse_line(text, file, dict(overrides))
+
+
 @lru_cache(maxsize=_STATIONS_CACHED)
-def _bind(
-    text: str, file: str, overrides: _Overrides, charts: Charts
-) -> tuple[Station, Logic, dict[str, Slot]]:
+def _bind(text: str, file: str, overrides: _Overrides, charts: Charts) -> _Bound:
     station = _parse_station(text, file, overrides)
     logic = Logic(station, charts)
     return station, logic, scenario_slots(station, logic)

@@ -11,8 +11,11 @@ from vialibera.engine.records import NotACommand
 from vialibera.files import did_you_mean
 from vialibera.files.phrases import Misfit, Names, Slot, offer, quote
 from vialibera.railway import ROLES, Logic, Station
+from vialibera.railway.kinds.block import block_signals
+from vialibera.railway.spec import Join
 from vialibera.scenario import exact
 from vialibera.scenario.conditions import CONDITIONS, Condition
+from vialibera.scenario.link_steps import line_slots
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.plant import TRAIN_WORDS
 
@@ -32,10 +35,20 @@ def _role(word: str, _earlier: Sequence[Any]) -> str:
     return word.lower()
 
 
+def _from_keeper(join: Join) -> Join:
+    turned = {"station": join.neighbour, "neighbour": join.station}
+    return join if join.keeper else join.model_copy(update=turned)
+
+
 def scenario_slots(station: Station, logic: Logic) -> dict[str, Slot]:
     vocabulary = logic.vocabulary()
     alarms = sorted({alarm for entry in vocabulary.values() for alarm in entry["alarms"]})
     spec = station.spec
+    in_block = [
+        signal
+        for end, join in spec.joins.items()
+        for signal in block_signals(end, _from_keeper(join), "both")
+    ]
 
     def command(text: str, earlier: Sequence[Any]) -> str:
         try:
@@ -63,6 +76,7 @@ def scenario_slots(station: Station, logic: Logic) -> dict[str, Slot]:
     slots: dict[str, Slot] = {
         **field_slots(station),
         **exact.slots(logic),
+        **line_slots({}),
         "ROLE": _role,
         "RULE": read_rule,
         "TEXT": lambda text, _: text,
@@ -80,7 +94,7 @@ def scenario_slots(station: Station, logic: Logic) -> dict[str, Slot]:
         ),
         "PLACE": Names(
             "signal, point or buffer",
-            {**spec.signals, **spec.all_points, **spec.diamonds, **spec.ends},
+            [*spec.signals, *spec.all_points, *spec.diamonds, *spec.ends, *in_block],
         ),
         "TRAIN_WORD": Names("train state", TRAIN_WORDS),
     }

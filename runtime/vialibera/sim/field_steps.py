@@ -64,7 +64,7 @@ def field_slots(station: Station) -> dict[str, Slot]:
         "TRAIN": _train_name,
         "METRES": _number("length in metres", 5, 2000),
         "KMH": _number("speed in km/h", 1, 400),
-        "DURATION": _duration,
+        "DURATION": read_duration,
         "DIPS": lambda text, _: _dips(text, sections),
         "POSITIONS": lambda text, _: _positions(text, Names("point", spec.all_points)),
     }
@@ -85,7 +85,7 @@ def _number(noun: str, least: int, most: int) -> Slot:
     return read
 
 
-def _duration(word: str, _earlier: Sequence[Any] = ()) -> int:
+def read_duration(word: str, _earlier: Sequence[Any] = ()) -> int:
     try:
         duration_ms = parse_duration_ms(word)
     except ValueError:
@@ -99,7 +99,7 @@ def _duration(word: str, _earlier: Sequence[Any] = ()) -> int:
 def _dips(text: str, sections: Names) -> list[tuple[str, int, int]]:
     words = text.split()
     dips = [
-        (sections(section), _duration(start), _duration(end))
+        (sections(section), read_duration(start), read_duration(end))
         for section, start, end in zip(words[::3], words[1::3], words[2::3], strict=False)
     ]
     if len(words) % 3 or any(start_ms >= end_ms for _, start_ms, end_ms in dips):
