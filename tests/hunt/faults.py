@@ -24,19 +24,10 @@ FAULTS = {
 }
 
 
-def _point_is_free_if(excuse):
-    """`excuse` is a term of the point, which may speak of the leg `l` that holds it."""
-    return (
-        "point.yaml",
-        "all l in legs (not l.locked):",
-        f"all l in legs (not l.locked or {excuse}):",
-    )
-
-
 # For Scalo Verde.
 SHUNTING_FAULTS = {
     "a shunting route does not lock its points": (
-        _point_is_free_if("l.route.shunting"),
+        ("point.yaml", "legs (not l.locked):", "legs (not l.locked or l.route.shunting):"),
         ("lie.yaml", "all l in legs (l.free):", "all l in legs (l.free or l.route.shunting):"),
         (
             "section.yaml",
@@ -54,10 +45,18 @@ SHUNTING_FAULTS = {
         ("lie.yaml", "and point.lies_normal", "and (point.lies_normal or point.derailer)"),
     ),
     "despite throws a locked point": (
-        _point_is_free_if("despite"),
-        ("point.yaml", "- not section.locked:", "- despite or not section.locked:"),
-        ("lever.yaml", "(p.reverse_lie.unclaimed)", "(p.despite or p.reverse_lie.unclaimed)"),
-        ("lever.yaml", "(p.normal_lie.unclaimed)", "(p.despite or p.normal_lie.unclaimed)"),
+        ("point.yaml", " and all l in lever (l.sections_free and l.free_for_normal)", ""),
+        ("point.yaml", " and all l in lever (l.sections_free and l.free_for_reverse)", ""),
+        (
+            "lever.yaml",
+            "clear, free_for_normal]",
+            "clear, free_for_normal or any p in points (p.despite)]",
+        ),
+        (
+            "lever.yaml",
+            "clear, free_for_reverse]",
+            "clear, free_for_reverse or any p in points (p.despite)]",
+        ),
     ),
     "a low signal clears towards a train that is running in": (
         ("route.yaml", "    - not shunting or all s in sections (s.no_train_arriving)\n", ""),

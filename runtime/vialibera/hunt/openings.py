@@ -93,9 +93,17 @@ class Openings:
 
     def _crank(self, point: str) -> bool:
         play = self._play
+        # Cranking is slow, and a train that ran on would be gone before a wagon could roll.
+        self._tell_trains_beside(point, "stop")
         if play.plant.keys[point].place == "in":
             play.field(f"take {point}")
         return play.field(f"crank {point} {self._other_way(point)}")
+
+    def _tell_trains_beside(self, point: str, order: str) -> None:
+        play = self._play
+        for name, movement in list(play.referee.movements.current.items()):
+            if any(flank.point == point for flank in movement.flanks_ahead(play.rig.now_ms)):
+                play.field(f"train {name} {order}")
 
     def _work(self, point: str) -> bool:
         play = self._play
@@ -119,6 +127,7 @@ class Openings:
             rolling = play.plant.find_train(wagon)
             if play.wait(_ROLLING_MS, lambda: any(p.name == flank.piece for p in rolling.pieces())):
                 play.field(f"train {wagon} stop")
+                self._tell_trains_beside(flank.point, "resume")
                 play.wait(_ROLLING_MS)
             play.field(f"train {wagon} remove")
         return False

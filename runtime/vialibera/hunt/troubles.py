@@ -43,10 +43,10 @@ class Troubles:
             *(self.handle_key, self.flash_ahead, self.restart, self.throw_despite, self.roll),
         )
 
-        # What puts a signal back, or may pass for a train.
+        # What puts a signal back, may pass for a train, or may free a point ahead of one.
         self.sudden = (
             *(self.bob, self.dip, self.dip, self.mimic_train),
-            *(self.cancel, self.restrict, self.throw_despite),
+            *(self.cancel, self.restrict, self.throw_despite, self.flash_ahead),
         )
 
     def strike(self, route: Route, troubles: Sequence[Callable[[], object]]) -> None:
