@@ -1,53 +1,88 @@
-"""`emulate`: serve an I/O map's devices, with the plant behind them."""
+"""`emulate`: serve an I/O map's devices, or those of a line, with the plant behind them."""
 
 from __future__ import annotations
 
 import asyncio
 import signal
 import socket
+from collections.abc import Mapping
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from vialibera.cli._lines import StationOrLineFile
 from vialibera.field import IoMap, load_io_map
-from vialibera.railway import Station, load_station
+from vialibera.field.line_maps import load_line_maps
+from vialibera.files import BadInput, Problem, did_you_mean
+from vialibera.railway import Line, Station, load_station_or_line
 from vialibera.scan.listening import Address, parse_address
 from vialibera.sim import Incident
-from vialibera.sim.emulator import Emulator
+from vialibera.sim.emulator import Emulator, LineEmulator
 from vialibera.sim.instructor import PATH, listen_for_instructor, serve_instructor
+
+# The name of a station that is in no line.
+_ALONE = ""
 
 
 def command(
-    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
-    io_map_file: Annotated[Path, typer.Argument(metavar="IOMAP", help="Its I/O map.")],
+    station_file: StationOrLineFile,
+    io_map_file: Annotated[
+        Path, typer.Argument(metavar="IOMAP|DIR", help="Its I/O map, or the folder of a line's.")
+    ],
     instructor: Annotated[
-        str | None,
-        typer.Option(metavar="ADDR", help="Take an instructor's steps on this loopback address."),
+        list[str] | None,
+        typer.Option(
+            metavar="[NAME=]ADDR",
+            help="Take an instructor's steps on this loopback address. In a line, name the station,"
+            " and repeat it for others.",
+        ),
     ] = None,
 ) -> None:
     """Serve the map's Modbus and S7 devices, with a simulated plant behind them."""
-    station = load_station(station_file)
-    io_map = load_io_map(io_map_file, station)
-    address = None if instructor is None else parse_address(instructor, "--instructor")
-    asyncio.run(_emulate(station, io_map, listen_for_instructor(address) if address else None))
+    loaded = load_station_or_line(station_file)
+    if isinstance(loaded, Line):
+        maps = load_line_maps(loaded, io_map_file)
+    else:
+        maps = {_ALONE: load_io_map(io_map_file, loaded)}
+    addresses = dict(_instructor(text, maps) for text in instructor or ())
+    listeners = {name: listen_for_instructor(address) for name, address in addresses.items()}
+    asyncio.run(_emulate(loaded, maps, listeners))
 
 
-async def _emulate(station: Station, io_map: IoMap, listener: socket.socket | None) -> None:
+def _instructor(text: str, maps: Mapping[str, IoMap]) -> tuple[str, Address]:
+    name, _, address = (_ALONE, "", text) if _ALONE in maps else text.rpartition("=")
+    if name not in maps:
+        fix = did_you_mean(name, maps) or f"write it as {next(iter(maps))}={address}"
+        raise BadInput(Problem("--instructor", None, f"{text!r} names no station of the line", fix))
+    return name, parse_address(address, "--instructor")
+
+
+async def _emulate(
+    loaded: Station | Line, maps: Mapping[str, IoMap], listeners: Mapping[str, socket.socket]
+) -> None:
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    whole: Emulator | LineEmulator
+    if isinstance(loaded, Line):
+        whole = LineEmulator(loaded, maps, _print_incident)
+        title, stations = loaded.name, whole.stations
+    else:
+        whole = Emulator(loaded, maps[_ALONE], _print_incident)
+        title, stations = loaded.spec.name, {_ALONE: whole}
     async with AsyncExitStack() as running:
-        emulator = Emulator(station, io_map, _print_incident)
-        await emulator.start()
-        running.push_async_callback(emulator.close)
-        for name, device in io_map.devices.items():
-            print(f"device {name}: {device.protocol} at {device.endpoint}")
-        if listener:
-            await running.enter_async_context(serve_instructor(listener, emulator))
-            print(f"instructor: http://{Address(*listener.getsockname()[:2])}{PATH}")
-        print(f"emulating {station.spec.name}; Ctrl-C stops it", flush=True)
+        await whole.start()
+        running.push_async_callback(whole.close)
+        for station, emulator in stations.items():
+            at = station and f"{station}: "
+            for name, device in maps[station].devices.items():
+                print(f"{at}device {name}: {device.protocol} at {device.endpoint}")
+            if listener := listeners.get(station):
+                await running.enter_async_context(serve_instructor(listener, emulator))
+                print(f"{at}instructor: http://{Address(*listener.getsockname()[:2])}{PATH}")
+        print(f"emulating {title}; Ctrl-C stops it", flush=True)
         await stop.wait()
 
 

@@ -9,7 +9,9 @@ import json
 import signal
 import subprocess
 import sys
+import time
 from collections import deque
+from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import closing, suppress
 from typing import Any
 
@@ -18,12 +20,18 @@ from vialibera.sim.instructor import Reply
 
 NO_ANSWER = 502
 
+_START_TIMEOUT_S = 120
+_START_POLL_S = 0.1
 _STOP_TIMEOUT_S = 10
 _CALL_TIMEOUT_S = 5
 _LINES_KEPT = 20
 _LONGEST_LINE = 2**20
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+
+class DemoFailed(Exception):
+    pass
 
 
 def _die_with_parent() -> None:
@@ -73,6 +81,60 @@ class Child:
             async for line in self._process.stdout:
                 self.lines.append(line.decode(errors="replace").rstrip())
         await self._process.wait()
+
+
+class Children:
+    """They stop in the reverse order of their start, so that each outlasts those that use it."""
+
+    def __init__(self) -> None:
+        self._started: list[Child] = []
+
+    async def start(self, name: str, *arguments: object) -> None:
+        self._started.append(await Child.start(name, *arguments))
+
+    async def until_signalled(self, work: Coroutine[Any, Any, None]) -> None:
+        """Do the work until SIGINT, SIGTERM or SIGHUP. However it ends, stop them all."""
+        task = asyncio.create_task(work)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+        try:
+            with suppress(asyncio.CancelledError):
+                await task
+        finally:
+            await self.stop()
+
+    async def wait_until(self, condition: Callable[[], Awaitable[bool]], name: str = "") -> None:
+        """The wait is for the named child, or else the latest."""
+        deadline = time.monotonic() + _START_TIMEOUT_S
+        while not await condition():
+            await self.check()
+            if time.monotonic() > deadline:
+                late = next(
+                    (each for each in self._started if each.name == name), self._started[-1]
+                )
+                raise _failure(late, f"was not ready in {_START_TIMEOUT_S}s")
+            await asyncio.sleep(_START_POLL_S)
+
+    async def check(self) -> None:
+        for child in self._started:
+            if child.exit_status is not None:
+                await child.stop()
+                raise _failure(child, f"ended with status {child.exit_status}")
+
+    async def stop(self) -> None:
+        while self._started:
+            await self._started[-1].stop()
+            self._started.pop()
+
+
+def _failure(child: Child, what: str) -> DemoFailed:
+    return DemoFailed("\n  ".join((f"the {child.name} {what}; its last words:", *child.lines)))
+
+
+def reachable(listen: Address) -> Address:
+    """Where this machine reaches what listens there."""
+    everywhere = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+    return Address(everywhere.get(listen.host, listen.host), listen.port)
 
 
 async def call(address: Address, path: str, body: Any = None, token: str | None = None) -> Reply:

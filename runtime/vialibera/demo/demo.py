@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import shutil
-import signal
 import socket
 import time
 from collections.abc import Awaitable, Callable, Mapping
@@ -13,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vialibera.demo.children import Child, call
+from vialibera.demo.children import Children, call, reachable
 from vialibera.field import IoMap, io_map_yaml, on_free_ports
 from vialibera.files.messages import say
 from vialibera.files.phrases import Names, Phrasebook, Slot
@@ -25,13 +24,7 @@ from vialibera.sim.plant import Impossible
 
 _STEPS: Phrasebook[Awaitable[Reply]] = Phrasebook()
 _LOOPBACK = "127.0.0.1"
-_START_TIMEOUT_S = 120
-_START_POLL_S = 0.1
 _DISPATCH_EVERY_S = 1.0
-
-
-class DemoFailed(Exception):
-    pass
 
 
 @dataclass(frozen=True)
@@ -50,8 +43,7 @@ class Setup:
 
     @property
     def local_address(self) -> Address:
-        everywhere = {"0.0.0.0": _LOOPBACK, "::": "::1"}
-        return Address(everywhere.get(self.listen.host, self.listen.host), self.listen.port)
+        return reachable(self.listen)
 
 
 class Demo:
@@ -64,7 +56,7 @@ class Demo:
         self._restart_asked = asyncio.Event()
         # Held while the dispatcher acts, so that a pause is complete once it is answered.
         self._dispatching = asyncio.Lock()
-        self._children: list[Child] = []
+        self._children = Children()
         self._emulator = Address(_LOOPBACK, 0)
         self._incidents_told: list[Any] = []
         self._slots: dict[str, Slot] = {
@@ -76,15 +68,8 @@ class Demo:
     async def run(self, on_ready: Callable[[], None]) -> None:
         """Until SIGINT, SIGTERM or SIGHUP; `DemoFailed` if a process ends before that."""
         listener = listen_for_instructor(Address(_LOOPBACK, 0))
-        work = asyncio.create_task(self._work(listener.getsockname()[1], on_ready))
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            asyncio.get_running_loop().add_signal_handler(number, work.cancel)
         async with serve_instructor(listener, self):
-            try:
-                with suppress(asyncio.CancelledError):
-                    await work
-            finally:
-                await self._stop_children()
+            await self._children.until_signalled(self._work(listener.getsockname()[1], on_ready))
 
     async def describe(self) -> Reply:
         status, plant = await call(self._emulator, PATH)
@@ -138,14 +123,14 @@ class Demo:
         while True:
             dispatcher = Dispatcher(self._setup.station)
             while not self._restart_asked.is_set():
-                await self._check_children()
+                await self._children.check()
                 async with self._dispatching:
                     await self._dispatch(dispatcher)
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._restart_asked.wait(), _DISPATCH_EVERY_S)
             # The answer to that step is still on its way through the runtime.
             await asyncio.sleep(_DISPATCH_EVERY_S / 2)
-            await self._stop_children()
+            await self._children.stop()
             await self._start_children(instructor_port)
             self._restart_asked.clear()
             self._restarting = False
@@ -168,10 +153,10 @@ class Demo:
             *("--with", f"v422.circuit={self._circuit}"),
             *("--instructor", Address(_LOOPBACK, instructor_port)),
         )
-        self._children.append(await Child.start("emulator", *emulate))
-        await self._wait_until(self._emulator_answers)
-        self._children.append(await Child.start("runtime", *run))
-        await self._wait_until(self._station_is_at_rest)
+        await self._children.start("emulator", *emulate)
+        await self._children.wait_until(self._emulator_answers)
+        await self._children.start("runtime", *run)
+        await self._children.wait_until(self._station_is_at_rest)
 
     async def _emulator_answers(self) -> bool:
         return (await call(self._emulator, PATH))[0] == 200
@@ -180,25 +165,6 @@ class Demo:
         state = (await self._call_runtime("state"))[1]
         sections = state["elements"]["section"].values() if state.get("ready") else [[]]
         return all("clear" in words for words in sections)
-
-    async def _wait_until(self, condition: Callable[[], Awaitable[bool]]) -> None:
-        deadline = time.monotonic() + _START_TIMEOUT_S
-        while not await condition():
-            await self._check_children()
-            if time.monotonic() > deadline:
-                raise _failure(self._children[-1], f"was not ready in {_START_TIMEOUT_S}s")
-            await asyncio.sleep(_START_POLL_S)
-
-    async def _check_children(self) -> None:
-        for child in self._children:
-            if child.exit_status is not None:
-                await child.stop()
-                raise _failure(child, f"ended with status {child.exit_status}")
-
-    async def _stop_children(self) -> None:
-        while self._children:
-            await self._children[-1].stop()
-            self._children.pop()
 
     async def _dispatch(self, dispatcher: Dispatcher) -> None:
         (state_status, state), (plant_status, plant) = await asyncio.gather(
@@ -218,7 +184,3 @@ class Demo:
                 await call(self._emulator, PATH, {"step": line})
             elif (await self._call_runtime("commands", {"command": line}))[0] != 200:
                 dispatcher.refused(line)
-
-
-def _failure(child: Child, what: str) -> DemoFailed:
-    return DemoFailed("\n  ".join((f"the {child.name} {what}; its last words:", *child.lines)))

@@ -3,17 +3,53 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AsyncExitStack, contextmanager
 
 from vialibera.field import IoMap
 from vialibera.files.phrases import Names, Phrasebook, Sentence, Slot
-from vialibera.railway import Station
+from vialibera.railway import Line, Station
 from vialibera.sim.devices import FAULTS, Rack
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.instructor import DONE, Reply
-from vialibera.sim.plant import Impossible, Incident, Plant, Timing
+from vialibera.sim.plant import Impossible, Incident, LinePlant, Plant, Timing
 
 _STEPS: Phrasebook[None] = Phrasebook()
+
+
+class _RealTime:
+    """Keeps a plant, or a line of them, up with the clock, and their racks up with them."""
+
+    def __init__(self, plant: Plant | LinePlant, on_incident: Callable[[Incident], None]) -> None:
+        self.racks: dict[Plant, Rack] = {}
+        self._plant = plant
+        self._on_incident = on_incident
+        self._loop = asyncio.get_running_loop()
+        self._started_at = self._loop.time()
+        self._next_event: asyncio.Handle | None = None
+
+    def catch_up(self) -> None:
+        self._plant.advance(round((self._loop.time() - self._started_at) * 1000))
+
+    def publish(self) -> None:
+        self.catch_up()
+        for plant, rack in self.racks.items():
+            rack.set_inputs(plant.take_changes())
+        if (event_ms := self._plant.next_event_ms()) is not None:
+            self._publish_at(self._started_at + event_ms / 1000)
+        for incident in self._plant.take_incidents():
+            self._on_incident(incident)
+
+    def publish_soon(self) -> None:
+        self._publish_at(self._loop.time())
+
+    def stop(self) -> None:
+        if self._next_event:
+            self._next_event.cancel()
+
+    def _publish_at(self, when: float) -> None:
+        self.stop()
+        self._next_event = self._loop.call_at(when, self.publish)
 
 
 class Emulator:
@@ -25,13 +61,13 @@ class Emulator:
         io_map: IoMap,
         on_incident: Callable[[Incident], None],
         timing: Timing | None = None,
+        *,
+        on_line: tuple[Plant, _RealTime] | None = None,
     ) -> None:
-        self.plant = Plant(station, timing)
+        self.plant = on_line[0] if on_line else Plant(station, timing)
         self.rack = Rack(io_map, self._outputs_changed)
-        self._on_incident = on_incident
-        self._loop = asyncio.get_running_loop()
-        self._started_at = self._loop.time()
-        self._next_event: asyncio.Handle | None = None
+        self._time = on_line[1] if on_line else _RealTime(self.plant, on_incident)
+        self._time.racks[self.plant] = self.rack
         self._slots: dict[str, Slot] = {
             **field_slots(station),
             "DEVICE": Names("device", io_map.devices),
@@ -40,15 +76,14 @@ class Emulator:
 
     async def start(self) -> None:
         await self.rack.start()
-        self._publish()
+        self._time.publish()
 
     async def close(self) -> None:
         await self.rack.close()
-        if self._next_event:
-            self._next_event.cancel()
+        self._time.stop()
 
     async def describe(self) -> Reply:
-        self._publish()
+        self._time.publish()
         state, devices = self.plant.describe(), self.rack.status()
         state["faults"] += ({"kind": "link", "name": n} for n in devices if devices[n]["fault"])
         own = [pattern for pattern in _STEPS.patterns if "DEVICE" in pattern]
@@ -66,33 +101,57 @@ class Emulator:
 
     async def take_step(self, text: str) -> Reply:
         step = _STEPS.parse(text, self._slots)
-        self._catch_up()
+        self._time.catch_up()
         step(self)
-        self._publish()
+        self._time.publish()
         return DONE
 
     def _outputs_changed(self, changes: dict[str, bool]) -> None:
-        self._catch_up()
+        self._time.catch_up()
         self.plant.set_outputs(changes)
         # Not from inside the device's write, which is still being served.
-        self._publish_at(self._loop.time())
+        self._time.publish_soon()
 
-    def _catch_up(self) -> None:
-        self.plant.advance(round((self._loop.time() - self._started_at) * 1000))
 
-    def _publish(self) -> None:
-        plant = self.plant
-        self._catch_up()
-        self.rack.set_inputs(plant.take_changes())
-        if (event_ms := plant.next_event_ms()) is not None:
-            self._publish_at(self._started_at + event_ms / 1000)
-        for incident in plant.take_incidents():
-            self._on_incident(incident)
+class LineEmulator:
+    """Every rack of a line, over one plant. The links are the runtimes' own business."""
 
-    def _publish_at(self, when: float) -> None:
-        if self._next_event:
-            self._next_event.cancel()
-        self._next_event = self._loop.call_at(when, self._publish)
+    def __init__(
+        self,
+        line: Line,
+        maps: Mapping[str, IoMap],
+        on_incident: Callable[[Incident], None],
+        timing: Timing | None = None,
+    ) -> None:
+        self.plant = LinePlant(line, timing)
+        self._time = _RealTime(self.plant, on_incident)
+        self.stations = {
+            name: Emulator(
+                station, maps[name], on_incident, on_line=(self.plant.stations[name], self._time)
+            )
+            for name, station in line.stations.items()
+        }
+
+    async def start(self) -> None:
+        """Serve every rack, or none."""
+        async with AsyncExitStack() as started:
+            for emulator in self.stations.values():
+                await emulator.start()
+                started.push_async_callback(emulator.close)
+            started.pop_all()
+
+    async def close(self) -> None:
+        for emulator in self.stations.values():
+            await emulator.close()
+
+    @contextmanager
+    def acting(self) -> Iterator[LinePlant]:
+        """The plant as it is now; what is done to it then reaches the racks."""
+        self._time.catch_up()
+        try:
+            yield self.plant
+        finally:
+            self._time.publish()
 
 
 @_STEPS.add(f"field fail link DEVICE [{'|'.join(FAULTS)}]")
