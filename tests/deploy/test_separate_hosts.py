@@ -73,11 +73,11 @@ def test_a_departure_needs_the_cable_to_the_other_host(hosts, tmp_path):
 
     def starter_is_clear():
         steps = records(tmp_path / "cima", "output")
-        return [step.body["value"] for step in steps if step.name == "signal.W1.proceed"][-1:] == [True]
+        return [step.value for step in steps if step.subject == "signal.W1.proceed"][-1:] == ["on"]
 
     def clear_starter():
-        run(*hosts["cima"], *VIALIBERA, "send", "set", "W1-West", "--token", token)
-        return (tmp_path / "cima/journal.sqlite").exists() and starter_is_clear()
+        sent = run(*hosts["cima"], *VIALIBERA, "send", "set", "W1-West", f"--token={token}")
+        return sent.stdout and starter_is_clear()
 
     with ExitStack() as held:
         for name, host in hosts.items():
@@ -86,7 +86,11 @@ def test_a_departure_needs_the_cable_to_the_other_host(hosts, tmp_path):
             held.enter_context(started(*host, *VIALIBERA, "emulate", *files))
             held.enter_context(started(*host, *VIALIBERA, "run", *files, *options))
         wait_until(clear_starter, "the starter to clear", timeout_s=120, interval_s=0.5)
-        assert run(*hosts["bosco"], need_program("ip"), "link", "set", "cable", "down").returncode == 0
+        assert (
+            run(*hosts["bosco"], need_program("ip"), "link", "set", "cable", "down").returncode == 0
+        )
         wait_until(lambda: not starter_is_clear(), "the starter to drop", interval_s=0.1)
-        assert run(*hosts["bosco"], need_program("ip"), "link", "set", "cable", "up").returncode == 0
+        assert (
+            run(*hosts["bosco"], need_program("ip"), "link", "set", "cable", "up").returncode == 0
+        )
         wait_until(clear_starter, "the starter to clear again", timeout_s=60, interval_s=0.5)

@@ -89,7 +89,7 @@ def test_a_faulty_link(load, link, text):
 def test_each_track_has_a_link_and_no_word_a_terminal(load):
     with pytest.raises(BadInput) as error:
         load(LINK, "bosco-cina", more='  block.West.call: {device: io1, address: "00099"}\n')
-    stranger, absent, word = map(str, error.value.problems)
+    absent, stranger, word = map(str, error.value.problems)
     assert f"did you mean {TRACK}?" in stranger
     assert "has no link to the neighbour" in absent
     assert "travels on the link" in word
@@ -142,7 +142,10 @@ def test_at_picks_the_station_as_joined(site, capsys):
 @pytest.mark.parametrize(
     ("arguments", "text"),
     [
-        *(([name, "LINE"], "add --at and one of bosco, cima") for name in ("table", "wires", "draw")),
+        *(
+            ([name, "LINE"], "add --at and one of bosco, cima")
+            for name in ("table", "wires", "draw")
+        ),
         (["io", "watch", "LINE", "map.yaml"], "add --at"),
         (["run", "LINE", "map.yaml", "--data", "data"], "add --at"),
         (["table", "LINE", "--at", "cina"], "did you mean cima?"),

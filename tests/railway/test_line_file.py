@@ -63,7 +63,10 @@ def test_a_station_is_made_again_from_its_text_and_overrides(load):
     assert not any(name.startswith("block") for name in load_station(joined.file).wires)
 
 
-def test_a_file_is_told_by_its_keys():
+def test_a_file_is_told_by_its_keys(tmp_path):
+    (tmp_path / "typo.yaml").write_text(LINE.replace("stations:", "station:"))
+    with pytest.raises(BadInput, match="did you mean stations"):
+        load_station_or_line(tmp_path / "typo.yaml")
     assert isinstance(load_station_or_line(shipped.LINE), Line)
     assert not isinstance(load_station_or_line(STATIONS / "borgo-alto.yaml"), Line)
 
@@ -100,7 +103,11 @@ def test_one_file_may_serve_two_stations_and_a_shipped_name_needs_none(load):
         (("[3000]", "3000"), 11, "a list"),
         (("    block: axle-counter\n", ""), 7, "the key block is missing"),
         (
-            ("[3000]", "[3000]\n  again: {from: cima.East, to: bosco.East, block: axle-counter, sections: [90]}"),
+            (
+                "[3000]",
+                "[3000]\n  again: {from: cima.East, to: bosco.East,"
+                " block: axle-counter, sections: [90]}",
+            ),
             12,
             "bosco.East is an end of track single already",
         ),
@@ -131,7 +138,9 @@ def test_a_station_file_is_no_line():
 
 
 def test_etcs_has_no_block_of_this_kind(load):
-    problems = faults(load, "cima.yaml", "campo-ginestra")
+    ends = load_station(STATIONS / "campo-ginestra.yaml").spec.ends
+    end = next(name for name in ends if ends[name].kind == "line")
+    problems = faults(load, "cima.yaml", "campo-ginestra", "cima.West", f"cima.{end}")
     assert "ETCS L2" in problems[0].cause
 
 

@@ -22,7 +22,7 @@ from vialibera.files import (
     read_text,
 )
 from vialibera.railway.checks.joins import end_faults, section_faults
-from vialibera.railway.load import parse_station
+from vialibera.railway.load import describes_line, parse_station
 from vialibera.railway.spec import BlockKind, BlockSections, Join
 from vialibera.railway.station import Station
 from vialibera.shipped import STATIONS
@@ -98,13 +98,14 @@ def load_station_or_line(
     path: str | Path, overrides: Mapping[str, str] | None = None
 ) -> Station | Line:
     text = read_text(path)
-    data = parse_yaml(text, str(path)).data
-    is_line = isinstance(data, dict) and "stations" in data and "ends" not in data
+    is_line = describes_line(parse_yaml(text, str(path)).data)
     return (parse_line if is_line else parse_station)(text, str(path), overrides)
 
 
 def parse_line(text: str, file: str, overrides: Mapping[str, str] | None = None) -> Line:
     document = parse_yaml(text, file)
+    if isinstance(document.data, dict) and "ends" in document.data:
+        raise BadInput(Problem(file, None, "is a station file, where a line file is needed"))
     spec = document.validate(LineSpec)
     problems = list(_name_faults(spec, document))
     alone = _read_stations(spec, document, overrides or {}, problems)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from vialibera.files import BadInput, Document, parse_yaml, read_text
+from vialibera.files import BadInput, Document, Problem, parse_yaml, read_text
 from vialibera.railway.binding import derive_wires
 from vialibera.railway.checks.advice import advise
 from vialibera.railway.checks.assumptions import check_assumptions, with_startup_hold
@@ -39,12 +39,23 @@ def load_station(path: str | Path, overrides: Mapping[str, str] | None = None) -
     return parse_station(read_text(path), str(path), overrides)
 
 
+def describes_line(data: Any) -> bool:
+    """Either of two marks will do, so that one misspelt key does not hide what a file is."""
+    if not isinstance(data, dict) or "ends" in data:
+        return False
+    tracks = data["tracks"].values() if isinstance(data.get("tracks"), dict) else ()
+    return "stations" in data or any(isinstance(each, dict) and "block" in each for each in tracks)
+
+
 def parse_station(
     text: str, file: str = "station", overrides: Mapping[str, str] | None = None
 ) -> Station:
     """Check the text of a station file, after `overrides` such as {"v422.circuit": "none"}."""
     overrides = dict(overrides or {})
-    document = _overridden(parse_yaml(text, file), overrides)
+    document = parse_yaml(text, file)
+    if describes_line(document.data):
+        raise BadInput(Problem(file, None, "is a line file, where a station file is needed"))
+    document = _overridden(document, overrides)
     spec, findings = _read_spec(document)
     check_spelling(spec, findings)
     check_other_clashes(spec, findings)
