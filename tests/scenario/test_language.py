@@ -12,6 +12,7 @@ from vialibera.files import BadInput
 from vialibera.railway import load_charts
 from vialibera.scenario import find_scenarios, load_scenario, parse_scenario, run_scenario
 from vialibera.scenario.conditions import CONDITIONS
+from vialibera.scenario.link_steps import LINK_STEPS
 from vialibera.scenario.steps import STEPS
 from vialibera.sim.field_steps import FIELD_STEPS
 
@@ -178,5 +179,5 @@ def test_the_manual_lists_every_step():
     manual = "".join(page.read_text() for page in ROOT.glob("docs/*.md")).replace("\\|", "|")
     listed = set(re.findall(r"`([^`\n]+)`", manual))
     own = [p for p in STEPS.patterns + CONDITIONS.patterns if "FIELD_STEP" not in p]
-    patterns = own + [f"field {pattern}" for pattern in FIELD_STEPS.patterns]
+    patterns = own + LINK_STEPS.patterns + [f"field {pattern}" for pattern in FIELD_STEPS.patterns]
     assert [pattern for pattern in patterns if pattern not in listed] == []

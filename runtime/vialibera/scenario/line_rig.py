@@ -36,9 +36,9 @@ class StationRig(Rig):
         return self.line.run_for(duration_ms, until)
 
     def restart(self, memory: Mapping[str, str], *, hold: bool) -> None:
-        super().restart(memory, hold=hold)
         for link in self.links.values():
-            link.restart()
+            link.stop()
+        super().restart(memory, hold=hold)
 
     def due_ms(self) -> float:
         """When its logic next has something to do, as far as is known now."""
@@ -46,6 +46,8 @@ class StationRig(Rig):
 
     def scan_now(self, command: Command | None) -> StepRecord | None:
         record = self._scan_now(command)
+        for link in () if self.interlocking.halted else self.links.values():
+            link.start()
         deadline_ms = self.interlocking.next_deadline_ms() if self.interlocking.settled else 0
         self._due_ms = math.inf if deadline_ms is None else deadline_ms
         return record
@@ -53,7 +55,9 @@ class StationRig(Rig):
     def _send(self, outputs: Mapping[str, bool]) -> None:
         super()._send(outputs)
         for link in self.links.values():
-            if link.neighbour is not link and not link.outputs.isdisjoint(outputs):
+            if self.interlocking.halted:
+                link.stop()
+            if not link.outputs.isdisjoint(outputs):
                 link.say(outputs)
 
 
@@ -82,9 +86,6 @@ class LineRig:
             one, other = ends.values()
             one.neighbour, other.neighbour = other, one
             self.links[name] = ends
-        for ends in self.links.values():
-            for link in ends.values():
-                link.restart()
         self.run_for(max(s.spec.timers.clear_ms for s in line.stations.values()) + 2 * STEP_MS)
 
     @property

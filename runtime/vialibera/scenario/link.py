@@ -49,7 +49,7 @@ class LinkEnd:
         self._inputs: dict[str, bool | None] = {}
         # Counts the edges of `call`; the neighbour echoes the latest count that it has heard.
         self._calls = self._calls_heard = 0
-        self._is_calling = False
+        self._is_calling = self._is_running = False
         self._losses = 0
         self._sent = self._arrives_ms = 0
         # The number of the latest message that has been heard, or given up.
@@ -65,12 +65,20 @@ class LinkEnd:
                 self._show({self._answered: False})
         self._send()
 
-    def restart(self) -> None:
-        self._calls += 1
-        self._heard = self.neighbour._sent
-        self._go_stale()
-        self._send()
-        self.neighbour._send()
+    def start(self) -> None:
+        """Call after each scan of a logic that runs."""
+        if not self._is_running:
+            self._is_running = True
+            self._calls += 1
+            self._send()
+            self.neighbour._send()
+
+    def stop(self) -> None:
+        """A runtime that has halted, or is restarting, neither speaks nor hears."""
+        if self._is_running:
+            self._is_running = False
+            self._give_up(self.neighbour._sent)
+            self.neighbour._give_up(self._sent)
 
     def cut(self) -> None:
         """The connection breaks, which is soon noticed."""
@@ -95,7 +103,7 @@ class LinkEnd:
         Timer(self._world, partial(self.neighbour._give_up, self._sent)).start(noticed_ms)
 
     def _send(self) -> None:
-        if self.is_cut or self._losses:
+        if self.is_cut or self._losses or not self._is_running:
             return
         now_ms = self._world.now_ms
         self._sent += 1
@@ -104,7 +112,7 @@ class LinkEnd:
         Timer(self._world, partial(self.neighbour._hear, *message)).start(self._arrives_ms - now_ms)
 
     def _hear(self, number: int, words: Mapping[str, bool], calls: int, echo: int) -> None:
-        if number <= self._heard:
+        if number <= self._heard or not self._is_running:
             return
         self._heard = number
         heard = {wire: words[word] for word, wire in self._hears.items()}
@@ -116,10 +124,7 @@ class LinkEnd:
     def _give_up(self, last_sent: int) -> None:
         if self._heard <= last_sent:
             self._heard = last_sent
-            self._go_stale()
-
-    def _go_stale(self) -> None:
-        self._show(dict.fromkeys((*self._hears.values(), self._answered)))
+            self._show(dict.fromkeys((*self._hears.values(), self._answered)))
 
     def _show(self, inputs: Mapping[str, bool | None]) -> None:
         changes = {wire: on for wire, on in inputs.items() if self._inputs.get(wire) != on}

@@ -6,13 +6,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from vialibera.files.durations import format_duration
-from vialibera.files.phrases import Misfit, Names, Slot, quote
+from vialibera.files.phrases import Misfit, Names, Phrasebook, Sentence, Slot, quote
 from vialibera.railway import Station
+from vialibera.scenario.conditions import Finding
 from vialibera.scenario.line_rig import StationRig
 from vialibera.scenario.link import LONGEST_DELAY_MS, LinkEnd
 from vialibera.scenario.rig import STEP_MS
 from vialibera.scenario.steps import STEPS
 from vialibera.sim.field_steps import read_duration
+
+LINK_STEPS: Phrasebook[Finding | None] = Phrasebook()
+
+
+def parse_step(text: str, slots: Mapping[str, Slot]) -> Sentence[Finding | None]:
+    """These steps are kept apart, so that they do not spoil the advice on other `field` steps."""
+    is_of_link = text.lower().split()[:3:2] == ["field", "link"]
+    return (LINK_STEPS if is_of_link else STEPS).parse(text, slots)
 
 
 def line_slots(stations: Mapping[str, Station]) -> dict[str, Slot]:
@@ -43,21 +52,21 @@ def _senders(rig: StationRig, track: str, sender: str | None) -> list[LinkEnd]:
     return [link for name, link in rig.line.links[track].items() if sender in (None, name)]
 
 
-@STEPS.add("field fail|repair link LINK [from SENDER]")
+@LINK_STEPS.add("field fail|repair link LINK [from SENDER]")
 def _cut(rig: StationRig, verb: str, track: str, sender: str | None) -> None:
     for link in _senders(rig, track, sender):
         link.cut() if verb == "fail" else link.repair()
     rig.run_for(STEP_MS)
 
 
-@STEPS.add("field lose link LINK [from SENDER] for DURATION")
+@LINK_STEPS.add("field lose link LINK [from SENDER] for DURATION")
 def _lose(rig: StationRig, track: str, sender: str | None, duration_ms: int) -> None:
     for link in _senders(rig, track, sender):
         link.lose(duration_ms)
     rig.run_for(STEP_MS)
 
 
-@STEPS.add("field delay link LINK [from SENDER] by DELAY")
+@LINK_STEPS.add("field delay link LINK [from SENDER] by DELAY")
 def _slow(rig: StationRig, track: str, sender: str | None, delay_ms: int) -> None:
     for link in _senders(rig, track, sender):
         link.delay_ms = delay_ms

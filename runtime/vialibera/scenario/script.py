@@ -17,9 +17,8 @@ from vialibera.files.phrases import Misfit, Names, Phrasebook, Sentence, Slot
 from vialibera.railway import Line, Logic, Station, load_charts, parse_station
 from vialibera.railway.line_file import parse_line
 from vialibera.scenario.conditions import Finding
-from vialibera.scenario.link_steps import line_slots
+from vialibera.scenario.link_steps import line_slots, parse_step
 from vialibera.scenario.slots import read_rule, scenario_slots
-from vialibera.scenario.steps import STEPS
 
 _Overrides = tuple[tuple[str, str], ...]
 _Bound = tuple[Station, Logic, dict[str, Slot]]
@@ -188,9 +187,7 @@ def _parse_steps(
                 at = _AT.parse(text, {"STATION": stations})(None)
             else:
                 addressed = _keeper_of(words, bound) or at
-                steps.append(
-                    Step(line, STEPS.parse(text, bound[addressed][2] | of_line), addressed)
-                )
+                steps.append(Step(line, parse_step(text, bound[addressed][2] | of_line), addressed))
         except Misfit as misfit:
             problems.append(Problem(file, line, misfit.cause, misfit.fix))
     return tuple(steps)

@@ -15,7 +15,6 @@ from vialibera.railway.kinds.block import block_signals
 from vialibera.railway.spec import Join
 from vialibera.scenario import exact
 from vialibera.scenario.conditions import CONDITIONS, Condition
-from vialibera.scenario.link_steps import line_slots
 from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.plant import TRAIN_WORDS
 
@@ -76,7 +75,6 @@ def scenario_slots(station: Station, logic: Logic) -> dict[str, Slot]:
     slots: dict[str, Slot] = {
         **field_slots(station),
         **exact.slots(logic),
-        **line_slots({}),
         "ROLE": _role,
         "RULE": read_rule,
         "TEXT": lambda text, _: text,
