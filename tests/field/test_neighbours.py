@@ -17,7 +17,7 @@ from vialibera.field.datagrams import Datagram
 from vialibera.field.model import Endpoint
 from vialibera.field.neighbour_link import MOST_DATAGRAMS_A_SCAN
 from vialibera.files import BadInput
-from vialibera.railway import load_line
+from vialibera.railway import Wire, load_line
 from vialibera.railway.line_file import parse_line
 from vialibera.scan.recoveries import Recoveries
 
@@ -336,15 +336,18 @@ def test_no_damaged_datagram_counts(network):
 def test_a_flood_costs_a_scan_a_few_reads_and_makes_the_link_stale(network):
     first = network.ends[0]
 
-    def flood(index, end):
-        for _ in range(5 * MOST_DATAGRAMS_A_SCAN):
+    def flood(packed, sender):
+        for _ in range(2 * MOST_DATAGRAMS_A_SCAN):
             network.deliver(b"noise", 0)
+        return [(0, 1 - sender)]
 
-    for scans in range(1, 71):
-        network.scan(step=flood)
-        assert first.rejected["malformed"] <= scans * MOST_DATAGRAMS_A_SCAN
+    carry, network.route = network.route, flood
+    for scans in range(70):
+        network.scan()
+        assert first.rejected.get("malformed", 0) <= scans * MOST_DATAGRAMS_A_SCAN
     assert first.number is None
-    network.scan(100)
+    network.route = carry
+    network.scan(300)
     assert first.number == 0
 
 
@@ -357,6 +360,17 @@ def test_a_halted_end_says_nothing(network):
     assert network.ends[0].cause.startswith("no word from cima at 127.0.0.1:")
 
 
+def test_words_are_stale_before_the_scan_in_which_they_would_be_too_old(network):
+    first = network.ends[0]
+    network.route = lambda packed, sender: []
+    network.scan(2)
+    asked_at = network.now - first.field.health(network.now)[TRACK].age_s
+    first.read(asked_at + 0.97)
+    assert first.number == 0
+    first.read(asked_at + 0.99)
+    assert first.number is None
+
+
 def test_words_that_waited_through_our_own_stall_are_old(network):
     first = network.ends[0]
     network.scan(51, stalled=[0])
@@ -367,18 +381,13 @@ def test_words_that_waited_through_our_own_stall_are_old(network):
     assert first.number == 0
 
 
-def test_words_recover_together_and_as_last_heard(line):
-    wires = line.station("bosco").wires
-    inputs = [name for name, wire in wires.items() if wire.direction == "in"]
-    words = {name for name in inputs if name.startswith("block.East.")}
-    recoveries = Recoveries(wires, 1)
-    assert words.isdisjoint(
-        recoveries.admit(dict.fromkeys(sorted(inputs, key=words.__contains__), True))
-    )
-    admitted = recoveries.admit({"block.East.answered": False})
-    assert {w: admitted[w] for w in words} == dict.fromkeys(words, True) | {
-        "block.East.answered": False
-    }
+def test_words_that_wait_behind_a_rack_recover_together_and_as_last_heard(line):
+    rack = {f"section.{n}.clear": Wire("section", str(n), "clear", "in") for n in range(95)}
+    words = {w.name: w for w in links_of(line)["bosco"][TRACK].wires if w.direction == "in"}
+    recoveries, changed = Recoveries(rack | words, 10), {"block.East.answered": False}
+    assert words.keys().isdisjoint(recoveries.admit(dict.fromkeys(rack | words, True)))
+    admitted = recoveries.admit(changed)
+    assert {name: admitted[name] for name in words} == dict.fromkeys(words, True) | changed
 
 
 def test_a_port_in_use_is_bad_input(network):
