@@ -50,7 +50,7 @@ def screen():
         texts = re.findall(r'\bt\(\s*"([^"]+)",\s*"([^"]+)"', script)
         assert len(texts) == len(re.findall(r"""\bt\(\s*["`']""", script)), file
         yield from texts
-    page = (STATIC / "index.html").read_text(encoding="utf-8")
+    page = "".join(file.read_text(encoding="utf-8") for file in STATIC.glob("*.html"))
     yield from re.findall(r'data-(?:text|label)="([^"]+)"(?:>| aria-label=")([^"<]+)', page)
 
 

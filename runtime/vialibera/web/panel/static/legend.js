@@ -1,8 +1,7 @@
 // The meaning of each symbol, drawn by the code that draws the diagram, and the keys.
 
-import { ask } from "./core/dialog.js";
-import { byId, html, svg } from "./core/dom.js";
 import { t } from "./core/language.js";
+import { openLegend } from "./core/legend.js";
 import { store } from "./core/store.js";
 import { trainLegend } from "./diagram/trains.js";
 import { KINDS } from "./kinds/index.js";
@@ -26,30 +25,4 @@ const keys = () => [
   ["+ − 0", t("legend.keyboard_zoom", "Zoom in, out, and fit")],
 ];
 
-const sample = (symbol) =>
-  symbol instanceof HTMLElement
-    ? symbol
-    : svg("svg", { class: "symbols", viewBox: "-38 -14 76 28" }, symbol);
-
-const column = (title, rows, draw) =>
-  html(
-    "section",
-    html("h3", title),
-    rows.map(([symbol, meaning]) => html("p", draw(symbol), html("span", meaning))),
-  );
-
-export function showLegend() {
-  if (byId("legend")) return;
-  const columns = groups().map(([title, ...rows]) => column(title, rows, sample));
-  ask({
-    id: "legend",
-    title: t("desk.legend", "Legend"),
-    content: html(
-      "div",
-      columns,
-      column(t("legend.keyboard", "Keyboard"), keys(), (key) => html("kbd", key)),
-    ),
-    accept: t("desk.close", "Close"),
-    dismiss: null,
-  });
-}
+export const showLegend = () => openLegend(groups(), keys());

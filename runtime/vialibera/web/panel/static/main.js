@@ -1,5 +1,6 @@
 import { startAnswer } from "./commands/answer.js";
 import { startCommandLine } from "./commands/command-line.js";
+import { completions } from "./commands/grammar.js";
 import { startRouteSetting } from "./commands/route-setting.js";
 import { startLanguage } from "./core/language.js";
 import { startLink } from "./core/link.js";
@@ -13,12 +14,13 @@ import { startLog } from "./lists/log.js";
 import { startRestrictions } from "./lists/restrictions.js";
 import { startWork } from "./lists/work.js";
 import { askForToken } from "./sign-in.js";
+import { stationSource } from "./source.js";
 
 await startLanguage();
 startHeader();
 startDiagram();
 startRouteSetting();
-startCommandLine();
+startCommandLine(completions);
 startAnswer();
 startInspector();
 startAlarms();
@@ -27,4 +29,4 @@ startRestrictions();
 startLog();
 startDevices();
 startDrawer();
-startLink(askForToken);
+startLink(stationSource, askForToken);

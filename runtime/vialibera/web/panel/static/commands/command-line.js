@@ -2,7 +2,6 @@
 
 import { byId, html, isTyping, show } from "../core/dom.js";
 import { mayCommand, store, watch } from "../core/store.js";
-import { completions } from "./grammar.js";
 import { issue } from "./send.js";
 
 const MOST_OFFERED = 60;
@@ -10,11 +9,14 @@ const HISTORY_LENGTH = 50;
 
 const [input, list] = [byId("command"), byId("completions")];
 const history = [];
+let completions;
 let recalled = 0;
 let offered = [];
 let marked = -1;
 
-export function startCommandLine() {
+/** `complete` gives the offers for a text, each with its `word`, whole `text` and `rest`. */
+export function startCommandLine(complete) {
+  completions = complete;
   watch([], () => (input.disabled = byId("send").disabled = !mayCommand()));
   input.addEventListener("input", offer);
   input.addEventListener("click", offer);
@@ -31,7 +33,7 @@ export function startCommandLine() {
 }
 
 function offer() {
-  const found = store.station ? completions(input.value) : [];
+  const found = store.user ? completions(input.value) : [];
   const isComplete = found.length === 1 && found[0].text === input.value;
   showOffers(isComplete ? [] : found.slice(0, MOST_OFFERED));
 }

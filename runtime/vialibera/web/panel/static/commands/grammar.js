@@ -36,7 +36,7 @@ export function patternToConfirm(text) {
   const words = wordsIn(text.replace(/\p{Cc}/gu, " "));
   const matches = (entry) =>
     wordsIn(entry.pattern).every((token, at) => at < words.length && fits(entry, token, words[at]));
-  return store.station.grammar.find((entry) => entry.confirm && matches(entry));
+  return store.station?.grammar.find((entry) => entry.confirm && matches(entry));
 }
 
 /** What may stand in place of the last, unfinished word of `text`, each with what follows it. */

@@ -1,10 +1,10 @@
-// Keeps the store in step with the runtime, and says at once when it no longer is.
+// Keeps the store in step with a station or the centre, and says at once when it no longer is.
 
 import { findToken, hasToken, open, request } from "./api.js";
 import { sleep } from "./dom.js";
 import { changed, set, store } from "./store.js";
 
-// The scan beats four times a second.
+// A heartbeat comes four times a second.
 const STALE_AFTER_MS = 1500;
 const RECONNECT_AFTER_MS = 4000;
 const RETRY_MS = 700;
@@ -12,9 +12,12 @@ const LOG_ENTRIES = 600;
 
 let staleTimer;
 let lastBeat = -Infinity;
-let described = "";
 
-export async function startLink(askForToken) {
+/**
+ * `source` has the `path` that describes it, and takes what comes: `describe` says whether it could
+ * make sense of that, `forget` drops all state, and `takeChange` and `takeHeartbeat` store events.
+ */
+export async function startLink(source, askForToken) {
   findToken();
   addEventListener("hashchange", () => {
     findToken();
@@ -25,34 +28,18 @@ export async function startLink(askForToken) {
     if (performance.now() - lastBeat > STALE_AFTER_MS) goStale();
   });
   for (;;) {
-    const station = hasToken() ? await request("station") : { status: 401 };
-    if (station.status === 401) {
+    const { status, body } = hasToken() ? await request(source.path) : { status: 401 };
+    if (status === 401) {
       await askForToken(hasToken());
       continue;
     }
-    if (station.status === 200 && (await describe(station.body))) await follow();
+    if (status === 200 && (await source.describe(body))) await follow(source);
     goStale();
     await sleep(RETRY_MS);
   }
 }
 
-/** A runtime that was restarted may run another station, so each connection asks again. */
-async function describe(station) {
-  const [diagram, charts] = await Promise.all([request("diagram"), request("charts")]);
-  if (diagram.status !== 200 || charts.status !== 200) return false;
-  const description = JSON.stringify([station, diagram.body, charts.body]);
-  if (description !== described) {
-    described = description;
-    if (JSON.stringify(store.diagram) !== JSON.stringify(diagram.body)) {
-      Object.assign(store, { diagram: diagram.body, selected: null, origin: null });
-    }
-    Object.assign(store, { charts: charts.body, elements: new Map() });
-    set("station", station);
-  }
-  return true;
-}
-
-async function follow() {
+async function follow(source) {
   const hangUp = new AbortController();
   let patience = setTimeout(() => hangUp.abort(), RECONNECT_AFTER_MS);
   let leastDelayMs = Infinity;
@@ -60,13 +47,14 @@ async function follow() {
     const response = await open("events", { signal: hangUp.signal });
     if (!response.ok) return;
     for await (const { event, data } of serverEvents(response.body)) {
-      if (event === "state") takeState(data);
-      if (event === "change") takeChange(data);
+      if (event === "state") takeState(source, data);
+      if (event === "change") takeChange(source, data);
       if (event !== "heartbeat") continue;
       // Heartbeats that queued up somewhere on the way are as old as none.
       const delayMs = performance.now() - data.time_ms;
       leastDelayMs = Math.min(leastDelayMs, delayMs);
       if (delayMs - leastDelayMs > STALE_AFTER_MS) return;
+      source.takeHeartbeat?.(data);
       takeHeartbeat(data, STALE_AFTER_MS - (delayMs - leastDelayMs));
       clearTimeout(patience);
       patience = setTimeout(() => hangUp.abort(), RECONNECT_AFTER_MS);
@@ -102,20 +90,20 @@ function goStale() {
   if (store.live) set("live", false);
 }
 
-function takeHeartbeat({ time_ms, halted, halted_message, timers, devices, waivers }, goodForMs) {
+function takeHeartbeat({ time_ms }, goodForMs) {
   lastBeat = performance.now();
   clearTimeout(staleTimer);
   staleTimer = setTimeout(goStale, goodForMs);
-  Object.assign(store, { timeMs: time_ms, timers, devices, waivers });
-  store.halted = halted && { text: halted, ...halted_message };
+  store.timeMs = time_ms;
   if (!store.live) set("live", true);
   changed("heartbeat");
 }
 
-function takeState(state) {
-  Object.assign(store, { elements: new Map(), alarms: new Map(), log: [] });
+function takeState(source, state) {
+  source.forget();
+  Object.assign(store, { alarms: new Map(), log: [] });
   store.connections += 1;
-  takeChange(state);
+  takeChange(source, state);
   changed("alarms");
   const log = store.log;
   request(`log?limit=${LOG_ENTRIES}`).then(({ status, body }) => {
@@ -125,12 +113,9 @@ function takeState(state) {
   });
 }
 
-function takeChange({ elements = {}, alarms = [], log = [] }) {
-  for (const [kind, named] of Object.entries(elements)) {
-    if (!store.elements.has(kind)) store.elements.set(kind, new Map());
-    for (const [name, words] of Object.entries(named)) store.elements.get(kind).set(name, words);
-    changed("elements");
-  }
+function takeChange(source, change) {
+  const { alarms = [], log = [] } = change;
+  source.takeChange(change);
   for (const alarm of alarms) {
     if (alarm.active || !alarm.acknowledged_by) store.alarms.set(alarm.id, alarm);
     else store.alarms.delete(alarm.id);

@@ -1,6 +1,7 @@
-// Everything the panel knows, and who is to be told when a part of it changes.
+// Everything that the panel or the centre's screen knows, and who is to be told when a part of it changes.
 
 export const store = {
+  user: null,
   station: null,
   diagram: null,
   charts: null,
@@ -23,14 +24,21 @@ export const store = {
   // What the emulator says of the plant; null against real I/O.
   plant: null,
   drawer: null,
+  // Only at the centre.
+  line: null,
+  automatic: false,
+  stations: new Map(),
+  trains: new Map(),
+  graph: null,
+  view: "both",
 };
 
 const watchers = [];
 const due = new Set();
 
-/** Calls `render` now, and after any change of these topics, the station or the language. */
+/** Calls `render` now, and after any change of these topics, the station, the line or the language. */
 export function watch(topics, render) {
-  watchers.push({ topics: [...topics, "station", "language"], render });
+  watchers.push({ topics: [...topics, "station", "line", "language"], render });
   render();
 }
 
@@ -62,8 +70,10 @@ export const wordsOf = (kind, name) => elementsOf(kind).get(name) ?? [];
 
 export const shows = (kind, name, word) => wordsOf(kind, name).includes(word);
 
-export const routeState = (name) =>
-  ["registered", "locked", "occupied", "releasing"].find((word) => shows("route", name, word));
+export const stateOfRoute = (words) =>
+  ["registered", "locked", "occupied", "releasing"].find((word) => words.includes(word));
+
+const routeState = (name) => stateOfRoute(wordsOf("route", name));
 
 /** The routes that are not idle, each with its row of the control table and its state. */
 export const activeRoutes = () =>
@@ -82,6 +92,7 @@ export const chainsFrom = (signal) =>
     .filter(([, chain]) => chain.origin === signal)
     .map(([name, chain]) => ({ name, ...chain }));
 
-export const mayCommand = () => Boolean(store.station) && store.station.user.role !== "viewer";
+export const mayCommand = () =>
+  store.line ? store.user.role === "dco" : Boolean(store.user) && store.user.role !== "viewer";
 
 export const select = (kind, name) => set("selected", { kind, name });

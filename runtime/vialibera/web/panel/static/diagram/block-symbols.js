@@ -25,7 +25,10 @@ export const blockMarks = (words, start = 0, way = 1) =>
 export const marksLegend = () => [
   [blockMarks(["unlinked"]), t("block.unlinked", "No word from the neighbour")],
   [blockMarks(["by_order"]), t("block.by_order", "A train was sent by order")],
-  [blockMarks(["reset_given"]), t("block.reset_given", "Reset given; the neighbour must give it too")],
+  [
+    blockMarks(["reset_given"]),
+    t("block.reset_given", "Reset given; the neighbour must give it too"),
+  ],
 ];
 
 export function blockStyle(words) {

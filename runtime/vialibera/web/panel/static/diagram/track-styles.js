@@ -1,14 +1,15 @@
 // How each section is to be drawn, from its own words and the routes over it.
 
-import { activeRoutes, store, wordsOf } from "../core/store.js";
-
 const STRONGEST_LAST = ["registered", "releasing", "occupied", "locked"];
 
-/** Gives a function from a piece to its style, and the stroke to which a route limits that. */
-export function trackStyles() {
+/**
+ * Gives a function from a piece to its style, and the stroke to which a route limits that.
+ * `ways` has the stroke that each route takes through each of its pieces.
+ */
+export function trackStyles(wordsOf, activeRoutes, ways) {
   const owners = new Map();
   const rank = (route) => STRONGEST_LAST.indexOf(route.state);
-  for (const route of activeRoutes().sort((one, other) => rank(one) - rank(other))) {
+  for (const route of [...activeRoutes].sort((one, other) => rank(one) - rank(other))) {
     for (const section of route.sections) owners.set(section, route);
   }
   const styled = (name, words, route) => {
@@ -16,7 +17,7 @@ export function trackStyles() {
     if (!route || !words.includes(route.state === "registered" ? "reserved" : "locked")) {
       return { style };
     }
-    const way = store.diagram.routes[route.name];
+    const way = ways[route.name];
     if (Object.hasOwn(way, name)) return { style, lit: way[name] };
     return { style: ["occupied", "unknown"].includes(style) ? style : "free" };
   };

@@ -5,7 +5,7 @@ import { activate, offers, routesTo } from "../commands/route-setting.js";
 import { byId, html, isTyping, show, svg } from "../core/dom.js";
 import { currentLanguage, word } from "../core/language.js";
 import { goTo } from "../core/parts.js";
-import { select, store, watch } from "../core/store.js";
+import { activeRoutes, elementsOf, select, store, watch, wordsOf } from "../core/store.js";
 import { kindOf } from "../kinds/index.js";
 import { drawnElements, keyOf } from "./elements.js";
 import { trackStyles } from "./track-styles.js";
@@ -19,6 +19,8 @@ const preview = svg("g", { class: "preview" });
 const trains = svg("g");
 let [picture, viewport, diagram, tabStop] = [];
 let elements = new Map();
+// The centre opens a panel at an element, as `?kind=signal&name=H1`.
+let linked = Object.fromEntries(new URLSearchParams(location.search));
 
 export function startDiagram() {
   picture = byId("diagram");
@@ -89,7 +91,7 @@ function busiestPlace(drawn) {
 function paint() {
   if (!store.diagram) return;
   if (diagram !== store.diagram) build();
-  const styleOf = trackStyles();
+  const styleOf = trackStyles(wordsOf, activeRoutes(), diagram.routes);
   for (const element of elements.values()) element.paint(styleOf, currentLanguage());
   const outlines = new Map(["free", "locked", "occupied"].map((style) => [style, ""]));
   for (const piece of diagram.pieces) {
@@ -98,6 +100,10 @@ function paint() {
     outlines.set(plain, outlines.get(plain) + piece.outline);
   }
   viewport.showOverview(outlines);
+  if (linked && elementsOf(linked.kind).has(linked.name)) {
+    goTo(linked.kind, linked.name);
+    linked = null;
+  }
 }
 
 function showChoice() {

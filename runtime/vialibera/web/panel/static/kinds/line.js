@@ -29,11 +29,7 @@ function symbol(words, outwards, { isJoined = false, sections = [] } = {}) {
     "g",
     { transform: `scale(${outwards} 1) translate(${further / 2})` },
     styles.map((style, index) =>
-      svg(
-        "g",
-        shift(SECTION_PITCH * index - further),
-        rectangle(BOXES[style], [-12, -4, 12, 8]),
-      ),
+      svg("g", shift(SECTION_PITCH * index - further), rectangle(BOXES[style], [-12, -4, 12, 8])),
     ),
     has("out_of_service") && path("inhibited", `M${-14 - further} 7L2 -7M${-14 - further} -7L2 7`),
     has("inhibited") && !isJoined
@@ -88,7 +84,14 @@ export default {
     [collared("LE"), t("line.barred", "Track barred at this end")],
     ...marksLegend(),
   ],
-  restrictions: ["inhibiting", "inhibited", "barred", "out_of_service", "by_order", "scmt_excluded"],
+  restrictions: [
+    "inhibiting",
+    "inhibited",
+    "barred",
+    "out_of_service",
+    "by_order",
+    "scmt_excluded",
+  ],
   // Only an axle counter is reset, and only an order to a neighbour's track is taken back.
   takes: ({ kind, verb, names }, name) =>
     kind === "line" && names.includes(name) && (verb !== "reset" || Boolean(joinOf(name))),

@@ -7,7 +7,14 @@ import { mayCommand, store, watch } from "../core/store.js";
 
 const MOST_SHOWN = 200;
 
-export const startAlarms = () => watch(["alarms", "live"], showAlarms);
+function ownElement({ kind, name }) {
+  const label = elementName(kind, name);
+  return store.elements.get(kind)?.has(name) ? elementLink(kind, name, label) : html("b", label);
+}
+
+/** `subject` draws what an alarm is about. */
+export const startAlarms = (subject = ownElement) =>
+  watch(["alarms", "live"], () => showAlarms(subject));
 
 /** By id, so that an alarm raised a moment ago is not acknowledged unseen. */
 function acknowledge(alarms) {
@@ -15,7 +22,7 @@ function acknowledge(alarms) {
   answered(t("alarms.acknowledge", "Acknowledge"), request("alarms/acknowledge", { ids }));
 }
 
-function showAlarms() {
+function showAlarms(subject) {
   const isNew = (alarm) => !alarm.acknowledged_by;
   const alarms = [...store.alarms.values()].sort(
     (one, other) => isNew(other) - isNew(one) || other.time_ms - one.time_ms,
@@ -41,16 +48,15 @@ function showAlarms() {
       alarms.length
         ? html(
             "ul",
-            shown.map((x) => row(x, disabled)),
+            shown.map((x) => row(x, subject(x), disabled)),
           )
         : nothing(t("alarms.no_alarms", "No alarms")),
     ),
   );
 }
 
-function row(alarm, disabled) {
-  const { id, kind, name, active, acknowledged_by: user } = alarm;
-  const label = elementName(kind, name);
+function row(alarm, subject, disabled) {
+  const { id, active, acknowledged_by: user } = alarm;
   return html(
     "li",
     { "data-key": id, class: `${active ? "active" : "over"} ${user ? "seen" : "new"}` },
@@ -59,7 +65,7 @@ function row(alarm, disabled) {
     html(
       "span",
       { class: "text" },
-      store.elements.get(kind)?.has(name) ? elementLink(kind, name, label) : html("b", label),
+      subject,
       " ",
       reasonLine(alarm.reason),
       !active && html("i", ` (${t("desk.over", "over")})`),

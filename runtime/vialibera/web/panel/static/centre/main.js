@@ -1,0 +1,25 @@
+import { startAnswer } from "../commands/answer.js";
+import { startCommandLine } from "../commands/command-line.js";
+import { startLanguage } from "../core/language.js";
+import { startLink } from "../core/link.js";
+import { startAlarms } from "../lists/alarms.js";
+import { askForToken } from "../sign-in.js";
+import { completions } from "./completions.js";
+import { startGraph } from "./graph.js";
+import { startHeader } from "./header.js";
+import { startInspector } from "./inspector.js";
+import { startLineView } from "./line-view.js";
+import { alarmSubject, startLog, startTrainList } from "./lists.js";
+import { centreSource } from "./source.js";
+
+await startLanguage();
+startHeader();
+startLineView();
+startCommandLine(completions);
+startAnswer();
+startGraph();
+startTrainList();
+startInspector();
+startAlarms(alarmSubject);
+startLog();
+startLink(centreSource, askForToken);
