@@ -3,6 +3,7 @@
 import pytest
 
 from support import STATIONS
+from vialibera.railway.kinds import KINDS
 from web.panel.desk import rack_runtime
 
 DECLARED = """async () => {
@@ -26,7 +27,8 @@ def station(tmp_path_factory):
 def test_every_kind_has_a_symbol_a_legend_entry_and_an_italian_name(blank, station):
     desk = blank.open(station.link)
     declared = desk.page.evaluate(DECLARED)
-    assert declared.keys() == station.call("state").json()["elements"].keys()
+    shown = {kind.traits.shown_as for kind in KINDS.values()} - {None}
+    assert declared.keys() == shown >= station.call("state").json()["elements"].keys()
     desk["#open-legend"].click()
     for kind, parts in declared.items():
         assert all(parts.values()), (kind, parts)

@@ -23,7 +23,7 @@ _SECTION_LENGTH = 44
 _SHORTEST_TRACK = 84
 _JOINT_GAP = 1
 # The length over which a track changes level, for each unit of the change.
-_SLOPE = 0.7
+_SLOPE = 0.6
 _LABEL_SCALE = 0.85
 _LABEL_GAP = 10
 

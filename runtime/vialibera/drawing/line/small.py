@@ -14,8 +14,8 @@ from vialibera.drawing.diagram.strokes import draw_pieces, find_flyovers
 from vialibera.railway.station import Station
 
 _LEVEL_SCALE = 0.21
-_SLANT_SCALE = 0.34
-_HEIGHT_SCALE = 0.42
+_SLANT_SCALE = 0.4
+_HEIGHT_SCALE = 0.54
 _GAP_SCALE = 0.5
 
 

@@ -1,5 +1,6 @@
 // The station's top bar, and its warnings.
 
+import { wayBack } from "./at-centre.js";
 import { openElementMenu } from "./commands/element-menu.js";
 import { button, byId, html, show } from "./core/dom.js";
 import { said, t, word } from "./core/language.js";
@@ -8,13 +9,10 @@ import { commonSwitches, showName, startFrame } from "./frame.js";
 import station from "./kinds/station.js";
 import { showLegend } from "./legend.js";
 
-// The centre serves each station's panel two levels below its own screen.
-const IS_AT_CENTRE = /\/stations\/[^/]+\/$/.test(location.pathname);
-
 export function startHeader() {
   startFrame(showLegend, warning);
   watch(["elements", "live"], showChips);
-  watch(["drawer"], showSwitches);
+  watch(["drawer", "centre"], showSwitches);
 }
 
 function warning() {
@@ -78,7 +76,7 @@ function showSwitches() {
     });
   show(
     byId("switches"),
-    IS_AT_CENTRE && html("a", { id: "to-line", href: "../../" }, `← ${t("header.line", "Line")}`),
+    wayBack(),
     store.station?.instructor && [
       drawer("field", t("desk.instructor", "Instructor")),
       drawer("tour", t("desk.v422_tour", "V422 tour")),

@@ -1,3 +1,4 @@
+import { followCentre } from "./at-centre.js";
 import { startAnswer } from "./commands/answer.js";
 import { startCommandLine } from "./commands/command-line.js";
 import { completions } from "./commands/grammar.js";
@@ -29,4 +30,5 @@ startRestrictions();
 startLog();
 startDevices();
 startDrawer();
+followCentre();
 startLink(stationSource, askForToken);

@@ -10,11 +10,7 @@ import point from "../kinds/point.js";
 import section from "../kinds/section.js";
 import { directionOf, endWords, isInReach, panelAddress, stationFlags, wordsAt } from "./facts.js";
 
-// The room above a cell's track, for its signals and its title, and below it.
-export const HEADROOM = 56;
-export const FOOTROOM = 24;
-
-const BESIDE = 12;
+const BESIDE = 15;
 const SIGNAL_LENGTH = 15;
 const LOW_SIGNAL_SET_BACK = 10;
 const TITLE_LETTER = 9;
@@ -39,7 +35,7 @@ function signal(station, kind, name, { at: [x, y], facing, kind: sort }, setBack
   const [words, isLow] = [wordsAt(station, kind, name), sort === "shunting"];
   const back = (isLow ? LOW_SIGNAL_SET_BACK : SIGNAL_LENGTH) + setBack;
   return at(
-    [x - facing * back, y - facing * (isLow ? BESIDE - 3 : BESIDE)],
+    [x - facing * back, y - facing * (isLow ? BESIDE - 4 : BESIDE)],
     { "data-signal": name, "data-words": words.join(" ") },
     tooltip(kind, name, words),
     smallSignal(words, facing, isLow),
@@ -108,7 +104,7 @@ export function flag([level, label], left) {
 }
 
 /** Its name selects the station, and the arrow beside it opens its panel. */
-function title(station, plan, alarms) {
+function title(station, plan, alarms, top) {
   const nameWidth = Math.max(plan.title.length * TITLE_LETTER + 12, TARGET);
   let width = TARGET + nameWidth;
   const flags = [...stationFlags(station), ...(alarms ? [["grave", `▲${alarms}`]] : [])].map(
@@ -120,7 +116,7 @@ function title(station, plan, alarms) {
   );
   const open = t("centre.open_panel_of", "Open the panel of {name}", { name: plan.title });
   return at(
-    [Math.max((plan.width - width) / 2, plan.across[0]), plan.down[0] - HEADROOM + TARGET / 2 + 2],
+    [Math.max((plan.width - width) / 2, plan.across[0]), top + TARGET / 2 + 2],
     svg(
       "a",
       { class: "open", href: panelAddress(station), "aria-label": open },
@@ -139,22 +135,22 @@ function title(station, plan, alarms) {
   );
 }
 
-export function stationPicture(station, alarms) {
+/** `top` and `bottom` are those of its row. */
+export function stationPicture(station, alarms, top, bottom) {
   const plan = store.diagram.stations[station];
-  const [top, bottom] = plan.down;
-  const ground = [0, top - HEADROOM + 2, plan.width, bottom - top + HEADROOM + FOOTROOM - 4];
+  const ground = [0, top + 2, plan.width, bottom - top - 4];
   return [
     rectangle(isInReach(station) ? "ground" : "ground lost", ground),
     crossings(station, plan),
     ends(plan),
     sections(station, plan),
     signals(station, plan),
-    title(station, plan, alarms),
+    title(station, plan, alarms, top),
   ];
 }
 
 export const directionArrow = (way) =>
-  path("direction", `M${-4 * way} -5L${5 * way} 0L${-4 * way} 5Z`);
+  path("direction", `M${-3 * way} -5.5L${3 * way} 0L${-3 * way} 5.5`);
 
 export function trackPicture(name) {
   const track = store.diagram.tracks[name];
@@ -178,7 +174,7 @@ export function trackPicture(name) {
   const marks = (end) => {
     const [x, y] = track.ends[end.station === track.host ? 0 : 1];
     const outwards = end === keeper ? way : -way;
-    return at([x, y + outwards * (BESIDE + 1)], blockMarks(endWords(end), 8 * outwards, outwards));
+    return at([x, y + outwards * BESIDE], blockMarks(endWords(end), 8 * outwards, outwards));
   };
   return svg(
     "g",

@@ -3,9 +3,7 @@
 import { html } from "../core/dom.js";
 import { t, word } from "../core/language.js";
 import { store } from "../core/store.js";
-
-const LATE_S = 60;
-const VERY_LATE_S = 300;
+import { lateness, minutesOff } from "../diagram/number-tag.js";
 
 const own = (table, name) => (Object.hasOwn(table, name) ? table[name] : undefined);
 
@@ -75,15 +73,6 @@ export function stationFlags(name) {
     !ready && ["caution", t("centre.not_ready", "not ready")],
     byHand,
   ].filter(Boolean);
-}
-
-export const lateness = (delayS) =>
-  delayS >= VERY_LATE_S ? "very-late" : delayS >= LATE_S ? "late" : "on-time";
-
-/** Whole minutes, as a dispatcher counts them; nothing for less than one. */
-export function minutesOff(delayS) {
-  const minutes = Math.trunc((delayS ?? 0) / 60);
-  return minutes === 0 ? "" : `${minutes > 0 ? "+" : "−"}${Math.abs(minutes)}`;
 }
 
 export function delayText(delayS) {

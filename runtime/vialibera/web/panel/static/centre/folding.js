@@ -1,10 +1,11 @@
 // Folds the line's cells into rows, as large as the screen allows.
 
-import { FOOTROOM, HEADROOM } from "./cells.js";
-
+// The room above a cell's track, for its signals and its title, and below it.
+const HEADROOM = 56;
+const FOOTROOM = 26;
 const MARGIN = 10;
 const LARGEST = 1.8;
-const SMALLEST = 0.8;
+const SMALLEST = 0.78;
 const SMALLEST_UNFOLDED = 0.92;
 const STEP = 0.02;
 
@@ -15,7 +16,10 @@ function rowsOf({ runs, stations }, room) {
   for (const run of runs) {
     let used = Infinity;
     for (const name of run) {
-      if (used + widthOf(stations[name]) > room) [used] = [0, rows.push([])];
+      if (used + widthOf(stations[name]) > room) {
+        rows.push([]);
+        used = 0;
+      }
       used += widthOf(stations[name]);
       rows.at(-1).push(name);
     }
@@ -23,10 +27,10 @@ function rowsOf({ runs, stations }, room) {
   return rows;
 }
 
-/** Where each station's origin goes, and the size of the whole, in the diagram's units. */
+/** In the diagram's units: each station's origin, its row's extent from there, and the whole size. */
 function placed(diagram, screenWidth, scale) {
   const rows = rowsOf(diagram, screenWidth / scale - 2 * MARGIN);
-  const origins = new Map();
+  const [origins, extents] = [new Map(), new Map()];
   let [width, height] = [0, 0];
   for (const row of rows) {
     const cells = row.map((name) => diagram.stations[name]);
@@ -35,11 +39,12 @@ function placed(diagram, screenWidth, scale) {
     let left = MARGIN;
     cells.forEach((cell, index) => {
       origins.set(row[index], [left - cell.across[0], height - top + cell.drop]);
+      extents.set(row[index], [top - cell.drop, bottom - cell.drop]);
       left += widthOf(cell);
     });
     [width, height] = [Math.max(width, left + MARGIN), height + bottom - top];
   }
-  return { rows, origins, width, height, scale };
+  return { rows, origins, extents, width, height, scale };
 }
 
 /** What is too large for the screen at the smallest readable size is scrolled at full size. */

@@ -5,8 +5,8 @@ import { button, byId, html, show, sleep, svg } from "../core/dom.js";
 import { clockTime, t } from "../core/language.js";
 import { dropDown, paneHead } from "../core/parts.js";
 import { changed, set, store, watch } from "../core/store.js";
+import { lateness, minutesOff } from "../diagram/number-tag.js";
 import { path, rectangle } from "../diagram/symbols.js";
-import { lateness, minutesOff } from "./facts.js";
 import { goTo } from "./lists.js";
 
 const MINUTE_MS = 60_000;

@@ -4,13 +4,13 @@ import { svg } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { openLegend } from "../core/legend.js";
 import { blockMarks, marksLegend, smallSignal } from "../diagram/block-symbols.js";
+import { numberTag } from "../diagram/number-tag.js";
 import { barredTrack, path, rail, straight } from "../diagram/symbols.js";
 import route from "../kinds/route.js";
 import section from "../kinds/section.js";
 import { directionArrow, flag } from "./cells.js";
-import { tag } from "./train-tags.js";
 
-const train = (more, facing = 1) => tag({ number: "901", seen: true, ...more }, facing);
+const train = (more, facing = 1) => numberTag({ number: "901", seen: true, ...more }, facing);
 const run = (style, line) => svg("g", { class: `run ${style}` }, path(line, "M-24 9L-4 0H4L24 -9"));
 const flagged = (level, label) => flag([level, label], -4 - 3.5 * label.length).picture;
 

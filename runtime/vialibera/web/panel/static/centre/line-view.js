@@ -21,7 +21,7 @@ let cells = new Map();
 
 export function startLineView() {
   watch(["view"], refold);
-  watch(["stations", "alarms"], paint);
+  watch(["stations", "alarms", "view"], paint);
   watch(["trains"], showTrains);
   watch(["stations", "alarms", "trains", "selected", "view"], showSelected);
   watch(["wantedInView"], reveal);
@@ -86,7 +86,7 @@ function continuation(row) {
   if (!reaches) return null;
   const [[x, y], { across, down }] = [folded.origins.get(last), diagram.stations[last]];
   const label = svg("text", { class: "end-name onward" }, `${titleOf(reaches)} ↵`);
-  return at([x + across[1], y + down[0] - 26], label);
+  return at([x + across[1], y + down[0] - 32], label);
 }
 
 function paint() {
@@ -95,10 +95,11 @@ function paint() {
     const ends = cell.tracks.flatMap((x) => [diagram.tracks[x].keeper, diagram.tracks[x].other]);
     const shown = [name, ...ends.map(({ station }) => station)].map((x) => store.stations.get(x));
     const count = alarms.filter(({ station, kind }) => station === name && kind !== "link").length;
-    const state = [currentLanguage(), count, ...shown];
+    const extent = folded.extents.get(name);
+    const state = [currentLanguage(), count, ...extent, ...shown];
     if (state.every((part, index) => part === cell.painted[index])) continue;
     cell.painted = state;
-    show(cell.node, stationPicture(name, count), cell.tracks.map(trackPicture));
+    show(cell.node, stationPicture(name, count, ...extent), cell.tracks.map(trackPicture));
   }
 }
 

@@ -1,47 +1,13 @@
-// Each train's number, as a tag on the section that its head is in, pointing the way it runs.
+// Puts each train's number on the section that its head is in.
 
 import { svg } from "../core/dom.js";
 import { store } from "../core/store.js";
-import { path, rectangle, text } from "../diagram/symbols.js";
+import { numberTag, tagWidth } from "../diagram/number-tag.js";
+import { rectangle } from "../diagram/symbols.js";
 import { at, target } from "./cells.js";
-import { facingOf, lateness, minutesOff, placeName, trackOf } from "./facts.js";
+import { facingOf, placeName, trackOf } from "./facts.js";
 
-const LETTER = 7.4;
-const NOSE = 7;
-const HALF = 9;
-const HAND = 11;
-
-function measured({ number, seen, manual, delay_s }) {
-  const [label, delay] = [seen ? number : `${number}?`, minutesOff(delay_s)];
-  const widths = [manual ? HAND : 0, label.length * LETTER + 6, delay && delay.length * LETTER + 5];
-  return { label, delay, widths: widths.map(Number) };
-}
-
-const widthOf = (train) => measured(train).widths.reduce((a, b) => a + b);
-
-export function tag(train, facing) {
-  const { label, delay, widths } = measured(train);
-  const [hand, body, late] = widths;
-  const half = widthOf(train) / 2;
-  const side = (way) => `L${way * (half + (way === facing ? NOSE : 0))} 0`;
-  const outline = `M${-half} ${-HALF}H${half}${side(1)}L${half} ${HALF}H${-half}${side(-1)}Z`;
-  const sorts = [!train.seen && "unseen", train.provisional && "provisional"].filter(Boolean);
-  const field = (name, left, width, content) =>
-    svg(
-      "g",
-      { class: name },
-      rectangle("", [left + 1, 1.5 - HALF, width - 2, 2 * HALF - 3]),
-      text("", left + width / 2, content),
-    );
-  return svg(
-    "g",
-    { class: `number ${sorts.join(" ")}` },
-    path("face", outline),
-    train.manual && field("hand", -half, hand + 1, "M"),
-    text("", hand + body / 2 - half, label),
-    delay && field(lateness(train.delay_s), half - late, late, delay),
-  );
-}
+const TAG_HEIGHT = 18;
 
 function berthOf(place, origins) {
   const [, track] = trackOf(place) ?? [];
@@ -57,8 +23,8 @@ export function trainTags(origins) {
     .map((train) => ({ train, place: berthOf(train.places.at(-1), origins) }))
     .sort((one, other) => one.place[0] - other.place[0]);
   tags.forEach((one, index) => {
-    one.half = widthOf(one.train) / 2 + NOSE;
-    const isLevel = ({ place }) => Math.abs(place[1] - one.place[1]) < 2 * HALF;
+    one.half = tagWidth(one.train) / 2;
+    const isLevel = ({ place }) => Math.abs(place[1] - one.place[1]) < TAG_HEIGHT;
     const taken = tags.slice(0, index).filter(isLevel);
     one.place[0] = Math.max(
       one.place[0],
@@ -74,7 +40,7 @@ export function trainTags(origins) {
       target("train", train.number),
       svg("title", `${train.number}: ${placeName(train.places.at(-1))}`),
       rectangle("reach", [-half, -16, 2 * half, 32]),
-      tag(train, facing),
+      numberTag(train, facing),
     );
   });
 }

@@ -24,7 +24,9 @@ export const store = {
   // What the emulator says of the plant; null against real I/O.
   plant: null,
   drawer: null,
-  // Only at the centre.
+  // What the centre says of this station, on a panel that it serves.
+  centre: null,
+  // Only on the centre's own screen.
   line: null,
   automatic: false,
   stations: new Map(),

@@ -18,6 +18,9 @@ export const rectangle = (name, [x, y, width, height], grow = 0) =>
 export const inSlot = (plate, slot, symbol) =>
   plate.slots[slot] && svg("g", { transform: `translate(${plate.slots[slot]})` }, symbol);
 
+/** 1 for the plate of a line that leaves to the right, -1 to the left. */
+export const outwardsOf = ({ slots }) => Math.sign((slots.block?.[0] ?? Infinity) - slots.name[0]);
+
 /** Slots lie side by side from the plate's left edge, each about its middle. */
 export function nameBox({ box: [start, top, , height], slots }) {
   let left = start;

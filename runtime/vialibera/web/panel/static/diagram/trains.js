@@ -1,8 +1,9 @@
-// The emulator's trains, each as a tag on the section that its head is in.
+// The centre's train numbers and the emulator's trains, each as a tag on the section that its head is in.
 
 import { svg } from "../core/dom.js";
 import { t } from "../core/language.js";
-import { rectangle, text } from "./symbols.js";
+import { numberTag, tagWidth } from "./number-tag.js";
+import { outwardsOf, rectangle, text } from "./symbols.js";
 
 const widthOf = (name) => name.length * 7 + 10;
 
@@ -20,22 +21,35 @@ function placeOn(pieces) {
   return line.getPointAtLength(line.getTotalLength() * (piece.kind === "track" ? 0.5 : 1));
 }
 
+function facingOf({ towards }, { joins, plates }) {
+  const end = Object.keys(joins).find((name) => joins[name].neighbour === towards) ?? towards;
+  const plate = plates.find(({ kind, name }) => kind === "end" && name === end);
+  return plate ? outwardsOf(plate) : 0;
+}
+
 /** Those in one section stand side by side, in no particular order. */
-export function trainTags(trains, diagram) {
-  const onTrack = trains.filter(({ sections }) => sections.length > 0);
-  return [...new Set(onTrack.map(({ sections }) => sections.at(-1)))].map((section) => {
+export function trainTags(emulated, described, diagram) {
+  const numbers = described.map((train) => ({
+    section: train.places.at(-1).name,
+    width: tagWidth(train),
+    picture: numberTag(train, facingOf(train, diagram)),
+  }));
+  const isDescribed = ({ name, sections }) =>
+    described.some(({ number }) => number === name) ||
+    numbers.some(({ section }) => sections.includes(section));
+  const others = emulated
+    .filter((train) => train.sections.length > 0 && !isDescribed(train))
+    .map((x) => ({ section: x.sections.at(-1), width: widthOf(x.name), picture: tag(x) }));
+  const tags = [...numbers, ...others];
+  return [...new Set(tags.map(({ section }) => section))].map((section) => {
     const pieces = diagram.pieces.filter((piece) => piece.section === section);
     if (pieces.length === 0) return null;
-    const here = onTrack.filter(({ sections }) => sections.at(-1) === section);
+    const here = tags.filter((one) => one.section === section);
     const { x, y } = placeOn(pieces);
-    let left = x - here.reduce((sum, { name }) => sum + widthOf(name), 0) / 2;
-    return here.map((train) => {
-      left += widthOf(train.name);
-      return svg(
-        "g",
-        { transform: `translate(${left - widthOf(train.name) / 2} ${y})` },
-        tag(train),
-      );
+    let left = x - here.reduce((sum, { width }) => sum + width, 0) / 2;
+    return here.map(({ width, picture }) => {
+      left += width;
+      return svg("g", { transform: `translate(${left - width / 2} ${y})` }, picture);
     });
   });
 }

@@ -16,7 +16,7 @@ const SCREENFUL = 1600;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 const preview = svg("g", { class: "preview" });
-const trains = svg("g");
+const trains = svg("g", { "pointer-events": "none" });
 let [picture, viewport, diagram, tabStop] = [];
 let elements = new Map();
 // The centre opens a panel at an element, as `?kind=signal&name=H1`.
@@ -27,7 +27,7 @@ export function startDiagram() {
   viewport = new Viewport(picture, byId("overview"));
   watch(["elements"], paint);
   watch(["selected", "origin"], showChoice);
-  watch(["plant", "live"], showTrains);
+  watch(["plant", "centre", "live"], showTrains);
   watch(["wantedInView"], reveal);
 
   picture.addEventListener("click", (event) => {
@@ -135,7 +135,8 @@ function showPreview(element) {
 }
 
 function showTrains() {
-  show(trains, store.live && store.plant && trainTags(store.plant.trains, diagram));
+  const [emulated, described] = [store.plant, store.centre].map((x) => x?.trains ?? []);
+  show(trains, store.live && trainTags(emulated, described, diagram));
 }
 
 function reveal() {

@@ -2,7 +2,7 @@ import { svg } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { store, wordsOf } from "../core/store.js";
 import { blockMarks, blockStyle, marksLegend } from "../diagram/block-symbols.js";
-import { collared, inSlot, path, rectangle } from "../diagram/symbols.js";
+import { collared, inSlot, outwardsOf, path, rectangle } from "../diagram/symbols.js";
 import { fault, freeTrainName, item } from "../instructor/plant.js";
 import { trackBeyond } from "./block.js";
 
@@ -10,8 +10,6 @@ const ENDS = ["line", "buffer", "siding"];
 const SECTION_PITCH = 15;
 const FIRST_MARK = -20;
 const BOXES = { free: "block", occupied: "block occupied", unknown: "block unknown" };
-
-const outwardsOf = ({ slots }) => Math.sign((slots.block?.[0] ?? Infinity) - slots.name[0]);
 
 /**
  * `outwards` is 1 for a line that leaves to the right. A keeper has the words of its block
