@@ -48,8 +48,9 @@ def test_the_link_signs_in_and_leaves_no_token_in_the_address(desk, station):
 def test_origin_then_destination_sets_a_route(desk, station):
     free = rail_width(desk, "I")
     desk.click("signal", "H1")
-    offered = desk[".element.destination"]
+    offered = desk[".element.destination:not(.by-chain)"]
     expect(offered).to_have_count(3)
+    expect(desk[".element.by-chain"]).to_have_count(2)
     assert {x.get_attribute("data-name") for x in offered.all()} == {"E1", "E2", "E3"}
     desk.click("signal", "E1")
     desk.sees("signal", "H1", "proceed")
@@ -257,6 +258,9 @@ def test_every_command_of_the_grammar_is_in_some_menu(desk, station):
     for element in [("point", "3a"), ("zone", "ZM1"), ("line", "LE1"), ("signal", "H1")]:
         desk.menu(*element)
         collect()
+    for path in [("crossing", "PL1"), ("signal", "H1", "Several routes in a row")]:
+        desk.menu(*path)
+        collect()
     for path in [("signal", "H1", "H1-E1"), ("signal", "H1", "SCMT"), ("line", "LE1", "SCMT")]:
         desk.menu(*path)
         collect()
@@ -265,6 +269,9 @@ def test_every_command_of_the_grammar_is_in_some_menu(desk, station):
         collect()
     names = {
         "POINT": "3a",
+        "SECTION": "3a",
+        "CROSSING": "PL1",
+        "CHAIN": "H1-LE1",
         "ZONE": "ZM1",
         "LINE": "LE1",
         "SIGNAL": "H1",
@@ -273,7 +280,8 @@ def test_every_command_of_the_grammar_is_in_some_menu(desk, station):
     }
     for entry in station.call("station").json()["grammar"]:
         words = (names.get(word, word).split("|")[0] for word in entry["pattern"].split())
-        assert " ".join(words) in offered
+        # Only an end that a track joins to a neighbour has a block to reset.
+        assert (" ".join(words) in offered) == (entry["pattern"] != "reset line LINE REF"), entry
 
 
 def test_the_command_line_completes_and_recalls(desk):
