@@ -68,7 +68,7 @@ class Campaign:
                 problems += error.problems
         if problems:
             raise BadInput(problems)
-        return [scenario for scenario in scenarios if not scenario.line]
+        return scenarios
 
     def choose(
         self,

@@ -22,7 +22,8 @@ _MOST_STATIONS = 3
 class Prover:
     def __init__(self, suite: Suite) -> None:
         self._suite = suite
-        self._groups = [group for group in suite.groups if group.is_small] or suite.groups[:1]
+        groups = [*suite.groups, *suite.joined.values()]
+        self._groups = [group for group in groups if group.is_small] or groups[:1]
         self._proved: set[Group] = set()
 
     def judge(self, bindings: Bindings, catcher: str | None) -> Verdict:
@@ -32,12 +33,13 @@ class Prover:
         counts only with a counterexample, or a goal that cannot be reached.
         """
         name = bindings.mutant.name
+        witness = self._suite.group_of.get(catcher or "")
         groups = list(
-            islice(bindings.changed_among(self._groups), 1 if catcher else _MOST_STATIONS)
+            islice(bindings.changed_among(self._groups), 1 if witness else _MOST_STATIONS)
         )
         if not groups:
             return Verdict(name, "proof", None, UNCHANGED)
-        if catcher and (witness := self._suite.group_of[catcher]) in self._groups:
+        if witness and witness in self._groups:
             groups = list(dict.fromkeys([*groups, witness]))
         for group in groups:
             self._check_baseline(group)

@@ -14,7 +14,7 @@ from vialibera.hunt.rigs import DraftRig
 from vialibera.mutation.mutants import ChartMutant, Mutant, TableMutant
 from vialibera.mutation.traces import Traces
 from vialibera.railway import Logic
-from vialibera.scenario import Rig, Scenario, run_on
+from vialibera.scenario import Rig, Scenario, run_on, run_scenario
 from vialibera.scenario.rig import SCAN_MS
 
 # A mutant that never comes to rest would have every scan of every wait worked out.
@@ -52,12 +52,11 @@ def fails(scenario: Scenario, logic: Logic, rig: type[Rig] = _BoundedRig) -> boo
 class Group:
     """The scenarios of one station, with one set of overrides."""
 
-    def __init__(self, scenarios: Sequence[Scenario]) -> None:
+    def __init__(self, logic: Logic, scenarios: Sequence[Scenario] = (), name: str = "") -> None:
         self.scenarios = {scenario.file: scenario for scenario in scenarios}
-        self.station = scenarios[0].station
-        self.logic = scenarios[0].logic
+        self.station, self.logic = logic.station, logic
         overrides = (f" with {key} {value}" for key, value in self.station.overrides.items())
-        self.name = Path(self.station.file).stem + "".join(overrides)
+        self.name = name or Path(self.station.file).stem + "".join(overrides)
         self.size = len(self.logic.equations.circuit.gates)
         self.is_small = len(self.station.routes) <= _MOST_ROUTES_IF_SMALL
 
@@ -104,7 +103,7 @@ class Bindings(dict[Group, Logic]):
                 is_changed = bool(mutant.shows_at.bits(group.logic))
             else:
                 is_changed = _shape(self[group]) != group.shape
-            if is_changed and group.differing(self):
+            if is_changed and group.scenarios and group.differing(self):
                 yield group
             elif is_changed:
                 unseen.append(group)
@@ -135,13 +134,24 @@ class Suite:
     def __init__(self, scenarios: Sequence[Scenario], folder: Path) -> None:
         """Scenarios are named by their paths from `folder`."""
         by_station: dict[int, list[Scenario]] = defaultdict(list)
+        self._of_lines: list[Scenario] = []
+        # The stations of lines. They have no traces, since their scenarios are of whole lines.
+        self.joined: dict[Logic, Group] = {}
         for scenario in scenarios:
-            file = Path(scenario.file).relative_to(folder).as_posix()
-            by_station[id(scenario.station)].append(replace(scenario, file=file))
-        self.groups = sorted(map(Group, by_station.values()), key=lambda group: group.size)
+            named = replace(scenario, file=Path(scenario.file).relative_to(folder).as_posix())
+            if scenario.line is None:
+                by_station[id(scenario.station)].append(named)
+                continue
+            self._of_lines.append(named)
+            for name, logic in scenario.logics.items():
+                if logic not in self.joined:
+                    self.joined[logic] = Group(logic, name=f"{name} of {scenario.line.name}")
+        groups = (Group(each[0].logic, each) for each in by_station.values())
+        self.groups = sorted(groups, key=lambda group: group.size)
         self.group_of = {file: group for group in self.groups for file in group.scenarios}
         # By place, the scenarios that caught its mutants, the latest first.
         self._catchers: dict[str, list[str]] = defaultdict(list)
+        self._line_catchers: dict[str, set[str]] = defaultdict(set)
 
     def catch(self, bindings: Bindings, hint: str | None) -> str | None:
         """The first scenario found to fail. `hint` is one that did in an earlier run."""
@@ -155,6 +165,18 @@ class Suite:
                 self._catchers[mutant.place].insert(0, file)
                 return file
             tried.add(file)
+        return self._catch_on_line(bindings, hint)
+
+    def _catch_on_line(self, bindings: Bindings, hint: str | None) -> str | None:
+        mutant = bindings.mutant
+        if not isinstance(mutant, ChartMutant):
+            return None
+        likely = self._line_catchers[mutant.place]
+        for scenario in sorted(self._of_lines, key=lambda s: s.file not in (hint, *likely)):
+            logics = {name: bindings[self.joined[x]] for name, x in scenario.logics.items()}
+            if not run_scenario(replace(scenario, logics=logics)).passed:
+                likely.add(scenario.file)
+                return scenario.file
         return None
 
     def _candidates(self, bindings: Bindings, hint: str | None) -> Iterator[str]:
