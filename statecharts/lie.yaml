@@ -12,7 +12,9 @@ terms:
   asked: any l in legs (l.route.new) or any x in exits (x.claimed and x.route.new)
 
   thrown:
-    - reverse and point.set_reverse or not reverse and point.set_normal: RTE-2/not_thrown point {point} has not been thrown as the route needs it
+    - is_set or point.unbarred: AUX-2/waits_for_barred point {point} is barred, and lies the other way
+    - is_set: RTE-2/not_thrown point {point} has not been thrown as the route needs it
+  is_set: reverse and point.set_reverse or not reverse and point.set_normal
 
   detected: reverse and point.lies_reverse or not reverse and point.lies_normal
 

@@ -71,6 +71,12 @@ def test_one_mistake_is_one_fault_with_its_line_and_cause(change, said):
     assert (fault.file, fault.line) == ("test.yaml", place_of(text, change[1]))
 
 
+def test_a_derailer_that_guards_no_train_route_is_noted():
+    behind_a_signal = {"derailers.DZ": "{at: Stub, protects: V}"}
+    notes = [note.cause for note in parse_station(YARD, overrides=behind_a_signal).notes]
+    assert any("no train route needs derailer DZ on the rail" in note for note in notes)
+
+
 def test_an_etcs_station_has_no_distant_signal():
     text = edited(YARD, signal("z: {at: West, into: A, kind: distant}"))
     assert parse_station(text).warnings == ()
@@ -103,6 +109,7 @@ def test_a_warning_has_its_line_and_cause(change, said):
         ({"point_indicators": "true", "points.2.drive": "electric"}, "no point is hydraulic"),
         ({"aspects": "full", "signalling": "etcs-l2"}, "aspects has no effect"),
         ({"signals.z": "{at: West, into: A, kind: shunting}"}, "meets low signal z before any"),
+        ({"points.2.speed": "15"}, "no aspect tells a driver of less than 30"),
         ({"tracks.J.section": "I"}, "nothing shows when a move passes it"),
         ({"derailers.DW": "{at: West, protects: A}"}, "line West reaches DW without passing"),
         (

@@ -21,6 +21,7 @@ _UNDOING = (
     ("signal", "held", "hold {} off"),
     ("section", "barred", "bar section {} off"),
     ("point", "barred", "bar point {} off"),
+    ("line", "barred", "bar line {} off"),
     ("crossing", "by_hand", "close {} off"),
 )
 

@@ -10,6 +10,8 @@ from vialibera.railway.layout import Layout, Piece
 from vialibera.railway.spec import LOW, MAIN, StationSpec
 from vialibera.railway.table.rows import Route
 
+_SLOWEST_ASPECT_KMH = 30
+
 
 def advise(
     spec: StationSpec, layout: Layout, routes: Mapping[str, Route], findings: Findings
@@ -18,6 +20,7 @@ def advise(
         findings.warn(("signals",), "TAB-1: the station has no routes", "add signals")
     _signals(spec, layout, routes, findings)
     _lines(spec, layout, findings)
+    _points(spec, routes, findings)
     for section, pieces in layout.sections.items():
         if len(parts := layout.connected_parts(pieces)) > 1:
             cause = f"section {section} is in separate parts: {parts[0][0]} and {parts[1][0]}"
@@ -27,6 +30,24 @@ def advise(
         if name not in used:
             cause = f"LVX-1: level crossing {name} is on no route, so no route closes it"
             findings.warn(("level_crossings", name), cause)
+
+
+def _points(spec: StationSpec, routes: Mapping[str, Route], findings: Findings) -> None:
+    for_trains = [route for route in routes.values() if not route.is_shunting]
+    needed = {need for route in for_trains for need in route.needs.items()}
+    for name in spec.derailers:
+        if for_trains and (name, "normal") not in needed:
+            cause = f"TAB-5: no train route needs derailer {name} on the rail, so only `throw`"
+            reason = "puts it back; a flank search ends at the first signal"
+            findings.note(("derailers", name), f"{cause} {reason}")
+    branches = {m.piece for route in for_trains for m in route.moves if m.position == "reverse"}
+    for name, point in spec.points.items():
+        if name in branches and point.speed < _SLOWEST_ASPECT_KMH:
+            cause = (
+                f"SIG-1: trains take point {name} at {point.speed:g} km/h, and no aspect tells a"
+                f" driver of less than {_SLOWEST_ASPECT_KMH}"
+            )
+            findings.warn(("points", name, "speed"), cause, "sign that speed on the ground")
 
 
 def _place_of(piece: Piece) -> KeyPath:
