@@ -23,7 +23,9 @@ def remember(control: Control) -> Json:
                 "timetabled": run.service is not None,
                 "status": run.status,
                 "manual": run.is_manual,
-                "actual": {s: [a.track, a.arrival_ms, a.departure_ms] for s, a in run.actual.items()},
+                "actual": {
+                    s: [a.track, a.arrival_ms, a.departure_ms] for s, a in run.actual.items()
+                },
             }
             for run in runs
         ],

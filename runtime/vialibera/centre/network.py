@@ -192,7 +192,9 @@ class Network:
                     self._add(_hop(name, start, post, stretch, rear=rear, **ends))
             elif end not in self.facing and spec.kind == "line" and spec.direction != "out":
                 stretch, home = self._approach(end)
-                self.entries[end] = self._add(_hop(name, Post(name, "line", end_name), home, stretch))
+                self.entries[end] = self._add(
+                    _hop(name, Post(name, "line", end_name), home, stretch)
+                )
 
     def _route_hop(self, station: str, route: Route) -> Hop:
         def at(section: str) -> Place:

@@ -10,7 +10,16 @@ Elements = Mapping[str, Mapping[str, Sequence[str]]]
 
 # Words with which an element may put routes out of use.
 _RESTRICTING = frozenset(
-    ("barred", "trailed", "held", "excluded", "out_of_service", "unlinked", "inhibited", "inhibiting")
+    (
+        "barred",
+        "trailed",
+        "held",
+        "excluded",
+        "out_of_service",
+        "unlinked",
+        "inhibited",
+        "inhibiting",
+    )
 )
 
 

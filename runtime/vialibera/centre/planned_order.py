@@ -44,11 +44,15 @@ def goes_first(
             continue
         if max(now_ms, planned_ms + (run.delay_ms(now_ms) or 0)) > ready_ms + PATIENCE_MS:
             continue
-        departures = [h for h in service.journey.hops if h.is_departure and h.station == call.station]
+        departures = [
+            h for h in service.journey.hops if h.is_departure and h.station == call.station
+        ]
         if not all(departure.mask & track for departure in departures):
             continue
         in_the_way = outlook.movers[train.number].held | outlook.obstacles
-        is_here = other and last_set(other)[-1].station == here and not last_set(other)[-1].leaves_by
+        is_here = (
+            other and last_set(other)[-1].station == here and not last_set(other)[-1].leaves_by
+        )
         if is_here or any(not way & in_the_way for way in service.journey.ways[here]):
             return run
     return None

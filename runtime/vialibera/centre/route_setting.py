@@ -63,8 +63,15 @@ class _Wish:
 
 
 class RouteSetting:
-    def __init__(self, network: Network, picture: Picture, runs: Runs, describer: Describer) -> None:
-        self._network, self._picture, self._runs, self._describer = network, picture, runs, describer
+    def __init__(
+        self, network: Network, picture: Picture, runs: Runs, describer: Describer
+    ) -> None:
+        self._network, self._picture, self._runs, self._describer = (
+            network,
+            picture,
+            runs,
+            describer,
+        )
         self._unplanned_journey = cache(partial(to_next_platform, network))
         # Routes that were asked for and do not show yet; and those refused, with the next delay.
         self._asked_ms: dict[Hop, int] = {}
@@ -130,7 +137,9 @@ class RouteSetting:
             onward = self._network.starting.get(hop.end, ())
             known = hop.end.station in self._picture.stations
             given = [
-                h for h in onward if not h.route or self._is_set(h) or (not known and h in train.ahead)
+                h
+                for h in onward
+                if not h.route or self._is_set(h) or (not known and h in train.ahead)
             ]
             if not given or given[0] in ahead:
                 break
@@ -246,7 +255,9 @@ class RouteSetting:
             and not (other in self._wishes and self._wishes[other].has_no_way)
         ]
         expected = [(run, None) for run in self._runs.expected(now_ms, _EXPECTED_WITHIN_MS)]
-        first = goes_first(network, outlook, train, hop, [*others, *expected], wish.since_ms, now_ms)
+        first = goes_first(
+            network, outlook, train, hop, [*others, *expected], wish.since_ms, now_ms
+        )
         if first:
             wish.not_before_ms = now_ms + _RECONSIDER_MS
         return _FOR_TRAIN(other=first.number) if first else None
@@ -261,7 +272,9 @@ class RouteSetting:
         has_arrived = hop.station in train.run.actual or train.head.place == hop.rear
         return has_arrived and now_ms >= due_ms
 
-    def _withdrawal(self, train: Train, manual_stations: Collection[str], now_ms: int) -> Order | None:
+    def _withdrawal(
+        self, train: Train, manual_stations: Collection[str], now_ms: int
+    ) -> Order | None:
         """A train may come in at an open end just as a departure is set against it."""
         hop = train.ahead[-1] if train.ahead else None
         if not (hop and hop.route and hop.leaves_line and train.run.service):

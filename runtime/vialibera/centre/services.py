@@ -64,7 +64,9 @@ def stations_between(network: Network, first: str, last: str) -> list[str] | Non
     return ways.get(last)
 
 
-def passing_calls(network: Network, before: Call, stations: Sequence[str], after: Call) -> list[Call]:
+def passing_calls(
+    network: Network, before: Call, stations: Sequence[str], after: Call
+) -> list[Call]:
     """For the stations that the timetable leaves out, timed by their distance."""
     kms = [network.km[name] for name in (before.station, *stations, after.station)]
     legs = [abs(b - a) for a, b in pairwise(kms)]

@@ -51,7 +51,12 @@ def load_timetable(path: str | Path, network: Network) -> Timetable:
         trains.setdefault(number, []).append(row)
     found = [reader.service(number, rows) for number, rows in trains.items()]
     problems = [
-        Problem(str(path), e.row.line, f"sheet {e.row.sheet}: {e.cause}" if e.row.sheet else e.cause, e.fix)
+        Problem(
+            str(path),
+            e.row.line,
+            f"sheet {e.row.sheet}: {e.cause}" if e.row.sheet else e.cause,
+            e.fix,
+        )
         for e in reader.errors[:_MOST_PROBLEMS]
     ]
     if problems or not trains:
@@ -67,7 +72,9 @@ def _one_of(row: Row, text: str, names: Mapping[str, str], cause: str) -> str:
     """`names` gives the name for each of its spellings."""
     if name := names.get(text) or {k.casefold(): v for k, v in names.items()}.get(text.casefold()):
         return name
-    fix = did_you_mean(text, names) or f"it has {', '.join(dict.fromkeys(names.values())) or 'none'}"
+    fix = (
+        did_you_mean(text, names) or f"it has {', '.join(dict.fromkeys(names.values())) or 'none'}"
+    )
     raise _RowError(row, f"{cause} {text[:40]}", fix)
 
 
@@ -124,7 +131,9 @@ class _Reader:
             if calls:
                 way = services.stations_between(self._network, calls[-1].station, call.station)
                 if way is None:
-                    raise _RowError(row, f"no track leads from {calls[-1].station} to {call.station}")
+                    raise _RowError(
+                        row, f"no track leads from {calls[-1].station} to {call.station}"
+                    )
                 if again := [c.station for c in calls if c.station in (*way, call.station)]:
                     fix = "put its rows in running order, and give each run its own number"
                     raise _RowError(row, f"train {number} comes to {again[-1]} a second time", fix)
@@ -151,7 +160,10 @@ class _Reader:
     ) -> tuple[TrackEnd | str, TrackEnd | str, Journey]:
         """Open ends are tried before platforms, since most trains run through."""
         stations = tuple(call.station for call in calls)
-        starts, finishes = self._choices(rows, "from", calls[0]), self._choices(rows, "to", calls[-1])
+        starts, finishes = (
+            self._choices(rows, "from", calls[0]),
+            self._choices(rows, "to", calls[-1]),
+        )
         pairs = [(start, finish) for start in starts for finish in finishes]
         for start, finish in sorted(pairs, key=lambda pair: sum(isinstance(e, str) for e in pair)):
             if (journey := self._journey(stations, start, finish)).hops:
@@ -173,7 +185,9 @@ def _after(row: Row, time_s: int, earliest_s: int) -> int:
     while time_s < earliest_s - DAY_S // 2:
         time_s += DAY_S
     if time_s < earliest_s:
-        cause = f"{format_time(time_s)} is earlier than the time before it, {format_time(earliest_s)}"
+        cause = (
+            f"{format_time(time_s)} is earlier than the time before it, {format_time(earliest_s)}"
+        )
         raise _RowError(row, cause, "put each train's rows in running order")
     return time_s
 

@@ -49,7 +49,9 @@ class Tracing:
             self._trace(self._waiting[0])
         for train, clues in self._hidden.items():
             rivals = (other for other in self._hidden.values() if other is not clues)
-            if len(clues.emerged) == 1 and not any(c.emerged.keys() & clues.emerged for c in rivals):
+            if len(clues.emerged) == 1 and not any(
+                c.emerged.keys() & clues.emerged for c in rivals
+            ):
                 (self.placed[train],) = clues.emerged.values()
 
     def _trace(self, train: Train) -> None:
@@ -108,7 +110,9 @@ class Tracing:
                         queue.append((step, farther_m, place in picture.unknown))
         return clues
 
-    def _note(self, clues: _Clues, train: Train, step: Step, is_hidden: bool, *, is_near: bool) -> None:
+    def _note(
+        self, clues: _Clues, train: Train, step: Step, is_hidden: bool, *, is_near: bool
+    ) -> None:
         if not self._is_free_for(train, step.place, is_near=is_near):
             return
         if holder := self._holder(step.place):

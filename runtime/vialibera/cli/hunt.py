@@ -18,8 +18,9 @@ from vialibera.cli._overrides import Overrides, parse_overrides
 from vialibera.files import BadInput, Problem
 from vialibera.hunt import Budget, Finding, Report, hunt
 from vialibera.hunt.campaign import MOST_JOBS
+from vialibera.hunt.line.files import line_files, own_overrides
 from vialibera.hunt.steering import never_taken
-from vialibera.railway import load_station
+from vialibera.railway import Line, Station, load_station_or_line
 
 _USUAL_SECONDS = 60
 _PROGRESS_EVERY_S = 5
@@ -27,7 +28,7 @@ _PROGRESS_EVERY_S = 5
 
 def command(
     station_file: Annotated[
-        Path | None, typer.Argument(metavar="[STATION]", help="Without it, random layouts.")
+        Path | None, typer.Argument(metavar="[STATION|LINE]", help="Without it, random layouts.")
     ] = None,
     seconds: Annotated[
         float | None,
@@ -44,6 +45,9 @@ def command(
         int | None,
         typer.Option(metavar="N", min=1, max=MOST_JOBS, help="Processes; else one for each core."),
     ] = None,
+    lines: Annotated[
+        bool, typer.Option("--lines", help="Random lines of two or three stations.")
+    ] = False,
     charts_folder: ChartsFolder = None,
     settings: Overrides = None,
     folder: Annotated[
@@ -54,10 +58,16 @@ def command(
     """Search for an accident or a stuck state, with trains, faults and commands."""
     if settings and station_file is None:
         raise BadInput(Problem("--with", None, "has no station to change", "name a station file"))
+    if lines and station_file:
+        raise BadInput(Problem("--lines", None, "makes its own lines", "leave it out, or the file"))
     if folder.exists() and not folder.is_dir():
         raise BadInput(Problem(str(folder), None, "is not a folder", "give -o a folder"))
-    station = load_station(station_file, parse_overrides(settings)) if station_file else None
-    if station and not station.routes:
+    overrides = parse_overrides(settings)
+    station = load_station_or_line(station_file, overrides) if station_file else None
+    if isinstance(station, Line) and not station.tracks:
+        fix = "join two stations under `tracks`, or hunt each station's own file"
+        raise BadInput(Problem(station.file, None, "has no track to hunt on", fix))
+    if isinstance(station, Station) and not station.routes:
         raise BadInput(Problem(station.file, None, "has no routes to hunt on", "add signals"))
     charts = read_charts(charts_folder)
     if seconds is None:
@@ -65,7 +75,7 @@ def command(
     budget = Budget(seconds, movements or math.inf, findings)
     jobs = jobs or min(os.cpu_count() or 1, MOST_JOBS)
     log = _Log(folder, seed, charts_folder, is_random=station is None)
-    report = hunt(station, budget, seed, charts_folder, jobs, log.update)
+    report = hunt(station, budget, seed, charts_folder, jobs, log.update, lines=lines)
 
     untaken, transitions = never_taken(charts, report.taken)
     if as_json:
@@ -115,20 +125,26 @@ class _Log:
             print(self.summary(report), file=sys.stderr, flush=True)
 
     def _write(self, finding: Finding) -> Path:
-        """With a copy of its station, under a name that replaces nothing."""
+        """With a copy of its station or line, under a name that replaces nothing."""
         station, number = finding.station, 1
         stem = f"{finding.claim}-{Path(station.file).stem}".lower().replace("#", "")
-        while any((self._folder / f"{stem}-{number}{end}").exists() for end in (".scn", ".yaml")):
+        while any((self._folder / f"{stem}-{number}{e}").exists() for e in ("", ".scn", ".yaml")):
             number += 1
         path = self._folder / f"{stem}-{number}.scn"
         lines = [f"# {finding.claim}: {finding.text}", f"# Found by hunt with seed {self._seed}."]
-        lines.append(f"station {path.stem}.yaml")
-        lines += (f"with {key} {value}" for key, value in station.overrides.items())
+        if isinstance(station, Line):
+            text, stations = line_files(station, f"{path.stem}/")
+            noun, overrides = "line", own_overrides(station)
+        else:
+            text, stations, noun, overrides = station.text, {}, "station", station.overrides
+        lines.append(f"{noun} {path.stem}.yaml")
+        lines += (f"with {key} {value}" for key, value in overrides.items())
         if self._charts_folder:
             lines.append(f"charts {self._charts_folder.resolve()}")
         texts = {
             path: "\n".join([*lines, *finding.steps, ""]),
-            path.with_suffix(".yaml"): station.text,
+            path.with_suffix(".yaml"): text,
+            **{self._folder / file: each for file, each in stations.items()},
         }
         write_files({file: text.encode() for file, text in texts.items()}, force=False)
         return path

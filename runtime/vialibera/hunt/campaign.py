@@ -17,11 +17,16 @@ from random import Random
 from vialibera.engine import Charts
 from vialibera.hunt.attack import attack
 from vialibera.hunt.layouts import random_station_text
+from vialibera.hunt.line.attack import attack_line
+from vialibera.hunt.line.files import line_files, own_overrides, random_line
+from vialibera.hunt.line.liveness import choose_departures
+from vialibera.hunt.line.play import LineGround, LinePlay, as_scenario
 from vialibera.hunt.liveness import choose_probe
 from vialibera.hunt.play import Ground, Over, Play
 from vialibera.hunt.shrinking import Case, finish, replay, shrink
 from vialibera.hunt.steering import Edge, Steering
-from vialibera.railway import Logic, Station, load_charts, parse_station
+from vialibera.railway import Line, Logic, Station, load_charts, parse_station
+from vialibera.railway.line_file import parse_line
 
 MOST_JOBS = 8
 _MOVEMENTS_A_ROUND = 40
@@ -37,9 +42,9 @@ _FINDINGS_OF_A_SORT = 1
 class Finding:
     claim: str
     text: str
-    # Scenario steps that fail on `station`.
+    # Scenario steps that fail on `station`, which may be a line.
     steps: tuple[str, ...]
-    station: Station
+    station: Station | Line
 
 
 @dataclass
@@ -69,6 +74,8 @@ class _Source:
     file: str
     overrides: tuple[tuple[str, str], ...]
     charts_folder: Path | None
+    # Where it is a line: the files that it names, with their texts.
+    stations: tuple[tuple[str, str], ...] = ()
 
 
 def find_accident(
@@ -88,14 +95,16 @@ def find_accident(
 
 
 def hunt(
-    station: Station | None,
+    station: Station | Line | None,
     budget: Budget,
     seed: int = 0,
     charts_folder: Path | None = None,
     jobs: int = 1,
     on_progress: Callable[[Report], None] = lambda _: None,
+    *,
+    lines: bool = False,
 ) -> Report:
-    """On `station`, or with None on a new random layout in each round."""
+    """On `station`, or with None on a new random layout in each round; of `lines`, if asked."""
     report, ends_at = Report(), time.time() + budget.seconds
     sorts: Counter[tuple[str, str]] = Counter()
     # A round is steered by those at least MOST_JOBS before it, which are over for any `jobs`.
@@ -109,7 +118,9 @@ def hunt(
         while not _is_spent(budget, report, ends_at):
             while known:
                 number = next(numbers)
-                source = _source(station, seed * 1_000_000 + number, charts_folder)
+                layout_seed = seed * 1_000_000 + number
+                ground = station or (random_line(layout_seed) if lines else None)
+                source = _source(ground, layout_seed, charts_folder)
                 task = partial(_round, source, seed, number, known.popleft(), ends_at)
                 pending.append((source, pool.submit(task).result if pool else task))
             source, outcome = pending.popleft()
@@ -137,12 +148,20 @@ def _is_spent(budget: Budget, report: Report, ends_at: float) -> bool:
     return is_played or len(report.findings) >= budget.findings or time.time() >= ends_at
 
 
-def _finding(ground: Ground, case: Case) -> Finding:
+def _finding(ground: Ground | LineGround, case: Case) -> Finding:
     case = shrink(ground, case)
+    if isinstance(ground, LineGround):
+        return Finding(case.breach.claim, case.breach.text, as_scenario(case.lines), ground.line)
     return Finding(case.breach.claim, case.breach.text, case.lines, ground.station)
 
 
-def _source(station: Station | None, layout_seed: int, charts_folder: Path | None) -> _Source:
+def _source(
+    station: Station | Line | None, layout_seed: int, charts_folder: Path | None
+) -> _Source:
+    if isinstance(station, Line):
+        text, texts = line_files(station)
+        overrides = (*own_overrides(station).items(),)
+        return _Source(text, station.file, overrides, charts_folder, (*texts.items(),))
     if station:
         return _Source(station.text, station.file, (*station.overrides.items(),), charts_folder)
     text = random_station_text(layout_seed, awkward=True)
@@ -153,8 +172,11 @@ _charts: Callable[[Path | None], Charts] = lru_cache(maxsize=1)(load_charts)
 
 
 @lru_cache(maxsize=1)
-def _ground(source: _Source) -> Ground:
+def _ground(source: _Source) -> Ground | LineGround:
     overrides: Mapping[str, str] = dict(source.overrides)
+    if source.stations:
+        line = parse_line(source.text, source.file, overrides, dict(source.stations))
+        return LineGround(line, _charts(source.charts_folder))
     station = parse_station(source.text, source.file, overrides)
     return Ground(Logic(station, _charts(source.charts_folder)))
 
@@ -168,7 +190,7 @@ def _round(
 
 
 def _plays(
-    ground: Ground,
+    ground: Ground | LineGround,
     seed: str,
     report: Report,
     ends_at: float,
@@ -179,17 +201,24 @@ def _plays(
 ) -> Iterator[Case]:
     """One round, counted in `report`. A `draft` is on channel B alone; `probes` check liveness."""
     dice, enough = Random(seed), report.movements + _MOVEMENTS_A_ROUND
-    steering = Steering(ground.logic.charts, report.taken, dice)
+    steering = Steering(ground.charts, report.taken, dice)
     report.taken = steering.taken
-    for _ in range(_MOST_PLAYS_A_ROUND if ground.station.routes else 0):
+    for _ in range(_MOST_PLAYS_A_ROUND if ground.has_routes else 0):
         if report.movements >= enough or time.time() >= ends_at:
             return
-        play = Play(ground, steering, draft=draft)
-        with suppress(Over):
-            attack(play, dice, steering, focus)
-        case = finish(play, choose_probe(ground, dice) if probes else ())
+        play: Play | LinePlay
+        if isinstance(ground, LineGround):
+            play, probe = LinePlay(ground, steering, draft=draft), choose_departures(ground, dice)
+            with suppress(Over):
+                attack_line(play, dice, steering, probe[0])
+        else:
+            play = Play(ground, steering, draft=draft)
+            with suppress(Over):
+                attack(play, dice, steering, focus)
+            probe = choose_probe(ground, dice) if probes else ()
+        case = finish(play, probe)
         report.plays += 1
-        report.movements += play.referee.count
+        report.movements += play.movements
         report.simulated_ms += play.rig.now_ms
         if case:
             yield case

@@ -22,6 +22,8 @@ class Chooser:
     def __init__(self, play: Play, dice: Random) -> None:
         self.play = play
         self.dice = dice
+        # Keeps the names of one station's trains from those of another's.
+        self.tag = ""
         self._numbers = itertools.count(1)
 
     def pick(self, things: Iterable[T]) -> T | None:
@@ -36,7 +38,7 @@ class Chooser:
         return list(known.names) if isinstance(known, Names) else []
 
     def new_name(self, prefix: str) -> str:
-        return f"{prefix}{next(self._numbers)}"
+        return f"{prefix}{next(self._numbers)}{self.tag}"
 
     def consist(self) -> str:
         top_kmh = int(top_speed_mps(self.play.station.spec) * 3.6)

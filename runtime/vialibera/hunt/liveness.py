@@ -48,11 +48,11 @@ def check_liveness(play: Play, probe: Sequence[str]) -> None:
     play.is_refereed = False
     for name in list(play.plant.trains):
         play.field(f"train {name} remove")
-    _restore(play)
+    restore(play)
     first, *second = (play.ground.settable[name] for name in probe)
-    _clear(play, probe[0], "LIV-1")
+    clear_signals(play, probe[0], "LIV-1")
     if second and not any(_moves_exit_zone(*pair) for pair in product(first, second[0])):
-        _clear(play, probe[1], "LIV-2")
+        clear_signals(play, probe[1], "LIV-2")
         for route in first:
             _expect(play, "LIV-2", "signal", route.origin, "proceed", 0)
 
@@ -100,7 +100,7 @@ def _unrest(play: Play) -> list[tuple[str, str, str]]:
     ]
 
 
-def _restore(play: Play) -> None:
+def restore(play: Play) -> None:
     for repair in list(repairs.in_the_field(play)):
         repair()
     for attempt in range(_ROUNDS_OF_COMMANDS):
@@ -129,7 +129,7 @@ def _moves_exit_zone(first: Route, onward: Route) -> bool:
     )
 
 
-def _clear(play: Play, name: str, claim: str) -> None:
+def clear_signals(play: Play, name: str, claim: str) -> None:
     signals = [
         s for route in play.ground.settable[name] for s in (route.origin, *route.low_signals)
     ]
@@ -149,7 +149,8 @@ def _clear(play: Play, name: str, claim: str) -> None:
 def _expect(play: Play, claim: str, kind: str, name: str, word: str, within_ms: int) -> None:
     start = len(play.lines)
     if not play.wait(within_ms, lambda: word in play.words(kind, name)):
-        play.lines[start:] = [f"wait {format_duration(within_ms)} until {kind} {name} {word}"]
+        del play.lines[start:]
+        play.record(f"wait {format_duration(within_ms)} until {kind} {name} {word}")
         text = f"{kind} {name} stays {' '.join(play.words(kind, name))}, and is never {word}"
         play.breach = Breach(claim, text, f"{kind} not {word}")
         raise Over

@@ -100,6 +100,9 @@ class Movements:
                 self.standing_since_ms.pop(name, None)
             else:
                 self.standing_since_ms.setdefault(name, now_ms)
+            if train.track is not self._plant.track:
+                # Only its tail is still here.
+                continue
             authority, movement = train.driver.authority, self.current.get(name)
             if authority.signal is None:
                 self.current.pop(name, None)
@@ -121,13 +124,14 @@ class Movements:
         layout, way = self._station.layout, list[Move]()
         for gate in train.track.gates(layout.beyond(signal.into or "", signal.at), signal.at):
             ends_way = gate.signal or (not signal.is_main and (gate.low or gate.limit))
-            if gate.move is None or (way and ends_way):
+            if gate.move is None or gate.leaves or (way and ends_way):
                 break
             way.append(gate.move)
-        is_departure = gate.piece is None and self._station.spec.ends[gate.joint].kind == "line"
+        end = gate.leaves or (None if gate.piece else gate.joint)
+        is_departure = end is not None and self._station.spec.ends[end].kind == "line"
         if not signal.is_main:
             is_departure = any((move.piece, move.leave) in self._open_track for move in way)
-        destination = gate.signal.name if gate.signal else gate.joint
+        destination = end or (gate.signal.name if gate.signal else gate.joint)
         authority = train.driver.authority
         return Movement(self._station, train, authority, origin, way, destination, is_departure)
 

@@ -13,10 +13,10 @@ from vialibera.hunt.rigs import DraftRig, WatchedRig
 from vialibera.hunt.steering import Steering
 from vialibera.railway import Logic, Route
 from vialibera.railway.table.chains import derive_chains
-from vialibera.scenario.rig import SCAN_MS, STEP_MS
+from vialibera.scenario.rig import SCAN_MS, STEP_MS, Rig
 from vialibera.scenario.slots import scenario_slots
 from vialibera.scenario.steps import STEPS
-from vialibera.sim.plant import Impossible
+from vialibera.sim.plant import Impossible, Incident
 
 _CLAIMS = {
     "collision": "HAZ-1",
@@ -25,6 +25,8 @@ _CLAIMS = {
     "point-moved": "HAZ-2",
     "open-crossing": "HAZ-3",
     "people": "HAZ-4",
+    "opposed": "HAZ-5",
+    "same-section": "HAZ-6",
 }
 
 
@@ -49,7 +51,9 @@ class Ground:
 
     def __init__(self, logic: Logic) -> None:
         self.logic = logic
+        self.charts = logic.charts
         self.station = logic.station
+        self.has_routes = bool(self.station.routes)
         self.slots = scenario_slots(logic.station, logic)
         self.parse = cache(lambda line: STEPS.parse(line, self.slots))
         self.routes_from: dict[str, list[Route]] = {name: [] for name in self.station.spec.signals}
@@ -79,12 +83,18 @@ class Play:
     def __init__(
         self, ground: Ground, steering: Steering | None = None, *, draft: bool = False
     ) -> None:
+        rig = (DraftRig if draft else WatchedRig)(ground.station, ground.logic)
+        rig.after_scan = self.after_scan
+        self._set_up(ground, steering, rig, Referee(rig, ground.settable))
+
+    def _set_up(
+        self, ground: Ground, steering: Steering | None, rig: Rig, referee: Referee
+    ) -> None:
         self.ground = ground
         self.station = ground.station
-        self.rig = (DraftRig if draft else WatchedRig)(ground.station, ground.logic)
-        self.rig.after_scan = self._after_scan
-        self.plant = self.rig.plant
-        self.referee = Referee(self.rig, ground.settable)
+        self.rig = rig
+        self.plant = rig.plant
+        self.referee = referee
         self.lines: list[str] = []
         # Where in `lines` a step was refused.
         self.refused: set[int] = set()
@@ -94,6 +104,10 @@ class Play:
         # Off once the trains are gone, when nothing is left to keep to.
         self.is_refereed = True
         self._steering = steering
+
+    @property
+    def movements(self) -> int:
+        return self.referee.count
 
     def words(self, kind: str, name: str) -> list[str]:
         return self.rig.interlocking.words(kind, name)
@@ -120,11 +134,14 @@ class Play:
             return self.wait(parse_duration_ms(words[1]))
         if self.is_refereed and not self.referee.admits(words):
             return False
-        self.lines.append(line)
+        self.record(line)
         if not (done := self._take(line, words)):
             self.refused.add(len(self.lines) - 1)
         self._end_if_over()
         return done
+
+    def record(self, line: str) -> None:
+        self.lines.append(line)
 
     def _take(self, line: str, words: list[str]) -> bool:
         """As the scenario would, but the referee learns of it before the half second passes."""
@@ -178,7 +195,7 @@ class Play:
         if self._is_over():
             raise Over
 
-    def _after_scan(self, record: StepRecord | None) -> None:
+    def after_scan(self, record: StepRecord | None) -> None:
         if record and self._steering:
             self._steering.follow(self.rig.interlocking)
         if record and record.states:
@@ -189,9 +206,11 @@ class Play:
         if record and record.halted:
             self.breach = Breach("SAF-2", f"the logic halted: {record.halted}", "halt")
         elif self.plant.incidents and not self.referee.left_the_world:
-            incident = self.plant.incidents[0]
-            if self.referee.excuses(incident):
-                self.referee.left_the_world = True
-            else:
-                sort = f"{incident.kind} at {incident.place}"
-                self.breach = Breach(_CLAIMS[incident.kind], str(incident.text), sort)
+            self._judge(self.plant.incidents[0])
+
+    def _judge(self, incident: Incident) -> None:
+        if self.referee.excuses(incident):
+            self.referee.left_the_world = True
+        else:
+            sort = f"{incident.kind} at {incident.place}"
+            self.breach = Breach(_CLAIMS[incident.kind], str(incident.text), sort)

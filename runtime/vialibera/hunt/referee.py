@@ -469,4 +469,5 @@ def _draws_up(train: Train, words: list[str]) -> bool:
 
 
 def _is_unsignalled(train: Train) -> bool:
-    return train.driver.authority.kind == "approach"
+    authority = train.driver.authority
+    return authority.kind in ("approach", "proceed") and authority.signal is None

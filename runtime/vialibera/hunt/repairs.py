@@ -14,6 +14,7 @@ _UNDOING = (
     ("station", "md", "md off"),
     ("key", "work", "work {} off"),
     ("zone", "excluded", "include {}"),
+    ("line", "barred", "bar line {} off"),
     ("line", "inhibited", "inhibit {} off"),
     ("line", "inhibiting", "inhibit {} off"),
     ("station", "unconfirmed", "confirm setup M1"),
@@ -29,7 +30,7 @@ _UNDOING = (
 def in_the_field(play: Play) -> Iterator[Repair]:
     for wires in play.referee.stale:
         yield partial(play.step, f"field fresh {wires}")
-    for kind, name in play.plant.faults:
+    for kind, name in play.plant.all_faults():
         yield partial(play.field, f"repair {kind} {name}")
     for site in play.plant.staff.sites:
         yield partial(play.field, f"staff leave {site}")

@@ -33,7 +33,7 @@ class _ChannelBAlone(Channels):
         pass
 
 
-class _Unconfirmed(Interlocking):
+class Unconfirmed(Interlocking):
     _channels_type = _ChannelBAlone
 
     @property
@@ -44,4 +44,4 @@ class _Unconfirmed(Interlocking):
 class DraftRig(WatchedRig):
     """Several times faster for having no channel A. It only ever suggests what to try for real."""
 
-    _interlocking_type = _Unconfirmed
+    _interlocking_type = Unconfirmed

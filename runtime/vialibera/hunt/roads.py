@@ -22,7 +22,7 @@ def road_of(train: Train, overrun_m: float = 0) -> list[Piece]:
         signal = train.driver.signal_at(gate)
         if (signal and not will_pass(train, signal)) or (gate.limit and train.driver.is_shunting):
             end_m = min(end_m, max(stopping_m, distance_m + overrun_m))
-        if gate.piece is None or distance_m >= end_m or len(road) > _MOST_PIECES:
+        if gate.piece is None or gate.leaves or distance_m >= end_m or len(road) > _MOST_PIECES:
             break
         road.append(gate.piece)
     return road
@@ -37,7 +37,7 @@ def stop_ahead(train: Train) -> Gate | None:
 def stop_behind(train: Train) -> Gate | None:
     """The same, if it were to change ends."""
     tail = train.spans[0]
-    if tail.piece is None:
+    if tail.piece is None or tail.track is not train.track:
         return None
     return _stop_in(tail.piece, train.track.gates(tail.piece, tail.enter))
 

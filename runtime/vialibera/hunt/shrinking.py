@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from vialibera.files.durations import format_duration, parse_duration_ms
+from vialibera.hunt.line.liveness import check_block
+from vialibera.hunt.line.play import LineGround, LinePlay
 from vialibera.hunt.liveness import check_liveness
 from vialibera.hunt.play import Breach, Ground, Over, Play
 from vialibera.scenario.rig import STEP_MS
@@ -26,12 +28,15 @@ class Case:
     refused: frozenset[int]
 
 
-def finish(play: Play, probe: tuple[str, ...]) -> Case | None:
+def finish(play: Play | LinePlay, probe: tuple[str, ...]) -> Case | None:
     """Check liveness if there is a `probe`, and give what the play has found."""
     steps = tuple(play.lines)
     if probe and not play.breach and not play.plant.incidents:
         with suppress(Over):
-            check_liveness(play, probe)
+            if isinstance(play, LinePlay):
+                check_block(play, probe)
+            else:
+                check_liveness(play, probe)
     if play.breach is None:
         return None
     if not play.breach.claim.startswith("LIV"):
@@ -40,16 +45,24 @@ def finish(play: Play, probe: tuple[str, ...]) -> Case | None:
 
 
 def replay(
-    ground: Ground, steps: Sequence[str], probe: tuple[str, ...] = (), *, draft: bool = False
+    ground: Ground | LineGround,
+    steps: Sequence[str],
+    probe: tuple[str, ...] = (),
+    *,
+    draft: bool = False,
 ) -> Case | None:
-    play = Play(ground, draft=draft)
+    play = (
+        LinePlay(ground, draft=draft)
+        if isinstance(ground, LineGround)
+        else Play(ground, draft=draft)
+    )
     with suppress(Over):
         for line in steps:
             play.step(line)
     return finish(play, probe)
 
 
-def shrink(ground: Ground, case: Case) -> Case:
+def shrink(ground: Ground | LineGround, case: Case) -> Case:
     # Only both channels can disagree.
     shrinker = _Shrinker(ground, case, draft=case.breach.claim != "SAF-2")
     shrinker.run()
@@ -61,7 +74,7 @@ def shrink(ground: Ground, case: Case) -> Case:
 
 
 class _Shrinker:
-    def __init__(self, ground: Ground, case: Case, *, draft: bool) -> None:
+    def __init__(self, ground: Ground | LineGround, case: Case, *, draft: bool) -> None:
         # Each smaller than the one before.
         self.cases = [case]
         self._ground = ground
@@ -155,7 +168,7 @@ def _simpler(line: str) -> Iterator[str]:
     if words[0] == "wait":
         seconds = parse_duration_ms(words[1]) // 1000
         yield from (f"wait {rounded}s" for rounded in (min(seconds, 5), seconds + 1, seconds))
-    elif words[2:3] == ["dip"] and len(words) > 6:
-        yield from (" ".join(words[:at] + words[at + 3 :]) for at in range(3, len(words), 3))
+    elif words[2:3] == ["dip"] and len(words) > 8:
+        yield from (" ".join(words[:at] + words[at + 3 :]) for at in range(3, len(words) - 2, 3))
     else:
         yield from (line.replace(flag, "") for flag in (" heavy", " eager") if flag in line)

@@ -45,7 +45,7 @@ class Traffic(Chooser):
 
     def serve(self) -> None:
         play = self.play
-        for train in list(play.plant.trains.values()):
+        for train in [t for t in play.plant.trains.values() if t.track is play.plant.track]:
             if train.spans and not train.is_moving:
                 self._move_on(train)
             if train.spans and not train.driver.stopped_by:
@@ -65,13 +65,14 @@ class Traffic(Chooser):
             if is_due and not movement.train.driver.stopped_by:
                 play.field(f"train {name} stop")
 
-    def send_on_sight(self, route: Route) -> None:
+    def send_on_sight(self, route: Route, verb: str = "") -> None:
         """Past the signal at stop, by a light or a written order."""
         play = self.play
         for train in play.referee.in_the_way(route):
             if not train.driver.stopped_by:
                 play.field(f"train {train.name} stop")
-        verb = "pass" if route.is_shunting else self.dice.choice(("steady", "flashing", "pass"))
+        if not verb:
+            verb = "pass" if route.is_shunting else self.dice.choice(("steady", "flashing", "pass"))
         if verb == "flashing":
             play.command(f"order {route.name} M40")
         if play.command(f"{verb} {route.name}{' M40' * (verb == 'pass')}") and verb != "steady":

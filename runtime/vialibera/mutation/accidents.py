@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from itertools import count, cycle, islice
+from itertools import cycle, islice
 from random import Random
 
 from vialibera.engine import StepRecord
@@ -67,19 +67,20 @@ class Hunter:
         return Verdict(name, "accident", None)
 
 
+class _BoundedPlay(Play):
+    _scans = 0
+
+    def after_scan(self, record: StepRecord | None) -> None:
+        super().after_scan(record)
+        self._scans += 1
+        if self._scans > _MOST_SCANS:
+            raise Over
+
+
 def _draft(
     ground: Ground, act: Callable[[Play], None], steering: Steering | None = None
 ) -> Case | None:
-    play = Play(ground, steering, draft=True)
-    watch, scans = play.rig.after_scan, count()
-
-    def bounded(record: StepRecord | None) -> None:
-        if watch:
-            watch(record)
-        if next(scans) > _MOST_SCANS:
-            raise Over
-
-    play.rig.after_scan = bounded
+    play = _BoundedPlay(ground, steering, draft=True)
     with suppress(Over):
         act(play)
     return finish(play, ())

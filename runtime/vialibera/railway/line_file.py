@@ -102,13 +102,19 @@ def load_station_or_line(
     return (parse_line if is_line else parse_station)(text, str(path), overrides)
 
 
-def parse_line(text: str, file: str, overrides: Mapping[str, str] | None = None) -> Line:
+def parse_line(
+    text: str,
+    file: str,
+    overrides: Mapping[str, str] | None = None,
+    texts: Mapping[str, str] | None = None,
+) -> Line:
+    """`texts` stand in for station files, by the names that the line file gives them."""
     document = parse_yaml(text, file)
     if isinstance(document.data, dict) and "ends" in document.data:
         raise BadInput(Problem(file, None, "is a station file, where a line file is needed"))
     spec = document.validate(LineSpec)
     problems = list(_name_faults(spec, document))
-    alone = _read_stations(spec, document, overrides or {}, problems)
+    alone = _read_stations(spec, document, overrides or {}, texts or {}, problems)
     tracks = _read_tracks(spec, document, alone, problems)
     if problems:
         raise BadInput(dict.fromkeys(problems))
@@ -133,12 +139,17 @@ def _name_faults(spec: LineSpec, document: Document) -> Iterator[Problem]:
 
 
 def _read_stations(
-    spec: LineSpec, document: Document, overrides: Mapping[str, str], problems: list[Problem]
+    spec: LineSpec,
+    document: Document,
+    overrides: Mapping[str, str],
+    texts: Mapping[str, str],
+    problems: list[Problem],
 ) -> dict[str, Station]:
     stations = {}
     for name, given in spec.stations.items():
         path = Path(document.file).parent / given.replace("\\", "/")
-        if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on an overlong name
+        # Path.is_file raises on an overlong name.
+        if given not in texts and not os.path.isfile(path):  # noqa: PTH113
             shipped = {found.stem: found for found in STATIONS.glob("*.yaml")}
             if given not in shipped:
                 fix = "give its path from the line file's folder, or the name of a shipped station"
@@ -146,7 +157,8 @@ def _read_stations(
                 continue
             path = shipped[given]
         try:
-            stations[name] = parse_station(read_text(path), os.path.normpath(path), overrides)
+            text = texts[given] if given in texts else read_text(path)
+            stations[name] = parse_station(text, os.path.normpath(path), overrides)
         except BadInput as error:
             problems += error.problems
     return stations

@@ -99,6 +99,7 @@ def _blades(rig: Rig, point: str, lie: str) -> Finding:
     return Finding(found == lie, found, ("point", point))
 
 
+@_condition("incident opposed|same-section")
 @_condition("incident collision|derailment|overspeed|point-moved|open-crossing|people")
 def _incident(rig: Rig, kind: str) -> Finding:
     incidents = rig.plant.incidents

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from vialibera.railway import Line
+from vialibera.sim.plant.block_watch import BlockWatch
 from vialibera.sim.plant.fleet import Fleet
 from vialibera.sim.plant.open_line import OpenLine
 from vialibera.sim.plant.plant import Plant
@@ -34,6 +35,7 @@ class LinePlant:
             fleet.run_on(self.tracks[name])
             for end in (track.keeper, track.other):
                 self.stations[end.station].join(end.end, self.tracks[name], str(end))
+            BlockWatch(self.tracks[name])
 
     @property
     def now_ms(self) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from vialibera.railway import Layout, Line, Station, StationSpec
+from vialibera.railway import Layout, Line, Piece, Station, StationSpec
 from vialibera.railway.kinds.block import BLOCK_SECTION, block_signals, section_names
 from vialibera.sim.plant.circuits import Circuits
 from vialibera.sim.plant.lineside import BlockSignal, Signal
@@ -21,6 +21,7 @@ class OpenLine(Track[Train]):
 
     def __init__(self, line: Line, name: str, keeper: World) -> None:
         self._keeper = keeper
+        self.on_entry: Callable[[Train], None] = lambda _: None
         self._counts_axles = line.tracks[name].block == "axle-counter"
         super().__init__(World(_as_station(line, name), keeper.timing, keeper.timeline, name))
 
@@ -31,6 +32,16 @@ class OpenLine(Track[Train]):
         if self._counts_axles:
             return _AxleCounter(self.world, self._keeper, lambda piece: self.trains_on[piece])
         return _BlockCircuits(self.world, self._keeper, self._has_train)
+
+    def enter(self, train: Train, piece: Piece) -> None:
+        super().enter(train, piece)
+        if train.speed_mps:
+            self.on_entry(train)
+
+    def way_out(self, train: Train) -> str | None:
+        """The end that a train is heading for, if its head is on this track."""
+        ends = (gate.leaves for _, gate in train.gates())
+        return next(filter(None, ends), None) if train.track is self else None
 
     def set_failed_at(self, end: str, failed: bool) -> None:
         """An axle counter miscounts. Of automatic block, the section next to that end fails."""

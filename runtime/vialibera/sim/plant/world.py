@@ -13,7 +13,14 @@ from vialibera.railway.kinds.block import BLOCK
 from vialibera.railway.station import Station
 
 IncidentKind = Literal[
-    "collision", "derailment", "overspeed", "point-moved", "open-crossing", "people"
+    "collision",
+    "derailment",
+    "overspeed",
+    "point-moved",
+    "open-crossing",
+    "people",
+    "opposed",
+    "same-section",
 ]
 
 _INCIDENTS_KEPT = 100
