@@ -177,8 +177,8 @@ rules:
     basis: practice
     note: >-
       `cancel` after `pass` is always timed. If a train may have entered unseen, as over a failed or
-      stale first section, the route stays `releasing` beyond that time, until its track is clear or
-      it is released.
+      stale first section, the route stays `releasing` beyond that time, until its path is clear or
+      it is released. If only its exit zone is occupied, that is held as after an arrival.
     code: [railway/table/approaches.py, railway/checks/assumptions.py]
   RTE-9:
     title: Artificial release
@@ -215,8 +215,9 @@ rules:
     title: Turning back short of the end
     says: >-
       A train may stop before it is wholly in the last section of its route, and leave the way it
-      came on a route from a signal along the path. Once it has entered that route, and all that the
-      first one holds is clear, the first is freed with no `release`.
+      came on a route from a signal along the path. Once it has entered that route, and the path that the
+      first one holds is clear, the first is freed with no `release`. An exit zone that is occupied
+      then is held as after an arrival.
     basis: practice
   RTE-13:
     title: Chains of routes

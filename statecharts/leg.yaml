@@ -23,7 +23,7 @@ machines:
     transitions:
       - {from: free, to: reserved, rule: RTE-1, when: route.new}
       - {from: entered, to: lingering, rule: RTE-5, when: route.arrived and may_be_flicker}
-      - {from: entered, to: under_train, rule: RTE-5, when: route.arrived and holds_points}
+      - {from: entered, to: under_train, rule: RTE-5, when: route.arrived and is_last and holds_points}
       - {from: standing, to: free, rule: RTE-9, when: route.run_out}
       - {from: under_train, to: free, rule: RTE-5, when: section.clear}
       - {from: lingering, to: free, rule: RTE-5, when: section.clear and any r in route.onward (r.occupied)}

@@ -31,9 +31,11 @@ machines:
       - {from: confirming, to: approach_locked, rule: RTE-8, when: not no_train_near}
       - {from: confirming, to: rest, rule: RTE-8, when: all_at_stop and revoked and empty}
       - {from: cancelling, to: rest, rule: RTE-8, after: approach, when: revoked and empty}
+      - {from: cancelling, to: arrived, rule: RTE-8, after: approach, when: revoked and path_clear}
       - {from: cancelling, to: arrived, rule: SHN-3, after: approach, when: all l in legs (l.section.clear or l.is_last and l.on_sight) and shunting}
       - {from: occupied, to: arrived, rule: RTE-5, when: behind_train and last.entered and last.is_rearmost}
-      - {from: reversing, to: rest, rule: RTE-12, when: behind_train and left_backwards}
+      - {from: reversing, to: rest, rule: RTE-12, when: behind_train and path_clear and exit_zone_clear}
+      - {from: reversing, to: arrived, rule: RTE-12, when: behind_train and path_clear}
       - {from: running, to: reversing, rule: RTE-12, when: any r in turning_back (r.occupied)}
       - {from: entering, to: running, rule: RTE-5}
 
@@ -208,13 +210,18 @@ terms:
   exit_zone_held:
     - not has_exit_zone or any x in exits (x.claimed): RTE-7/no_exit_zone {name} holds no exit zone; set it again
 
+  # What is in the exit zone alone may have overrun, or have come from the line. The route then
+  # ends as after an arrival, which holds the exit zone for its time.
+  path_clear: all l in legs (l.free or l.section.clear)
+  exit_zone_clear: all x in exits (not x.claimed or x.clear)
+
   track_clear:
     - all s in sections (s.proved_clear)
-    - all x in exits (not x.claimed or x.clear)
+    - exit_zone_clear
 
   track_fit:
     - all l in legs (l.fit)
-    - all x in exits (not x.claimed or x.clear)
+    - exit_zone_clear
 
   may_lock:
     - all l in lies (l.thrown)
@@ -300,10 +307,6 @@ terms:
 
   partly_blind: any l in legs (l.assumed)
   looks_like_train: doubted or not by_order and (not has_sequence or partly_blind)
-
-  left_backwards:
-    - all l in legs (l.free or l.section.clear)
-    - all x in exits (not x.claimed or x.clear)
 
   # Disposizione 30/2005 art. 2 b): until the train has engaged the points.
   awaits_revocation: etcs and shown and (cancelling or under_release and points_ahead)

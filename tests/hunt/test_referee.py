@@ -1,10 +1,12 @@
 """Each limit of the world admits what lies just inside it, and not what lies just outside."""
 
 from functools import cache
+from random import Random
 
 import pytest
 
 from support import STATIONS
+from vialibera.hunt.choices import Chooser
 from vialibera.hunt.play import Ground, Over, Play
 from vialibera.hunt.surroundings import exit_zone, flanks
 from vialibera.railway import Logic, load_station
@@ -90,3 +92,9 @@ def test_flanks_and_exit_zones_come_from_the_layout():
     station = ground().station
     beyond = exit_zone(station, station.routes["H1-E1"].moves)
     assert ([move.piece for move in beyond.moves], beyond.room_m) == (["2a"], 50)
+
+
+def test_a_train_behind_wagons_is_never_taken_to_stand_at_a_signal_of_their_name():
+    chooser = Chooser(played(""), Random(0))
+    assert {"W1", "W2", "W3"} <= ground().station.spec.signals.keys()
+    assert [chooser.new_name("W") for _ in range(2)] == ["W4", "W5"]

@@ -38,7 +38,11 @@ class Chooser:
         return list(known.names) if isinstance(known, Names) else []
 
     def new_name(self, prefix: str) -> str:
-        return f"{prefix}{next(self._numbers)}{self.tag}"
+        """None that the station uses, since a driver tells what it stands at by name alone."""
+        spec = self.play.station.spec
+        taken = {*spec.signals, *spec.ends, *spec.all_points, *self.play.station.layout.pieces}
+        names = (f"{prefix}{number}{self.tag}" for number in self._numbers)
+        return next(name for name in names if name not in taken)
 
     def consist(self) -> str:
         top_kmh = int(top_speed_mps(self.play.station.spec) * 3.6)
