@@ -13,7 +13,7 @@ from support.layouts import BORGO
 from vialibera.files import BadInput, parse_yaml
 from vialibera.formats.station_text import station_text
 from vialibera.formats.tables import export
-from vialibera.formats.tables.comparing import compare_tables, not_compared
+from vialibera.formats.tables.comparing import Comparison, compare_tables
 from vialibera.formats.tables.stated import read_stated_table
 from vialibera.railway import load_station, parse_station
 
@@ -138,7 +138,11 @@ def test_a_derailer_may_be_stated_in_its_own_column_alone(stated):
 def test_a_class_that_is_not_stated_at_all_is_not_listed_as_missing(stated, kept, absent):
     rows = [row for row in rows_of(SCALO).values() if row["Class"] == kept]
     table = stated(rows)
-    assert (compare_tables(SCALO, table), not_compared(SCALO, table)) == ([], [f"{absent} routes"])
+    assert compare_tables(SCALO, table) == []
+    notes = [note.cause for note in Comparison(SCALO, table).not_compared()]
+    assert [note for note in notes if note.startswith("states")] == [
+        f"states no {absent} routes, so they were not compared"
+    ]
     assert [one.route for one in compare_tables(SCALO, stated(rows[1:]))] == [rows[0]["Route"]]
 
 

@@ -14,10 +14,12 @@ import typer
 
 from vialibera.cli._lines import At, StationFile, station_at
 from vialibera.cli._output import Force, write_files
-from vialibera.files import BadInput, Problem, decode_text, read_bytes
+from vialibera.files import BadInput, Problem
+from vialibera.files.archives import read_unpacked
 from vialibera.files.terminal import harmless
+from vialibera.files.text import starts_as_xml
 from vialibera.formats.tables import export
-from vialibera.formats.tables.comparing import compare_tables, not_compared
+from vialibera.formats.tables.comparing import Comparison
 from vialibera.formats.tables.stated import StatedTable, read_stated_table
 from vialibera.railway import Station
 
@@ -43,7 +45,7 @@ def command(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="Compare with your table (railML 3, CSV, XLSX or JSON); exit 1 if they differ.",
+            help="Compare with your table (railML, CSV, XLSX or JSON); exit 1 if they differ.",
         ),
     ] = None,
     force: Force = False,
@@ -99,30 +101,22 @@ def _rendered(station: Station, form: Format) -> bytes:
 
 
 def _read_stated(path: Path, station: Station) -> StatedTable:
-    if path.suffix.lower() in (".csv", ".xlsx") or not _looks_like_xml(path):
-        return read_stated_table(path, station)
     # Imported late, since only this needs the XML library.
-    from vialibera.formats.railml import read_railml_routes
+    from vialibera.formats.railml import MAX_RAILML_BYTES, read_railml_routes
 
-    return read_railml_routes(path)
-
-
-def _looks_like_xml(path: Path) -> bool:
-    if path.suffix.lower() in (".xml", ".railml"):
-        return True
-    content = read_bytes(path)
-    try:
-        return decode_text(content, str(path)).lstrip().startswith("<")
-    except BadInput:
-        return False
+    ending = path.suffix.lower()
+    if ending in (".xml", ".railml", ".railmlx") or (
+        ending not in (".csv", ".xlsx") and starts_as_xml(read_unpacked(path, MAX_RAILML_BYTES))
+    ):
+        return read_railml_routes(path)
+    return read_stated_table(path, station)
 
 
 def _comparison(station: Station, path: Path, form: Format) -> tuple[bytes, bool]:
     table = _read_stated(path, station)
-    differences = compare_tables(station, table)
-    notes = [str(note) for note in table.notes]
-    for what in not_compared(station, table):
-        notes.append(f"{table.file}: states no {what}, so they were not compared")
+    comparison = Comparison(station, table)
+    differences = list(comparison.differences())
+    notes = [str(note) for note in comparison.not_compared()]
     if form is Format.JSON:
         report = {"agrees": not differences, "differences": list(map(asdict, differences))}
         return f"{json.dumps(report | {'notes': notes}, indent=1)}\n".encode(), not differences

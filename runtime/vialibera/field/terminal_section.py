@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from vialibera.field.addresses import Address, AddressError, parse_address
 from vialibera.field.device_section import DeviceSection
 from vialibera.field.model import Terminal, family_of, is_word
+from vialibera.field.other_tags import OtherTags, bits_of
 from vialibera.field.wiring import Entry, Wiring
 from vialibera.files import Document, Problem, did_you_mean
 from vialibera.railway import Wire
@@ -61,6 +63,9 @@ class TerminalSection:
             if not entry.is_tag:
                 fix = self._nearest(entry.wire, unmapped or wires)
                 self.problems.append(entry.problem(f"the station has no wire {entry.wire}", fix))
+        others = OtherTags(self._tags(strangers), self._terminals.values(), devices.devices)
+        self.problems += others.problems
+        self.warnings += others.warnings[:_MOST_PROBLEMS]
         if wiring.complete:
             tags = [entry.wire for entry in strangers if entry.is_tag]
             self.problems += (self._unmapped(document, name, tags) for name in unmapped)
@@ -68,6 +73,10 @@ class TerminalSection:
             cause = f"{surplus} more faults in the wiring are not shown"
             self.problems[_MOST_PROBLEMS:] = [document.problem(("wires",), cause)]
         self.terminals = {name: self._terminals[name] for name in wires if name in self._terminals}
+
+    def _tags(self, entries: Iterable[Entry]) -> Iterable[Entry]:
+        tags = (entry for entry in entries if entry.is_tag)
+        return (replace(tag, device=self._device_names.find(tag.device) or "") for tag in tags)
 
     def _nearest(self, word: str, names: Iterable[str]) -> str | None:
         self._suggestions_left -= 1
@@ -77,6 +86,8 @@ class TerminalSection:
         kind = "input" if self._wires[name].direction == "in" else "output"
         near_tag = self._nearest(name, tags) if tags else None
         fix = f"no tag has that name; {near_tag}" if near_tag else "give it a device and an address"
+        if tags and not name.isascii():
+            fix += "; a list with such letters must be saved as Unicode or Windows-1252"
         return document.problem(("wires",), f"the {kind} {name} is not mapped", fix)
 
     def _place(self, entries: Iterable[Entry]) -> list[Entry]:
@@ -106,6 +117,8 @@ class TerminalSection:
             return entry.problem(f"{wire.name} travels on the link to the neighbour", "remove it")
         if not entry.device or not entry.address:
             return entry.problem(f"{wire.name} has no {'address' if entry.device else 'device'}")
+        if (bits_of(entry.data_type) or 1) > 1:
+            return entry.problem(f"{wire.name} is of type {entry.data_type}", "make it a Bool")
         device = self._device_names.find(entry.device)
         if device is None:
             known = self._devices.protocols

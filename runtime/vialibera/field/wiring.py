@@ -8,17 +8,28 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from vialibera.field.tag_lists import OPERAND, text_tags, xml_tags
 from vialibera.files import BadInput, Document, KeyPath, Problem, did_you_mean
-from vialibera.files.tables import Row, read_table
+from vialibera.files.archives import read_unpacked
+from vialibera.files.tables import NoHeader, Row, legible, parse_table
+from vialibera.files.text import starts_as_xml
+from vialibera.files.workbooks import is_workbook
 
-_TIA_ADDRESS = "Logical Address"
+# Headers in English, German, Italian, French and Spanish.
+_TAG_ADDRESSES = (
+    *("Logical Address", "Logische Adresse", "Indirizzo logico", "Adresse logique"),
+    "Dirección lógica",
+)
+_SYMBOLS = ("Symbol", "Simbolo", "Mnémonique", "Símbolo")
 _COLUMNS = {
-    "wire": ("wire", "name"),
+    "wire": ("wire", "name", "Nome", "Nom", "Nombre", *_SYMBOLS),
     "device": ("device",),
-    "address": ("address", _TIA_ADDRESS),
+    "address": ("address", *_TAG_ADDRESSES, "Adresse", "Indirizzo", "Dirección", "Operand"),
+    "type": ("Data Type", "Datentyp", "Tipo di dati", "Type de données", "Tipo de datos"),
     "shared": ("shared",),
     "invert": ("invert",),
 }
+_TAG_HEADERS = {"wire": "name", "address": _TAG_ADDRESSES[0]}
 _TRUTH = {"true": True, "yes": True, "x": True, "false": False, "no": False, "": False}
 _FLAGS = ("shared", "invert")
 _MOST_LISTS = 100
@@ -37,6 +48,7 @@ class Entry:
     invert: bool = False
     # From a PLC's tag table, which also lists tags that are none of the station's business.
     is_tag: bool = False
+    data_type: str = ""
     # Its fault has been reported; it only keeps its wire from being reported as unmapped too.
     faulty: bool = False
 
@@ -115,24 +127,27 @@ class Wiring:
             return
         file = str(Path(self._document.file).parent / texts["file"].replace("\\", "/"))
         try:
-            rows = read_table(file, _COLUMNS, optional=("device", *_FLAGS))
-            device = texts.get("device") or self._implied_device(path, texts["file"], rows)
+            rows = _read_rows(file)
+            of_tags = _sheets_of_tags(rows)
+            legible([row for row in rows if row.sheet not in of_tags], file)
+            device = texts.get("device") or self._implied_device(path, texts["file"], rows, of_tags)
         except BadInput as error:
             self.problems += error.problems
             self.complete = False
             return
-        # A row without a wire is a spare terminal, and one with nothing else a heading or a note.
-        wired = (row for row in rows if row["wire"] and (row["address"] or row["device"]))
         names_sheet = len({row.sheet for row in rows}) > 1
-        for row in wired:
-            yield self._from_row(f"{file} [{row.sheet}]" if names_sheet else file, row, device)
+        for row in rows:
+            # A row without a wire is a spare terminal, and one with nothing else a heading or note.
+            if row["wire"] and (row["address"] or row["device"]):
+                place = f"{file} [{row.sheet}]" if names_sheet else file
+                yield self._from_row(place, row, device, is_tag=row.sheet in of_tags)
 
-    def _implied_device(self, path: KeyPath, name: str, rows: list[Row]) -> str:
+    def _implied_device(self, path: KeyPath, name: str, rows: list[Row], of_tags: set[str]) -> str:
         without = next((row for row in rows if "device" not in row.headers), None)
         able = [
             device
             for device, protocol in self._protocols.items()
-            if without is None or not _is_tag(without) or protocol == "s7"
+            if without is None or without.sheet not in of_tags or protocol == "s7"
         ]
         if len(able) == 1:
             return able[0]
@@ -142,7 +157,7 @@ class Wiring:
         fix = f"write wires: [{{file: {name}, device: NAME}}]"
         raise BadInput(self._document.problem(path, cause, fix))
 
-    def _from_row(self, file: str, row: Row, device: str) -> Entry:
+    def _from_row(self, file: str, row: Row, device: str, *, is_tag: bool) -> Entry:
         address = row["address"]
         lost_zero = row.is_number("address") and re.fullmatch(r"[34][0-9]{4,5}\.1", address)
         if lost_zero:
@@ -152,13 +167,41 @@ class Wiring:
         shared, invert = (self._truth(file, row.line, key, row[key]) for key in _FLAGS)
         device = row["device"] or device
         wire = row["wire"].strip('"')
+        data_type = row["type"] if is_tag else ""
+        faulty = bool(lost_zero)
         return Entry(
-            file, row.line, wire, device, address, shared, invert, _is_tag(row), bool(lost_zero)
+            file, row.line, wire, device, address, shared, invert, is_tag, data_type, faulty
         )
 
 
-def _is_tag(row: Row) -> bool:
-    return row.headers["address"] == _TIA_ADDRESS
+def _read_rows(file: str) -> list[Row]:
+    content = read_unpacked(file)
+    if starts_as_xml(content):
+        tags = xml_tags(content, file)
+    else:
+        try:
+            return parse_table(content, file, _COLUMNS, ("device", "type", *_FLAGS)).rows
+        except NoHeader:
+            if is_workbook(content) or not (tags := text_tags(content, file)):
+                raise
+    keys = ("wire", "address", "type")
+    return [
+        Row(line, dict(zip(keys, cells, strict=True)), "", _TAG_HEADERS) for line, *cells in tags
+    ]
+
+
+def _sheets_of_tags(rows: list[Row]) -> set[str]:
+    """Those that are a PLC's tag table, and not a list kept for this station."""
+
+    def is_tag(row: Row) -> bool:
+        if row.headers["address"] in _TAG_ADDRESSES:
+            return True
+        if row.headers["wire"] == "wire" or "device" in row.headers:
+            return False
+        is_typed = "type" in row.headers or row.headers["wire"] in _SYMBOLS
+        return is_typed and bool(OPERAND.fullmatch(row["address"]))
+
+    return {row.sheet for row in rows if is_tag(row)}
 
 
 def _rejoined(data: Any) -> Any:

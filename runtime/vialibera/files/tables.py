@@ -11,8 +11,9 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, TextIO
 
+from vialibera.files.archives import read_unpacked
 from vialibera.files.problems import BadInput, Problem
-from vialibera.files.text import decode_text, read_bytes
+from vialibera.files.text import ILLEGIBLE, OTHER_CODE_PAGE, decode_cell, decode_list
 from vialibera.files.workbooks import Number, is_workbook, read_sheets
 
 MAX_ROWS = 200_000
@@ -47,24 +48,48 @@ class Row:
         return isinstance(self.cells.get(key), Number)
 
 
+@dataclass(frozen=True)
+class Table:
+    rows: list[Row]
+    # What holds something but was not read, such as "column Speed", with the line it starts on.
+    unread: Mapping[str, int | None]
+
+
+class NoHeader(BadInput):
+    """The file has no header that names the columns asked for."""
+
+
 def read_table(path: str | Path, columns: Columns, optional: Collection[str] = ()) -> list[Row]:
     """The rows under the header that names `columns`, each of which lists its spellings.
 
     Every sheet that has such a header is read. Empty rows and repeated headers are left out.
     """
-    file, content = str(path), read_bytes(path)
+    return legible(parse_table(read_unpacked(path), str(path), columns, optional).rows, str(path))
+
+
+def legible(rows: list[Row], file: str) -> list[Row]:
+    """The rows, unless a cell that was read is in another code page."""
+    for row in rows:
+        if any(ILLEGIBLE in cell for cell in row.cells.values()):
+            raise BadInput(Problem(file, row.line, OTHER_CODE_PAGE, "save it as UTF-8"))
+    return rows
+
+
+def parse_table(content: bytes, file: str, columns: Columns, optional: Collection[str]) -> Table:
+    """As `read_table`, but its cells may be illegible."""
     reader = _Reader(file, columns, optional)
     if is_workbook(content):
         for name, cells in read_sheets(content, file):
-            reader.read(enumerate(cells, 1), name)
+            if not reader.read(enumerate(cells, 1), name) and any(map(any, cells)):
+                reader.unread[f"sheet {name}"] = None
     else:
-        text = decode_text(content, file)
+        text = decode_list(content, file)
         for delimiter in _DELIMITERS:
             if not reader.found_header:
                 reader.read(_csv_lines(text, delimiter, reader), "")
     if not reader.found_header:
-        raise BadInput(reader.missing_header())
-    return reader.rows
+        raise NoHeader(reader.missing_header())
+    return Table(reader.rows, reader.unread)
 
 
 def _csv_lines(text: str, delimiter: str, table: _Reader) -> _Lines:
@@ -72,7 +97,7 @@ def _csv_lines(text: str, delimiter: str, table: _Reader) -> _Lines:
     line = 1
     try:
         for cells in reader:
-            yield line, cells
+            yield line, list(map(decode_cell, cells))
             line = reader.line_num + 1
     except csv.Error as error:
         if table.found_header:
@@ -96,21 +121,36 @@ class _Reader:
     def __init__(self, file: str, columns: Columns, optional: Collection[str]) -> None:
         self.file = file
         self.rows: list[Row] = []
+        self.unread: dict[str, int | None] = {}
         self.found_header = False
         self._columns = columns
         self._required = [key for key in columns if key not in optional]
         # The line that came nearest to being the header, and the keys it has.
         self._nearest: tuple[int, Collection[str]] = (1, ())
 
-    def read(self, lines: _Lines, sheet: str) -> None:
+    def read(self, lines: _Lines, sheet: str) -> bool:
+        """Whether the lines have the header."""
         for line, cells in islice(lines, MAX_ROWS_ABOVE_HEADER + 1):
             headers = self._headers_in(cells)
             if headers and all(key in headers for key in self._required):
                 self.found_header = True
-                self._read_rows(lines, sheet, self._places(headers, cells, line), headers)
-                return
+                places = self._places(headers, cells, line)
+                self._read_rows(self._noting(lines, cells, places.values()), sheet, places, headers)
+                return True
             if len(headers) > len(self._nearest[1]):
                 self._nearest = line, headers
+        return False
+
+    def _noting(self, lines: _Lines, titles: Sequence[str], places: Iterable[int]) -> _Lines:
+        """Pass the lines on, and note each other column that holds something."""
+        seen = set(places)
+        for line, cells in lines:
+            for at, cell in enumerate(cells):
+                if at not in seen and cell.strip():
+                    seen.add(at)
+                    title = " ".join(titles[at].split()) if at < len(titles) else ""
+                    self.unread.setdefault(f"column {title or at + 1}", line)
+            yield line, cells
 
     def missing_header(self) -> Problem:
         line, found = self._nearest

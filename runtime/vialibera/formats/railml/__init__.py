@@ -6,5 +6,6 @@ between junctions, cut at detectors and signals, and written out as pieces.
 
 from vialibera.formats.railml.convert import Imported, import_railml
 from vialibera.formats.railml.routes import read_railml_routes
+from vialibera.formats.railml.source import MAX_RAILML_BYTES
 
-__all__ = ["Imported", "import_railml", "read_railml_routes"]
+__all__ = ["MAX_RAILML_BYTES", "Imported", "import_railml", "read_railml_routes"]

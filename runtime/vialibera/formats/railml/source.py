@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from lxml import etree
 
-from vialibera.files import BadInput, Problem, decode_text, read_bytes
+from vialibera.files import BadInput, Problem
+from vialibera.files.archives import read_unpacked
+from vialibera.files.xml import Element as Element
+from vialibera.files.xml import line_of as line_of
+from vialibera.files.xml import parse_xml
+from vialibera.files.xml import tag as tag
 
 MAX_RAILML_BYTES = 64 * 2**20
 
-Element = etree._Element
-
 _VERSIONS = ("2.2", "2.3", "2.4", "2.5", "3.1", "3.2")
-_DECLARATION = re.compile(r"<\?xml[^>]*\?>")
 _LARGEST_NUMBER = 1e9
 
 
@@ -24,7 +25,7 @@ class Source:
     def __init__(self, path: str | Path) -> None:
         self.file = str(path)
         self.notes: list[Problem] = []
-        self.root = _parse(read_bytes(path, MAX_RAILML_BYTES), self.file)
+        self.root = parse_xml(read_unpacked(path, MAX_RAILML_BYTES), self.file)
         if tag(self.root).lower() not in ("railml", "infrastructure"):
             cause = f"is not railML: its root is <{tag(self.root)}>"
             raise self.refusal(self.root, cause, "the root must be <railml> or <infrastructure>")
@@ -47,36 +48,6 @@ class Source:
 
     def _problem(self, element: Element | None, cause: str, fix: str | None = None) -> Problem:
         return Problem(self.file, line_of(element), cause, fix)
-
-
-def _parse(content: bytes, file: str) -> Element:
-    # Without `huge_tree`, libxml2 also bounds the nesting and the expansion of internal entities.
-    parser = etree.XMLParser(
-        resolve_entities=False,
-        load_dtd=False,
-        no_network=True,
-        remove_comments=True,
-        remove_pis=True,
-    )
-    try:
-        return etree.fromstring(content, parser)
-    except etree.XMLSyntaxError:
-        # An editor may have saved it in an encoding other than the one it declares.
-        text = _DECLARATION.sub("", decode_text(content, file), count=1)
-    try:
-        return etree.fromstring(text.encode(), parser)
-    except etree.XMLSyntaxError as error:
-        cause = re.sub(r",? (use|see|try) .*|, line \d+, column \d+$", "", error.msg)
-        raise BadInput(Problem(file, error.lineno, f"is not valid XML: {cause}")) from error
-
-
-def line_of(element: Element | None) -> int | None:
-    line: object = None if element is None else element.sourceline
-    return line if isinstance(line, int) else None
-
-
-def tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
 def every(element: Element, *tags: str) -> Iterator[Element]:

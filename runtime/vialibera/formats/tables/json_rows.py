@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import json
 import re
-from pathlib import Path
+from collections.abc import Collection
 from typing import Any
 
-from vialibera.files import BadInput, Problem, read_text
-from vialibera.files.tables import Row
+from vialibera.files import BadInput, Problem, decode_text
+from vialibera.files.tables import Row, Table
 
 _ROUTE_KEY = re.compile(r'\s*("(?:[^"\\]|\\.)*")\s*:\s*\{')
 
 
-def read_json_rows(path: str | Path) -> list[Row]:
-    file, text = str(path), read_text(path)
+def read_json_rows(content: bytes, file: str, known: Collection[str]) -> Table:
+    text = decode_text(content, file)
     try:
         table = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -35,7 +35,8 @@ def read_json_rows(path: str | Path) -> list[Row]:
         # JSON can spell half of a surrogate pair, which cannot be printed.
         cells = {key: cell.encode(errors="replace").decode() for key, cell in cells.items()}
         rows.append(Row(lines.get(name, 1), cells, "", headers))
-    return rows
+    unknown = (key.encode(errors="replace").decode() for key in headers if key not in known)
+    return Table(rows, {f"key {key}": None for key in unknown})
 
 
 def _cell(value: Any) -> str:

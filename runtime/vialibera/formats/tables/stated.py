@@ -4,22 +4,35 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from vialibera.files import BadInput, Problem
-from vialibera.files.tables import Row, read_table
+from vialibera.files.archives import read_unpacked
+from vialibera.files.tables import NoHeader, Row, Table, legible, parse_table
+from vialibera.formats.tables.cells import NOTHING, names_in, positions_in
 from vialibera.formats.tables.json_rows import read_json_rows
 from vialibera.railway.findings import MAX_FAULTS, MAX_ROUTES
 from vialibera.railway.spec import Position
 from vialibera.railway.station import Station
 
 COLUMNS = {
-    "route": ("Route", "Route name", "Itinerario", "Name"),
-    "origin": ("Origin", "From", "Entry", "Entry signal", "Start", "Origine", "Da"),
-    "destination": ("Destination", "To", "Exit", "Exit signal", "End", "Destinazione", "Fine"),
-    "sections": ("Sections", "Track circuits", "CdB"),
-    "points": ("Points", "Switches", "Deviatoi"),
+    "route": ("Route", "Route name", "Itinerario", "Name", "Route id", "Fahrstraße", "Nome"),
+    "origin": (
+        *("Origin", "From", "Entry", "Entry signal", "Start", "Origine", "Da"),
+        *("Start signal", "Signal start", "From signal", "Origin signal", "Entrance", "Von"),
+    ),
+    "destination": (
+        *("Destination", "To", "Exit", "Exit signal", "End", "Destinazione", "Fine"),
+        *("End signal", "Signal end", "To signal", "Destination signal", "Ziel", "Zielsignal"),
+        "Nach",
+    ),
+    "sections": ("Sections", "Track circuits", "CdB", "Track sections", "Abschnitte"),
+    "points": (
+        *("Points", "Switches", "Deviatoi", "Point", "Switch", "Turnouts", "Scambi", "Weichen"),
+        *("Point positions", "Switch positions"),
+    ),
     "normal": ("Normal", "Points normal", "Normali"),
     "reverse": ("Reverse", "Points reverse", "Reversed", "Rovesci"),
     "exit_zone": ("Exit zone", "Overlap", "Zona di uscita"),
@@ -30,18 +43,11 @@ COLUMNS = {
     "derailers": ("Derailers", "Scarpe", "Fermacarri"),
 }
 
+_JSON_HEAD = re.compile(rb'\s*\{\s*"routes"')
 _IS_SHUNTING = {
     **dict.fromkeys(("train", "main", "m", "treno", "itinerario"), False),
     **dict.fromkeys(("shunting", "shunt", "s", "manovra", "istradamento", "instradamento"), True),
 }
-_POSITIONS: dict[str, Position] = {
-    **dict.fromkeys(("normal", "normale", "n", "+"), "normal"),
-    **dict.fromkeys(("reverse", "reversed", "rovescio", "r", "-"), "reverse"),
-}
-_POSITION = "|".join(map(re.escape, sorted(_POSITIONS, key=len, reverse=True)))
-_JOINED = re.compile(rf"(.+?)[=:(]?({_POSITION})\)?", re.IGNORECASE)
-_NOTHING = ("-", "\u2013", "\u2014", "none")
-_LONGEST_WORD = 200
 
 
 @dataclass(frozen=True)
@@ -77,30 +83,35 @@ def route_class(is_shunting: bool) -> str:
 
 
 def read_stated_table(path: str | Path, station: Station) -> StatedTable:
-    file = str(path)
-    rows = read_json_rows(path) if Path(path).suffix.lower() == ".json" else _read_rows(path)
+    file, content = str(path), read_unpacked(path)
+    is_json = Path(path).suffix.lower() == ".json" or _JSON_HEAD.match(content)
+    table = read_json_rows(content, file, COLUMNS) if is_json else _read_rows(content, file)
+    rows = table.rows
     if len(rows) > MAX_ROUTES:
         raise BadInput(Problem(file, None, f"is over the limit of {MAX_ROUTES:,} routes"))
     reader = _RowReader(file, station, {_name_of(row).casefold() for row in rows})
     routes = tuple(map(reader.read, rows))
     if reader.problems:
         raise BadInput(reader.problems[:MAX_FAULTS])
-    return StatedTable(file, routes, notes=tuple(reader.notes.values()))
+    unread = [
+        Problem(file, line, f"{what} is not read, so it was not compared")
+        for what, line in table.unread.items()
+    ]
+    return StatedTable(file, routes, notes=(*unread[:MAX_FAULTS], *reader.notes.values()))
 
 
-def _read_rows(path: str | Path) -> list[Row]:
+def _read_rows(content: bytes, file: str) -> Table:
     """A table names its routes, or their two ends, or both."""
     # A title may well read "Route", so the fuller headers are looked for first.
     beside_route = ("points", "normal", "conflicts", "sections", "route")
     for required in ({"origin", "destination"}, *({"route", key} for key in beside_route)):
-        try:
-            return read_table(path, COLUMNS, COLUMNS.keys() - required)
-        except BadInput as refusal:
-            if not refusal.problems[0].cause.startswith("has no column"):
-                raise
+        with suppress(NoHeader):
+            table = parse_table(content, file, COLUMNS, COLUMNS.keys() - required)
+            legible(table.rows, file)
+            return table
     cause = "has no column headed Route, nor two headed Origin and Destination"
     fix = "put a header such as Route, Origin, Destination, Points, Conflicts above the table"
-    raise BadInput(Problem(str(path), 1, cause, fix))
+    raise BadInput(Problem(file, 1, cause, fix))
 
 
 def _name_of(row: Row) -> str:
@@ -114,7 +125,13 @@ class _RowReader:
         self.notes: dict[str, Problem] = {}
         self._file = file
         self._points = {name.casefold() for name in station.spec.all_points}
-        self._route_names = route_names
+        sections = {name.casefold() for name in station.layout.sections}
+        self._known: dict[str, Collection[str]] = {
+            **dict.fromkeys(("normal", "reverse"), self._points),
+            **dict.fromkeys(("sections", "exit_zone"), sections),
+            "low_signals": {name.casefold() for name in station.spec.signals},
+            "conflicts": {*route_names, *(name.casefold() for name in station.routes)},
+        }
         self._first_lines: dict[str, int] = {}
 
     def read(self, row: Row) -> StatedRoute:
@@ -143,7 +160,7 @@ class _RowReader:
 
     def _is_shunting(self, row: Row) -> bool | None:
         word = row["class"].casefold()
-        if word and word not in (*_IS_SHUNTING, *_NOTHING):
+        if word and word not in (*_IS_SHUNTING, *NOTHING):
             cause = (
                 f"the class {row['class']} is neither train nor shunting, so it was not compared"
             )
@@ -154,40 +171,18 @@ class _RowReader:
         self.problems.append(Problem(self._file, row.line, cause, fix))
 
     def _names(self, row: Row, key: str) -> tuple[str, ...] | None:
-        if key not in row.headers:
-            return None
-        names: list[str] = []
-        for item in re.split(r"[,;|\n]", row[key]):
-            words = item.split()
-            is_one_route = key == "conflicts" and " ".join(words).casefold() in self._route_names
-            names += [" ".join(words)] if is_one_route else words
-        return () if len(names) == 1 and names[0].casefold() in _NOTHING else tuple(names)
+        return names_in(row[key], self._known[key]) if key in row.headers else None
 
     def _positions(self, row: Row, key: str) -> dict[str, Position]:
-        pairs = self._pairs(row, key)
+        pairs = list(positions_in(row[key], self._points))
         if key == "points":
             pairs += [(name, "normal") for name in self._names(row, "normal") or ()]
             pairs += [(name, "reverse") for name in self._names(row, "reverse") or ()]
         positions: dict[str, Position] = {}
         for name, position in pairs:
-            if positions.setdefault(name, position) != position:
+            if position is None:
+                fix = f"write `{name} normal` or `{name} reverse`"
+                self._fault(row, f"point {name} has no position", fix)
+            elif positions.setdefault(name, position) != position:
                 self._fault(row, f"point {name} is stated both normal and reverse")
         return positions
-
-    def _pairs(self, row: Row, key: str) -> list[tuple[str, Position]]:
-        """Read `1a normal`, `1a=R`, `1a (N)`, `1aR` and `1a+`."""
-        pairs: list[tuple[str, Position]] = []
-        words = [word for word in self._names(row, key) or () if word not in ("=", ":")][::-1]
-        while words:
-            word = words.pop()[:_LONGEST_WORD]
-            following = words[-1].strip("=:()").casefold() if words else ""
-            joined = _JOINED.fullmatch(word)
-            if following in _POSITIONS:
-                pairs.append((word.rstrip("=:"), _POSITIONS[following]))
-                words.pop()
-            elif joined and word.casefold() not in self._points and joined[2].lower() in _POSITIONS:
-                pairs.append((joined[1], _POSITIONS[joined[2].lower()]))
-            else:
-                fix = f"write `{word} normal` or `{word} reverse`"
-                self._fault(row, f"point {word} has no position", fix)
-        return pairs
