@@ -286,7 +286,7 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
     [
         ("", "is not valid XML"),
         (LOOP[:900], "is not valid XML"),
-        (b"PK\x03\x04\x00\x00", "is not text"),
+        (b"PK\x03\x04\x00\x00", "cannot be read as a workbook or an archive"),
         ("<html/>", "is not railML"),
         ('<railml version="2.4"><timetable/></railml>', "holds no track"),
         (f"<railml>{'<a>' * 300}{'</a>' * 300}</railml>", "is not valid XML"),

@@ -12,7 +12,7 @@ from vialibera.cli._output import Force, write_files
 
 def command(
     railml_file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="railML 2.2 to 2.5, 3.1 or 3.2.")
+        Path, typer.Argument(metavar="FILE", help="railML 2.2 to 2.5, 3.1 or 3.2, also zipped.")
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="STATION", help="The station file to write.")
@@ -30,6 +30,7 @@ def command(
         print(note)
     for warning in station.warnings:
         print(f"warning: {warning}")
+    print(f"{railml_file}: {imported.account}")
     print(
         f"wrote {output}: {len(station.layout.sections)} sections, {len(station.spec.points)}"
         f" points, {len(station.spec.signals)} signals, {len(station.routes)} routes"

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from vialibera.files import BadInput, Problem
+from vialibera.formats.railml.account import Account, settle
 from vialibera.formats.railml.couplings import Couplings
 from vialibera.formats.railml.junctions import Draft, JunctionBuilder
 from vialibera.formats.railml.naming import Names
@@ -37,6 +38,7 @@ class Imported:
     station: Station
     # Each thing that was assumed or left out, on its line of the railML file.
     notes: tuple[Problem, ...]
+    account: Account
 
 
 def import_railml(path: str | Path, station_file: str = "station") -> Imported:
@@ -45,10 +47,12 @@ def import_railml(path: str | Path, station_file: str = "station") -> Imported:
     converter = Converter(source)
     data = converter.convert()
     _drop_idle_distants(data, converter.distants, source)
+    account = settle(source)
     notes = sorted(dict.fromkeys(source.notes), key=lambda note: note.line or 0)
     comments = [f"Imported from {Path(path).name}. Compare it with the signalling plan."]
     comments += [""] * bool(notes) + [note.cause for note in notes]
-    return Imported(_checked(station_text(data, comments), station_file, source), tuple(notes))
+    station = _checked(station_text(data, comments), station_file, source)
+    return Imported(station, tuple(notes), account)
 
 
 def _checked(text: str, station_file: str, source: Source) -> Station:
@@ -75,6 +79,7 @@ def _drop_idle_distants(data: dict[str, Any], distants: dict[str, Element], sour
         else:
             continue
         source.left_out(element, f"distant signal {name}, {why}")
+        source.read.discard(element)
         del data["signals"][name]
 
 
@@ -127,15 +132,17 @@ class Converter:
         )
         return data
 
-    def lie_of(self, switch: str, side: str) -> tuple[str, Position] | None:
-        """The point that a switch became, and how it lies for the switch's left or right."""
+    def lies_of(self, switch: str, position: str) -> dict[str, Position]:
+        """The points that a switch became, and how they lie for one of its positions."""
         blades = self._network.blades.get(switch, {})
-        if side not in blades or len(blades) < 2:
-            return None
-        for draft in self._drafts_on.get(blades[side], ()):
-            if {draft.lies.get(passage) for passage in blades.values()} == {"normal", "reverse"}:
-                return draft.name, draft.lies[blades[side]]
-        return None
+        if position not in blades:
+            return {}
+        return {
+            draft.name: draft.lies[blades[position]]
+            for draft in self._drafts_on.get(blades[position], ())
+            if blades[position] in draft.lies
+            and {"normal", "reverse"} <= set(map(draft.lies.get, blades.values()))
+        }
 
     def _station_name(self) -> str:
         title = first(self._source.root, "title")
@@ -158,6 +165,8 @@ class Converter:
             for draft in drafts:
                 draft.length_m = length_m / len(drafts)
             built[junction] = drafts
+            for passage in junction.passages:
+                self._source.read.update(self._network.ways[passage].switches)
             self._drafts_on |= dict.fromkeys(junction.passages, drafts)
             self._drafts += drafts
         for stretch in self._stretches:
@@ -170,6 +179,8 @@ class Converter:
             )
             self._rows[stretch] = [before, *tracks, after]
             self._drafts += tracks
+            self._source.read.update(edge.element for _, edge in stretch.edges)
+            self._source.read.update(m.element for m in stretch.marks if m.what == "detector")
 
     def _track(self, stretch: Stretch, start: Cut, finish: Cut) -> Draft:
         edge = stretch.edge_at((start.position_m + finish.position_m) / 2)
@@ -206,6 +217,7 @@ class Converter:
             if not given_name(element):
                 self._source.assumed(element, f"a signal with no name is {name}")
         self.names.setdefault(mark.key, name)
+        self._source.read.add(element)
         if mark.kind == "distant":
             self.distants[name] = element
         elif mark.kind == "limit":
@@ -251,6 +263,7 @@ class Converter:
         if mark:
             name = self._destinations.of("end", label(mark.element), "E", mark.element)
             self.names[mark.key] = name
+            self._source.read.add(mark.element)
             stretch.cuts[-side].keys.add(mark.key)
             return name, mark.what
         edge = self._network.edges[stretch.ports[side].edge]
@@ -294,6 +307,7 @@ class Converter:
                         self._source.left_out(mark.element, f"derailer {wish}, which faces an end")
                         continue
                     name = names.of("derailer", wish, "D", mark.element)
+                    self._source.read.add(mark.element)
                     derailers[name] = {"at": self._joints[cut], "protects": protected.name}
                     if mark.key in self._network.key_locked:
                         derailers[name]["drive"] = "hand"
@@ -311,6 +325,7 @@ class Converter:
                 piece = row[index] or next(filter(None, row[::-1] if index else row))
                 sections[mark.key][piece.section] = None
                 marks.setdefault(mark.key, mark)
+                self._source.read.add(mark.element)
         names = Names(self._source)
         return {
             names.of("level crossing", label(mark.element), "PL", mark.element): {
@@ -322,7 +337,9 @@ class Converter:
     def _drawing(self) -> dict[str, Any]:
         drawn = {name: cut.drawn_at for cut, name in self._joints.items() if cut.drawn_at}
         if len(drawn) == len(self._joints):
+            self._source.read.update(self._network.drawings)
             return {name: [round(x, 1), round(y, 1)] for name, (x, y) in drawn.items()}
         if any(edge.anchors for edge in self._network.edges.values()):
             self._source.left_out(None, "the drawing, which does not cover all the track")
+            self._source.dropped.update(self._network.drawings)
         return {}

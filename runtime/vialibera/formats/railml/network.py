@@ -112,8 +112,10 @@ class Network:
     # By the ids of switches and derailers.
     key_locked: set[str] = field(default_factory=set)
     related: list[tuple[str, str]] = field(default_factory=list)
-    # For each switch that routes may name, its left and its right passage.
+    # For each switch that routes may name, its passages by the words for them, such as `left`.
     blades: dict[str, dict[str, Passage]] = field(default_factory=dict)
+    # The elements that the anchors are from.
+    drawings: list[Element] = field(default_factory=list)
 
 
 class Groups(Generic[Member]):

@@ -1,10 +1,12 @@
-"""The routes that a railML 3 file states, under the names that importing it gives."""
+"""The routes that a railML file states, under the names that importing it gives."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
+from vialibera.files import Problem
 from vialibera.formats.railml.convert import Converter
 from vialibera.formats.railml.naming import Names
 from vialibera.formats.railml.signal_roles import shunting_routes
@@ -17,24 +19,46 @@ from vialibera.formats.railml.source import (
     label,
     line_of,
     reference,
+    tag,
     value,
 )
 from vialibera.formats.tables.stated import StatedRoute, StatedTable
 from vialibera.railway.findings import MAX_ROUTES
 from vialibera.railway.spec import Position
 
+_SWITCHES = ("facingSwitchInPosition", "trailingSwitchInPosition", "switchAndPosition")
+_COMPARED = (
+    *("id", "name", "code", "description", "designator", "assetName", "additionalName"),
+    *("routeEntry", "routeExit", "refersTo", "entryRef", "exitRef", "handlesRouteType", *_SWITCHES),
+)
+
 
 def read_railml_routes(path: str | Path) -> StatedTable:
     source = Source(path)
     listed = [one for group in every(source.root, "routes") for one in children(group, "route")]
-    if not listed or not source.is_version_3:
+    if not listed:
         cause = "states no routes to compare with"
-        raise source.refusal(source.root, cause, "export railML 3 with its interlocking part")
+        raise source.refusal(source.root, cause, "export it with its routes or interlocking part")
     if len(listed) > MAX_ROUTES:
         raise source.refusal(None, f"is over the limit of {MAX_ROUTES:,} routes")
     reader = _RouteReader(source, listed)
     routes = tuple(map(reader.read, listed))
-    return StatedTable(source.file, routes, states_trailing_points=False, notes=tuple(source.notes))
+    notes = (*source.notes, *_not_compared(source, listed))
+    return StatedTable(source.file, routes, states_trailing_points=False, notes=notes)
+
+
+def _not_compared(source: Source, listed: list[Element]) -> Iterator[Problem]:
+    first_lines: dict[str, int | None] = {}
+    for route in listed:
+        ends = children(route, "routeEntry", "routeExit")
+        parts = (tag(part) for holder in (route, *ends) for part in holder.iterchildren("*"))
+        for name in (*(str(key).rpartition("}")[2] for key in route.attrib), *parts):
+            first_lines.setdefault(name, line_of(route))
+    for name, line in first_lines.items():
+        if name not in _COMPARED:
+            yield Problem(
+                source.file, line, f"a route's {name} is not read, so it was not compared"
+            )
 
 
 class _RouteReader:
@@ -60,28 +84,29 @@ class _RouteReader:
         return StatedRoute(
             name=self._names[route],
             line=line_of(route),
-            origin=self._place(first(route, "routeEntry")),
-            destination=self._place(first(route, "routeExit")),
+            origin=self._place(first(route, "routeEntry"), value(route, "entryRef")),
+            destination=self._place(first(route, "routeExit"), value(route, "exitRef")),
             points=self._points(route),
             conflicts=conflicts if self._conflicts else None,
             is_shunting=self._is_shunting.get(route),
         )
 
-    def _place(self, element: Element | None) -> str:
+    def _place(self, element: Element | None, key: str) -> str:
         """Follow a route's end, through the interlocking's signal, to the track's."""
-        key = ""
         for _ in range(3):
             key = reference(element, "refersTo") or value(element, "ref") or key
             element = self._by_id.get(key)
+        if element is not None and tag(element) in ("trackBegin", "trackEnd"):
+            key = value(first(element, "openEnd", "bufferStop", "macroscopicNode"), "id")
         return self._converter.names.get(key) or (key if element is None else label(element))
 
     def _points(self, route: Element) -> dict[str, Position]:
-        points = {}
-        for stated in children(route, "facingSwitchInPosition", "trailingSwitchInPosition"):
-            switch = reference(stated, "refersToSwitch")
-            if lie := self._converter.lie_of(switch, value(stated, "inPosition")):
-                points[lie[0]] = lie[1]
-            else:
+        points: dict[str, Position] = {}
+        for stated in children(route, *_SWITCHES):
+            switch = reference(stated, "refersToSwitch") or value(stated, "switchRef")
+            position = value(stated, "inPosition") or value(stated, "switchPosition")
+            points |= (lies := self._converter.lies_of(switch, position))
+            if not lies:
                 text = f"the position of {switch} in {label(route)}, which fits no point"
                 self._source.left_out(stated, text)
         return points

@@ -62,6 +62,7 @@ def _match(sections: list[list[Draft]], network: Network, source: Source) -> dic
         free = [index for index in set.intersection(*known or [set()]) if index not in stated]
         if free:
             stated[min(free, key=lambda index: (len(bounds[index]), index))] = element
+            source.read.add(element)
         else:
             text = f"the name of section {label(element)}, whose detectors bound no one section"
             source.left_out(element, text)

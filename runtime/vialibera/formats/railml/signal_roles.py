@@ -30,6 +30,13 @@ def shunting_routes(source: Source) -> dict[Element, bool]:
     return {route: generic == "shunting" for route, generic in stated.items() if generic}
 
 
+def _is_fixed_board(signal: Element) -> bool:
+    """A marker board of ETCS is fixed too, but stands for a main signal."""
+    construction = value(first(signal, "signalConstruction"), "type")
+    is_fixed = construction == "board" if construction else value(signal, "isSwitchable") == "false"
+    return is_fixed and not children(signal, "isEtcsSignal")
+
+
 class SignalRoles:
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -62,6 +69,7 @@ class SignalRoles:
             return list(lesser)
         elif key in self._posts and not (words or types or key in self._functions):
             # A bare post: the signals on it are read one by one.
+            self._source.read.add(signal)
             return []
         elif why := self._why_not_main(signal, words):
             self._source.left_out(signal, why)
@@ -86,6 +94,8 @@ class SignalRoles:
             return f"{words[0]} signal {name}"
         if movement is None and roles:
             return f"{roles[0].removeprefix('is').removesuffix('Signal').lower()} signal {name}"
+        if _is_fixed_board(signal) and key not in self._functions:
+            return f"signal {name}, which is a fixed board"
         if self._has_functions and (movement is None or key not in self._functions):
             return f"signal {name}, which the file's interlocking does not list as a main signal"
         return None

@@ -19,28 +19,52 @@ MAX_RAILML_BYTES = 64 * 2**20
 
 _VERSIONS = ("2.2", "2.3", "2.4", "2.5", "3.1", "3.2")
 _LARGEST_NUMBER = 1e9
+_DRAFT_NAMES = {
+    **{name: f"{name}IS" for name in ("signal", "switch", "derailer", "levelCrossing")},
+    "trainDetector": "trainDetectionElement",
+}
 
 
 class Source:
     def __init__(self, path: str | Path) -> None:
         self.file = str(path)
         self.notes: list[Problem] = []
+        # The elements that are in the station, and those that a note was made of.
+        self.read: set[Element] = set()
+        self.guessed: set[Element] = set()
+        self.dropped: set[Element] = set()
         self.root = parse_xml(read_unpacked(path, MAX_RAILML_BYTES), self.file)
         if tag(self.root).lower() not in ("railml", "infrastructure"):
             cause = f"is not railML: its root is <{tag(self.root)}>"
             raise self.refusal(self.root, cause, "the root must be <railml> or <infrastructure>")
         self.is_version_3 = first(self.root, "netElement") is not None
+        space = self.root.nsmap.get(self.root.prefix)
+        has_track = self.is_version_3 or first(self.root, "trackTopology") is not None
+        if space and "railml.org" not in space.lower() and not has_track:
+            raise self.refusal(self.root, f"is not railML: its namespace is {space[:100]}")
+        if self.is_version_3:
+            self._rename_drafts()
         version = self.root.get("version", "")
         if version and version[:3] not in _VERSIONS:
             read_as = "3.2" if self.is_version_3 else "2.5"
             self.assumed(self.root, f"version {version} is read as railML {read_as}")
         if next(self.root.iter(etree.Entity), None) is not None:
-            self.left_out(self.root, "entity references, which are never resolved")
+            self.left_out(None, "entity references, which are never resolved")
+
+    def _rename_drafts(self) -> None:
+        """Early files of 3.1 have a `signal` where later ones have a `signalIS` or a `signalIL`."""
+        for element in list(every(self.root, *_DRAFT_NAMES)):
+            if children(element, "refersTo"):
+                element.tag = f"{tag(element)}IL"
+            elif value(element, "id") or children(element, "spotLocation"):
+                element.tag = _DRAFT_NAMES[tag(element)]
 
     def assumed(self, element: Element | None, text: str) -> None:
+        self.guessed.update(() if element is None else [element])
         self.notes.append(self._problem(element, f"assumed: {text}"))
 
     def left_out(self, element: Element | None, text: str) -> None:
+        self.dropped.update(() if element is None else [element])
         self.notes.append(self._problem(element, f"left out: {text}"))
 
     def refusal(self, element: Element | None, cause: str, fix: str | None = None) -> BadInput:
@@ -84,7 +108,8 @@ def number(element: Element | None, attribute: str) -> float | None:
 def given_name(element: Element) -> str:
     """What people call the element, or nothing."""
     names = [value(element, "name"), value(element, "code")]
-    names += [value(child, "name") for child in children(element, "name", "assetName")]
+    named = children(element, "name", "assetName", "additionalName")
+    names += [value(child, "name") for child in named]
     entries = (value(child, "entry") for child in children(element, "designator"))
     names += [entry for entry in entries if " " not in entry]
     return next(filter(None, names), "")

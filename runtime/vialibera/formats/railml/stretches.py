@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
@@ -149,9 +149,10 @@ def _cut(stretch: Stretch, source: Source, *, has_detection: bool) -> None:
             cut.divides_sections = True
             cut.keys.add(mark.key)
     # Main signals go first, so that no other takes the place of one.
+    in_order = sorted(stretch.marks, key=_position_m)
     for mark in sorted(stretch.marks, key=lambda mark: not mark.is_main):
         if mark.what == "signal":
-            _place_signal(stretch, mark, source, has_detection=has_detection)
+            _place_signal(stretch, mark, in_order, source, has_detection=has_detection)
     for mark in stretch.marks:
         if mark.what == "derailer":
             _place_derailer(stretch, mark, source, has_detection=has_detection)
@@ -169,7 +170,31 @@ def _cut(stretch: Stretch, source: Source, *, has_detection: bool) -> None:
             _cut_at(stretch, at_m).divides_sections |= not has_detection
 
 
-def _place_signal(stretch: Stretch, signal: Mark, source: Source, *, has_detection: bool) -> None:
+def _position_m(mark: Mark) -> float:
+    return mark.position_m
+
+
+def _would_pass(signal: Mark, to_m: float, in_order: list[Mark]) -> bool:
+    """Whether moving it takes another's place, or changes what it protects or is announced by."""
+    low_m, high_m = sorted((signal.position_m, to_m))
+    start = bisect_left(in_order, low_m - _SAME_PLACE_M, key=_position_m)
+    for index in range(start, bisect_right(in_order, high_m + _SAME_PLACE_M, key=_position_m)):
+        other = in_order[index]
+        apart_m = abs(other.position_m - signal.position_m)
+        if other.what == "signal" and other.forward == signal.forward:
+            one_post_m = _SAME_PLACE_M if other.is_low == signal.is_low else SNAP_BACK_M
+            if apart_m > one_post_m:
+                return True
+        elif other.what in ("crossing", "derailer") and low_m <= other.position_m <= high_m:
+            is_still_ahead = abs(other.position_m - to_m) <= _SAME_PLACE_M
+            if not is_still_ahead or other.what == "crossing":
+                return True
+    return False
+
+
+def _place_signal(
+    stretch: Stretch, signal: Mark, in_order: list[Mark], source: Source, *, has_detection: bool
+) -> None:
     def ahead_m(cut: Cut) -> float:
         return (cut.position_m - signal.position_m) * (1 if signal.forward else -1)
 
@@ -178,7 +203,8 @@ def _place_signal(stretch: Stretch, signal: Mark, source: Source, *, has_detecti
             is_one_post = abs(beside.position_m - signal.position_m) <= SNAP_BACK_M
             return is_one_post and beside.is_main
         is_near = bool(cut.keys) and -SNAP_BACK_M <= ahead_m(cut) <= SNAP_AHEAD_M
-        return is_near and place not in cut.signals and signal.kind != "distant"
+        is_free = place not in cut.signals and signal.kind != "distant"
+        return is_near and is_free and not _would_pass(signal, cut.position_m, in_order)
 
     place = signal.forward, signal.is_low
     index = bisect_left(stretch.cuts, signal.position_m, key=lambda cut: cut.position_m)
@@ -202,6 +228,9 @@ def _place_signal(stretch: Stretch, signal: Mark, source: Source, *, has_detecti
         text = f"signal {name} stands at the {'detector' if cut.keys else 'signal'}"
         text += f" {abs(moved_m):.0f} m {way}"
         source.assumed(signal.element, text)
+    elif has_detection and signal.kind == "limit":
+        # Nor whether one has passed this, so the rack needs no input for it.
+        return
     elif has_detection and not cut.divides_sections:
         text = f"a section ends at signal {name}, although no detector is near it"
         source.assumed(signal.element, text)

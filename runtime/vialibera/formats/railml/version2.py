@@ -6,12 +6,14 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
 
+from vialibera.formats.railml.account import is_a_part
 from vialibera.formats.railml.network import (
     DEFAULT_LENGTH_M,
     SIGNAL_KINDS,
     Edge,
     Mark,
     Network,
+    Passage,
     Port,
     SignalKind,
     Way,
@@ -30,6 +32,11 @@ from vialibera.formats.railml.source import (
     value,
 )
 
+_BOARDS = (
+    *("speed", "milepost", "catenary", "levelCrossing", "stopPost", "line"),
+    *("trainRadio", "braking"),
+)
+
 
 @dataclass
 class _Track:
@@ -43,6 +50,25 @@ class _Track:
 
 def read_version_2(source: Source) -> Network:
     return _Reader(source).read()
+
+
+def _is_marker_board(signal: Element) -> bool:
+    return value(first(signal, "etcs"), "level_2") == "true"
+
+
+def _positions(
+    switch: Element, courses: dict[str, Passage], through: Passage
+) -> dict[str, Passage]:
+    """The passages of a switch, by each word that a route may use for them."""
+    branches = {word: passage for word, passage in courses.items() if passage != through}
+    if len(branches) != 1:
+        return courses
+    ((word, branch),) = branches.items()
+    # Beside a branch to the right, the track's own course is the left one.
+    others = ("straight", {"left": "right", "right": "left"}.get(word, "straight"))
+    is_branch_normal = value(switch, "normalPosition") == word
+    normal, reverse = (branch, through) if is_branch_normal else (through, branch)
+    return dict.fromkeys(others, through) | courses | {"normal": normal, "reverse": reverse}
 
 
 class _Reader:
@@ -71,12 +97,15 @@ class _Reader:
             other = self._other_end(connection)
             if other is not None and self._ports.get(other, port) != port:
                 self._network.ways.setdefault(frozenset((port, self._ports[other])), Way(other))
+                self._source.read.add(connection)
             else:
                 lost = value(connection, "ref")
                 self._source.left_out(connection, f"the connection to {lost}, which is not there")
+        self._network.drawings = list(every(root, "trackVis"))
         stations = list(every(root, "ocp"))
         named = stations[0] if len(stations) == 1 else first(root, "infrastructure")
         self._network.name = given_name(root if named is None else named)
+        self._source.read.update(stations if len(stations) == 1 else ())
         return self._network
 
     def _other_end(self, connection: Element) -> Element | None:
@@ -162,12 +191,16 @@ class _Reader:
 
     def _read_switch(self, switch: Element, before: Port, after: Port) -> None:
         self._add_way(before, after, switch)
+        through = frozenset((before, after))
+        courses = {value(switch, "trackContinueCourse") or "straight": through}
         for connection in children(switch, "connection"):
             tip = before if self._is_outgoing(connection, switch) else after
-            self._add_way(tip, self._branch(connection), switch, connection)
+            self._add_way(tip, branch := self._branch(connection), switch, connection)
+            courses[value(connection, "course") or "branch"] = frozenset((tip, branch))
             if value(switch, "normalPosition") == (value(connection, "course") or None):
                 text = f"switch {label(switch)} is normal for its own track, not for its branch"
                 self._source.assumed(switch, text)
+        self._network.blades[value(switch, "id")] = _positions(switch, courses, through)
         if value(switch, "remoteOperated") == "false":
             self._network.key_locked.add(value(switch, "id"))
 
@@ -233,7 +266,7 @@ class _Reader:
             for mark in marks:
                 self._put(mark, track)
         for part in every(element, "levelCrossing"):
-            if (at_m := self._place(part, track)) is not None:
+            if not is_a_part(part) and (at_m := self._place(part, track)) is not None:
                 key = f"{label(part)}@{value(part, 'absPos')}"
                 self._put(Mark("crossing", at_m, part, key), track)
         for part in every(element, "derailer"):
@@ -245,12 +278,20 @@ class _Reader:
 
     def _is_main(self, signal: Element) -> bool:
         kind = value(signal, "type")
+        is_fixed = value(signal, "switchable") == "false" and not _is_marker_board(signal)
         if kind in ("main", "combined"):
+            if is_fixed:
+                text = f"signal {label(signal)} is a main signal, although it is a fixed board"
+                self._source.assumed(signal, text)
             return True
-        board = first(signal, "speed", "milepost", "catenary", "levelCrossing", "stopPost", "line")
-        if kind or (board is not None and value(signal, "function") not in SIGNAL_KINDS):
+        board = first(signal, *_BOARDS)
+        has_function = value(signal, "function") in SIGNAL_KINDS
+        if kind or (board is not None and not has_function):
             what = kind or tag(signal if board is None else board)
             self._source.left_out(signal, f"{what} signal {label(signal)}")
+            return False
+        if is_fixed and not has_function:
+            self._source.left_out(signal, f"signal {label(signal)}, which is a fixed board")
             return False
         self._source.assumed(signal, f"signal {label(signal)} has no type, so it is a main signal")
         return True
@@ -262,7 +303,7 @@ class _Reader:
         if direction not in ("up", "down", "both"):
             self._source.left_out(signal, f"signal {label(signal)}, which has no direction")
             return
-        is_board = value(first(signal, "etcs"), "level_2") == "true"
+        is_board = _is_marker_board(signal)
         for forward in (True, False) if direction == "both" else (direction == "up",):
             mark = Mark("signal", at_m, signal, value(signal, "id"), forward, kind, is_board)
             self._put(mark, track)

@@ -35,6 +35,11 @@ from vialibera.formats.railml.source import (
 
 _BRANCHES = ("leftBranch", "rightBranch", "straightBranch", "turningBranch")
 _NEAR_END_M = 50
+_UNITS_M = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1),
+    **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1000),
+    **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
+}
 
 
 def read_version_3(source: Source) -> Network:
@@ -48,6 +53,8 @@ class _Reader:
         self._network = Network()
         self._passages: dict[str, Passage] = {}
         self._places: Groups[Port] = Groups()
+        systems = every(self._root, "linearPositioningSystem")
+        self._systems = {value(system, "id"): system for system in systems}
         self._ways_at: dict[Port, list[Way]] = defaultdict(list)
         # For each edge and mileage system, the measures at the edge's beginning and end.
         self._measures: dict[tuple[str, str], dict[float, float]] = defaultdict(dict)
@@ -66,14 +73,15 @@ class _Reader:
         self._read_drawing()
         stations = list(every(self._root, "operationalPoint"))
         self._network.name = given_name(stations[0]) if len(stations) == 1 else ""
+        self._source.read.update(stations if len(stations) == 1 else ())
         return self._network
 
     def _read_edges(self) -> None:
+        levels = every(self._root, "level")
+        finest = [level for level in levels if value(level, "descriptionLevel").lower() == "micro"]
+        self._source.read.update(finest)
         micro = {
-            value(resource, "ref")
-            for level in every(self._root, "level")
-            if value(level, "descriptionLevel").lower() == "micro"
-            for resource in children(level, "networkResource")
+            value(one, "ref") for level in finest for one in children(level, "networkResource")
         }
         for element in every(self._root, "netElement"):
             key = value(element, "id")
@@ -95,12 +103,21 @@ class _Reader:
                     measures = self._measures[key, value(linear, "positioningSystemRef")]
                     measures[share] = measure
                     if 0 in measures and 1 in measures:
-                        lengths_m.append(abs(measures[1] - measures[0]))
+                        lengths_m.append(abs(measures[1] - measures[0]) * self._unit_m(linear))
         length_m = next((one for one in lengths_m if one is not None and one >= 0), None)
         if length_m is None:
             text = f"net element {key} has no usable length, so it is {DEFAULT_LENGTH_M:g} m"
             self._source.assumed(element, text)
         return DEFAULT_LENGTH_M if length_m is None else length_m
+
+    def _unit_m(self, coordinate: Element) -> float:
+        system = self._systems.get(value(coordinate, "positioningSystemRef"))
+        unit = value(system, "units")
+        if system is not None and unit and system not in self._source.read:
+            self._source.read.add(system)
+            if unit.lower() not in _UNITS_M:
+                self._source.assumed(system, f"the unit {unit} of {label(system)} is the metre")
+        return _UNITS_M.get(unit.lower(), 1)
 
     def _read_relations(self) -> None:
         described = {value(element, "id") for element in every(self._root, "netElement")}
@@ -117,11 +134,13 @@ class _Reader:
             navigability = value(relation, "navigability").lower()
             if navigability == "none":
                 self._network.touching.append((one, other))
+                self._source.read.add(relation)
                 continue
             if navigability != "both":
                 self._source.assumed(relation, f"relation {label(relation)} is passable both ways")
             passage = self._passages[value(relation, "id")] = frozenset((one, other))
             self._network.ways[passage] = Way(relation)
+            self._source.read.add(relation)
         for passage, way in self._network.ways.items():
             self._ways_at[self._places.of(min(passage))].append(way)
 
@@ -129,6 +148,7 @@ class _Reader:
         for track in every(self._root, "track"):
             for part in every(track, "associatedNetElement"):
                 if edge := self._network.edges.get(value(part, "netElementRef")):
+                    self._source.read.add(track)
                     edge.name = edge.name or given_name(track)
                     edge.is_siding |= value(track, "type") == "sidingTrack"
 
@@ -328,6 +348,7 @@ class _Reader:
                     edges[key].anchors += [(far * scale, x, y) for far, (x, y) in along]
             # Two drawings have unrelated coordinates.
             if any(edge.anchors for edge in edges.values()):
+                self._network.drawings.append(drawing)
                 return
 
 

@@ -65,8 +65,10 @@ def positions_in(cell: str, points: Collection[str]) -> Iterator[tuple[str, Posi
         ):
             yield word.rstrip("=:"), _POSITIONS[following]
             words.pop()
+        elif not is_point and (pairs := _of_any_names(word)):
+            yield from pairs
         else:
-            yield from (not is_point and _of_any_names(word)) or [(word, None)]
+            yield word, None
 
 
 def _of_points(word: str, points: Collection[str]) -> list[Pair] | None:
