@@ -9,4 +9,5 @@ _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[
 STATECHARTS = _DATA / "statecharts"
 STATIONS = _DATA / "stations"
 LINE = STATIONS / "val-serena" / "line.yaml"
+TIMETABLE = LINE.with_name("timetable.csv")
 IO_MAPS = _DATA / "io_maps"

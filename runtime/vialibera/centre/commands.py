@@ -77,8 +77,8 @@ def carry_out(control: Control, text: str, now_ms: int) -> None:
             stations = control.manual_stations
             (stations.add if verb == "take" else stations.discard)(_station(control, station))
         case _:
-            verb = words[0].lower() if words else ""
-            forms = [form for form in GRAMMAR if form.split()[0] == verb] or GRAMMAR
+            first = words[0].lower() if words else ""
+            forms = [form for form in GRAMMAR if form.split()[0] == first] or GRAMMAR
             raise NotACommand(_NOT_A_COMMAND(forms=" | ".join(forms)))
 
 

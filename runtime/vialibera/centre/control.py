@@ -7,7 +7,7 @@ from vialibera.centre.network import Network
 from vialibera.centre.picture import Picture
 from vialibera.centre.route_setting import Order, RouteSetting
 from vialibera.centre.runs import Runs
-from vialibera.centre.schedule import Schedule
+from vialibera.centre.schedule import Run, Schedule
 
 
 class Control:
@@ -37,11 +37,11 @@ class Control:
             train.waiting = None
         return []
 
-    def leave_to_dco(self, station: str, route: str) -> str | None:
-        """The DCO is taking back a route, so its train is theirs: gives that train's number."""
+    def leave_to_dco(self, station: str, route: str) -> Run | None:
+        """The DCO is taking back a route, so its train is theirs: gives the run if that is new."""
         hop = self.network.routes.get((station, route))
         for train in self.describer.trains.values():
-            if self.is_automatic and hop in train.ahead and train.run.service:
+            if self.is_automatic and hop in train.ahead and not train.run.is_manual:
                 train.run.is_manual = True
-                return train.number
+                return train.run
         return None

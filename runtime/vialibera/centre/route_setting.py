@@ -90,8 +90,8 @@ class RouteSetting:
             if 0 <= now_ms - at_ms < _ANSWER_MS and not self._picture.awaits_train(hop)
         }
         for train in self._describer.trains.values():
-            if train.is_seen:
-                train.ahead = self._set_ahead(train)
+            if train.is_seen and (ahead := self._set_ahead(train)) != train.ahead:
+                train.ahead, train.given_ms = ahead, now_ms
 
     def orders(self, manual_stations: Collection[str], now_ms: int) -> list[Order]:
         trains = self._describer.trains.values()
@@ -184,7 +184,8 @@ class RouteSetting:
                 plan = self._look_out(now_ms).plan_with(train, hop, self._plan)
                 if plan is not None:
                     self._plan, self._asked_ms[hop], self._outlook = plan, now_ms, None
-                    train.ahead, train.waiting = self._set_ahead(train), None
+                    train.ahead, train.given_ms = self._set_ahead(train), now_ms
+                    train.waiting = None
                     return Order(station, f"{verb} {hop.route.name}", train.number)
                 wish.has_no_way, wish.not_before_ms = True, now_ms + _RECONSIDER_MS
             reasons.append(reason or _NO_WAY(route=hop.route.name, station=station))

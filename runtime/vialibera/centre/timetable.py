@@ -19,17 +19,18 @@ from vialibera.railway.line_file import TrackEnd
 
 Timetable = tuple[Service, ...]
 
-COLUMNS = {
-    "train": ("train", "train number", "train no", "number", "treno", "numero treno", "n treno", "numero"),
-    "station": ("station", "location", "stazione", "località", "localita", "impianto"),
-    "arrival": ("arrival", "arr", "arrives", "arrival time", "arrivo", "ora arrivo", "ora di arrivo"),
-    "departure": ("departure", "dep", "departs", "departure time", "partenza", "part", "ora partenza", "ora di partenza"),
-    "track": ("track", "platform", "binario", "bin"),
-    "length": ("length", "length m", "lunghezza", "lunghezza m"),
-    "speed": ("speed", "speed km/h", "velocità", "velocita", "velocità km/h"),
-    "from": ("from", "da", "provenienza"),
-    "to": ("to", "a", "destinazione"),
-}  # fmt: skip
+_HEADERS = {
+    "train": "train, train number, train no, number, treno, numero treno, n treno, numero",
+    "station": "station, location, stazione, località, localita, impianto",
+    "arrival": "arrival, arr, arrives, arrival time, arrivo, ora arrivo, ora di arrivo",
+    "departure": "departure, dep, departs, departure time, partenza, ora partenza, ora di partenza",
+    "track": "track, platform, binario, bin",
+    "length": "length, length m, lunghezza, lunghezza m",
+    "speed": "speed, speed km/h, velocità, velocita, velocità km/h",
+    "from": "from, da",
+    "to": "to, a",
+}
+COLUMNS = {key: spellings.split(", ") for key, spellings in _HEADERS.items()}
 _OPTIONAL = ("track", "length", "speed", "from", "to")
 _NO_VALUE = re.compile(r"[-\u2013\u2014|.]*|n/?a", re.IGNORECASE)
 _QUANTITY = re.compile(r"(\d{1,4}(?:[.,]\d{1,2})?) ?(?:m|km/h)?", re.ASCII)

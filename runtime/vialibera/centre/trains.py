@@ -40,6 +40,8 @@ class Train:
     has_moved: bool = False
     # The hops up to the first signal that has no route set for it.
     ahead: list[Hop] = field(default_factory=list)
+    # When that last changed.
+    given_ms: int = 0
     # Why automatic route setting holds it.
     waiting: str | None = None
 

@@ -167,7 +167,7 @@ class _Search:
                 mover.at, mover.held, mover.area = entry.end, entry.mask, entry.station
 
     def _is_refuge(self, mover: Mover, area: str, held: int) -> bool:
-        """Whether the trains of its direction, with it there, leave a way for each of the others."""
+        """Whether it would leave, with those of its direction, a way for every other train."""
         origin = mover.journey.comes_from.get(area)
         against = set()
         for other in self._movers.values():

@@ -25,6 +25,8 @@ HEAD = "journal.head"
 UNRECORDED = "journal.unrecorded"
 # Another: a run has retained something that the journal lacks.
 BEHIND = "journal.behind"
+# The key by which a stored setup shows that the journal is a centre's.
+CENTRE = "centre"
 
 _APPLICATION_ID = int.from_bytes(b"VLJR")
 _BUSY_TIMEOUT_S = 2.0

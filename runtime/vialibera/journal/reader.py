@@ -45,6 +45,7 @@ EVERYTHING = Filter()
 
 class Reader:
     def __init__(self, folder: Path, *, is_locked: bool = False) -> None:
+        self._folder = folder
         # The note first: read later, it might name a record newer than those we have seen.
         self.head = database.read_head(folder)
         self.connection = database.open_to_read(folder, is_locked=is_locked)
@@ -79,6 +80,13 @@ class Reader:
         if not rows:
             raise DamageError(f"the stored document {digest[:12]} is missing")
         return database.unpack(digest, rows[0][0])
+
+    def station_setup(self, checkpoint: Record) -> Json:
+        if database.CENTRE in (setup := self.document(checkpoint.subject)):
+            raise BadInput(
+                Problem(str(self._folder), None, "is a centre's folder, not a station's")
+            )
+        return setup
 
     def verified(self, after: int = 0) -> Iterator[Record]:
         """The records, each checked against the chain; `DamageError` at the first that fails."""

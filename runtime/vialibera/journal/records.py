@@ -134,8 +134,10 @@ def _command_change(command: Json) -> Change:
         "role": command["role"],
         "reasons": _cited(command["reasons"]),
         "notes": _cited(command["notes"]),
+        **command.get("more", {}),
     }
-    answer = "accepted" if command["accepted"] else "refused"
+    # The centre has more results than two, since a station may not answer.
+    answer = command.get("result") or ("accepted" if command["accepted"] else "refused")
     return Change("command", command["command"], answer, command["user"], _encode(detail))
 
 

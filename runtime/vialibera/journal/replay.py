@@ -91,7 +91,7 @@ class _Player:
 
     def _resume(self, checkpoint: Record) -> Interlocking:
         if checkpoint.subject != self._setup_digest:
-            self._program = program_of(self._reader.document(checkpoint.subject))
+            self._program = program_of(self._reader.station_setup(checkpoint))
             self._setup_digest = checkpoint.subject
         state = self._reader.document(checkpoint.value)
         if "snapshot" in state:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable, Mapping
 from time import monotonic
 
@@ -24,6 +25,8 @@ _HEADERS = [
     (b"x-content-type-options", b"nosniff"),
     (b"referrer-policy", b"same-origin"),
 ]
+# The centre has each station's API under a prefix.
+_API = re.compile(r"(?:/stations/[^/]*)?/api(?:/|$)")
 _READING = ("GET", "HEAD")
 _UNKNOWN_TOKEN = say("http.unknown_token", "the token is unknown or revoked")
 _VIEWER = Wording("http.viewer", "{user} is a viewer, and may only look")
@@ -59,7 +62,7 @@ class Admission:
         self._rate = RateLimit()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        is_api = scope["path"].split("/")[1:2] == ["api"]
+        is_api = bool(_API.match(scope["path"]))
         caching = (b"cache-control", b"no-store" if is_api else b"no-cache")
 
         async def send_with_headers(message: Message) -> None:

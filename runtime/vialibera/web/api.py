@@ -5,14 +5,10 @@ from __future__ import annotations
 import asyncio
 import http.client
 import json
-from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
 
-from prometheus_client.exposition import choose_encoder
-from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
@@ -21,9 +17,7 @@ from starlette.types import ASGIApp
 from vialibera.drawing.diagram import lay_out
 from vialibera.files import did_you_mean
 from vialibera.files.messages import joined, keyed, no_such, text_of
-from vialibera.journal.records import Json
-from vialibera.web import limits
-from vialibera.web.admission import Admission, error_response
+from vialibera.web import serving
 from vialibera.web.commands import carry_out
 from vialibera.web.descriptions import describe_live_wire, describe_station
 from vialibera.web.hub import Hub
@@ -31,9 +25,6 @@ from vialibera.web.scan_client import NotTakenError
 from vialibera.web.streams import EventStream, until_hung_up
 from vialibera.web.view import NOT_RUNNING
 
-_PANEL = Path(__file__).parent / "panel" / "static"
-_JSON = "application/json"
-_LOG_ENTRIES_BY_DEFAULT = 200
 _INSTRUCTOR_S = 15.0
 _INSTRUCTOR_CALLS = 4
 _INSTRUCTOR_ANSWER_BYTES = 8 * 2**20
@@ -43,7 +34,7 @@ def build_app(hub: Hub) -> ASGIApp:
     api = _Api(hub)
     routes = [
         Route("/", api.panel),
-        Mount("/static", StaticFiles(directory=_PANEL, check_dir=False)),
+        Mount("/static", StaticFiles(directory=serving.PANEL, check_dir=False)),
         Route("/healthz", api.health),
         Route("/readyz", api.readiness),
         Route("/metrics", api.metrics),
@@ -60,44 +51,18 @@ def build_app(hub: Hub) -> ASGIApp:
     ]
     if hub.settings["instructor"]:
         routes.append(Route("/api/v1/instructor", api.instructor, methods=["GET", "POST"]))
-    app = Starlette(routes=routes, exception_handlers={HTTPException: _refusal, 500: _refusal})
-    return Admission(app, hub.tokens, hub.metrics.count_status)
-
-
-async def _refusal(_: Request, error: Exception) -> Response:
-    if isinstance(error, HTTPException):
-        return error_response(error.status_code, error.detail, error.headers)
-    return error_response(500, "internal error; the runtime's log has the cause", None)
-
-
-async def _body(request: Request) -> bytes:
-    body = b""
-    try:
-        async for chunk in request.stream():
-            body += chunk
-            if len(body) > limits.BODY_BYTES:
-                raise HTTPException(413, f"a request has at most {limits.BODY_BYTES} bytes")
-    except ClientDisconnect as error:
-        raise HTTPException(400, "the request was cut short") from error
-    return body
-
-
-async def _json(request: Request) -> object:
-    try:
-        return json.loads(await _body(request))
-    except (ValueError, RecursionError):
-        return None
+    return serving.admitting(routes, hub.tokens, hub.metrics.count_status)
 
 
 class _Api:
     def __init__(self, hub: Hub) -> None:
         self._hub = hub
         self._view = hub.view
-        self._constants: dict[str, asyncio.Future[bytes]] = {}
+        self._constant = serving.Constants().get
         self._instructor_calls = asyncio.Semaphore(_INSTRUCTOR_CALLS)
 
     async def panel(self, _: Request) -> Response:
-        return FileResponse(_PANEL / "index.html")
+        return FileResponse(serving.PANEL / "index.html")
 
     async def health(self, _: Request) -> Response:
         if not self._view.is_live:
@@ -105,23 +70,19 @@ class _Api:
         return JSONResponse({"live": True, "halted": self._view.halted})
 
     async def readiness(self, _: Request) -> Response:
-        causes = self._view.why_not_ready()
-        return JSONResponse({"ready": not causes, "causes": causes}, 503 if causes else 200)
+        return serving.readiness(self._view.why_not_ready())
 
     async def metrics(self, request: Request) -> Response:
-        encode, content_type = choose_encoder(request.headers.get("accept", ""))
-        return Response(encode(self._hub.metrics.registry), headers={"content-type": content_type})
+        return serving.metrics(request, self._hub.metrics.registry)
 
     async def command(self, request: Request) -> Response:
-        match await _json(request):
-            case {"command": str(text), **others} if not others:
-                hung_up = asyncio.create_task(until_hung_up(request.receive))
-                try:
-                    answer = await carry_out(self._hub, text, request.user, hung_up)
-                finally:
-                    hung_up.cancel()
-                return JSONResponse(answer, 200 if answer["accepted"] else 409)
-        raise HTTPException(400, 'send JSON with one key, as {"command": "cancel ROUTE"}')
+        text = await serving.command(request)
+        hung_up = asyncio.create_task(until_hung_up(request.receive))
+        try:
+            answer = await carry_out(self._hub, text, request.user, hung_up)
+        finally:
+            hung_up.cancel()
+        return JSONResponse(answer, 200 if answer["accepted"] else 409)
 
     async def state(self, _: Request) -> Response:
         state = self._view.state()
@@ -137,14 +98,16 @@ class _Api:
     async def station(self, request: Request) -> Response:
         constant = await self._constant("station", lambda: describe_station(self._hub))
         user = json.dumps({"name": request.user.name, "role": request.user.role})
-        return Response(b'{"user":%s,%s' % (user.encode(), constant[1:]), media_type=_JSON)
+        return Response(b'{"user":%s,%s' % (user.encode(), constant[1:]), media_type=serving.JSON)
 
     async def diagram(self, _: Request) -> Response:
         body = await self._constant("diagram", lambda: lay_out(self._hub.station).to_json())
-        return Response(body, media_type=_JSON)
+        return Response(body, media_type=serving.JSON)
 
     async def charts(self, _: Request) -> Response:
-        return Response(await self._constant("charts", self._hub.charts.describe), media_type=_JSON)
+        return Response(
+            await self._constant("charts", self._hub.charts.describe), media_type=serving.JSON
+        )
 
     async def element(self, request: Request) -> Response:
         kind, name = request.path_params["kind"], request.path_params["name"]
@@ -167,13 +130,7 @@ class _Api:
         return JSONResponse({"alarms": list(self._view.alarms.values())})
 
     async def acknowledge(self, request: Request) -> Response:
-        match await _json(request):
-            case {"ids": list(ids)} if all(isinstance(item, str) for item in ids):
-                wanted = set(ids)
-            case {"all": True}:
-                wanted = set(self._view.alarms)
-            case _:
-                raise HTTPException(400, 'send JSON, as {"ids": ["ID"]} or {"all": true}')
+        wanted = await serving.alarm_ids(request, self._view.alarms)
         alarms = [
             alarm | {"acknowledged_by": request.user.name}
             for key, alarm in self._view.alarms.items()
@@ -184,31 +141,22 @@ class _Api:
         return JSONResponse({"acknowledged": [alarm["id"] for alarm in alarms]})
 
     async def log(self, request: Request) -> Response:
-        limit = request.query_params.get("limit", str(_LOG_ENTRIES_BY_DEFAULT))
-        if not (limit.isascii() and limit.isdigit() and len(limit) < 10 and int(limit) > 0):
-            raise HTTPException(400, "limit must be a whole number above 0")
-        return JSONResponse({"log": list(self._view.log)[-int(limit) :]})
+        return JSONResponse(serving.log(request, self._view.log))
 
     async def instructor(self, request: Request) -> Response:
-        body = await _body(request) if request.method == "POST" else None
+        body = await serving.body(request) if request.method == "POST" else None
         try:
             async with asyncio.timeout(_INSTRUCTOR_S), self._instructor_calls:
                 return await asyncio.to_thread(_forward, self._hub.settings["instructor"], body)
         except (OSError, http.client.HTTPException) as error:
             raise HTTPException(502, f"the emulator does not answer: {error!r}") from error
 
-    async def _constant(self, name: str, build: Callable[[], Json]) -> bytes:
-        """Built once, off the event loop, and only if somebody asks."""
-        if name not in self._constants:
-            self._constants[name] = asyncio.get_running_loop().run_in_executor(
-                None, lambda: json.dumps(build(), separators=(",", ":")).encode()
-            )
-        return await asyncio.shield(self._constants[name])
-
 
 def _forward(address: tuple[str, int], body: bytes | None) -> Response:
     with closing(http.client.HTTPConnection(*address, timeout=_INSTRUCTOR_S)) as emulator:
         method = "GET" if body is None else "POST"
-        emulator.request(method, "/instructor", body, {"Content-Type": _JSON})
+        emulator.request(method, "/instructor", body, {"Content-Type": serving.JSON})
         answer = emulator.getresponse()
-        return Response(answer.read(_INSTRUCTOR_ANSWER_BYTES), answer.status, media_type=_JSON)
+        return Response(
+            answer.read(_INSTRUCTOR_ANSWER_BYTES), answer.status, media_type=serving.JSON
+        )

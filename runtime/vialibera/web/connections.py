@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import asyncio
 import socket
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
+import uvicorn
+from starlette.types import ASGIApp
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from vialibera.web import limits
@@ -16,6 +18,7 @@ from vialibera.web import limits
 _SEND_BUFFER_BYTES = 128 * 1024
 # Closing a connection takes a few turns of the loop, so accepting must not run far ahead.
 _ACCEPTS_PER_TURN = 16
+_ANSWER_CALLERS_S = 1
 
 
 class BoundedConnection(H11Protocol):
@@ -120,3 +123,33 @@ class BoundedListener(socket.socket):
         if self._timer:
             self._timer.cancel()
         self._timer = loop.call_later(1, self._end_unserved) if self._accepted else None
+
+
+class BoundedServer(uvicorn.Server):
+    def __init__(self, app: ASGIApp, tls: tuple[str, str] | None) -> None:
+        certificate, key = tls or (None, None)
+        configuration = uvicorn.Config(
+            app,
+            http=BoundedConnection,
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            log_level="error",
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            backlog=limits.CONNECTIONS,
+            timeout_keep_alive=limits.KEEP_ALIVE_S,
+            timeout_graceful_shutdown=_ANSWER_CALLERS_S,
+            ssl_certfile=certificate,
+            ssl_keyfile=key,
+        )
+        super().__init__(configuration)
+
+    async def serve_on(self, listener: int) -> None:
+        await self.serve([BoundedListener(listener, self.server_state.connections)])
+
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Its owner decides when it ends, and keeps whatever is not stored."""
+        yield

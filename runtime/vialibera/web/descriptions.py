@@ -5,16 +5,25 @@ from __future__ import annotations
 from importlib.metadata import version
 
 from vialibera.journal.records import Json
-from vialibera.railway import Route
+from vialibera.railway import Route, Station
 from vialibera.railway.spec import StationSpec
 from vialibera.railway.table.chains import derive_chains
 from vialibera.web.hub import Hub
 
 
+def describe_layout(station: Station) -> Json:
+    """What the centre compares with its line file."""
+    return {
+        "name": station.spec.name,
+        "joins": {end: join.model_dump() for end, join in station.spec.joins.items()},
+        "routes": {name: _route(route) for name, route in station.routes.items()},
+    }
+
+
 def describe_station(hub: Hub) -> Json:
     spec, settings = hub.station.spec, hub.settings
     return {
-        "name": spec.name,
+        **describe_layout(hub.station),
         "version": version("vialibera"),
         "control": spec.control,
         "signalling": spec.signalling,
@@ -22,7 +31,6 @@ def describe_station(hub: Hub) -> Json:
         "screen_names": {word: spec.screen_names.get(word, word) for word in ("DCO", "SP")},
         "scan_ms": settings["scan_ms"],
         "instructor": settings["instructor"] is not None,
-        "routes": {name: _route(route) for name, route in hub.station.routes.items()},
         "chains": {
             name: _chain([link.route for link in links])
             for name, links in derive_chains(spec, hub.station.routes).items()

@@ -1,0 +1,123 @@
+"""`centre`: the DCO's centre for a line of running stations."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vialibera.centre.addresses import load_addresses
+from vialibera.centre.clock_times import format_time
+from vialibera.centre.control import Control
+from vialibera.centre.network import Network
+from vialibera.centre.schedule import Schedule
+from vialibera.centre.server import DEFAULT_LISTEN, run_centre
+from vialibera.centre.timetable import Timetable, load_timetable
+from vialibera.cli import _serving
+from vialibera.cli._moments import parse_moment_ms
+from vialibera.cli._overrides import Overrides, parse_overrides
+from vialibera.files import BadInput, Problem, parse_duration_ms
+from vialibera.journal.records import wall_clock_ms
+from vialibera.railway import load_line
+from vialibera.scan.logs import LogFormat, log, structured_logs
+from vialibera.web.users import read_users
+
+_SHORTEST_REPEAT_MS = 60_000
+
+
+def command(
+    line_file: Annotated[Path, typer.Argument(metavar="LINE", help="The line file.")],
+    address_file: Annotated[
+        Path | None, typer.Argument(metavar="ADDRESSES", help="Each station's URL and token file.")
+    ] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Holds the users, journal and train numbers.")
+    ] = None,
+    listen: Annotated[
+        str, typer.Option(metavar="ADDR", help="Where the page, API and metrics are served.")
+    ] = DEFAULT_LISTEN,
+    timetable_file: Annotated[
+        Path | None, typer.Option("--timetable", metavar="FILE", help="CSV or XLSX.")
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="When its first train is due: now, or an ISO time."),
+    ] = None,
+    repeat: Annotated[
+        str | None, typer.Option(metavar="DURATION", help="With --start: run it again, as 30min.")
+    ] = None,
+    automatic: Annotated[
+        bool, typer.Option("--automatic", help="In a new data folder, set routes automatically.")
+    ] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Only check the files, and list the trains.")
+    ] = False,
+    tls_cert: _serving.TlsCertificate = None,
+    tls_key: _serving.TlsKey = None,
+    insecure_http: _serving.InsecureHttp = False,
+    log_format: Annotated[LogFormat, typer.Option(help="The form of the log lines.")] = "text",
+    overrides: Overrides = None,
+) -> None:
+    """Work a line of running stations from one desk, with train numbers and a timetable.
+
+    It holds no safety logic, and stopping it changes no output.
+    """
+    line = load_line(line_file, parse_overrides(overrides))
+    network = Network(line)
+    problems: list[Problem] = []
+    with _serving.gathering(problems):
+        addresses = load_addresses(address_file, line) if address_file else {}
+    with _serving.gathering(problems):
+        timetable = load_timetable(timetable_file, network) if timetable_file else ()
+    with _serving.gathering(problems):
+        times_ms = _start_ms(start), _repeat_ms(repeat, start)
+    with _serving.gathering(problems):
+        address = _serving.checked_address(listen, allowed=insecure_http or tls_cert is not None)
+    with _serving.gathering(problems):
+        tls = _serving.checked_tls(tls_cert, tls_key)
+    for option, value in {"--start": start, "--automatic": automatic}.items():
+        if value and not timetable_file:
+            problems.append(Problem(option, None, "needs --timetable"))
+    if not check and not (address_file and data):
+        problems.append(Problem("", None, "give the address file and --data DIR, or --check"))
+    if problems:
+        raise BadInput(problems)
+    if check or not data:
+        _list(timetable)
+        return
+    control = Control(network, Schedule(timetable, *times_ms), is_automatic=automatic)
+    with structured_logs(log_format):
+        if not read_users(data):
+            fix = f"add one: vialibera user add NAME --role dco --data {data}"
+            log(logging.WARNING, "warning", text=Problem(str(data), None, "has no users", fix))
+        run_centre(control, addresses, data, address, tls)
+
+
+def _start_ms(text: str | None) -> int | None:
+    is_now = text is not None and text.strip().lower() == "now"
+    return wall_clock_ms() if is_now else parse_moment_ms(text, "--start")
+
+
+def _repeat_ms(text: str | None, start: str | None) -> int | None:
+    if text is None:
+        return None
+    try:
+        repeat_ms = parse_duration_ms(text)
+    except ValueError as error:
+        raise BadInput(Problem("--repeat", None, str(error))) from error
+    if start is None or repeat_ms < _SHORTEST_REPEAT_MS:
+        raise BadInput(Problem("--repeat", None, "needs --start, and must be 1min or more"))
+    return repeat_ms
+
+
+def _list(timetable: Timetable) -> None:
+    for service in timetable:
+        ends = f"from {service.entry or 'its platform'} to {service.exit or 'its platform'}"
+        print(f"train {service.number}, {service.length_m:g} m, {ends}")
+        for call in service.calls:
+            arrival = format_time(call.arrival_s) if call.stops else "passes"
+            times = f"{arrival:8}  {format_time(call.departure_s):8}"
+            print(f"  {call.station:24}  {times}  {call.track or ''}".rstrip())
+    print(f"the files are good; the timetable has {len(timetable)} trains")
