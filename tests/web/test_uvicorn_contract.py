@@ -14,8 +14,7 @@ from starlette.applications import Starlette
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from vialibera.sim import instructor
-from vialibera.web import process
-from vialibera.web.connections import BoundedConnection
+from vialibera.web.connections import BoundedConnection, BoundedServer
 
 
 async def until(condition):
@@ -37,7 +36,7 @@ async def serving(server_type, app, **options):
 
 @pytest.mark.parametrize(
     ("server_type", "takes_signals"),
-    [(uvicorn.Server, True), (process._Server, False), (instructor._Server, False)],
+    [(uvicorn.Server, True), (BoundedServer, False), (instructor._Server, False)],
 )
 def test_overriding_capture_signals_leaves_the_handlers_alone(server_type, takes_signals):
     def handlers():
@@ -77,7 +76,7 @@ def test_the_protocol_shows_its_peers_and_the_progress_of_a_request():
         await send({"type": "http.response.body"})
 
     async def run():
-        async with serving(process._Server, app, http=Watched) as address:
+        async with serving(BoundedServer, app, http=Watched) as address:
             writers = [(await asyncio.open_connection(*address))[1] for _ in range(2)]
             await until(lambda: len(made) == 2)
             first = made[0]

@@ -18,7 +18,7 @@ from vialibera.centre.storage import Storage
 from vialibera.journal.folder import lock_data_folder
 from vialibera.scan.listening import Address, listen
 from vialibera.scan.logs import log
-from vialibera.web.connections import BoundedServer
+from vialibera.web.connections import BoundedServer, configuration
 from vialibera.web.users import Tokens
 
 DEFAULT_LISTEN = "127.0.0.1:8420"
@@ -45,7 +45,7 @@ def run_centre(
 
 
 async def _serve(hub: Hub, listener: socket.socket, tls: tuple[str, str] | None) -> None:
-    server, stop = BoundedServer(build_app(hub), tls), asyncio.Event()
+    server, stop = BoundedServer(configuration(build_app(hub), tls)), asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     async with asyncio.TaskGroup() as tasks:

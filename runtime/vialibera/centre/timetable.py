@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -83,7 +84,9 @@ class _Reader:
     def __init__(self, network: Network) -> None:
         self._network = network
         stations = network.line.stations
-        self._stations = {s.spec.name: n for n, s in stations.items()} | {n: n for n in stations}
+        titles = Counter(station.spec.name for station in stations.values())
+        self._stations = {s.spec.name: n for n, s in stations.items() if titles[s.spec.name] == 1}
+        self._stations |= {name: name for name in stations}
         self._journey: Callable[..., Journey] = cache(partial(services.journey_of, network))
         self.errors: list[_RowError] = []
 

@@ -81,12 +81,12 @@ class Reader:
             raise DamageError(f"the stored document {digest[:12]} is missing")
         return database.unpack(digest, rows[0][0])
 
-    def station_setup(self, checkpoint: Record) -> Json:
-        if database.CENTRE in (setup := self.document(checkpoint.subject)):
+    def refuse_centre(self) -> None:
+        newest = self.checkpoint_before()
+        if newest and newest.entry is None and database.CENTRE in self.document(newest.subject):
             raise BadInput(
                 Problem(str(self._folder), None, "is a centre's folder, not a station's")
             )
-        return setup
 
     def verified(self, after: int = 0) -> Iterator[Record]:
         """The records, each checked against the chain; `DamageError` at the first that fails."""

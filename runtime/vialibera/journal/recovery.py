@@ -163,7 +163,7 @@ def _read_last_run(folder: Path) -> _LastRun | None:
         checkpoint = reader.checkpoint_before()
         if checkpoint is None:
             raise DamageError("it has no checkpoint")
-        setup = reader.station_setup(checkpoint)
+        reader.refuse_centre()
         memory, newest = dict(reader.document(checkpoint.value)["memory"]), checkpoint
         after = min(checkpoint.id - 1, reader.id_before_last(_RECORDS_VERIFIED))
         for newest in reader.verified(after):
@@ -171,7 +171,7 @@ def _read_last_run(folder: Path) -> _LastRun | None:
                 is_behind |= newest.type == "gap"
                 if newest.type == "retained":
                     memory[newest.subject] = newest.value
-        mark = marks.stored(reader.connection)
+        setup, mark = reader.document(checkpoint.subject), marks.stored(reader.connection)
     doubts = dict(setup.get("doubts", {})) if memory.get(_SETUP) == _UNCONFIRMED else {}
     is_copy = not mark.is_in(folder) if mark else is_marked
     if is_copy or reader.head is None:

@@ -46,6 +46,7 @@ class Outcome:
 
 def replay(reader: Reader, since_ms: int | None = None) -> Outcome:
     """Raises `DamageError` where the hash chain breaks."""
+    reader.refuse_centre()
     first = reader.checkpoint_before(since_ms) if since_ms is not None else None
     records = (r for r in reader.verified(first.id - 1 if first else 0) if r.entry is not None)
     player = _Player(reader)
@@ -91,7 +92,7 @@ class _Player:
 
     def _resume(self, checkpoint: Record) -> Interlocking:
         if checkpoint.subject != self._setup_digest:
-            self._program = program_of(self._reader.station_setup(checkpoint))
+            self._program = program_of(self._reader.document(checkpoint.subject))
             self._setup_digest = checkpoint.subject
         state = self._reader.document(checkpoint.value)
         if "snapshot" in state:

@@ -125,27 +125,27 @@ class BoundedListener(socket.socket):
         self._timer = loop.call_later(1, self._end_unserved) if self._accepted else None
 
 
-class BoundedServer(uvicorn.Server):
-    def __init__(self, app: ASGIApp, tls: tuple[str, str] | None) -> None:
-        certificate, key = tls or (None, None)
-        configuration = uvicorn.Config(
-            app,
-            http=BoundedConnection,
-            ws="none",
-            lifespan="off",
-            log_config=None,
-            log_level="error",
-            access_log=False,
-            proxy_headers=False,
-            server_header=False,
-            backlog=limits.CONNECTIONS,
-            timeout_keep_alive=limits.KEEP_ALIVE_S,
-            timeout_graceful_shutdown=_ANSWER_CALLERS_S,
-            ssl_certfile=certificate,
-            ssl_keyfile=key,
-        )
-        super().__init__(configuration)
+def configuration(app: ASGIApp, tls: tuple[str, str] | None) -> uvicorn.Config:
+    certificate, key = tls or (None, None)
+    return uvicorn.Config(
+        app,
+        http=BoundedConnection,
+        ws="none",
+        lifespan="off",
+        log_config=None,
+        log_level="error",
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        backlog=limits.CONNECTIONS,
+        timeout_keep_alive=limits.KEEP_ALIVE_S,
+        timeout_graceful_shutdown=_ANSWER_CALLERS_S,
+        ssl_certfile=certificate,
+        ssl_keyfile=key,
+    )
 
+
+class BoundedServer(uvicorn.Server):
     async def serve_on(self, listener: int) -> None:
         await self.serve([BoundedListener(listener, self.server_state.connections)])
 

@@ -12,7 +12,7 @@ from contextlib import ExitStack, suppress
 from vialibera.scan.logs import structured_logs
 from vialibera.scan.messages import Descriptors
 from vialibera.web.api import build_app
-from vialibera.web.connections import BoundedServer
+from vialibera.web.connections import BoundedServer, configuration
 from vialibera.web.hub import Hub, read_message
 from vialibera.web.scan_client import ScanClient
 
@@ -39,7 +39,7 @@ async def _serve(descriptors: Descriptors, logs: ExitStack) -> None:
     settings = message[1]
     logs.enter_context(structured_logs(settings["log_format"]))
     hub = Hub(settings, ScanClient(descriptors))
-    server = BoundedServer(build_app(hub), hub.settings["tls"])
+    server = BoundedServer(configuration(build_app(hub), hub.settings["tls"]))
     gc.freeze()
     with suppress(OSError):
         os.nice(_NICENESS)
