@@ -1,17 +1,20 @@
 """What tests of every area share."""
 
+import io
 import os
 import shutil
 import socket
 import subprocess
 import sys
 import time
+import zipfile
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 STATIONS = ROOT / "stations"
+CASES = ROOT / "tests" / "cases"
 IN_CI = os.environ.get("CI", "").lower() == "true"
 
 
@@ -32,6 +35,14 @@ def need_shared(relative):
     if not path.exists():
         pytest.skip(f"third-party file {relative} is not beside the checkout")
     return path
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", method) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
 
 
 def free_port():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import subprocess
 from collections.abc import Iterator
@@ -16,6 +17,8 @@ from vialibera.drawing.charts import Described, machine_source
 from vialibera.files import BadInput, Problem
 
 _DOT_TIMEOUT_S = 120
+# What would start a tag, a link, or a block other than a paragraph. Code spans are harmless.
+_MARKDOWN = re.compile(r"[<\[&]|^(?:[^\w`]|`(?=``))")
 
 
 def command(
@@ -57,6 +60,10 @@ def _svg(dot: str, source: str) -> bytes:
     return done.stdout
 
 
+def _paragraph(text: str) -> str:
+    return _MARKDOWN.sub(lambda found: f"&#{ord(found[0])};", " ".join(text.split()))
+
+
 def _index(charts: Described, *, has_svg: bool) -> Iterator[str]:
     yield "# The statecharts, drawn"
     yield (
@@ -67,6 +74,6 @@ def _index(charts: Described, *, has_svg: bool) -> Iterator[str]:
     for kind, chart in sorted(charts.items()):
         if chart["machines"]:
             yield f"## {kind}"
-            yield chart["about"]
+            yield _paragraph(chart["about"])
         for name in (f"{kind}.{machine}" for machine in chart["machines"]):
             yield f"![{name}]({name}.svg)" if has_svg else f"[{name}]({name}.dot)"

@@ -20,7 +20,7 @@ OPERAND = re.compile(
 )
 
 # The record's length, then the symbol, the address and the type in fixed widths.
-_ASC_RECORD = re.compile(r"[0-9]{2,3},(.{24})(.{1,12})(.{0,10})")
+_ASC_RECORD = re.compile(r"^[0-9]{2,3},(.{24})(.{1,12})(.{0,10})", re.MULTILINE)
 _DIF_HEAD = re.compile(r"TABLE\s*\n0,1\s*\n")
 
 _Records = Iterator[tuple[int, Sequence[str]]]
@@ -87,6 +87,8 @@ def _sdf(text: str, delimiter: str, file: str) -> _Records:
 
 
 def _asc(text: str) -> _Records:
+    if not _ASC_RECORD.search(text):
+        return
     for line, record in enumerate(text.split("\n"), 1):
         found = _ASC_RECORD.match(record)
         # A record that was edited out of shape must not pass for an empty line.
