@@ -260,7 +260,7 @@ class Referee:
             case ["from", *options] if "eager" in options:
                 self._eager.add(name)
             case ["leave", _, "as", wagons]:
-                train = self._plant.trains[wagons]
+                train = self._plant.find_train(wagons)
                 self.is_faultless &= not self.is_on_a_route(train)
                 self.wagons.add(wagons)
             case ["order", *_]:

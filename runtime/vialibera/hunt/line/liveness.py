@@ -11,8 +11,13 @@ from vialibera.hunt.liveness import clear_signals, restore
 
 def choose_departures(ground: LineGround, dice: Random) -> tuple[str, ...]:
     """A track; then, in turn, a station and a route for each end that sends trains onto it."""
-    name = dice.choice([*ground.line.tracks])
-    track = ground.line.tracks[name]
+    tracks = ground.line.tracks
+    # More can go wrong on a reversible one.
+    weights = [
+        3 if all(map(ground.departures, (t.keeper, t.other))) else 1 for t in tracks.values()
+    ]
+    (name,) = dice.choices([*tracks], weights)
+    track = tracks[name]
     ends = dice.sample((track.keeper, track.other), 2)
     routes = ((end.station, ground.departures(end)) for end in ends)
     return name, *(word for at, names in routes if names for word in (at, dice.choice(names)))

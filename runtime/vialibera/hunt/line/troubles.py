@@ -17,6 +17,7 @@ from vialibera.scenario.rig import SCAN_MS
 _DELAYS_MS = (200, 450, 600, LONGEST_DELAY_MS, LONGEST_DELAY_MS)
 _LOSSES_MS = (300, 700, 950, 1_500, 4_000)
 _PAUSES_MS = (0, 0, 0, 300, 700, 1_500, 3_000)
+_TO_LEAVE_MS = 130_000
 
 
 class End(NamedTuple):
@@ -32,14 +33,13 @@ class End(NamedTuple):
         waiting = self.play.routes_in("registered", "locked")
         return [route for route in self.departures if route in waiting]
 
-    def departure(self) -> Route | None:
-        """One that is set; or else one that a train waits for; or any."""
-        awaited = {train.driver.standing_at for train in self.play.plant.trains.values()}
-        wanted = [route for route in self.departures if route.origin in awaited]
-        return self.traffic.pick(self.set_departures() or wanted or self.departures)
+    def awaited(self) -> list[Route]:
+        """The departures at whose signal a train stands."""
+        signals = {train.driver.standing_at for train in self.play.plant.trains.values()}
+        return [route for route in self.departures if route.origin in signals]
 
     def ask(self) -> None:
-        if route := self.departure():
+        if route := self.traffic.pick(self.set_departures() or self.awaited() or self.departures):
             self.play.command(f"set {route.name}")
 
     def give_up(self) -> None:
@@ -78,6 +78,11 @@ class BlockTroubles:
     def _pause(self) -> None:
         self._keeper.wait(self._dice.choice(_PAUSES_MS))
 
+    def _wait(self, at_most_ms: int, until: Callable[[], bool]) -> None:
+        for end in self._ends:
+            end.traffic.stop_in_time(at_most_ms)
+        self._keeper.wait(at_most_ms, until)
+
     def _section(self) -> str:
         """Mostly one with a train in it."""
         on = self._play.plant.tracks[self._track].trains_on
@@ -110,15 +115,15 @@ class BlockTroubles:
             self._end().give_up()
 
     def restart(self) -> None:
-        """Then each end asks for the track as soon as it may."""
-        end = self._end()
-        end.troubles.restart()
-        if self._dice.random() < 0.6:
+        """Best with a train on the track. Then each end asks for it as soon as it may."""
+        end, line = self._end(), self._play.plant.tracks[self._track]
+        if self._dice.random() < 0.5:
+            self._wait(_TO_LEAVE_MS, lambda: bool(line.trains))
+        end.play.step(f"restart {self._dice.choice(('clean', 'crash', 'lost'))}")
+        if self._dice.random() < 0.7:
             self.stop_train()
             hold_ms = end.play.station.spec.timers.startup_ms + 1_000
-            for each in self._ends:
-                each.traffic.stop_in_time(hold_ms)
-            end.play.wait(hold_ms, lambda: "running" in end.play.words("station", "runtime"))
+            self._wait(hold_ms, lambda: "running" in end.play.words("station", "runtime"))
             if "unconfirmed" in end.play.words("station", "runtime"):
                 for text in ("confirm setup M1", "regime J", f"inhibit {end.name} off"):
                     end.play.command(text)
@@ -127,20 +132,27 @@ class BlockTroubles:
 
     def send_by_order(self) -> None:
         """The neighbour lifts its inhibition whenever it can, and asks for the track."""
-        sender, neighbour = self._dice.sample(self._ends, 2)
-        if not (route := sender.departure()):
+        sender, neighbour = sorted(self._dice.sample(self._ends, 2), key=lambda e: not e.awaited())
+        if not (route := sender.traffic.pick(sender.awaited())):
             return
         if self._dice.random() < 0.5:
+            # So that the train goes against the direction.
+            sender.give_up()
             neighbour.ask()
+            neighbour.play.wait(3_000)
         neighbour.play.command(f"inhibit {neighbour.name} on")
-        if self._dice.random() < 0.7:
+        if self._dice.random() < 0.8:
             failed = self._dice.choice((route.sections[0], *self._sections))
-            (self._keeper if failed in self._sections else sender.play).field(
-                f"fail section {failed}"
+            at = self._keeper if failed in self._sections else sender.play
+            at.field(f"fail section {failed}")
+        if "inhibiting" in neighbour.play.words("line", neighbour.name):
+            neighbour.give_up()
+            self._wait(
+                _TO_LEAVE_MS, lambda: "inhibited" in neighbour.play.words("line", neighbour.name)
             )
         sender.play.command(f"set {route.name}")
         sender.play.wait(self._dice.choice((1_000, 6_000)))
-        if self._dice.random() < 0.4:
+        if self._dice.random() < 0.3:
             self._dice.choice((self.delay, self.lose))()
             neighbour.play.command(f"inhibit {neighbour.name} off")
         sender.traffic.send_on_sight(route, "pass")
