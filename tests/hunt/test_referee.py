@@ -19,8 +19,8 @@ def ground(name="borgo-alto"):
     return Ground(Logic(load_station(STATIONS / f"{name}.yaml")))
 
 
-def played(steps):
-    play = Play(ground(), draft=True)
+def played(steps, station="borgo-alto"):
+    play = Play(ground(station), draft=True)
     for step in filter(None, steps.split("; ")):
         line = step if step.startswith("wait") else f"try {step}"
         assert play.step(line) or step.startswith("wait"), step
@@ -98,3 +98,11 @@ def test_a_train_behind_wagons_is_never_taken_to_stand_at_a_signal_of_their_name
     chooser = Chooser(played(""), Random(0))
     assert {"W1", "W2", "W3"} <= ground().station.spec.signals.keys()
     assert [chooser.new_name("W") for _ in range(2)] == ["W4", "W5"]
+
+
+@pytest.mark.parametrize(("then", "has_flank"), [("wait 1s", True), ("dco release K-W2", False)])
+def test_a_long_train_at_its_signal_has_a_flank_unless_its_route_was_released(then, has_flank):
+    steps = f"field train T at K length 750; dco set K-W2; wait 36s; {then}; wait 200s"
+    play = played(steps, "scalo-verde")
+    assert play.plant.describe_train("T")["at"] == "W2"
+    assert play.referee.admits(["try", "field", "roll", "W", "into", "D1"]) == has_flank

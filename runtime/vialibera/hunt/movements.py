@@ -31,6 +31,8 @@ class Movement:
     arrived_by_ms: int | None = None
     # When it must be at a stand, after a release or a restart.
     stop_by_ms: int | None = None
+    # Either takes its flanks away for good, even if it then waits at a signal to go on.
+    has_lost_route: bool = False
     # An onward route that was set first takes the place of the exit zone, and of its flanks.
     keeps_exit_zone: bool = False
 
@@ -65,7 +67,7 @@ class Movement:
 
     def flanks_ahead(self, now_ms: int) -> list[Flank]:
         """Those of the track that its tail has yet to leave, or that it may yet overrun."""
-        if not self.train.driver.trusts_points or self.stop_by_ms is not None:
+        if not self.train.driver.trusts_points or self.has_lost_route:
             return []
         names = [move.piece for move in self.way]
         tail = self.train.spans[0].piece

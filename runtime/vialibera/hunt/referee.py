@@ -446,6 +446,7 @@ class Referee:
 
 def _stop_by(movement: Movement, deadline_ms: int) -> None:
     movement.stop_by_ms = min(deadline_ms, movement.stop_by_ms or deadline_ms)
+    movement.has_lost_route = True
 
 
 def _is_on(movement: Movement, route: Route) -> bool:
