@@ -41,7 +41,7 @@ SHUNTING_FAULTS = {
             "asked: any l in legs (l.route.new)",
             "asked: any l in legs (l.route.new and (reverse or not point.derailer))",
         ),
-        ("lie.yaml", "and point.set_normal:", "and (point.set_normal or point.derailer):"),
+        ("lie.yaml", "and point.set_normal", "and (point.set_normal or point.derailer)"),
         ("lie.yaml", "and point.lies_normal", "and (point.lies_normal or point.derailer)"),
     ),
     "despite throws a locked point": (

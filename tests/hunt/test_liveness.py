@@ -1,6 +1,6 @@
 """The end of a play raises no false alarm."""
 
-from vialibera.hunt.play import Ground
+from vialibera.hunt.play import Ground, Play
 from vialibera.hunt.shrinking import replay
 from vialibera.railway import Logic, parse_station
 
@@ -44,3 +44,31 @@ def test_a_second_train_behind_an_etcs_board_may_keep_the_route():
         " try dco set W1-L1; wait 55s"
     )
     assert found("etcs-l2", steps) is None
+
+
+SHORT_BRANCH = """
+format: 1
+name: Short branch
+tracks:
+  A: {ends: [L1, j1], length: 1200}
+  I: {ends: [j1, j2], length: 500}
+  S: {ends: [j3, B1], length: 250}
+  T: {ends: [j4, j5], length: 10}
+  U: {ends: [j5, B2], length: 250}
+points:
+  P: {tip: j2, normal: j3, reverse: j4, length: 20}
+signals:
+  H: {at: j1, into: I, kind: home}
+  E1: {at: j2, into: P, kind: inner}
+  E2: {at: j5, into: U, kind: inner}
+ends: {L1: {kind: line}, B1: {kind: buffer}, B2: {kind: buffer}}
+"""
+
+
+def test_an_exit_zone_that_reaches_across_the_next_route_may_keep_out_a_third():
+    ground = Ground(Logic(parse_station(SHORT_BRANCH, "branch.yaml")))
+    routes = ground.station.routes
+    assert "E2-B2" not in routes["H-E1"].conflicts | routes["E1-E2"].conflicts
+    play = Play(ground, draft=True)
+    assert [play.command(f"set {name}") for name in ("H-E2", "E2-B2")] == [True, False]
+    assert replay(ground, ["wait 1s"], ("H-E2", "E2-B2"), draft=True) is None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import permutations, product
 from random import Random
 
 from vialibera.files.durations import format_duration
@@ -51,7 +51,7 @@ def check_liveness(play: Play, probe: Sequence[str]) -> None:
     restore(play)
     first, *second = (play.ground.settable[name] for name in probe)
     clear_signals(play, probe[0], "LIV-1")
-    if second and not any(_moves_exit_zone(*pair) for pair in product(first, second[0])):
+    if second and not _exit_zone_forbids(first, second[0]):
         clear_signals(play, probe[1], "LIV-2")
         for route in first:
             _expect(play, "LIV-2", "signal", route.origin, "proceed", 0)
@@ -122,8 +122,20 @@ def restore(play: Play) -> None:
         _expect(play, "LIV-1", kind, name, word, _longest_timer_ms(play))
 
 
+def _exit_zone_forbids(first: Sequence[Route], second: Sequence[Route]) -> bool:
+    """The exceptions to LIV-2."""
+    routes = (*first, *second)
+    return any(_moves_exit_zone(*pair) for pair in product(first, second)) or any(
+        _reaches_across(*three) for three in permutations(routes, 3)
+    )
+
+
+def _reaches_across(first: Route, onward: Route, third: Route) -> bool:
+    along = (zone for zone in first.other_exits if onward.name in zone.onward)
+    return any(section in third.sections for zone in along for section in zone.sections)
+
+
 def _moves_exit_zone(first: Route, onward: Route) -> bool:
-    """The exception to LIV-2."""
     return onward.origin == first.destination and any(
         onward.needs.get(point, lie) != lie for point, lie in first.exit_needs.items()
     )
