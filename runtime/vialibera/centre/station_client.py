@@ -49,9 +49,11 @@ def _no_trust() -> ssl.SSLContext:
     return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
-class StationClient:
-    def __init__(self, station: Station, address: StationAddress) -> None:
-        self._expected = json.loads(json.dumps(describe_layout(station)))
+class Follower:
+    """Keeps the state of whichever station answers, for as long as `check` allows it."""
+
+    def __init__(self, address: StationAddress, events: str = "events") -> None:
+        self._events = events
         self._http = httpx.AsyncClient(
             base_url=f"{address.url}/api/v1/",
             headers={"Authorization": f"Bearer {address.token}", "Accept-Encoding": "identity"},
@@ -94,23 +96,20 @@ class StationClient:
                     raise httpx.ReadError("the answer is too long")
             return response.status_code, content
 
+    def check(self, found: Json) -> None:
+        """Raise `OutOfReach` if the station so described is not to be followed."""
+
     async def _check_identity(self) -> None:
         status, content = await asyncio.wait_for(self.request("station"), _ANSWER_S)
         found = json.loads(content)
         if status != httpx.codes.OK:
             raise OutOfReach(_STATUS(status=status, cause=found["error"][:200]))
-        if found["name"] != self._expected["name"]:
-            raise OutOfReach(_ANOTHER(name=found["name"][:80]))
-        for key in ("joins", "routes"):
-            if found.get(key) != self._expected[key]:
-                raise OutOfReach(_DIFFERS(key=key))
-        if found["user"]["role"] != "dco":
-            raise OutOfReach(_NOT_DCO(role=found["user"]["role"]))
+        self.check(found)
         self.description = found
 
     async def _listen(self, take: Callable[[str, Json], None]) -> None:
         least_delay_s = math.inf
-        async with self._http.stream("GET", "events", timeout=SILENT_S) as response:
+        async with self._http.stream("GET", self._events, timeout=SILENT_S) as response:
             if response.status_code != httpx.codes.OK:
                 raise OutOfReach(_STATUS(status=response.status_code, cause=response.reason_phrase))
             async for event, data in _events(response.aiter_raw()):
@@ -132,6 +131,21 @@ class StationClient:
                     self.state |= {key: data[key] for key in _BEATING}
                 take(event, data)
         raise OutOfReach(_SILENT)
+
+
+class StationClient(Follower):
+    def __init__(self, station: Station, address: StationAddress) -> None:
+        super().__init__(address)
+        self._expected = json.loads(json.dumps(describe_layout(station)))
+
+    def check(self, found: Json) -> None:
+        if found["name"] != self._expected["name"]:
+            raise OutOfReach(_ANOTHER(name=found["name"][:80]))
+        for key in ("joins", "routes"):
+            if found.get(key) != self._expected[key]:
+                raise OutOfReach(_DIFFERS(key=key))
+        if found["user"]["role"] != "dco":
+            raise OutOfReach(_NOT_DCO(role=found["user"]["role"]))
 
 
 def _apply(state: Json, change: Json) -> None:

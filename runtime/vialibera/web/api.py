@@ -93,7 +93,9 @@ class _Api:
     async def events(self, request: Request) -> Response:
         if request.method == "HEAD":
             return Response(media_type="text/event-stream")
-        return EventStream(self._hub.streams, request.user, self._view.state)
+        wires = request.query_params.get("wires") == "true"
+        state = self._view.state_and_wires if wires else self._view.state
+        return EventStream(self._hub.streams, request.user, state)
 
     async def station(self, request: Request) -> Response:
         constant = await self._constant("station", lambda: describe_station(self._hub))

@@ -80,6 +80,7 @@ class Hub:
                 case (messages.SYNC, whole):
                     self.view.take_whole(whole, ["/".join(_STORAGE_ALARM)])
                     self.streams.publish("state", self.view.state)
+                    self._publish_wires(self.view.wires, wall_clock_ms())
         self.view.scan_has_ended = True
 
     def record(self, body: Json) -> None:
@@ -93,6 +94,8 @@ class Hub:
     def _take_entry(self, entry: Entry) -> None:
         self.recorder.add(entry)
         self.metrics.take_entry(entry.body)
+        if wires := {**entry.body.get("inputs", {}), **entry.body.get("outputs", {})}:
+            self._publish_wires(wires, entry.time_ms)
         if change := self.view.take_entry(entry):
             self.streams.publish("change", lambda: change)
         for alarm in entry.body.get("alarms", ()):
@@ -102,6 +105,9 @@ class Hub:
             if command["accepted"]:
                 self.view.waivers.count(self.grammar.parse(command["command"], command["role"]))
             self.scan.take_reply(command.get("ticket", 0), {**command, "scan": entry.scan})
+
+    def _publish_wires(self, wires: Json, time_ms: int) -> None:
+        self.streams.publish("wires", lambda: {"time_ms": time_ms, "wires": wires})
 
     def _take_beat(self, beat: Json) -> None:
         if not self.recorder.is_alive:

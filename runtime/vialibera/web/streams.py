@@ -28,8 +28,9 @@ async def until_hung_up(receive: Receive) -> None:
 
 
 class _Client:
-    def __init__(self, user: User) -> None:
+    def __init__(self, user: User, wants_wires: bool) -> None:
         self.user = user
+        self.wants_wires = wants_wires
         self.backlog = bytearray()
         self.has_news = asyncio.Event()
         self.is_over = False
@@ -56,9 +57,9 @@ class Streams:
         return len(self._clients)
 
     def publish(self, event: str, data: Callable[[], Json]) -> None:
-        if self._clients:
+        if clients := [each for each in self._clients if event != "wires" or each.wants_wires]:
             encoded = _encoded(event, data())
-            for client in self._clients:
+            for client in clients:
                 client.add(encoded)
 
     def end_unless(self, may_stay: Callable[[User], bool]) -> None:
@@ -71,7 +72,7 @@ class Streams:
         if own >= limits.STREAMS_PER_USER or not self._make_room(user):
             limit = f"{limits.STREAMS} event streams, and {limits.STREAMS_PER_USER} for one user"
             raise HTTPException(429, f"the limit is {limit}; close one", {"Retry-After": "5"})
-        client = _Client(user)
+        client = _Client(user, wants_wires="wires" in state)
         client.add(_encoded("state", state))
         self._clients.append(client)
         hung_up = asyncio.create_task(until_hung_up(receive))

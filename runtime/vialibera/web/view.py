@@ -88,6 +88,9 @@ class View:
             "alarms": list(self.alarms.values()),
         }
 
+    def state_and_wires(self) -> Json:
+        return {**self.state(), "wires": self.wires}
+
     def take_beat(self, beat: Json) -> None:
         devices = {}
         for name, health in beat["devices"].items():
