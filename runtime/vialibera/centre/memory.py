@@ -9,12 +9,15 @@ from vialibera.journal.records import Json
 
 FORMAT = 1
 
+_LONG_STOP_MS = 3_600_000
+
 
 def remember(control: Control) -> Json:
     runs = [r for r in control.runs.known.values() if r.status != "planned" or r.is_manual]
     return {
         "format": FORMAT,
         "automatic": control.is_automatic,
+        "first_ms": control.runs.first_ms,
         "manual_stations": sorted(control.manual_stations),
         "runs": [
             {
@@ -45,7 +48,7 @@ def remember(control: Control) -> Json:
     }
 
 
-def recall(control: Control, memory: Json, saved_ms: int) -> list[str]:
+def recall(control: Control, memory: Json, saved_ms: int, now_ms: int) -> list[str]:
     """Every train counts as last seen at `saved_ms`. Gives those whose track the line now lacks."""
     hops, services = control.network.hops, {s.number: s for s in control.runs.schedule.timetable}
     runs, trains, dropped = {}, {}, []
@@ -77,5 +80,8 @@ def recall(control: Control, memory: Json, saved_ms: int) -> list[str]:
         )
     control.manual_stations = control.network.line.stations.keys() & memory["manual_stations"]
     control.is_automatic = bool(memory["automatic"] and services)
+    # After a long stop, the trains of that time have been worked without the centre.
+    if now_ms - saved_ms < _LONG_STOP_MS:
+        control.runs.first_ms = int(memory["first_ms"] or saved_ms)
     control.runs.known, control.describer.trains = runs, trains
     return dropped

@@ -14,7 +14,7 @@ from vialibera.centre.trains import Train
 from vialibera.centre.way_out import Mover, Plan, Verdict, find_way_out
 
 # Of the trains that are due at a two-way open end, which come in unasked.
-_MOST_EXPECTED = 3
+_MOST_EXPECTED = 8
 _STANDING_MS = 120_000
 
 
@@ -47,6 +47,7 @@ class Outlook:
                 self._add(train, unplanned_journey, now_ms)
                 unexplained.difference_update(step.place for step in train.trail)
         self.obstacles |= network.mask_of(unexplained | picture.unknown)
+        self._verdicts: dict[int, Verdict] = {}
         self._expected: list[list[Mover]] = [[] for _ in range(_MOST_EXPECTED)]
         for run in expected:
             if run.service and (end := run.service.entry) and network.is_reversible(end):
@@ -99,6 +100,12 @@ class Outlook:
                 mask |= network.routes[station, route.name].bit if is_hit else 0
         return mask
 
+    @cached_property
+    def key(self) -> object:
+        """All that the search for a way out depends on."""
+        movers = [*self.movers.values(), *(mover for rank in self._expected for mover in rank)]
+        return self.obstacles, [(m.name, m.journey, m.at, m.held) for m in movers]
+
     def held_by_others(self, train: Train) -> int:
         mask = 0
         for name, mover in self.movers.items():
@@ -119,7 +126,7 @@ class Outlook:
         elif not hop.leaves_line:
             obstacles |= held
         ranks = [rank for rank in self._expected if rank]
-        for count in range(len(ranks), -1, -1):
+        for count in sorted({len(ranks) >> shift for shift in range(5)}, reverse=True):
             outside = [mover for rank in ranks[:count] for mover in rank]
             after = find_way_out(self._network, [*movers.values(), *outside], obstacles, last_plan)
             if not after.stuck:
@@ -139,7 +146,3 @@ class Outlook:
                 self._network, movers, self.obstacles, last_plan
             )
         return self._verdicts[len(outside)]
-
-    @cached_property
-    def _verdicts(self) -> dict[int, Verdict]:
-        return {}

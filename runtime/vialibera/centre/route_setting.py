@@ -9,7 +9,7 @@ routes that are set by hand count as well, and nothing has to be remembered acro
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ from vialibera.centre.runs import MINUTE_MS, Runs
 from vialibera.centre.trains import Train
 from vialibera.centre.way_out import Plan
 from vialibera.files.messages import Wording, say
+from vialibera.railway.line_file import TrackEnd
 
 # A station drops a command that it has not taken within 3 s.
 _ANSWER_MS = 10_000
@@ -60,6 +61,8 @@ class _Wish:
     since_ms: int
     not_before_ms: int = 0
     has_no_way: bool = False
+    # For each route that would leave no way out: the outlook in which that was found.
+    no_way: dict[Hop, object] = field(default_factory=dict)
 
 
 class RouteSetting:
@@ -80,6 +83,8 @@ class RouteSetting:
         self._plan: Plan = []
         self._outlook: Outlook | None = None
         self._surveyed_ms = 0
+        # When each open end was last in use, so that a train may have had to wait outside.
+        self._entered_ms: dict[TrackEnd, int] = {}
         self.stuck: frozenset[str] = frozenset()
 
     def look_ahead(self, now_ms: int) -> None:
@@ -89,6 +94,9 @@ class RouteSetting:
             for hop, at_ms in self._asked_ms.items()
             if 0 <= now_ms - at_ms < _ANSWER_MS and not self._picture.awaits_train(hop)
         }
+        for end, entry in self._network.entries.items():
+            if not self._picture.occupied.isdisjoint(entry.places):
+                self._entered_ms[end] = now_ms
         for train in self._describer.trains.values():
             if train.is_seen and (ahead := self._set_ahead(train)) != train.ahead:
                 train.ahead, train.given_ms = ahead, now_ms
@@ -181,12 +189,15 @@ class RouteSetting:
             verb = station not in manual_stations and verb_for(self._network, self._picture, hop)
             reason = self._hindrance(train, hop, wish, now_ms, is_ours=bool(verb))
             if not reason:
-                plan = self._look_out(now_ms).plan_with(train, hop, self._plan)
+                outlook = self._look_out(now_ms)
+                is_news = wish.no_way.get(hop) != outlook.key
+                plan = outlook.plan_with(train, hop, self._plan) if is_news else None
                 if plan is not None:
                     self._plan, self._asked_ms[hop], self._outlook = plan, now_ms, None
                     train.ahead, train.given_ms = self._set_ahead(train), now_ms
                     train.waiting = None
                     return Order(station, f"{verb} {hop.route.name}", train.number)
+                wish.no_way[hop] = outlook.key
                 wish.has_no_way, wish.not_before_ms = True, now_ms + _RECONSIDER_MS
             reasons.append(reason or _NO_WAY(route=hop.route.name, station=station))
         train.waiting = reasons[0]
@@ -295,7 +306,9 @@ class RouteSetting:
             expected = [
                 run
                 for run in self._runs.expected(now_ms, _EXPECTED_WITHIN_MS)
-                if now_ms - run.enters_ms < _GIVEN_UP_AFTER_MS
+                if run.service
+                and (end := run.service.entry)
+                and now_ms - max(run.enters_ms, self._entered_ms.get(end, 0)) < _GIVEN_UP_AFTER_MS
             ]
             trains = self._describer.trains.values()
             self._outlook = Outlook(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from vialibera.centre.network import Hop, Place
 from vialibera.centre.schedule import Actual, Run, Schedule
 
@@ -12,7 +10,7 @@ _AHEAD_MS = 60 * MINUTE_MS
 _KEPT_MS = 24 * 60 * MINUTE_MS
 # A train that appears gets the number of one that is due there, and at most this early or late.
 _EARLY_MS = 10 * MINUTE_MS
-_LATE_MS = 60 * MINUTE_MS
+_LATE_MS = 180 * MINUTE_MS
 
 
 class Runs:
@@ -20,6 +18,8 @@ class Runs:
         self.schedule = schedule
         self.known: dict[str, Run] = {}
         self._planned: list[Run] = []
+        # Trains that were due long before the centre first ran have passed without it.
+        self.first_ms: int | None = None
         self._filled_ms: int | None = None
 
     def keep_up(self, now_ms: int) -> None:
@@ -31,30 +31,26 @@ class Runs:
             for key, run in self.known.items()
             if run.status == "running" or run.enters_ms > now_ms - _KEPT_MS
         }
-        due = self.schedule.between(now_ms - _LATE_MS, now_ms + _AHEAD_MS)
+        self.first_ms = min(self.first_ms or now_ms, now_ms)
+        from_ms = max(now_ms - _LATE_MS, self.first_ms - _EARLY_MS)
+        due = self.schedule.between(from_ms, now_ms + _AHEAD_MS)
         self._planned = [self.known.setdefault(run.id, run) for run in due]
 
-    def expected(self, now_ms: int, within_ms: int = _EARLY_MS) -> Iterator[Run]:
-        """Those that have not come, earliest first."""
-        for run in self._planned:
-            if run.status == "planned" and run.enters_ms <= now_ms + within_ms:
-                yield run
+    def expected(self, now_ms: int, within_ms: int = _EARLY_MS) -> list[Run]:
+        """Those still to come, earliest first. Trains keep their order at an open end, so one is
+        given up when a later one has come."""
+        runs, come = [], set()
+        for run in reversed(self._planned):
+            entry = run.service.entry if run.service else None
+            if run.status in ("running", "ended") and entry:
+                come.add(entry)
+            elif run.status == "planned" and run.enters_ms <= now_ms + within_ms:
+                runs += [] if entry in come else [run]
+        return runs[::-1]
 
     def due_at(self, hop: Hop, place: Place, now_ms: int) -> Run | None:
-        """The run of a train that is seen at an open end, or at a platform where one starts.
-
-        Trains keep their order at an open end. But the centre may have started after some had
-        passed, so before any has come, the one that is nearest to its time is taken.
-        """
-        due = [run for run in self.expected(now_ms) if _starts_at(run, hop, place)]
-        come = [
-            run.enters_ms
-            for run in self._planned
-            if run.status in ("running", "ended") and _starts_at(run, hop, place)
-        ]
-        if come:
-            return next((run for run in due if run.enters_ms > max(come)), None)
-        return min(due, key=lambda run: abs(run.enters_ms - now_ms), default=None)
+        """The run of a train that is seen at an open end, or at a platform where one starts."""
+        return next((run for run in self.expected(now_ms) if _starts_at(run, hop, place)), None)
 
     def named(self, number: str, now_ms: int) -> Run | None:
         """The run of that number which has not begun, and is nearest to its time."""

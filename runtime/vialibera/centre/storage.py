@@ -85,7 +85,7 @@ class Storage:
             if saved["format"] > memory.FORMAT:
                 cause = "was written by a later release"
                 raise BadInput(Problem(str(path), None, cause, "upgrade vialibera"))
-            dropped = memory.recall(control, saved, saved["time_ms"])
+            dropped = memory.recall(control, saved, saved["time_ms"], wall_clock_ms())
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             # What the DCO had taken over is lost too.
             control.is_automatic = False
