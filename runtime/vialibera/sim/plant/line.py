@@ -35,7 +35,9 @@ class LinePlant:
             fleet.run_on(self.tracks[name])
             for end in (track.keeper, track.other):
                 self.stations[end.station].join(end.end, self.tracks[name], str(end))
-            BlockWatch(self.tracks[name])
+        # Only now: a watch looks along the rails, and what is seen at a joint is remembered.
+        for open_line in self.tracks.values():
+            BlockWatch(open_line)
 
     @property
     def now_ms(self) -> int:
