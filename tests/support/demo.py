@@ -52,6 +52,15 @@ class Running:
                     alive.append(process)
         return alive
 
+    def runtimes(self):
+        """Of a line, by station."""
+        lines = {each: each.cmdline() for each in psutil.Process(self.process.pid).children()}
+        return {words[words.index("--at") + 1]: p for p, words in lines.items() if "--at" in words}
+
+    def stations(self):
+        lines = {name: process.cmdline() for name, process in self.runtimes().items()}
+        return {name: words[words.index("--listen") + 1] for name, words in lines.items()}
+
     def get(self, route):
         try:
             return self.client.get(f"/api/v1/{route}").json()

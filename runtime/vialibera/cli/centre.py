@@ -16,15 +16,12 @@ from vialibera.centre.schedule import Schedule
 from vialibera.centre.server import DEFAULT_LISTEN, run_centre
 from vialibera.centre.timetable import Timetable, load_timetable
 from vialibera.cli import _serving
-from vialibera.cli._moments import parse_moment_ms
 from vialibera.cli._overrides import Overrides, parse_overrides
-from vialibera.files import BadInput, Problem, parse_duration_ms
-from vialibera.journal.records import wall_clock_ms
+from vialibera.cli._schedule import Repeat, Start, parse_repeat_ms, parse_start_ms
+from vialibera.files import BadInput, Problem
 from vialibera.railway import load_line
 from vialibera.scan.logs import LogFormat, log, structured_logs
 from vialibera.web.users import read_users
-
-_SHORTEST_REPEAT_MS = 60_000
 
 
 def command(
@@ -41,13 +38,8 @@ def command(
     timetable_file: Annotated[
         Path | None, typer.Option("--timetable", metavar="FILE", help="CSV or XLSX.")
     ] = None,
-    start: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help="When its first train is due: now, or an ISO time."),
-    ] = None,
-    repeat: Annotated[
-        str | None, typer.Option(metavar="DURATION", help="With --start: run it again, as 30min.")
-    ] = None,
+    start: Start = None,
+    repeat: Repeat = None,
     automatic: Annotated[
         bool, typer.Option("--automatic", help="In a new data folder, set routes automatically.")
     ] = False,
@@ -72,7 +64,7 @@ def command(
     with _serving.gathering(problems):
         timetable = load_timetable(timetable_file, network) if timetable_file else ()
     with _serving.gathering(problems):
-        times_ms = _start_ms(start), _repeat_ms(repeat, start)
+        times_ms = parse_start_ms(start), parse_repeat_ms(repeat, start)
     with _serving.gathering(problems):
         address = _serving.checked_address(listen, allowed=insecure_http or tls_cert is not None)
     with _serving.gathering(problems):
@@ -93,23 +85,6 @@ def command(
             fix = f"add one: vialibera user add NAME --role dco --data {data}"
             log(logging.WARNING, "warning", text=Problem(str(data), None, "has no users", fix))
         run_centre(control, addresses, data, address, tls)
-
-
-def _start_ms(text: str | None) -> int | None:
-    is_now = text is not None and text.strip().lower() == "now"
-    return wall_clock_ms() if is_now else parse_moment_ms(text, "--start")
-
-
-def _repeat_ms(text: str | None, start: str | None) -> int | None:
-    if text is None:
-        return None
-    try:
-        repeat_ms = parse_duration_ms(text)
-    except ValueError as error:
-        raise BadInput(Problem("--repeat", None, str(error))) from error
-    if start is None or repeat_ms < _SHORTEST_REPEAT_MS:
-        raise BadInput(Problem("--repeat", None, "needs --start, and must be 1min or more"))
-    return repeat_ms
 
 
 def _list(timetable: Timetable) -> None:

@@ -7,15 +7,22 @@ import signal
 import socket
 from collections.abc import Mapping
 from contextlib import AsyncExitStack
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from vialibera.centre.network import Network
+from vialibera.centre.schedule import Schedule
+from vialibera.centre.timetable import load_timetable
 from vialibera.cli._lines import StationOrLineFile
+from vialibera.cli._schedule import Repeat, Start, parse_repeat_ms, parse_start_ms
+from vialibera.demo.timetabled import TimetabledTrains
 from vialibera.field import IoMap, load_io_map
 from vialibera.field.line_maps import load_line_maps
 from vialibera.files import BadInput, Problem, did_you_mean
+from vialibera.journal.records import wall_clock_ms
 from vialibera.railway import Line, Station, load_station_or_line
 from vialibera.scan.listening import Address, parse_address
 from vialibera.sim import Incident
@@ -24,6 +31,7 @@ from vialibera.sim.instructor import PATH, listen_for_instructor, serve_instruct
 
 # The name of a station that is in no line.
 _ALONE = ""
+_GRACE_MS = 60_000
 
 
 def command(
@@ -39,6 +47,11 @@ def command(
             " and repeat it for others.",
         ),
     ] = None,
+    timetable: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="In a line: bring its trains on time.")
+    ] = None,
+    start: Start = None,
+    repeat: Repeat = None,
 ) -> None:
     """Serve the map's Modbus and S7 devices, with a simulated plant behind them."""
     loaded = load_station_or_line(station_file)
@@ -46,9 +59,23 @@ def command(
         maps = load_line_maps(loaded, io_map_file)
     else:
         maps = {_ALONE: load_io_map(io_map_file, loaded)}
+    schedule = _schedule(loaded, timetable, start, repeat)
     addresses = dict(_instructor(text, maps) for text in instructor or ())
     listeners = {name: listen_for_instructor(address) for name, address in addresses.items()}
-    asyncio.run(_emulate(loaded, maps, listeners))
+    asyncio.run(_emulate(loaded, maps, listeners, schedule))
+
+
+def _schedule(
+    loaded: Station | Line, file: Path | None, start: str | None, repeat: str | None
+) -> Schedule | None:
+    times_ms = parse_start_ms(start), parse_repeat_ms(repeat, start)
+    if file is None:
+        if start:
+            raise BadInput(Problem("--start", None, "needs --timetable"))
+        return None
+    if not isinstance(loaded, Line):
+        raise BadInput(Problem("--timetable", None, "is for a line", "give the line file"))
+    return Schedule(load_timetable(file, Network(loaded)), *times_ms)
 
 
 def _instructor(text: str, maps: Mapping[str, IoMap]) -> tuple[str, Address]:
@@ -60,7 +87,10 @@ def _instructor(text: str, maps: Mapping[str, IoMap]) -> tuple[str, Address]:
 
 
 async def _emulate(
-    loaded: Station | Line, maps: Mapping[str, IoMap], listeners: Mapping[str, socket.socket]
+    loaded: Station | Line,
+    maps: Mapping[str, IoMap],
+    listeners: Mapping[str, socket.socket],
+    schedule: Schedule | None,
 ) -> None:
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -82,6 +112,12 @@ async def _emulate(
             if listener := listeners.get(station):
                 await running.enter_async_context(serve_instructor(listener, emulator))
                 print(f"{at}instructor: http://{Address(*listener.getsockname()[:2])}{PATH}")
+        if schedule and isinstance(whole, LineEmulator):
+            # A train that was due while this process started still comes.
+            trains = TimetabledTrains(
+                schedule, wall_clock_ms() - _GRACE_MS, partial(print, flush=True)
+            )
+            running.callback(asyncio.create_task(trains.run(whole)).cancel)
         print(f"emulating {title}; Ctrl-C stops it", flush=True)
         await stop.wait()
 

@@ -1,0 +1,155 @@
+"""A whole line: a runtime for each station and the centre, on racks that this process emulates."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+from collections.abc import Callable, Mapping
+from contextlib import AsyncExitStack
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from vialibera.centre.network import Network
+from vialibera.centre.schedule import Schedule
+from vialibera.centre.timetable import load_timetable
+from vialibera.demo.children import Children, call, reachable
+from vialibera.demo.timetabled import LOOK_EVERY_S, TimetabledTrains
+from vialibera.field import IoMap, free_ports, io_map_yaml, joined
+from vialibera.field.building import LOOPBACK
+from vialibera.journal.records import wall_clock_ms
+from vialibera.railway import Line
+from vialibera.scan.listening import Address, is_loopback
+from vialibera.sim import Incident
+from vialibera.sim.emulator import LineEmulator
+from vialibera.sim.instructor import listen_for_instructor, serve_instructor
+from vialibera.web.users import add_user
+
+# For the centre to start, before the first train is due.
+_LEAD_MS = 3_000
+_HALF_HOUR_MS = 1_800_000
+
+
+@dataclass(frozen=True)
+class Traffic:
+    timetable_file: Path
+    # Its start is set once the stations run.
+    schedule: Schedule
+    is_automatic: bool
+
+
+def traffic_of(line: Line, file: Path, *, is_automatic: bool) -> Traffic:
+    """It is repeated once every train has come, and none would meet its own number."""
+    schedule = Schedule(load_timetable(file, Network(line)))
+    enter_s = [service.enters_s for service in schedule.timetable]
+    least_ms = max(1000 * (max(enter_s) - min(enter_s)), schedule.longest_ms)
+    repeat_ms = (least_ms // _HALF_HOUR_MS + 1) * _HALF_HOUR_MS
+    return Traffic(file, replace(schedule, repeat_ms=repeat_ms), is_automatic)
+
+
+class LineDemo:
+    def __init__(
+        self,
+        line: Line,
+        racks: Mapping[str, IoMap],
+        traffic: Traffic | None,
+        listen: Address,
+        folder: Path,
+        say: Callable[[str], None],
+    ) -> None:
+        self._line, self._traffic, self._listen = line, traffic, listen
+        self._folder, self._say = folder, say
+        self._children = Children()
+        self._instructors = {n: listen_for_instructor(Address(LOOPBACK, 0)) for n in line.stations}
+        with free_ports() as port_for:
+            self._maps = joined(line, racks, port_for)
+            self.addresses = {name: Address(LOOPBACK, port_for("http")) for name in line.stations}
+        self._tokens = {name: add_user(self._data(name), "centre", "dco") for name in line.stations}
+        self.token = add_user(folder / "centre", "dco", "dco")
+
+    async def run(self, on_ready: Callable[[], None]) -> None:
+        """Until SIGINT, SIGTERM or SIGHUP; `DemoFailed` if a process ends before that."""
+        emulator = LineEmulator(self._line, self._maps, self._tell_of)
+        async with AsyncExitStack() as serving:
+            await emulator.start()
+            serving.push_async_callback(emulator.close)
+            for name, listener in self._instructors.items():
+                await serving.enter_async_context(
+                    serve_instructor(listener, emulator.stations[name])
+                )
+            await self._children.until_signalled(self._work(emulator, on_ready))
+
+    def _tell_of(self, incident: Incident) -> None:
+        self._say(f"Incident: {incident.text}.")
+
+    def _data(self, station: str) -> Path:
+        return self._folder / "stations" / station
+
+    async def _work(self, emulator: LineEmulator, on_ready: Callable[[], None]) -> None:
+        for name in self._line.stations:
+            await self._start_station(name)
+        for name in self._line.stations:
+            await self._children.wait_until(partial(self._is_ready, name), f"station {name}")
+        for name in self._line.stations:
+            await self._acknowledge_the_start(name)
+        start_ms = (wall_clock_ms() + _LEAD_MS) // 1000 * 1000
+        await self._start_centre(start_ms)
+        await self._children.wait_until(self._centre_is_ready)
+        on_ready()
+        schedule = (
+            replace(self._traffic.schedule, start_ms=start_ms) if self._traffic else Schedule()
+        )
+        trains = TimetabledTrains(schedule, start_ms, self._say)
+        while True:
+            await self._children.check()
+            with emulator.acting() as plant:
+                trains.keep_up(plant, wall_clock_ms())
+            await asyncio.sleep(LOOK_EVERY_S)
+
+    async def _start_station(self, name: str) -> None:
+        map_file = self._data(name).with_suffix(".yaml")
+        map_file.write_text(io_map_yaml(self._maps[name]), encoding="utf-8")
+        await self._children.start(
+            f"station {name}",
+            *("run", self._line.file, map_file, "--at", name, "--data", self._data(name)),
+            *("--listen", self.addresses[name], "--no-hold"),
+            *("--instructor", Address(*self._instructors[name].getsockname())),
+        )
+
+    async def _call(self, name: str, route: str, body: Any = None) -> dict[str, Any]:
+        return (await call(self.addresses[name], f"/api/v1/{route}", body, self._tokens[name]))[1]
+
+    async def _is_ready(self, name: str) -> bool:
+        return bool((await self._call(name, "state")).get("ready"))
+
+    async def _acknowledge_the_start(self, name: str) -> None:
+        """A station that started before its neighbour has raised an alarm for their link."""
+        alarms = (await self._call(name, "alarms")).get("alarms", ())
+        if over := [alarm["id"] for alarm in alarms if not alarm["active"]]:
+            await self._call(name, "alarms/acknowledge", {"ids": over})
+
+    async def _start_centre(self, start_ms: int) -> None:
+        stations = {}
+        for name, address in self.addresses.items():
+            token_file = self._data(name).with_suffix(".token")
+            token_file.write_text(self._tokens[name], encoding="utf-8")
+            stations[name] = {"url": f"http://{address}", "token_file": str(token_file)}
+        addresses = self._folder / "addresses.yaml"
+        text = json.dumps({"format": 1, "stations": stations}, ensure_ascii=False)
+        addresses.write_text(text, encoding="utf-8")
+        options: list[object] = [] if is_loopback(self._listen.host) else ["--insecure-http"]
+        if traffic := self._traffic:
+            start = datetime.fromtimestamp(start_ms // 1000, UTC).isoformat()
+            options += ("--timetable", traffic.timetable_file, "--start", start)
+            options += (
+                "--repeat",
+                f"{traffic.schedule.repeat_ms}ms",
+                *["--automatic"] * traffic.is_automatic,
+            )
+        files = (self._line.file, addresses, "--data", self._folder / "centre")
+        await self._children.start("centre", "centre", *files, "--listen", self._listen, *options)
+
+    async def _centre_is_ready(self) -> bool:
+        return (await call(reachable(self._listen), "/readyz"))[0] == 200
