@@ -142,14 +142,20 @@ build_release() {
     "$release/bin/vialibera" --version >/dev/null || fail "the new release does not start"
 }
 
-accepts_station() { "$1/bin/vialibera" check "$config/station.yaml" "$config/io-map.yaml"; }
-
 # Files that the current release refuses as well are no reason to keep it.
-check_station_with() {
-    if [[ -f $config/station.yaml ]] && ! accepts_station "$1" >&2 \
-        && accepts_station "$home/current" &>/dev/null; then
+require() {
+    if ! "$1/bin/vialibera" "${@:2}" >&2 && "$home/current/bin/vialibera" "${@:2}" &>/dev/null; then
         fail "that release refuses the files in $config, so the current one stays"
     fi
+}
+
+check_station_with() {
+    local map line=$config/line/line.yaml addresses=$config/centre/addresses.yaml
+    [[ ! -f $config/station.yaml ]] || require "$1" check "$config/station.yaml" "$config/io-map.yaml"
+    for map in "$config"/line/maps/*.yaml; do
+        [[ ! -f $map ]] || require "$1" check "$line" "$map" --at "$(basename "$map" .yaml)"
+    done
+    [[ ! -f $addresses ]] || require "$1" centre "$line" "$addresses" --check
 }
 
 link() {
@@ -177,7 +183,7 @@ remove_old_releases() {
 }
 
 install_service() {
-    install -D -m 644 "$deploy/systemd/vialibera.service" "$prefix/etc/systemd/system/vialibera.service"
+    install -D -m 644 -t "$prefix/etc/systemd/system" "$deploy"/systemd/*.service
     install -D -m 644 "$deploy/systemd/sysusers.conf" "$prefix/etc/sysusers.d/vialibera.conf"
     mkdir -p "$config" "$prefix/usr/local/bin" "$(dirname "$data")"
     [[ -e $config/vialibera.env ]] || install -m 644 "$deploy/systemd/vialibera.env" "$config"
@@ -191,16 +197,24 @@ install_service() {
     [[ -e $data ]] || install -d -m 750 "${owner[@]}" "$data"
 }
 
+active_services() {
+    systemctl list-units --plain --no-legend --state=active \
+        vialibera.service 'vialibera@*.service' vialibera-centre.service | cut -d' ' -f1 | paste -sd' '
+}
+
 report() {
+    local active=''
     echo "$("$home/current/bin/vialibera" --version) is now in $home/current."
+    [[ -n $prefix || ! -d /run/systemd/system ]] || active=$(active_services)
     if [[ -n $prefix ]]; then
         echo "This was a trial, with no service. The command is $prefix/usr/local/bin/vialibera."
-    elif [[ -d /run/systemd/system ]] && systemctl --quiet is-active vialibera; then
-        echo "The service goes on with the release it started with. When no train is moving, run:"
-        echo "    sudo systemctl restart vialibera"
+    elif [[ -n $active ]]; then
+        echo "Each service goes on with the release it started with. When no train is moving, run:"
+        echo "    sudo systemctl restart $active"
     else
         echo "With station.yaml and io-map.yaml in $config, and the rack commissioned, run:"
         echo "    sudo systemctl enable --now vialibera"
+        echo "For a line, see vialibera@NAME and vialibera-centre in docs/deployment.md."
     fi
 }
 

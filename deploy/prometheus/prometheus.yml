@@ -15,3 +15,9 @@ scrape_configs:
       - source_labels: [station, __address__]
         regex: ;(.+)
         target_label: station
+
+  # A centre's series name their stations themselves, so its target has no such label.
+  - job_name: vialibera-centre
+    scrape_interval: 5s
+    file_sd_configs:
+      - files: [vialibera-centres.yml]

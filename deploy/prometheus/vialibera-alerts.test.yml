@@ -635,3 +635,90 @@ tests:
           - exp_labels: {severity: info, station: a, alarm: changed}
             exp_annotations:
               summary: "a: started with a changed station file or statecharts"
+
+  - name: a link is lost, which is no device's fault, nor a silent scan's
+    interval: 15s
+    input_series:
+      - series: 'vialibera_neighbour_up{station="a", device="odd", neighbour="b"}'
+        values: 1 0 0 1
+      - series: 'vialibera_device_up{station="a", device="odd"}'
+        values: 1 0 0 1
+      - series: 'vialibera_scan_silence_seconds{station="a"}'
+        values: 0.2x3
+      - series: 'vialibera_neighbour_up{station="b", device="odd", neighbour="a"}'
+        values: 0x3
+      - series: 'vialibera_scan_silence_seconds{station="b"}'
+        values: 3+15x3
+    alert_rule_test:
+      - {eval_time: 15s, alertname: VialiberaLinkLost, exp_alerts: []}
+      - eval_time: 30s
+        alertname: VialiberaLinkLost
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a, device: odd, neighbour: b}
+            exp_annotations:
+              summary: "a: no word from b on track odd"
+      - {eval_time: 30s, alertname: VialiberaDeviceDown, exp_alerts: []}
+      - {eval_time: 45s, alertname: VialiberaLinkLost, exp_alerts: []}
+
+  - name: datagrams under another key, but not old ones
+    interval: 15s
+    input_series:
+      - series: 'vialibera_neighbour_rejected_total{station="a", device="odd", cause="unauthentic"}'
+        values: 0 0 700
+      - series: 'vialibera_neighbour_rejected_total{station="b", device="odd", cause="old"}'
+        values: 0 3 9
+    alert_rule_test:
+      - {eval_time: 15s, alertname: VialiberaLinkRejects, exp_alerts: []}
+      - eval_time: 30s
+        alertname: VialiberaLinkRejects
+        exp_alerts:
+          - exp_labels: {severity: warning, station: a, device: odd, cause: unauthentic}
+            exp_annotations:
+              summary: "a: unauthentic datagrams arrive on track odd"
+
+  - name: the centre is gone
+    interval: 15s
+    input_series:
+      - series: 'up{job="vialibera-centre", instance="desk"}'
+        values: 1 0 0 0 1
+      - series: 'up{job="vialibera", instance="rack"}'
+        values: 0x4
+    alert_rule_test:
+      - {eval_time: 30s, alertname: VialiberaCentreUnreachable, exp_alerts: []}
+      - eval_time: 45s
+        alertname: VialiberaCentreUnreachable
+        exp_alerts:
+          - exp_labels: {severity: critical, job: vialibera-centre, instance: desk}
+            exp_annotations:
+              summary: "The centre at desk does not answer"
+
+  - name: the centre loses a station, and another only restarts
+    interval: 15s
+    input_series:
+      - series: 'vialibera_centre_station_up{station="a"}'
+        values: 1 0 0 0 1
+      - series: 'vialibera_centre_station_up{station="b"}'
+        values: 1 1 0 0 1
+    alert_rule_test:
+      - {eval_time: 30s, alertname: VialiberaStationOutOfReach, exp_alerts: []}
+      - eval_time: 45s
+        alertname: VialiberaStationOutOfReach
+        exp_alerts:
+          - exp_labels: {severity: critical, station: a}
+            exp_annotations:
+              summary: "a: out of the centre's reach"
+      - {eval_time: 1m, alertname: VialiberaStationOutOfReach, exp_alerts: []}
+
+  - name: the centre's disk fails
+    interval: 15s
+    input_series:
+      - series: 'vialibera_centre_journal_up{instance="desk"}'
+        values: 1 0 0 1
+    alert_rule_test:
+      - {eval_time: 15s, alertname: VialiberaCentreJournalUnwritable, exp_alerts: []}
+      - eval_time: 30s
+        alertname: VialiberaCentreJournalUnwritable
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: desk}
+            exp_annotations:
+              summary: "The centre at desk cannot write its journal"

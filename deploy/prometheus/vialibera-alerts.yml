@@ -86,9 +86,11 @@ groups:
 
   - name: vialibera-devices
     rules:
-      # A silent scan takes every device down, and has an alert of its own.
+      # A silent scan takes every device down, and has an alert of its own, as a lost link has.
       - alert: VialiberaDeviceDown
-        expr: vialibera_device_up == 0 and ignoring (device) vialibera_scan_silence_seconds <= 2
+        expr: >-
+          vialibera_device_up == 0 and ignoring (device) vialibera_scan_silence_seconds <= 2
+          unless ignoring (neighbour) vialibera_neighbour_up
         for: 15s
         labels: {severity: critical}
         annotations:
@@ -240,3 +242,42 @@ groups:
         labels: {severity: info}
         annotations:
           summary: "{{ $labels.station }}: started with a changed station file or statecharts"
+
+  - name: vialibera-line
+    rules:
+      - alert: VialiberaLinkLost
+        expr: >-
+          vialibera_neighbour_up == 0
+          and ignoring (device, neighbour) vialibera_scan_silence_seconds <= 2
+        for: 15s
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.station }}: no word from {{ $labels.neighbour }} on track {{ $labels.device }}"
+
+      # A sound link rejects a few old datagrams at each start.
+      - alert: VialiberaLinkRejects
+        expr: increase(vialibera_neighbour_rejected_total{cause!="old"}[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.station }}: {{ $labels.cause }} datagrams arrive on track {{ $labels.device }}"
+
+      - alert: VialiberaCentreUnreachable
+        expr: up{job="vialibera-centre"} == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "The centre at {{ $labels.instance }} does not answer"
+
+      - alert: VialiberaStationOutOfReach
+        expr: vialibera_centre_station_up == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.station }}: out of the centre's reach"
+
+      - alert: VialiberaCentreJournalUnwritable
+        expr: vialibera_centre_journal_up == 0
+        for: 15s
+        labels: {severity: critical}
+        annotations:
+          summary: "The centre at {{ $labels.instance }} cannot write its journal"

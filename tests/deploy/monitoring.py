@@ -69,13 +69,16 @@ def _matcher_faults(metric, matchers, series):
 
 
 @contextmanager
-def running_prometheus(folder, targets):
-    """Only the intervals and the list of stations differ from what is shipped."""
+def running_prometheus(folder, targets, centres):
+    """Only the intervals and the lists of targets differ from what is shipped."""
     shutil.copytree(PROMETHEUS, folder, dirs_exist_ok=True)
     config = yaml.safe_load((folder / "prometheus.yml").read_text())
-    config["global"]["evaluation_interval"] = config["scrape_configs"][0]["scrape_interval"] = "1s"
+    config["global"]["evaluation_interval"] = "1s"
+    for job in config["scrape_configs"]:
+        job["scrape_interval"] = "1s"
     (folder / "prometheus.yml").write_text(yaml.safe_dump(config))
     (folder / "vialibera-stations.yml").write_text(yaml.safe_dump(targets))
+    (folder / "vialibera-centres.yml").write_text(yaml.safe_dump(centres))
     address = f"127.0.0.1:{free_port()}"
     command = [need_program("prometheus"), f"--web.listen-address={address}", "--log.level=warn"]
     command += [f"--config.file={folder}/prometheus.yml", f"--storage.tsdb.path={folder}/data"]

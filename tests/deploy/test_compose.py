@@ -44,7 +44,7 @@ def test_prometheus_and_grafana_find_their_files_and_each_other():
     assert source["url"] == f"http://{flags['--web.listen-address']}".replace(
         "0.0.0.0", "127.0.0.1"
     )
-    (job,) = yaml.safe_load((PROMETHEUS / "prometheus.yml").read_text())["scrape_configs"]
+    job, _ = yaml.safe_load((PROMETHEUS / "prometheus.yml").read_text())["scrape_configs"]
     assert source["jsonData"]["timeInterval"] == job["scrape_interval"]
     (provider,) = provisioned("dashboards")["providers"]
     home = SERVICES["grafana"]["environment"]["GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH"]

@@ -69,6 +69,8 @@ def test_install_upgrade_and_roll_back_without_touching_the_station(tmp_path):
     assert done.returncode == 0, done.stderr
     unit = (prefix / "etc/systemd/system/vialibera.service").read_text()
     assert (prefix / unit.partition("\nExecStart=/")[2].split()[0]).samefile(vialibera)
+    units = {file.name for file in (prefix / "etc/systemd/system").iterdir()}
+    assert units == {"vialibera.service", "vialibera@.service", "vialibera-centre.service"}
     assert data.stat().st_mode & 0o777 == 0o750
     # The statecharts come from the wheel.
     tested = run(vialibera, "test", ROOT / "scenarios/routes/route-life.scn", cwd=tmp_path)
@@ -98,6 +100,14 @@ def test_install_upgrade_and_roll_back_without_touching_the_station(tmp_path):
     assert install(prefix, "--rollback").returncode == 0
     assert "desk1" in run(vialibera, "user", "list", "--data", data).stdout
     assert contents(config, data) == station
+
+    # A PC that has one station of a line, and no station of its own.
+    (config / "station.yaml").unlink()
+    shutil.copytree(STATIONS / "val-serena", config / "line")
+    line, io_map = config / "line/line.yaml", config / "line/maps/cima.yaml"
+    assert run(vialibera, "iomap", line, "--at", "cima", "-o", io_map).returncode == 0
+    refused = install(prefix, "--wheels", tmp_path / "bad")
+    assert (refused.returncode, "the current one stays" in refused.stderr) == (1, True)
 
 
 @pytest.mark.parametrize(

@@ -5,22 +5,25 @@ import json
 import re
 import subprocess
 
+import httpx
 import pytest
 import yaml
 
 from deploy.monitoring import DEPLOY, PROMETHEUS, RULES, running_prometheus
 from support import ROOT, free_port, need_program, wait_until
 from support.demo import Running
+from support.line import write_line
 
 DASHBOARD = json.loads((DEPLOY / "grafana/dashboards/vialibera.json").read_text())
 TARGETS = [(panel, target) for panel in DASHBOARD["panels"] for target in panel.get("targets", ())]
+OVERVIEW = json.loads((DEPLOY / "grafana/dashboards/vialibera-line.json").read_text())
 ALERTS = sorted(rule["alert"] for rule in RULES)
 CASES = PROMETHEUS / "vialibera-alerts.test.yml"
 STATION = "borgo-alto"
 
 
-def as_grafana_sends(query):
-    return re.sub(r"\$__(rate_interval|interval|range)\b", "5m", query).replace("$station", STATION)
+def as_grafana_sends(query, station=STATION):
+    return re.sub(r"\$__(rate_interval|interval|range)\b", "5m", query).replace("$station", station)
 
 
 def eventually(prometheus, query):
@@ -35,27 +38,46 @@ def demo(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def line_demo(tmp_path_factory):
+    need_program("prometheus")
+    line, _ = write_line(tmp_path_factory.mktemp("line"))
+    with Running(tmp_path_factory.mktemp("line-demo"), "--line", line.file) as demo:
+        yield demo
+
+
+@pytest.fixture(scope="module")
 def dead_address():
     return f"127.0.0.1:{free_port()}"
 
 
 @pytest.fixture(scope="module")
-def prometheus(demo, dead_address, tmp_path_factory):
+def prometheus(demo, line_demo, dead_address, tmp_path_factory):
     """It has seen a point thrown, one refusal, and enough wrong tokens for an alert."""
     targets = yaml.safe_load((PROMETHEUS / "vialibera-stations.yml").read_text())
     targets[0]["targets"] = [f"127.0.0.1:{demo.base_url.port}"]
     targets.append({"targets": [dead_address]})
+    for name, address in line_demo.stations().items():
+        targets.append({"targets": [address], "labels": {"station": name}})
+    centres = [{"targets": [f"127.0.0.1:{line_demo.client.base_url.port}"]}]
 
     def send(command):
         return demo.post("/api/v1/commands", json={"command": command}).status_code
 
-    with running_prometheus(tmp_path_factory.mktemp("prometheus"), targets) as prometheus:
+    with running_prometheus(tmp_path_factory.mktemp("prometheus"), targets, centres) as prometheus:
         wait_until(lambda: send("throw 4a reverse") == 200, "the track to be clear", interval_s=0.5)
-        eventually(prometheus, "vialibera_ready == 1")
+        eventually(prometheus, f'vialibera_ready{{station="{STATION}"}} == 1')
         assert (send("set H1-E1"), send("set H3-W1")) == (200, 409)
         for _ in range(25):
             demo.get("/api/v1/state", headers={"Authorization": "Bearer revoked"})
         eventually(prometheus, "vialibera_point_last_throw_seconds")
+        eventually(prometheus, "vialibera_centre_station_up")
+        eventually(prometheus, "count(rate(vialibera_neighbour_up[5m])) == 2")
+        with httpx.Client(
+            base_url=f"http://{line_demo.stations()['cima']}", trust_env=False
+        ) as cima:
+            for _ in range(25):
+                cima.get("/api/v1/state")
+        eventually(prometheus, 'ALERTS{station="cima", alertstate="firing"}')
         eventually(prometheus, 'ALERTS{alertname="VialiberaTokensRefused", alertstate="firing"}')
         yield prometheus
 
@@ -78,26 +100,39 @@ def test_each_alert_has_a_firing_case_a_quiet_case_and_advice():
     assert sorted(advised) == sorted((rule["alert"], rule["labels"]["severity"]) for rule in RULES)
 
 
-def test_each_panel_follows_the_selectors_and_has_a_place_of_its_own():
+def test_each_panel_follows_the_selectors():
     for panel, target in TARGETS:
         assert panel["datasource"]["uid"] == "${datasource}"
         if panel["title"] != "All stations":
             for selector in re.findall(r"vialibera_\w+(?:\{[^}]*\})?", target["expr"]):
                 assert 'station="$station"' in selector, panel["title"]
+
+
+@pytest.mark.parametrize("dashboard", [DASHBOARD, OVERVIEW], ids=["station", "line"])
+def test_each_panel_has_a_place_of_its_own(dashboard):
     cells = [
         (x, y)
-        for place in (panel["gridPos"] for panel in DASHBOARD["panels"])
+        for place in (panel["gridPos"] for panel in dashboard["panels"])
         for x in range(place["x"], place["x"] + place["w"])
         for y in range(place["y"], place["y"] + place["h"])
     ]
     assert len(cells) == len(set(cells))
-    assert len({panel["id"] for panel in DASHBOARD["panels"]}) == len(DASHBOARD["panels"])
+    assert len({panel["id"] for panel in dashboard["panels"]}) == len(dashboard["panels"])
 
 
 def test_every_dashboard_query_has_an_answer(prometheus):
     queries = [(target["expr"], target["legendFormat"]) for _, target in TARGETS]
     queries += [(note["expr"], note["titleFormat"]) for note in DASHBOARD["annotations"]["list"]]
     faults = {query: prometheus.faults(as_grafana_sends(query), text) for query, text in queries}
+    assert {query: found for query, found in faults.items() if found} == {}
+
+
+def test_every_query_of_the_line_overview_has_an_answer(prometheus):
+    targets = [target for panel in OVERVIEW["panels"] for target in panel["targets"]]
+    faults = {
+        t["expr"]: prometheus.faults(as_grafana_sends(t["expr"], "cima"), t["legendFormat"])
+        for t in targets
+    }
     assert {query: found for query, found in faults.items() if found} == {}
 
 
@@ -135,7 +170,7 @@ def test_the_selector_offers_each_station_even_unnamed_and_down(prometheus, dead
     series, label = re.fullmatch(r"label_values\((.+), (\w+)\)", selector["query"]).groups()
     eventually(prometheus, f'ALERTS{{alertname="VialiberaUnreachable", station="{dead_address}"}}')
     offered = prometheus.get(f"label/{label}/values", **{"match[]": series})
-    assert offered == [dead_address, STATION]
+    assert offered == [dead_address, STATION, "bosco", "cima"]
 
 
 def test_the_first_refusal_under_a_rule_counts(prometheus):

@@ -1,4 +1,4 @@
-"""The unit: judged by systemd's own tools, and its command run as the unit says."""
+"""The units: judged by systemd's own tools, and their commands run as they say."""
 
 import os
 import shlex
@@ -9,14 +9,18 @@ import struct
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
+import httpx
 import psutil
 import pytest
 
-from support import ROOT, need_program, wait_until
+from support import ROOT, free_port, need_program, wait_until
+from support.line import write_line
 from support.runtime import Rig, records
+from vialibera.field import io_map_yaml
+from vialibera.web.users import add_user
 
 SYSTEMD = ROOT / "deploy" / "systemd"
 PROGRAM = "/opt/vialibera/current/bin/vialibera"
@@ -36,11 +40,11 @@ def analyze(*arguments):
     return subprocess.run(command, capture_output=True, text=True)
 
 
-@pytest.fixture
-def unit(tmp_path):
+@pytest.fixture(params=sorted(file.name for file in SYSTEMD.glob("*.service")))
+def unit(tmp_path, request):
     """With a program that exists, since `verify` looks for it."""
-    unit = tmp_path / "vialibera.service"
-    unit.write_text((SYSTEMD / unit.name).read_text().replace(PROGRAM, sys.executable))
+    unit = tmp_path / request.param.replace("@", "@alba")
+    unit.write_text((SYSTEMD / request.param).read_text().replace(PROGRAM, sys.executable))
     return unit
 
 
@@ -173,3 +177,58 @@ def test_real_time_priority_is_the_scan_s_alone(service):
     assert raised_threads() == [scan.pid]
     service.hear("READY=1")
     assert raised_threads() == [scan.pid]
+
+
+def test_a_station_of_a_line_is_run_as_a_station_alone_is():
+    def lines(name):
+        return {line for line in (SYSTEMD / name).read_text().splitlines() if line[:1] != "#"}
+
+    differing = lines("vialibera.service") ^ lines("vialibera@.service")
+    assert {line.partition("=")[0] for line in differing} == {
+        "Description",
+        "EnvironmentFile",
+        "ExecStart",
+        "StateDirectory",
+        "SyslogIdentifier",
+    }
+
+
+def test_the_units_of_a_line_run_from_the_manual_s_paths_and_reach_each_other(tmp_path):
+    config, desk = tmp_path / "etc/vialibera/line", tmp_path / "etc/vialibera/centre"
+    for folder in (config / "maps", desk):
+        folder.mkdir(parents=True)
+    _, maps = write_line(config)
+
+    def start(unit, instance, port):
+        given = {k: v.replace("%i", instance) for k, v in settings(unit).items()}
+        assert f"u {given['User']} " in (SYSTEMD / "sysusers.conf").read_text()
+        words = shlex.split(given["ExecStart"].replace("$VIALIBERA_OPTIONS", f"--listen {port}"))
+        data = f"/var/lib/{given['StateDirectory']}"
+        assert (words[0], words[words.index("--data") + 1]) == (PROGRAM, data)
+        token = add_user(Path(f"{tmp_path}{data}"), "desk", "dco")
+        moved = [f"{tmp_path}{word}" if word[0] == "/" else word for word in words[1:]]
+        process = held.enter_context(subprocess.Popen([sys.executable, "-m", "vialibera", *moved]))
+        held.callback(process.terminate)
+        return token
+
+    def is_linked():
+        with suppress(httpx.TransportError):
+            stations = http.get("/api/v1/state").json()["stations"]
+            ends = [each["elements"].get("line", {}) for each in stations.values()]
+            return all(ends) and "unlinked" not in (*ends[0]["East"], *ends[1]["West"])
+
+    with ExitStack() as held:
+        addresses = "format: 1\nstations:\n"
+        for name, io_map in maps.items():
+            (config / f"maps/{name}.yaml").write_text(io_map_yaml(io_map))
+            port = free_port()
+            (desk / f"{name}.token").write_text(start("vialibera@.service", name, port))
+            addresses += f'  {name}: {{url: "http://127.0.0.1:{port}", token_file: {name}.token}}\n'
+        (desk / "addresses.yaml").write_text(addresses)
+        port = free_port()
+        headers = {"Authorization": f"Bearer {start('vialibera-centre.service', '', port)}"}
+        client = httpx.Client(base_url=f"http://127.0.0.1:{port}", headers=headers, trust_env=False)
+        http = held.enter_context(client)
+        wait_until(
+            is_linked, "the centre to see both stations linked", timeout_s=120, interval_s=0.2
+        )
