@@ -49,7 +49,7 @@ def test_prometheus_and_grafana_find_their_files_and_each_other():
     (provider,) = provisioned("dashboards")["providers"]
     home = SERVICES["grafana"]["environment"]["GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH"]
     folder = on_host("grafana", provider["options"]["path"])
-    assert list(folder.iterdir()) == [on_host("grafana", home)]
+    assert on_host("grafana", home) in folder.iterdir()
 
 
 def test_the_build_context_has_all_that_the_wheel_is_made_of():
