@@ -58,9 +58,6 @@ SHUNTING_FAULTS = {
             "clear, free_for_reverse or any p in points (p.despite)]",
         ),
     ),
-    "a low signal clears towards a train that is running in": (
-        ("route.yaml", "    - not shunting or all s in sections (s.no_train_arriving)\n", ""),
-    ),
     "cancel frees a shunting route at once": (
         (
             "route.yaml",

@@ -11,13 +11,13 @@ from vialibera.hunt.layouts import random_station_text
 from vialibera.railway import Logic, load_station, parse_charts, parse_station
 from vialibera.scenario import parse_scenario, run_scenario
 
-from .faults import FAULTS, faulty_texts
+from .faults import FAULTS, SHUNTING_FAULTS, faulty_texts
 
 BORGO_ALTO = STATIONS / "borgo-alto.yaml"
 
 
-def failures(steps, charts=None):
-    scenario = parse_scenario("\n".join(["station borgo-alto", *steps]), "found.scn", charts)
+def failures(station, steps, charts=None):
+    scenario = parse_scenario("\n".join([f"station {station}", *steps]), "found.scn", charts)
     return run_scenario(scenario).failures
 
 
@@ -29,14 +29,23 @@ def test_a_short_hunt_finds_nothing(name):
     assert report.movements >= 40
 
 
-@pytest.mark.parametrize("fault", FAULTS)
-def test_a_wrong_side_fault_ends_in_an_accident_that_replays(fault):
-    charts = parse_charts(faulty_texts(FAULTS[fault]))
-    found = find_accident(Logic(load_station(BORGO_ALTO), charts), Budget(movements=1500))
+@pytest.mark.parametrize(
+    ("station", "fault"),
+    [
+        *(("borgo-alto", fault) for fault in FAULTS),
+        # The others take too long to find, and are left to the proof's tests.
+        ("scalo-verde", "a shunting route does not lock its points"),
+        ("scalo-verde", "despite throws a locked point"),
+    ],
+)
+def test_a_wrong_side_fault_ends_in_an_accident_that_replays(station, fault):
+    charts = parse_charts(faulty_texts((FAULTS | SHUNTING_FAULTS)[fault]))
+    logic = Logic(load_station(STATIONS / f"{station}.yaml"), charts)
+    found = find_accident(logic, Budget(movements=1500))
     assert found
     assert len(found.steps) < 30
-    assert [failure.expected for failure in failures(found.steps, charts)][:1] == ["no incident"]
-    assert failures(found.steps) == ()
+    assert failures(station, found.steps, charts)[0].expected == "no incident"
+    assert failures(station, found.steps) == ()
 
 
 def test_the_command_writes_a_stuck_state_that_test_replays(tmp_path):

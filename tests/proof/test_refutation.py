@@ -7,6 +7,7 @@ from itertools import count
 
 import pytest
 
+from hunt.faults import SHUNTING_FAULTS, faulty_texts
 from support import ROOT, STATIONS, need_program, run_cli
 from support.chart_edits import edited_charts, edited_texts, write_charts
 from vialibera.files import parse_yaml
@@ -16,7 +17,7 @@ from vialibera.proof.model import Model
 from vialibera.proof.report import ASSUMPTIONS, first_unproved, prove
 from vialibera.proof.search import DEFAULT_SCANS, find_breaches
 from vialibera.proof.solving import Solver
-from vialibera.railway import Logic, load_station
+from vialibera.railway import Logic, load_station, parse_charts
 
 SMALL = STATIONS / "pian-del-gelso.yaml"
 NO_CROSSING = ("route.yaml", "    - all c in crossings (c.proved_closed)\n", "")
@@ -88,6 +89,23 @@ def test_a_broken_chart_is_refuted(loop, file, old, new, broken):
     model = Model(Logic(loop, edited_charts(file, old, new)))
     claimed = model.properties[broken]
     assert any(claimed in unproved for _, unproved in induction.Induction(model).rounds())
+    ((_, run),) = find_breaches(model, [claimed], DEFAULT_SCANS, induction.quietly)
+    assert replay(model, claimed, run).steps[-1] == f"expect property {broken}"
+
+
+@pytest.mark.parametrize(
+    ("fault", "broken"),
+    [
+        ("a shunting route does not lock its points", "HAZ-2/points/m4-Stop"),
+        ("a train route does not need its derailer on", "HAZ-1/clear/K-W2"),
+        ("despite throws a locked point", "HAZ-2/points/H-E1"),
+        ("cancel frees a shunting route at once", "RTE-5/held/m4-Stop"),
+    ],
+)
+def test_a_fault_of_shunting_is_refuted(fault, broken):
+    charts = parse_charts(faulty_texts(SHUNTING_FAULTS[fault]))
+    model = Model(Logic(load_station(STATIONS / "scalo-verde.yaml"), charts))
+    claimed = model.properties[broken]
     ((_, run),) = find_breaches(model, [claimed], DEFAULT_SCANS, induction.quietly)
     assert replay(model, claimed, run).steps[-1] == f"expect property {broken}"
 
