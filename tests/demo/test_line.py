@@ -2,7 +2,10 @@
 
 import os
 import signal
+import subprocess
+import sys
 
+import httpx
 import pytest
 
 from support import STATIONS, run_cli, wait_until
@@ -13,6 +16,7 @@ from vialibera.centre.schedule import Schedule
 from vialibera.centre.timetable import load_timetable
 from vialibera.demo.line import traffic_of
 from vialibera.demo.timetabled import TimetabledTrains
+from vialibera.field import build_io_map, free_ports, io_map_yaml, joined
 from vialibera.railway import load_line
 from vialibera.scenario import LineRig
 from vialibera.sim.plant import LinePlant
@@ -105,3 +109,22 @@ def test_a_train_that_ends_at_a_platform_is_taken_away_there(line, tmp_path):
         last_seen = rig.plant.stations["bosco"].describe()["trains"] or last_seen
     assert (last_seen[0]["sections"], last_seen[0]["speed_kmh"]) == (["I"], 0)
     assert (list(rig.plant.trains), list(rig.plant.incidents)) == ([], [])
+
+
+def test_emulate_brings_the_timetable_s_first_train_to_the_line(tmp_path, line):
+    racks = {name: build_io_map(station, ["modbus-tcp"]) for name, station in line.stations.items()}
+    with free_ports() as port_for:
+        for name, io_map in joined(line, racks, port_for).items():
+            (tmp_path / f"{name}.yaml").write_text(io_map_yaml(io_map))
+    options = ("--timetable", shipped.TIMETABLE, "--start", "now", "--instructor", "alba=0")
+    command = [sys.executable, "-m", "vialibera", "emulate", shipped.LINE, tmp_path, *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as emulator:
+        try:
+            url = next(text for text in emulator.stdout if "alba: instructor" in text).split()[-1]
+            (train,) = wait_until(
+                lambda: httpx.get(url, trust_env=False, timeout=30).json()["trains"]
+            )
+            assert (train["name"], train["line"]) == ("52101", "West1")
+        finally:
+            emulator.terminate()
+    assert emulator.returncode == 0

@@ -84,9 +84,9 @@ class Child:
 
 
 class Children:
-    """They stop in the reverse order of their start, so that each outlasts those that use it."""
-
-    def __init__(self) -> None:
+    def __init__(self, *, stop_together: bool = False) -> None:
+        """Or else in the reverse order of their start, so that each outlasts those that use it."""
+        self._stop_together = stop_together
         self._started: list[Child] = []
 
     async def start(self, name: str, *arguments: object) -> None:
@@ -122,6 +122,8 @@ class Children:
                 raise _failure(child, f"ended with status {child.exit_status}")
 
     async def stop(self) -> None:
+        if self._stop_together:
+            await asyncio.gather(*(child.stop() for child in self._started))
         while self._started:
             await self._started[-1].stop()
             self._started.pop()

@@ -61,7 +61,7 @@ class LineDemo:
     ) -> None:
         self._line, self._traffic, self._listen = line, traffic, listen
         self._folder, self._say = folder, say
-        self._children = Children()
+        self._children = Children(stop_together=True)
         self._instructors = {n: listen_for_instructor(Address(LOOPBACK, 0)) for n in line.stations}
         with free_ports() as port_for:
             self._maps = joined(line, racks, port_for)
