@@ -96,9 +96,12 @@ terms:
   track_clear: all s in sections (s.clear)
   may_yield: station.started and track_clear and line.nothing_sent
   gives: >-
-    may_yield and (not line.takes_departures or wire.heard_asks and in_service and (line.unasked or unsettled))
-  wants_it_back: wants and track_clear and in_service and wire.heard_quiet
-  may_take: station.started and track_clear and wire.answered and wire.heard_quiet
+    may_yield and (not line.takes_departures or is_asked_for and in_service and (line.unasked or unsettled))
+  # The last train may be short of the home signal, on track that a waiting avvio light disregards.
+  is_asked_for: wire.heard_asks and wire.heard_approach_clear
+  none_arriving: approach_clear or not line.reversible
+  wants_it_back: wants and track_clear and none_arriving and in_service and wire.heard_quiet
+  may_take: station.started and track_clear and none_arriving and wire.answered and wire.heard_quiet
   granted: with_other and settled
 
   # A train that has left the last section may stand short of the home signal.

@@ -2,7 +2,7 @@
 
 WRONG_SIDE = {
     "a word counts though it answers no call": (
-        ("block.yaml", "track_clear and wire.answered and", "track_clear and"),
+        ("block.yaml", "none_arriving and wire.answered and", "none_arriving and"),
         ("block.yaml", "calling and wire.answered and", "calling and"),
     ),
     "the direction is given up over an occupied section": (
