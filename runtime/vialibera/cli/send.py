@@ -5,12 +5,11 @@ from __future__ import annotations
 import json
 import sys
 from http import HTTPStatus
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from vialibera.files import BadInput, Problem, read_text
+from vialibera.cli import _runtime
 from vialibera.web.client import DEFAULT_URL, send_command
 
 _CALLERS_FAULT = (
@@ -23,26 +22,14 @@ _CALLERS_FAULT = (
 
 def command(
     words: Annotated[list[str], typer.Argument(metavar="COMMAND...", help="As: set H1-E1")],
-    url: Annotated[str, typer.Option(envvar="VIALIBERA_URL", help="The runtime.")] = DEFAULT_URL,
-    token: Annotated[
-        str | None, typer.Option(envvar="VIALIBERA_TOKEN", help="From `user add`.")
-    ] = None,
-    token_file: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A file whose last line is the token.")
-    ] = None,
-    ca: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", envvar="VIALIBERA_CA", help="Trust this PEM certificate."),
-    ] = None,
+    url: _runtime.Url = DEFAULT_URL,
+    token: _runtime.Token = None,
+    token_file: _runtime.TokenFile = None,
+    ca: _runtime.Authority = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write the answer as JSON.")] = False,
 ) -> None:
     """Send one command to a running runtime. Exit 0 if it is accepted, 1 if it is refused."""
-    if token_file:
-        token = read_text(token_file).strip().rpartition("\n")[2]
-    if not token:
-        fix = "set VIALIBERA_TOKEN, or give --token-file or --token"
-        raise BadInput(Problem("", None, "there is no token", fix))
-    status, answer = send_command(url, token.strip(), " ".join(words), ca)
+    status, answer = send_command(url, _runtime.given_token(token, token_file), " ".join(words), ca)
     if as_json:
         print(json.dumps(answer))
     elif "accepted" in answer:

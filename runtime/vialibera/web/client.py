@@ -7,7 +7,7 @@ import json
 import ssl
 from contextlib import closing
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 from vialibera.files import BadInput, Problem
 from vialibera.journal.records import Json
@@ -22,8 +22,6 @@ _ANSWER_BYTES = 4 * 2**20
 
 def send_command(url: str, token: str, text: str, ca: Path | None = None) -> tuple[int, Json]:
     """The answer's status and body. No proxy is used and no redirection followed."""
-    if not (token.isascii() and token.isprintable()):
-        raise BadInput(Problem("--token", None, "is not a token", "copy it from `user add`"))
     connection, prefix = _connection(url, ca)
     with closing(connection):
         try:
@@ -49,17 +47,25 @@ def send_command(url: str, token: str, text: str, ca: Path | None = None) -> tup
     return response.status, answer
 
 
-def _connection(url: str, ca: Path | None) -> tuple[http.client.HTTPConnection, str]:
+def checked_url(url: str, ca: Path | None) -> tuple[SplitResult, ssl.SSLContext | None]:
+    """A runtime's address and, for HTTPS, whom to trust."""
     try:
         parts = urlsplit(url if "://" in url else f"http://{url}")
-        host, port, prefix = parts.hostname, parts.port, parts.path.rstrip("/")
-        if host and parts.scheme == "http":
-            return http.client.HTTPConnection(host, port, _ANSWER_S), prefix
-        if host and parts.scheme == "https":
-            trust = ssl.create_default_context(cafile=ca)
-            return http.client.HTTPSConnection(host, port, timeout=_ANSWER_S, context=trust), prefix
+        parts = parts._replace(path=parts.path.rstrip("/"), query="", fragment="")
+        # It refuses a port or a host that cannot be one, and connects to nothing yet.
+        http.client.HTTPConnection(parts.hostname or "", parts.port or 0)
+        if parts.hostname and parts.scheme in ("http", "https"):
+            return parts, ssl.create_default_context(cafile=ca) if parts.scheme == "https" else None
     except (ValueError, http.client.InvalidURL):
         pass
     except OSError as error:
         raise BadInput(Problem(str(ca), None, "cannot be read as a PEM certificate")) from error
     raise BadInput(Problem("--url", None, f"{url!r} is not an address", f"write {DEFAULT_URL}"))
+
+
+def _connection(url: str, ca: Path | None) -> tuple[http.client.HTTPConnection, str]:
+    parts, trust = checked_url(url, ca)
+    host, port = parts.hostname or "", parts.port
+    if trust is None:
+        return http.client.HTTPConnection(host, port, _ANSWER_S), parts.path
+    return http.client.HTTPSConnection(host, port, timeout=_ANSWER_S, context=trust), parts.path

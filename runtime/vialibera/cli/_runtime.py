@@ -1,0 +1,31 @@
+"""The options of the commands that are clients of a running runtime."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vialibera.files import BadInput, Problem, read_text
+
+Url = Annotated[str, typer.Option(envvar="VIALIBERA_URL", help="The runtime.")]
+Token = Annotated[str | None, typer.Option(envvar="VIALIBERA_TOKEN", help="From `user add`.")]
+TokenFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A file whose last line is the token.")
+]
+Authority = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", envvar="VIALIBERA_CA", help="Trust this PEM certificate."),
+]
+
+
+def given_token(token: str | None, token_file: Path | None) -> str:
+    if token_file:
+        token = read_text(token_file).strip().rpartition("\n")[2]
+    if not token:
+        fix = "set VIALIBERA_TOKEN, or give --token-file or --token"
+        raise BadInput(Problem("", None, "there is no token", fix))
+    if not (token.strip().isascii() and token.strip().isprintable()):
+        raise BadInput(Problem("--token", None, "is not a token", "copy it from `user add`"))
+    return token.strip()
