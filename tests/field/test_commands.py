@@ -91,8 +91,9 @@ def test_iomap_writes_a_map_that_loads_for_the_chosen_devices(wiring, tmp_path):
 def test_iomap_keeps_a_large_station_out_of_a_wago_s_mirror():
     station = WiresOnly(f"signal.{n}.proceed" for n in range(600))
     assert iomap._devices_needed(station, "wago-750") == 2
+    one = {"io1": iomap._Choice(None, "modbus-tcp", None)}
     with pytest.raises(BadInput, match="give --device 2 times or more"):
-        iomap._built(station, [iomap._Choice(None, "modbus-tcp", None)], "wago-750", 20)
+        iomap._fitted(station, build_io_map(station, ["modbus-tcp"]), one, "wago-750")
 
 
 def test_iomap_reports_every_wrong_option():
