@@ -49,7 +49,8 @@ def test_two_trains_meet_head_on_between_the_stations(plant):
     plant.stations["cima"].place_train("U", "W1")
     clear(plant, "cima", "W1")
     run(plant, 600)
-    (incident,) = plant.take_incidents()
+    warning, *_, incident = plant.take_incidents()
+    assert (warning.kind, warning.at_ms) == ("opposed", 0)
     assert (incident.kind, incident.site, incident.place) == (
         "collision",
         "bosco-cima",
@@ -61,7 +62,27 @@ def test_a_train_from_the_block_runs_into_one_before_the_home_signal(plant):
     plant.stations["cima"].place_train("U", "HW")
     send_from_bosco(plant)
     run(plant, 600)
-    assert [(each.site, each.place) for each in plant.incidents] == [("cima", "A")]
+    assert [(each.kind, each.site, each.place) for each in plant.incidents] == [
+        ("collision", "cima", "A")
+    ]
+
+
+def test_a_train_that_follows_into_the_section_is_an_incident_though_they_never_meet(plant):
+    send_from_bosco(plant)
+    run(plant, 170)
+    plant.stations["bosco"].place_train("U", "E1")
+    run(plant, 120)
+    assert [(each.kind, each.trains) for each in plant.incidents] == [("same-section", ("U", "T"))]
+
+
+def test_a_signal_cleared_against_a_train_on_the_track_is_an_incident(plant):
+    send_from_bosco(plant)
+    run(plant, 120)
+    plant.stations["bosco"].set_outputs({"signal.E1.proceed": False})
+    clear(plant, "cima", "E1")
+    assert not plant.incidents
+    clear(plant, "cima", "W1")
+    assert [(each.kind, each.trains) for each in plant.incidents] == [("opposed", ("T",))]
 
 
 def test_a_booked_stop_is_made_at_a_clear_starter_until_the_time_to_leave(plant):

@@ -117,8 +117,11 @@ class BlockTroubles:
     def restart(self) -> None:
         """Best with a train on the track. Then each end asks for it as soon as it may."""
         end, line = self._end(), self._play.plant.tracks[self._track]
-        if self._dice.random() < 0.5:
+        if self._dice.random() < 0.6:
             self._wait(_TO_LEAVE_MS, lambda: bool(line.trains))
+        heading = [line.way_out(train) for train in line.trains.values()]
+        for each in self._ends if self._dice.random() < 0.5 else ():
+            end = each if f"{each.play.name}.{each.name}" in heading else end
         end.play.step(f"restart {self._dice.choice(('clean', 'crash', 'lost'))}")
         if self._dice.random() < 0.7:
             self.stop_train()

@@ -97,7 +97,7 @@ class BlockWatch:
             # The last section reaches up to the home signal.
             station, at = line.onward[end]
             there = (t for piece in sorted(self._approach[end]) for t in station.trains_on[piece])
-            others += (t for t in there if t.line == at and t.driver.is_arriving)
+            others += (t for t in there if t.line == at and not t.driver.is_shunting)
         if others and not train.driver.is_on_sight:
             section, other = front.piece.section, others[0]
             text = _SAME_SECTION(name=train.name, section=section, other=other.name)

@@ -164,6 +164,7 @@ class Train(Body):
             raise Impossible(_TOO_SHORT(name=self.name))
         wagons.driver.hold()
         wagons._take_up(spans)
+        wagons.line = self.line if wagons.track is self.track and self.driver.is_arriving else None
         self.consist = replace(self.consist, length_m=length_m)
         self._drop_spans_behind()
         self.timer.start(0)
