@@ -51,10 +51,14 @@ class Effort:
     simulated_hours: int
     # How long a device may be silent; a busy machine needs more than the usual 200 ms.
     stale_after_ms: int
+    # The simulated line; and the stations that run as processes under one centre.
+    line_stations: int
+    line_trains: int
+    real_stations: int
 
 
-FULL = Effort((20, 200, 2000), 20, 2000, 300_000, 200, 5, 60, 24, 200)
-QUICK = Effort((20, 40, 80), 4, 100, 10_000, 10, 1, 2, 2, 2000)
+FULL = Effort((20, 200, 2000), 20, 2000, 300_000, 200, 5, 60, 24, 200, 30, 200, 8)
+QUICK = Effort((20, 40, 80), 4, 100, 10_000, 10, 1, 2, 2, 2000, 10, 12, 2)
 
 
 @dataclass(frozen=True)

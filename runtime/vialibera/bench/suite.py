@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vialibera.bench.centre import measure_centre, measure_line
 from vialibera.bench.figures import Effort, Findings, Job, NotMeasured
 from vialibera.bench.footprint import measure_day, measure_startup
 from vialibera.bench.load import measure_lateness, measure_reference
@@ -35,6 +36,8 @@ MEASURES = {
     "startup": Measure("Start-up and memory, all runtime processes", measure_startup),
     "reference": Measure("The reference station at a 20 ms scan, under load", measure_reference),
     "day": Measure("The reference station on simulated time", measure_day),
+    "line": Measure("A line under automatic route setting, on simulated time", measure_line),
+    "centre": Measure("Section occupied at a station to the centre's stream", measure_centre),
     "prove": Measure("The proof", measure_proof),
     "station": Measure("The station named with --station", measure_station),
 }

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 
 from vialibera.centre.control import Control
-from vialibera.centre.network import Network
+from vialibera.centre.network import Network, Place
 from vialibera.centre.route_setting import Order
 from vialibera.centre.schedule import Run, Schedule
 from vialibera.centre.timetable import Timetable
@@ -19,6 +19,8 @@ from vialibera.sim.plant import Consist, Stop
 START_MS = 1_800_000_000_000
 _STEP_MS = 1000
 _DWELL_MS = 20_000
+_STANDSTILL_MS = 3_600_000
+_CLEARING_MS = 10_000
 
 
 class WorkedLine:
@@ -35,15 +37,20 @@ class WorkedLine:
         self._offset_ms = START_MS - rig.now_ms
         self.schedule = Schedule(timetable, START_MS)
         self.control = Control(network, self.schedule, is_automatic=True)
-        runs = self.schedule.between(START_MS, 2 * START_MS)
-        self.to_come = sorted(
-            ((run.enters_ms + (delays_ms or {}).get(run.number, 0), run) for run in runs),
-            key=lambda due: due[0],
-        )
+        self.to_come: list[tuple[int, Run]] = []
+        last_ms: dict[object, int] = {}
+        for run in self.schedule.between(START_MS, 2 * START_MS):
+            # A late train holds up those behind it.
+            end = run.service and run.service.entry
+            due_ms = run.enters_ms + (delays_ms or {}).get(run.number, 0)
+            last_ms[end] = max(due_ms, last_ms.get(end, 0))
+            self.to_come.append((last_ms[end], run))
+        self.to_come.sort(key=lambda due: due[0])
         self.in_reach: set[str] = set()
         self.orders: list[tuple[int, Order]] = []
         self.refusals: Counter[str] = Counter()
-        self.centre_cpu_s = 0.0
+        self.misnamed: set[str] = set()
+        self.centre_cpu_s = self.longest_step_s = 0.0
         rig.after_scan = self._take
         self.reach(*rig.stations)
 
@@ -73,13 +80,36 @@ class WorkedLine:
             self._step()
         return True
 
+    def run_out(self) -> bool:
+        """Until every train has left; False if those on the line have stopped for good."""
+        while not self.is_over:
+            orders = len(self.orders)
+            is_over = self.run_for(_STANDSTILL_MS, lambda: self.is_over)
+            if not is_over and len(self.orders) == orders and self.rig.plant.trains:
+                return False
+        self.run_for(_CLEARING_MS)
+        return True
+
+    def _check_numbers(self) -> None:
+        """Against the plant's own trains, where their heads are in a station."""
+        for name, train in self.rig.plant.trains.items():
+            if train.spans and (piece := train.spans[-1].piece):
+                place = Place(train.track.world.name, "section", piece.section)
+                owner = self.control.describer.owners.get(place)
+                is_handing_over = train.spans[0].piece is None
+                if owner and owner.number != name and not is_handing_over:
+                    self.misnamed.add(name)
+
     def _step(self) -> None:
         while self.to_come and self.to_come[0][0] <= self.now_ms:
             self._bring(self.to_come.pop(0)[1])
         self.rig.run_for(_STEP_MS)
         started_s = time.process_time()
         orders = self.control.step(self.now_ms)
-        self.centre_cpu_s += time.process_time() - started_s
+        taken_s = time.process_time() - started_s
+        self.centre_cpu_s += taken_s
+        self.longest_step_s = max(self.longest_step_s, taken_s)
+        self._check_numbers()
         for order in orders:
             answer = self.rig.stations[order.station].command("dco", order.command)
             self.orders.append((self.now_ms, order))

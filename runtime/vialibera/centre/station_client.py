@@ -112,7 +112,7 @@ class Follower:
         async with self._http.stream("GET", self._events, timeout=SILENT_S) as response:
             if response.status_code != httpx.codes.OK:
                 raise OutOfReach(_STATUS(status=response.status_code, cause=response.reason_phrase))
-            async for event, data in _events(response.aiter_raw()):
+            async for event, data in server_events(response.aiter_raw()):
                 if event == "state":
                     if not data["live"]:
                         raise OutOfReach(NOT_RUNNING)
@@ -157,7 +157,7 @@ def _apply(state: Json, change: Json) -> None:
             del state["alarms"][alarm["id"]]
 
 
-async def _events(chunks: AsyncIterator[bytes]) -> AsyncIterator[tuple[str, Json]]:
+async def server_events(chunks: AsyncIterator[bytes]) -> AsyncIterator[tuple[str, Json]]:
     rest = b""
     async for chunk in chunks:
         *blocks, rest = (rest + chunk).split(b"\n\n")

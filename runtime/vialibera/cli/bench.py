@@ -20,7 +20,7 @@ def command(
         typer.Option(
             metavar="MEASURE",
             help="Take only these: step, reaction, stale, lateness, startup, reference, day, "
-            "prove, station. Repeat it, or use commas.",
+            "line, centre, prove, station. Repeat it, or use commas.",
         ),
     ] = None,
     station_file: Annotated[
