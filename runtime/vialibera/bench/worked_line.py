@@ -96,8 +96,8 @@ class WorkedLine:
             if train.spans and (piece := train.spans[-1].piece):
                 place = Place(train.track.world.name, "section", piece.section)
                 owner = self.control.describer.owners.get(place)
-                is_handing_over = train.spans[0].piece is None
-                if owner and owner.number != name and not is_handing_over:
+                # A train just behind another's tail cannot be told from that tail.
+                if owner and owner.number != name and owner.head.place == place:
                     self.misnamed.add(name)
 
     def _step(self) -> None:

@@ -52,9 +52,7 @@ class Describer:
         step = self._likeliest_step(place)._replace(entered_ms=now_ms)
         train = Train(number, self._runs.begin(Run(number, now_ms)), [step], now_ms)
         self.trains[number] = self.owners[place] = train
-        while (rear := self._step_before(train.trail[0])) and self._is_unowned(rear.place):
-            train.trail.insert(0, rear)
-            self.owners[rear.place] = train
+        self._take_in_tail(train)
         self._advance(train, now_ms)
         return train
 
@@ -85,6 +83,11 @@ class Describer:
 
     def _is_unowned(self, place: Place) -> bool:
         return place in self._picture.occupied and place not in self.owners
+
+    def _take_in_tail(self, train: Train) -> None:
+        while (rear := self._step_before(train.trail[0])) and self._is_unowned(rear.place):
+            train.trail.insert(0, rear)
+            self.owners[rear.place] = train
 
     def _advance(self, train: Train, now_ms: int) -> None:
         while True:
@@ -166,6 +169,7 @@ class Describer:
             self.owners[step.place] = train
         for train in lost:
             if train.is_seen:
+                self._take_in_tail(train)
                 self._advance(train, now_ms)
             elif train.is_untraceable and self._was_no_train(train):
                 self._runs.undo(train.run)
@@ -207,6 +211,8 @@ class Describer:
         # On a line held outbound a train may still be arriving, unless one is being sent.
         arriving = [s for s in running if s.hop.start and s.hop.start.kind == "line"]
         sent = [s for s in running if s.hop.leaves_by and self._is_sent(s.hop)]
+        if any(picture.awaits_train(step.hop) for step in sent):
+            sent = []
         if likely := entered or sent or arriving:
             return likely[0]
         return running[0] if len({step.hop.end for step in running}) == 1 else steps[-1]

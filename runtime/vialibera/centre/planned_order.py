@@ -33,6 +33,8 @@ def goes_first(
     here, there = hop.station, hop.arrives_by.station
     own_key = (train.run.planned_ms(own.departure_s), train.run.id)
     track = network.areas[f"track {network.track_at[hop.leaves_by]}"]
+    # What occupies an open end may be that very train, which has no number yet.
+    coming_in = sum(entry.mask for entry in network.entries.values())
     for run, other in others:
         service = run.service
         if not service or here not in service.index_of or there not in service.index_of:
@@ -49,7 +51,7 @@ def goes_first(
         ]
         if not all(departure.mask & track for departure in departures):
             continue
-        in_the_way = outlook.movers[train.number].held | outlook.obstacles
+        in_the_way = outlook.movers[train.number].held | outlook.obstacles & ~coming_in
         is_here = (
             other and last_set(other)[-1].station == here and not last_set(other)[-1].leaves_by
         )

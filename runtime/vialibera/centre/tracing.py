@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from vialibera.centre.network import Network, Place
 from vialibera.centre.picture import Picture
@@ -56,17 +57,20 @@ class Tracing:
 
     def _trace(self, train: Train) -> None:
         self._waiting.remove(train)
-        own = [step for step in train.trail if self._is_free_for(train, step.place, is_near=True)]
-        if own and not self._holder(own[0].place):
-            self.placed[train] = own[0]
-            return
-        if train.is_untraceable:
-            return
-        clues = self._search(train, train.head)
-        for step in own[:1]:
-            if holder := self._holder(step.place):
-                clues = _Clues(taken={holder: step})
-        answers = list(self._answers(train, clues))
+        answers = [] if train.is_untraceable else self._beyond_used_routes(train)
+        clues = _Clues()
+        if not answers:
+            own = next((step for step in train.trail if self._may_be_at(train, step)), None)
+            if own and not self._holder(own.place):
+                self.placed[train] = own
+                return
+            if train.is_untraceable:
+                return
+            if own and (holder := self._holder(own.place)):
+                clues.taken[holder] = own
+            else:
+                clues = self._search(train, train.head)
+            answers = list(self._answers(train, clues))
         if len(answers) == 1:
             self.placed |= answers[0]
         elif not answers and clues.may_be_hidden:
@@ -75,6 +79,20 @@ class Tracing:
             for doubted in {train}.union(*answers):
                 self.placed.pop(doubted, None)
                 doubted.is_untraceable = True
+
+    def _beyond_used_routes(self, train: Train) -> list[dict[Train, Step | None]]:
+        """A route that was set for it and is gone has most likely been run over."""
+        picture, hops = self._picture, [train.head.hop, *train.ahead]
+        for before, hop in reversed(list(pairwise(hops))):
+            if picture.route_words(hop) and not picture.awaits_train(hop):
+                clues = self._search(train, Step(before, len(before.places) - 1))
+                return list(self._answers(train, clues))
+        return []
+
+    def _may_be_at(self, train: Train, step: Step) -> bool:
+        """At an open end another train may have come in where this one went out."""
+        has_left = step.hop.leaves_line and not self._picture.runs_that_way(step.hop, step.at)
+        return not has_left and self._is_free_for(train, step.place, is_near=True)
 
     def _answers(self, train: Train, clues: _Clues) -> Iterator[dict[Train, Step | None]]:
         answers: list[dict[Train, Step | None]] = [{train: step} for step in clues.found.values()]
@@ -102,7 +120,8 @@ class Tracing:
                 place = step.place
                 while first := next((t for t in self._waiting if t.head.place == place), None):
                     self._trace(first)
-                if place in picture.occupied:
+                is_against = step.hop.leaves_line and not picture.runs_that_way(step.hop, step.at)
+                if place in picture.occupied and not is_against:
                     self._note(clues, train, step, is_hidden, is_near=before is start)
                 elif place in picture.unknown or not is_hidden:
                     clues.may_be_hidden |= place in picture.unknown
