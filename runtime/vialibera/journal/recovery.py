@@ -122,9 +122,13 @@ def recover(folder: Path, logic: Logic, setup: Json) -> Start:
     return _in_doubt(start, doubts, logic) if doubts else start
 
 
+def can_wait_for_confirmation(logic: Logic) -> bool:
+    return _UNCONFIRMED in logic.retainable.get(_SETUP, ())
+
+
 def _in_doubt(start: Start, doubts: Json, logic: Logic) -> Start:
     alarms = tuple(_alarm(name, names) for name, names in doubts.items())
-    if _UNCONFIRMED not in logic.retainable.get(_SETUP, ()):
+    if not can_wait_for_confirmation(logic):
         cause = f"these statecharts have no confirm setup, and {alarms[0].reason.text}"
         fix = "copy the machine setup from the shipped station.yaml, with its uses"
         raise BadInput(Problem("--charts", None, cause, fix))

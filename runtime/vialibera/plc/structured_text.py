@@ -1,0 +1,52 @@
+"""A project as one file of IEC 61131-3 Structured Text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from vialibera.plc.names import comment, paragraph
+from vialibera.plc.project import INDENT, Block, Project, Variable, indented
+
+
+def write(project: Project) -> bytes:
+    lines = [line for text in project.header for line in paragraph(text)]
+    for block in (*project.charts, *project.blocks):
+        lines += _unit("FUNCTION_BLOCK", block, project)
+    lines += _unit("PROGRAM", project.main, project)
+    lines += ["", "CONFIGURATION Config0"]
+    for group in project.global_lists():
+        lines += paragraph(group.about)
+        lines += section("VAR_GLOBAL" + " RETAIN" * group.retained, group.variables)
+    lines += [
+        "RESOURCE Res0 ON PLC",
+        f"    TASK FB_task(INTERVAL := T#{project.scan_ms}ms, PRIORITY := 0);",
+        f"    PROGRAM FB_instance WITH FB_task : {project.main.name};",
+        "END_RESOURCE",
+        "END_CONFIGURATION",
+        "",
+    ]
+    # Older releases of OpenPLC join IF statements that look alike, unless they are behind a tab.
+    text = re.sub(
+        f"(?m)^({INDENT})+", lambda found: found[0].replace(INDENT, "\t"), "\n".join(lines)
+    )
+    return text.encode("ascii")
+
+
+def _unit(keyword: str, block: Block, project: Project) -> Iterator[str]:
+    yield from ("", *paragraph(block.about), f"{keyword} {block.name}")
+    yield from section("VAR_INPUT", block.inputs)
+    yield from section("VAR_OUTPUT", block.outputs)
+    yield from section("VAR_EXTERNAL", project.externals(block))
+    yield from section("VAR", block.statics)
+    yield from section("VAR CONSTANT", block.constants)
+    yield from (*indented(block.body), f"END_{keyword}")
+
+
+def section(keyword: str, variables: Sequence[Variable]) -> list[str]:
+    lines = [
+        f"{name}{address and f' AT {address}'} : {type}{initial and f' := {initial}'};"
+        f" {comment(note)}".rstrip()
+        for name, type, initial, note, address in variables
+    ]
+    return [keyword, *indented(lines), "END_VAR"] if lines else []
