@@ -74,6 +74,13 @@ def test_trains_keep_moving_for_an_hour(name):
     assert len(shift.routes_set & shunting) >= min(4, len(shunting))
 
 
+@pytest.mark.parametrize("name", ["borgo-alto", "scalo-verde"])
+def test_the_first_train_raises_no_alarm(name):
+    shift = Shift(name)
+    shift.until(lambda: shift.train("101"))
+    assert not shift.rig.interlocking.alarms()
+
+
 def test_a_goods_train_runs_round_leaves_wagons_and_a_later_one_fetches_them():
     shift = Shift("scalo-verde")
     plant = shift.rig.plant

@@ -286,8 +286,14 @@ class Dispatcher:
             self._journeys[name], self._next_train_s = journey, now_s + _HEADWAY_S
             self._goods.visit = visit or self._goods.visit
             # The first one is at its signal already, so that there is something to see.
-            start = f"at {home}" if is_first and not trains else f"from {line}"
+            is_placed = is_first and not trains and self._is_entered_from(line, home)
+            start = f"at {home}" if is_placed else f"from {line}"
             yield f"field train {name} {start} {_GOODS_CONSIST if visit else _CONSIST}"
+
+    def _is_entered_from(self, line: str, home: str) -> bool:
+        """Anywhere but in the line's own section, a train from nowhere is an alarm (ALM-1)."""
+        layout = self._station.layout
+        return self._from[home][0].rear_section == layout.pieces[layout.pieces_at[line][0]].section
 
     def _place_shuttle(self) -> Iterator[str]:
         """Where no line brings trains in, one runs to and fro."""
