@@ -278,6 +278,9 @@ class Plc:
             if not (retaining and declared.section == "retain"):
                 self._names[f"g_{name}"] = self._new(declared)
         self._main = self._types[self._units[-1].name]()
+        # Where the elements are not global, they are watched by their own names all the same.
+        inside = self._main.v_interlocking
+        self._names |= {f"g_{name[2:]}": getattr(inside, name) for name in inside.__slots__}
 
     def __setitem__(self, name, value):
         if name.lower() not in self.globals:

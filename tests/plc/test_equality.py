@@ -76,7 +76,10 @@ BREAKS = {
     "a transition's target": (r"THEN life_state := life_locked;", "THEN life_state := life_rest;"),
     "a section left out": (r"(track_fit := )leg_\w+\.fit AND ", r"\1"),
     "a term not worked out": (r"\t\w+\.may_lock :=[^;]*;", ""),
-    "the order of two stages": (r"(do_step_route_life\(\);)((?s:.*?)leg_hold\(\);)", r"\2\1"),
+    "the order of two stages": (
+        r"(?s)(\(\* ==== step_route_life .*?)(\(\* ==== step_route_pa.*?)(?=\(\* =)",
+        r"\2\1",
+    ),
     "a stale input believed": (r"(:= in_\w+) AND fresh_\w+", r"\1"),
     "a timer a millisecond long": (r"(timer_clear_ms := )2000", r"\g<1>2001"),
     "a lost record believed": (r"(kept_\w+ := )-1;", r"\g<1>0;"),

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from vialibera.plc.names import comment, paragraph
-from vialibera.plc.project import INDENT, Block, Project, Variable, indented
+from vialibera.plc.project import INDENT, TOKEN, Block, Project, Variable, indented
 
 
 def write(project: Project) -> bytes:
+    project = _with_local_elements(project)
     lines = [line for text in project.header for line in paragraph(text)]
     for block in (*project.charts, *project.blocks):
         lines += _unit("FUNCTION_BLOCK", block, project)
@@ -31,6 +33,39 @@ def write(project: Project) -> bytes:
         f"(?m)^({INDENT})+", lambda found: found[0].replace(INDENT, "\t"), "\n".join(lines)
     )
     return text.encode("ascii")
+
+
+def _with_local_elements(project: Project) -> Project:
+    """OpenPLC v3 cannot call a global instance, so the stages move into the block that calls them."""
+    *stages, top = project.blocks
+    elements = {variable.name for variable in project.elements.variables}
+    moved = {
+        stage.name: stage
+        for stage in stages
+        if not elements.isdisjoint(TOKEN.findall("\n".join(stage.body)))
+    }
+    calls = {f"{each.name}();": moved[each.type] for each in top.statics if each.type in moved}
+    body = []
+    for line in top.body:
+        if stage := calls.get(line.strip()):
+            indent = line.removesuffix(line.lstrip())
+            heading = comment(f"==== {stage.name.removeprefix('FB_')} ====")
+            body += [
+                "",
+                *(indent + each for each in (heading, *paragraph(stage.about), *stage.body)),
+            ]
+        else:
+            body.append(line)
+    statics = [each for each in top.statics if each.type not in moved]
+    constants = (each for block in (top, *moved.values()) for each in block.constants)
+    whole = replace(
+        top,
+        body=body,
+        statics=[*statics, *project.elements.variables],
+        constants=list(dict.fromkeys(constants)),
+    )
+    blocks = [*(stage for stage in stages if stage.name not in moved), whole]
+    return replace(project, blocks=blocks, elements=replace(project.elements, variables=[]))
 
 
 def _unit(keyword: str, block: Block, project: Project) -> Iterator[str]:
