@@ -76,8 +76,8 @@ BREAKS = {
     "a transition's target": (r"THEN life_state := life_locked;", "THEN life_state := life_rest;"),
     "a section left out": (r"(track_fit := )leg_\w+\.fit AND ", r"\1"),
     "a term not worked out": (r"\t\w+\.may_lock :=[^;]*;", ""),
-    "the order of two stages": (
-        r"(?s)(\(\* ==== step_route_life .*?)(\(\* ==== step_route_pa.*?)(?=\(\* =)",
+    "the order of the stages": (
+        r"(?s)(\(\* ==== step_route_life .*?)(\(\* ==== .*?)(?=\(\* ==== step_signal_aspect)",
         r"\2\1",
     ),
     "a stale input believed": (r"(:= in_\w+) AND fresh_\w+", r"\1"),

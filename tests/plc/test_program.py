@@ -166,7 +166,7 @@ def test_the_record_of_another_export_counts_as_lost(rack):
 
 
 def test_a_stop_is_a_restart_and_a_command_given_during_it_is_discarded(rack):
-    rack.commission().clear_a_signal().plc.cycle(1000)
+    rack.commission().clear_a_signal().plc.cycle(999)
     assert rack.plc[PROCEED]
     rack.post("bar section II on REF")
     rack.plc.cycle(1001)
