@@ -36,7 +36,7 @@ def write(project: Project) -> bytes:
 
 
 def _with_local_elements(project: Project) -> Project:
-    """OpenPLC v3 cannot call a global instance, so the stages move into the block that calls them."""
+    """OpenPLC v3 cannot call a global instance, so the stages move into their caller."""
     *stages, top = project.blocks
     elements = {variable.name for variable in project.elements.variables}
     moved = {
