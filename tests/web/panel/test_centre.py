@@ -62,7 +62,7 @@ def pick(desk, *element):
 
 
 def press(desk, label, where="#inspector"):
-    desk[where].get_by_role("button", name=label).click()
+    desk[where].get_by_role("button", name=re.compile(f"^{label}")).click()
 
 
 def has(locator, word):
@@ -79,7 +79,7 @@ def test_a_timetabled_train_has_its_number_direction_and_graph(desk, centre):
         pick(desk, *element)
         expect(part(desk, *element)).to_have_class(re.compile("selected"))
     train.click()
-    desk.reads("#inspector", "Train 601")
+    desk.reads("#inspector", "train 601")
     desk.reads("#inspector table", TITLE)
     assert centre.call("log").json()["log"] == [], "looking has commanded"
     sources = desk.page.evaluate("performance.getEntriesByType('resource').map(x => x.name)")
@@ -223,5 +223,7 @@ def test_thirty_stations_fold_onto_one_small_screen_and_a_viewer_only_looks(blan
         expect(desk["[data-cell='s0'] .ground"]).to_be_in_viewport(ratio=0.99)
         assert desk["#line"].evaluate("line => line.getScreenCTM().a") * 14.5 >= 11
         part(desk, "station", "s7").click()
-        expect(desk["#inspector .actions button"]).to_have_text(["Open the panel", "In a new window"])
+        expect(desk["#inspector .actions button"]).to_have_text(
+            ["Open the panel", "In a new window"]
+        )
         expect(desk["#command"]).to_be_disabled()

@@ -5,7 +5,7 @@ import { ask } from "../core/dialog.js";
 import { html, show } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { mayCommand, set, store } from "../core/store.js";
-import { panelAddress, placeName, titleOf } from "./facts.js";
+import { panelAddress, placeName, titleOf, trainOf } from "./facts.js";
 
 const command = (label, text) => ({ label, hint: text, run: () => issue(text) });
 
@@ -107,11 +107,12 @@ const handOver = (isManual, what) =>
     ? command(t("centre.hand_back", "Hand back"), `give ${what}`)
     : command(t("centre.take_over", "Take over"), `take ${what}`);
 
-function trainActions(number) {
-  const train = store.trains.get(number);
+function trainActions(selected) {
+  const [number, train] = [selected.name, trainOf(selected)];
   const removal = asking(t("centre.remove", "Remove"), `remove ${number}`, () => remove(number));
-  const isDue = store.graph?.runs.some((run) => run.number === number && run.status === "planned");
-  if (!train) return isDue ? [removal] : [];
+  // `remove` names only a number, and means the train on the line or else the next that is due.
+  const due = store.graph?.runs.find((run) => run.number === number && run.status === "planned");
+  if (!train) return due && due.id === selected.run && !store.trains.has(number) ? [removal] : [];
   const moving = t("centre.move_number", "Move the number {number}", { number });
   return [
     handOver(train.manual, `train ${number}`),
@@ -137,7 +138,7 @@ const opening = (station) => [
 
 function commandsOn(selected) {
   const { kind, name } = selected;
-  if (kind === "train") return trainActions(name);
+  if (kind === "train") return trainActions(selected);
   if (kind === "station") return [handOver(store.stations.get(name)?.manual, `station ${name}`)];
   return [enterNumber(selected), ...(store.trains.size > 0 ? [moveNumberTo(selected)] : [])];
 }

@@ -38,6 +38,14 @@ export function placeName(place) {
   return track ? trackTitle(track) : `${titleOf(place.station)} ${place.name}`;
 }
 
+/** The train on the line that is selected. A run of the graph may be another day's, of its number. */
+export function trainOf({ name, run }) {
+  const train = store.trains.get(name);
+  return !run || train?.run === run || isUnderWay(run) ? train : undefined;
+}
+
+const isUnderWay = (run) => store.graph?.runs.some((x) => x.id === run && x.status === "running");
+
 /** The end of a track that its trains now run to, if that is known. */
 export function directionOf({ keeper, other }) {
   // The keeper decides. The other end only knows what it has heard.

@@ -6,7 +6,7 @@ import { nothing, paneBody, paneHead, table, wordTags } from "../core/parts.js";
 import { set, store, watch } from "../core/store.js";
 import { actionsOn } from "./actions.js";
 import { delayText, directionOf, isInReach, panelAddress, placeName } from "./facts.js";
-import { stationFlags, titleOf, trackOf, trackTitle, wordsAt } from "./facts.js";
+import { stationFlags, titleOf, trackOf, trackTitle, trainOf, wordsAt } from "./facts.js";
 import { trainLink } from "./lists.js";
 
 const PAGES = { train, station, section, block_section: blockSection };
@@ -59,7 +59,7 @@ const note = (text, level) => html("p", { class: level }, text);
 const flagTag = ([level, label]) => html("span", { class: `tag ${level}` }, label);
 
 function train({ name, run: id }) {
-  const seen = store.trains.get(name);
+  const seen = trainOf({ name, run: id });
   const run = store.graph?.runs.find((x) => x.id === (id ?? seen?.run));
   const title = elementName("train", name);
   if (!seen) {
