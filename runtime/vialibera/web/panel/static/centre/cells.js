@@ -59,6 +59,7 @@ function sections(station, plan) {
   const active = Object.entries(plan.routes)
     .map(([name, route]) => ({ name, state: stateOfRoute(wordsOf("route", name)), ...route }))
     .filter(({ state }) => state);
+  const { platforms } = store.line.stations[station];
   const styleOf = trackStyles(wordsOf, active, plan.ways);
   const drawn = (piece) => {
     if (!isInReach(station)) return rail(piece.outline, "unknown");
@@ -78,6 +79,7 @@ function sections(station, plan) {
       tooltip("section", name, words),
       path("reach", pieces.map(({ outline }) => outline).join("")),
       pieces.map(drawn),
+      platforms.includes(name) && at(plan.berths[name], text("platform", 0, name)),
     );
   });
 }

@@ -11,7 +11,7 @@ import { fold } from "./folding.js";
 import { trainTags } from "./train-tags.js";
 
 // Of the window's height, while the panes are shown too.
-const SHARE = 0.4;
+const SHARE = 0.42;
 const SCROLL_BAR_PX = 12;
 
 const [frame, picture] = [byId("rows"), byId("line")];
