@@ -1,4 +1,4 @@
-"""The hunt on a line finds faults that are put into the block, and nothing in the shipped charts."""
+"""The hunt on a line finds faults that are put into the block, and none in the shipped charts."""
 
 import json
 
@@ -27,7 +27,7 @@ def test_a_short_hunt_finds_nothing():
 
 
 def test_the_command_finds_a_fault_and_writes_a_line_scenario_that_test_replays(tmp_path):
-    texts = faulty_texts(WRONG_SIDE["a word counts though it answers no call"])
+    texts = faulty_texts(WRONG_SIDE["the direction is given up over an occupied section"])
     charts = write_charts(tmp_path / "charts", texts)
     options = ("--movements", 3000, "--findings", 1, "--jobs", 1, "--charts", charts)
     result = run_cli(
