@@ -8,15 +8,17 @@ import sys
 import httpx
 import pytest
 
-from support import STATIONS, run_cli, wait_until
+from support import STATIONS, wait_until
 from support.demo import Running
 from vialibera import shipped
 from vialibera.centre.network import Network
 from vialibera.centre.schedule import Schedule
 from vialibera.centre.timetable import load_timetable
+from vialibera.cli._main import build_app
 from vialibera.demo.line import traffic_of
 from vialibera.demo.timetabled import TimetabledTrains
 from vialibera.field import build_io_map, free_ports, io_map_yaml, joined
+from vialibera.files import BadInput
 from vialibera.railway import load_line
 from vialibera.scenario import LineRig
 from vialibera.sim.plant import LinePlant
@@ -58,8 +60,9 @@ def test_the_centre_routes_a_train_on_real_runtimes_and_ctrl_c_stops_everything(
     ],
 )
 def test_bad_options(options, message):
-    result = run_cli("demo", *options)
-    assert (result.returncode, message in result.stderr) == (2, True)
+    arguments = ["demo", *map(str, options)]
+    with pytest.raises(BadInput, match=message):
+        build_app(arguments)(arguments, standalone_mode=False)
 
 
 def played(line, schedule, minutes):
