@@ -94,11 +94,11 @@ terms:
 
   # The keeper's part.
   track_clear: all s in sections (s.clear)
-  may_yield: station.started and track_clear and line.nothing_sent
+  may_yield: station.started and track_clear and none_arriving_there and line.nothing_sent
   gives: >-
-    may_yield and (not line.takes_departures or is_asked_for and in_service and (line.unasked or unsettled))
+    may_yield and (not line.takes_departures or wire.heard_asks and in_service and (line.unasked or unsettled))
   # The last train may be short of the home signal, on track that a waiting avvio light disregards.
-  is_asked_for: wire.heard_asks and wire.heard_approach_clear
+  none_arriving_there: clear_up_to_neighbour or not line.reversible
   none_arriving: approach_clear or not line.reversible
   wants_it_back: wants and track_clear and none_arriving and in_service and wire.heard_quiet
   may_take: station.started and track_clear and none_arriving and wire.answered and wire.heard_quiet

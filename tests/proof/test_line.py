@@ -63,8 +63,28 @@ def test_no_promise_can_be_spared():
 @pytest.mark.parametrize(
     ("block", "at", "old", "new", "broken"),
     [
-        ("automatic", "keeper", "track_clear and wire.answered and", "track_clear and", "promises"),
-        ("automatic", "keeper", "started and track_clear and line", "started and line", "promises"),
+        (
+            "automatic",
+            "keeper",
+            "none_arriving and wire.answered and",
+            "none_arriving and",
+            "promises",
+        ),
+        (
+            "automatic",
+            "keeper",
+            "track_clear and none_arriving_there",
+            "none_arriving_there",
+            "promises",
+        ),
+        ("automatic", "keeper", "there: clear_up_to_neighbour or", "there: always or", "promises"),
+        (
+            "automatic",
+            "keeper",
+            "none_arriving: approach_clear",
+            "none_arriving: always",
+            "promises",
+        ),
         ("automatic", "keeper", "keeper and all s in near (s.clear) and", "keeper and", "promises"),
         ("automatic", "keeper", "not keeper or settled and (", "not keeper or (", "promises"),
         (

@@ -30,22 +30,26 @@ class Promise(NamedTuple):
     breach: str
 
 
-def of_keeper(logic: Formulas, end: View, remember: Remember, count: int) -> Iterator[Promise]:
+def of_keeper(
+    logic: Formulas, end: View, remember: Remember, count: int, *, is_reversible: bool
+) -> Iterator[Promise]:
     empty = [end(f"empty {k}") for k in range(count)]
     departs, invites = end("proceeds") | end("lights"), end("tell_may_enter")
     sends = departs | end("faces")
+    # The last section of each direction reaches to the home signal.
+    beyond = end("answered") & end("heard_approach_clear")
+    one_way = logic.constant(not is_reversible)
 
     is_quiet = end("answered") & end("heard_quiet") & logic.all(empty)
+    is_quiet &= one_way | end("approach_empty")
     taken = remember("taken", lambda was: (was | is_quiet) & ~invites)
     yield Promise(sends >> taken, "a signal clears although the neighbour may have sent a train")
-    is_free = ~end("bound") & logic.all(empty)
+    is_free = ~end("bound") & logic.all(empty) & (one_way | beyond)
     yielded = remember("yielded", lambda was: (was | is_free) & ~sends)
     yield Promise(invites >> yielded, "the neighbour is let on against a train from this end")
     yield Promise(invites >> ~end("call"), "it calls while the neighbour is let on")
     yield Promise(end("call") >> empty[-1], "it calls with a train in the last section")
 
-    # The last section of each direction reaches to the home signal.
-    beyond = end("answered") & end("heard_approach_clear")
     for k, is_empty in enumerate(empty):
         outward = end(f"outward {k}") if k else departs
         inward = end(f"inward {k}") if k < count - 1 else invites

@@ -96,7 +96,7 @@ class _Traffic:
         shunting = machine.variable()
         faces = machine.set(shunting, machine.variable() & (shunting | origin("faces")))
         self.bound = now[0] | now[1] | faces
-        self.under_way = machine.any((sent, exiting, shunting, *inside))
+        self.under_way = machine.any((sent, exiting, shunting, *inside, arriving))
         self.catches_up = machine.any(
             move & ahead for move, ahead in zip(moves[1:], (*inside, arriving), strict=False)
         )
@@ -111,8 +111,14 @@ class Track:
         self._machine = machine = _Machine()
         keeper, other = _End(machine), _End(machine)
         self.breaches = []
+        is_reversible = len(senders) > 1
         for end, promised in (
-            (keeper, promises.of_keeper(machine, keeper, keeper.remember, count)),
+            (
+                keeper,
+                promises.of_keeper(
+                    machine, keeper, keeper.remember, count, is_reversible=is_reversible
+                ),
+            ),
             (other, promises.of_other(other, other.remember)),
         ):
             for holds, breach in promised:
@@ -132,7 +138,7 @@ class Track:
         if "other" in senders:
             traffic[other] = _Traffic(machine, other, keeper, empty[::-1], inward)
         self.head_on = machine.false
-        if len(traffic) > 1:
+        if is_reversible:
             self.head_on = machine.all(trains.under_way for trains in traffic.values())
             for end, trains in traffic.items():
                 end.in_each_scan(trains.bound >> end("bound"))

@@ -95,7 +95,9 @@ class _JoinedEnd:
         text = f"{line} lets no train onto track {join.track} against another, or too close behind"
         require = scan.claim("BLK-3", f"promises/{line}", text)
         for holds, breach in (
-            promises.of_keeper(scan, end, self._remember, len(self._sections))
+            promises.of_keeper(
+                scan, end, self._remember, len(self._sections), is_reversible=self._is_reversible
+            )
             if join.keeper
             else promises.of_other(end, self._remember)
         ):
