@@ -126,6 +126,7 @@ def _run(network: Network, run: Run, now_ms: int) -> Json:
         "id": run.id,
         "number": run.number,
         "status": run.status,
+        "manual": run.is_manual,
         "delay_s": None if run.status in ("planned", "removed") else _delay_s(run, now_ms),
         "length_m": service and service.length_m,
         "speed_kmh": service and service.speed_kmh,

@@ -17,6 +17,8 @@ TRACK = "{from: %s.East, to: %s.West, block: automatic, sections: [1350, 1350]}"
 TIMETABLE = """train,station,arrival,departure,track
 601,cima,06:01,06:02,I
 601,dosso,06:06,06:07,I
+602,dosso,06:13,06:14,II
+602,cima,06:18,06:19,II
 """
 
 
@@ -124,6 +126,9 @@ def test_taking_over_and_automatic_route_setting(desk, centre):
         part(desk, *element).click()
         press(desk, "Take over")
         expect(part(desk, *element).locator("text", has_text=mark)).to_have_count(1)
+    desk["#plot .run.planned[data-number='602'] text"].click()
+    press(desk, "Take over")
+    desk.reads("#inspector .words", "by hand")
     desk.reads("#automatic", "OFF")
     desk["#automatic"].click()
     desk.choose("Switch on")

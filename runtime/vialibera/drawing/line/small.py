@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import accumulate, pairwise
 from typing import Any
 
-from vialibera.drawing.diagram.geometry import XY, Box, along, length, pair
+from vialibera.drawing.diagram.geometry import XY, Box, along, length, level_spans, pair
 from vialibera.drawing.diagram.marks import outwards
 from vialibera.drawing.diagram.model import Diagram, Shapes
 from vialibera.drawing.diagram.strokes import draw_pieces, find_flyovers
@@ -97,13 +97,13 @@ class SmallStation:
         }
 
     def _berth(self, section: str) -> XY:
-        """Where a train's number stands: midway along its longest track, or at a point's centre."""
+        """Where a train's number stands: on its longest level track, or at a point's centre."""
         layout, legs = self.station.layout, self.shapes.legs
         pieces = layout.sections[section]
         tracks = [legs[name][0] for name in pieces if layout.pieces[name].kind == "track"]
         if not tracks:
             return legs[pieces[0]][0][0]
-        longest = max(tracks, key=length)
+        longest = next(iter(level_spans(tracks)), tracks[0])
         return along(longest, length(longest) / 2)
 
 

@@ -107,12 +107,20 @@ const handOver = (isManual, what) =>
     ? command(t("centre.hand_back", "Hand back"), `give ${what}`)
     : command(t("centre.take_over", "Take over"), `take ${what}`);
 
+/** A command names only a number, which means the train on the line or else the next one due. */
+function nextDue(number) {
+  const { runs = [], from_ms, time_ms } = store.graph ?? {};
+  if (store.trains.has(number) || from_ms > time_ms) return undefined;
+  return runs.find((run) => run.number === number && run.status === "planned");
+}
+
 function trainActions(selected) {
   const [number, train] = [selected.name, trainOf(selected)];
   const removal = asking(t("centre.remove", "Remove"), `remove ${number}`, () => remove(number));
-  // `remove` names only a number, and means the train on the line or else the next that is due.
-  const due = store.graph?.runs.find((run) => run.number === number && run.status === "planned");
-  if (!train) return due && due.id === selected.run && !store.trains.has(number) ? [removal] : [];
+  if (!train) {
+    const due = nextDue(number);
+    return due && due.id === selected.run ? [handOver(due.manual, `train ${number}`), removal] : [];
+  }
   const moving = t("centre.move_number", "Move the number {number}", { number });
   return [
     handOver(train.manual, `train ${number}`),

@@ -58,21 +58,20 @@ const note = (text, level) => html("p", { class: level }, text);
 
 const flagTag = ([level, label]) => html("span", { class: `tag ${level}` }, label);
 
+const byHand = (train) => train?.manual && flagTag(["caution", t("centre.by_hand", "by hand")]);
+
 function train({ name, run: id }) {
   const seen = trainOf({ name, run: id });
   const run = store.graph?.runs.find((x) => x.id === (id ?? seen?.run));
   const title = elementName("train", name);
   if (!seen) {
     const absent = note(t("centre.not_on_line", "It is not on the line."));
-    return { title, content: [absent, run && timetable(run)] };
+    return { title, tags: byHand(run), content: [absent, run && timetable(run)] };
   }
   const place = seen.places.length > 0 ? placeName(seen.places.at(-1)) : "?";
   return {
     title,
-    tags: [
-      delayText(seen.delay_s),
-      seen.manual && flagTag(["caution", t("centre.by_hand", "by hand")]),
-    ],
+    tags: [delayText(seen.delay_s), byHand(seen)],
     content: [
       !seen.seen &&
         note(

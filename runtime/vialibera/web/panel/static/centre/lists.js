@@ -25,7 +25,7 @@ export const stationLink = (name) =>
 
 /** A station's alarm leads to its element, on that station's panel. */
 export function alarmSubject({ station, kind, name }) {
-  if (kind === "train") return trainLink(name);
+  if (kind === "train") return [station && [stationLink(station), " · "], trainLink(name)];
   if (!station) return html("b", t("centre.centre", "Centre"));
   if (kind === "link") return stationLink(station);
   const label = `${titleOf(station)} · ${elementName(kind, name)}`;
