@@ -56,7 +56,7 @@ def attack_line(play: LinePlay, dice: Random, steering: Steering, track: str) ->
             share = 0.3
         # A DCO who is in a hurry.
         for end in ends:
-            if "inhibited" in end.play.words("line", end.name) and dice.random() < 0.5:
+            if end.shows("inhibited") and dice.random() < 0.5:
                 end.play.command(f"inhibit {end.name} off")
             if dice.random() < 0.3:
                 end.ask()

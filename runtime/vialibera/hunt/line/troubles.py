@@ -18,6 +18,7 @@ _DELAYS_MS = (200, 450, 600, LONGEST_DELAY_MS, LONGEST_DELAY_MS)
 _LOSSES_MS = (300, 700, 950, 1_500, 4_000)
 _PAUSES_MS = (0, 0, 0, 300, 700, 1_500, 3_000)
 _TO_LEAVE_MS = 130_000
+_AFTER_ORDER_MS = (0, 15_000, 60_000, 240_000)
 
 
 class End(NamedTuple):
@@ -37,6 +38,9 @@ class End(NamedTuple):
         """The departures at whose signal a train stands."""
         signals = {train.driver.standing_at for train in self.play.plant.trains.values()}
         return [route for route in self.departures if route.origin in signals]
+
+    def shows(self, word: str) -> bool:
+        return word in self.play.words("line", self.name)
 
     def ask(self) -> None:
         if route := self.traffic.pick(self.set_departures() or self.awaited() or self.departures):
@@ -66,7 +70,7 @@ class BlockTroubles:
         if any(link.is_cut for link in self._play.rig.links[self._track].values()):
             yield partial(self._keeper.step, f"field repair link {self._track}")
         for end in self._ends:
-            if "by_order" in end.play.words("line", end.name):
+            if end.shows("by_order"):
                 yield partial(end.play.command, f"reset line {end.name} M1")
 
     def _end(self) -> End:
@@ -136,31 +140,36 @@ class BlockTroubles:
     def send_by_order(self) -> None:
         """The neighbour lifts its inhibition whenever it can, and asks for the track."""
         sender, neighbour = sorted(self._dice.sample(self._ends, 2), key=lambda e: not e.awaited())
+        if not sender.awaited():
+            sender.give_up()
+            self._wait(_TO_LEAVE_MS, lambda: bool(sender.awaited()))
         if not (route := sender.traffic.pick(sender.awaited())):
             return
-        if self._dice.random() < 0.5:
-            # So that the train goes against the direction.
+        failed = self._dice.choice((route.sections[0], *self._sections, ""))
+        if self._dice.random() < 0.6:
+            # The train goes against the direction, over the section furthest from the holder.
+            failed = self._sections[0 if sender.play is self._keeper else -1]
             sender.give_up()
             neighbour.ask()
-            neighbour.play.wait(3_000)
+            self._wait(_TO_LEAVE_MS, lambda: neighbour.shows("outbound"))
         neighbour.play.command(f"inhibit {neighbour.name} on")
-        if self._dice.random() < 0.8:
-            failed = self._dice.choice((route.sections[0], *self._sections))
+        if failed:
             at = self._keeper if failed in self._sections else sender.play
             at.field(f"fail section {failed}")
-        if "inhibiting" in neighbour.play.words("line", neighbour.name):
+        if neighbour.shows("inhibiting"):
             neighbour.give_up()
-            self._wait(
-                _TO_LEAVE_MS, lambda: "inhibited" in neighbour.play.words("line", neighbour.name)
-            )
+            self._wait(_TO_LEAVE_MS, lambda: neighbour.shows("inhibited"))
         sender.play.command(f"set {route.name}")
         sender.play.wait(self._dice.choice((1_000, 6_000)))
         if self._dice.random() < 0.3:
             self._dice.choice((self.delay, self.lose))()
             neighbour.play.command(f"inhibit {neighbour.name} off")
         sender.traffic.send_on_sight(route, "pass")
+        if sender.shows("by_order"):
+            self._wait(self._dice.choice(_AFTER_ORDER_MS), lambda: False)
         neighbour.play.command(f"inhibit {neighbour.name} off")
         neighbour.ask()
+        neighbour.play.wait(self._dice.choice((0, 6_000, 6_000)))
 
     def fail_section(self) -> None:
         section = self._section()
