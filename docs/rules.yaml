@@ -217,7 +217,8 @@ rules:
       A train may stop before it is wholly in the last section of its route, and leave the way it
       came on a route from a signal along the path. Once it has entered that route, and the path that the
       first one holds is clear, the first is freed with no `release`. An exit zone that is occupied
-      then is held as after an arrival.
+      then is held as after an arrival. A shunting route does not wait for plain track in its last
+      section.
     basis: practice
   RTE-13:
     title: Chains of routes

@@ -32,10 +32,10 @@ machines:
       - {from: confirming, to: rest, rule: RTE-8, when: all_at_stop and revoked and empty}
       - {from: cancelling, to: rest, rule: RTE-8, after: approach, when: revoked and empty}
       - {from: cancelling, to: arrived, rule: RTE-8, after: approach, when: revoked and path_clear}
-      - {from: cancelling, to: arrived, rule: SHN-3, after: approach, when: all l in legs (l.section.clear or l.is_last and l.on_sight) and shunting}
+      - {from: cancelling, to: arrived, rule: SHN-3, after: approach, when: shunting and path_left}
       - {from: occupied, to: arrived, rule: RTE-5, when: behind_train and last.entered and last.is_rearmost}
       - {from: reversing, to: rest, rule: RTE-12, when: behind_train and path_clear and exit_zone_clear}
-      - {from: reversing, to: arrived, rule: RTE-12, when: behind_train and path_clear}
+      - {from: reversing, to: arrived, rule: RTE-12, when: behind_train and path_left}
       - {from: running, to: reversing, rule: RTE-12, when: any r in turning_back (r.occupied)}
       - {from: entering, to: running, rule: RTE-5}
 
@@ -213,6 +213,8 @@ terms:
   # What is in the exit zone alone may have overrun, or have come from the line. The route then
   # ends as after an arrival, which holds the exit zone for its time.
   path_clear: all l in legs (l.free or l.section.clear)
+  # So it does with vehicles in the last section alone, if a shunting move may join them there.
+  path_left: all l in legs (l.free or l.section.clear or l.is_last and l.on_sight)
   exit_zone_clear: all x in exits (not x.claimed or x.clear)
 
   track_clear:

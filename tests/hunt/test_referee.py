@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from support import STATIONS
+from support import ROOT, STATIONS
 from vialibera.hunt.choices import Chooser
 from vialibera.hunt.play import Ground, Over, Play
 from vialibera.hunt.surroundings import exit_zone, flanks
@@ -106,3 +106,11 @@ def test_a_long_train_at_its_signal_has_a_flank_unless_its_route_was_released(th
     play = played(steps, "scalo-verde")
     assert play.plant.describe_train("T")["at"] == "W2"
     assert play.referee.admits(["try", "field", "roll", "W", "into", "D1"]) == has_flank
+
+
+def test_the_time_of_an_etcs_departure_runs_from_its_last_section_within_the_station():
+    play = Play(Ground(Logic(load_station(ROOT / "scenarios/stations/boards.yaml"))), draft=True)
+    assert play.field("train T at E length 20 speed 15")
+    assert play.command("set E-LE")
+    assert play.wait(120_000, lambda: "K" in play.plant.trains["T"].sections())
+    assert play.referee.movements.current["T"].arrived_by_ms == play.rig.now_ms + 60_000

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from vialibera.hunt.surroundings import Flank, exit_zone, exit_zone_ms, flanks
+from vialibera.hunt.surroundings import Flank, exit_zone, exit_zone_ms, flanks, within_station
 from vialibera.railway import Move, Station
 from vialibera.railway.spec import LOW, MAIN
 from vialibera.railway.timing import stopping_s
@@ -39,6 +40,14 @@ class Movement:
     @property
     def is_shunting(self) -> bool:
         return not self.station.spec.signals[self.origin].is_main
+
+    @cached_property
+    def in_station(self) -> Sequence[Move]:
+        return within_station(self.station, self.way)
+
+    @property
+    def exit_zone_ms(self) -> int:
+        return exit_zone_ms(self.station, self.in_station)
 
     @cached_property
     def flanks(self) -> list[Flank]:
@@ -116,9 +125,9 @@ class Movements:
                 movement = self.current[name] = self._begin(train, authority.signal)
                 begun.append(movement)
             if movement.arrived_by_ms is None and movement.way:
-                head, last = train.spans[-1].piece, movement.way[-1].piece
+                head, last = train.spans[-1].piece, movement.in_station[-1].piece
                 if head and head.section == self._station.layout.pieces[last].section:
-                    movement.arrived_by_ms = now_ms + exit_zone_ms(self._station, movement.way)
+                    movement.arrived_by_ms = now_ms + movement.exit_zone_ms
         return begun
 
     def _begin(self, train: Train, origin: str) -> Movement:

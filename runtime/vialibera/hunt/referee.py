@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from vialibera.files.durations import parse_duration_ms
 from vialibera.hunt.movements import Clearances, Movement, Movements
 from vialibera.hunt.roads import road_of, stop_ahead, stop_behind
-from vialibera.hunt.surroundings import exit_zone, exit_zone_ms
+from vialibera.hunt.surroundings import exit_zone
 from vialibera.railway import Route
 from vialibera.railway.kinds import LINE, SIGNAL
 from vialibera.railway.spec import LOW
@@ -438,7 +438,7 @@ class Referee:
             if movement and movement.way and movement.stop_by_ms is None:
                 stood_ms = now_ms - self.movements.standing_since_ms.get(name, now_ms)
                 is_late = movement.is_late(now_ms)
-                if not is_late and stood_ms < exit_zone_ms(self._station, movement.way):
+                if not is_late and stood_ms < movement.exit_zone_ms:
                     continue
             left.add(name)
         return left

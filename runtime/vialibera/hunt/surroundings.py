@@ -62,6 +62,26 @@ def exit_zone(
     return ExitZone(moves, min(room_m, run_m))
 
 
+def within_station(station: Station, way: Sequence[Move]) -> Sequence[Move]:
+    """TAB-7: an ETCS L2 departure ends at the outer home board, if only plain line lies beyond."""
+    spec, layout = station.spec, station.layout
+    end = spec.ends.get(way[-1].leave) if way else None
+    if spec.signalling != "etcs-l2" or not (end and end.kind == "line"):
+        return way
+    worked = [derailer.protects for derailer in spec.derailers.values()]
+    worked += [s.into for s in spec.signals.values() if s.kind in LOW and s.into]
+    guarded = {layout.pieces[piece].section for piece in worked}
+    guarded.update(*(each.sections for each in spec.zones.values()))
+    guarded.update(*(each.sections for each in spec.level_crossings.values()))
+    for count, move in reversed(list(enumerate(way, 1))):
+        board, piece = layout.signal_into(move.piece, move.leave), layout.pieces[move.piece]
+        if board and spec.signals[board].kind == "home":
+            return way[:count]
+        if piece.kind != "track" or piece.section in guarded:
+            break
+    return way
+
+
 def exit_zone_ms(station: Station, way: Sequence[Move]) -> int:
     """How long a train has, from entering the last section of `way`, to come to a stand."""
     timers = station.spec.timers
