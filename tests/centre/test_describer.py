@@ -224,3 +224,11 @@ def test_no_guess_is_made_where_two_trains_may_have_changed_places(work):
     command(line, "move 2 cima I")
     command(line, "give station cima")
     assert line.run_out()
+
+
+def test_the_sections_of_a_halted_station_are_not_believed(work):
+    line = work(STANDING)
+    run_to(line, "1", "alba.I")
+    line.control.picture.take("alba", {"station": {"runtime": ["halted"]}})
+    line.run_for(1000)
+    assert (places(line), list(line.control.describer.trains)) == ({}, ["1"])

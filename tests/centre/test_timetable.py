@@ -46,10 +46,11 @@ def test_a_number_that_may_be_a_time_or_a_part_of_a_day_is_refused():
 
 
 def test_italian_csv_with_a_title_and_a_number_written_once(network, tmp_path):
-    text = "Orario;;\n\nTreno;Località;Arrivo;Partenza;Binario\n7;Alba;23.55;23.56;iii\n;BOSCO;-;0.05;\n"
+    text = "Orario;;\n\nTreno;Località;Arrivo;Partenza;Binario\n"
+    text += "52.101;Alba;23.55;23.56;iii\n;BOSCO;0.05;-;\n"
     (tmp_path / "t.csv").write_bytes(text.encode("cp1252"))
     (service,) = load_timetable(tmp_path / "t.csv", network)
-    assert calls(service) == NIGHT
+    assert (service.number, calls(service)) == ("52101", NIGHT)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +61,7 @@ def test_a_workbook_with_times_as_times(network, tmp_path, past_midnight):
     workbook = Workbook()
     workbook.active.append(["Train", "Station", "Arrival", "Departure", "Platform"])
     workbook.active.append([7, "alba", time_of_day(23, 55), time_of_day(23, 56), "III"])
-    workbook.active.append([7, "bosco", None, past_midnight])
+    workbook.active.append([7, "bosco", past_midnight])
     workbook.save(tmp_path / "t.xlsx")
     (service,) = load_timetable(tmp_path / "t.xlsx", network)
     assert (service.number, calls(service)) == ("7", NIGHT)
@@ -89,12 +90,14 @@ def test_stations_left_out_are_passed_and_the_ends_are_found(timetable):
         ("1,alba,,6:00 1,cima,,6:10 1,bosco,,6:15", "4: train 1 comes to bosco a second time"),
         ("1,alba,,6:00,A1", "2: alba has no platform track A1"),
         (
-            "1,alba,,6:00 1,bosco,,6:05,II 1,cima,,6:10",
+            "1,alba,,6:00 1,bosco,,6:05,II 1,cima,6:10",
             "3: no route takes train 1 over track II at bosco; use I or III",
         ),
         ("1,alba,,6:00,,long", "2: 'long' is not a length"),
         ("1,alba,,6:00,,,West2 1,bosco,,6:05", "2: no routes take train 1 from alba to bosco"),
         ("1,alba,,6:00,,,North", "2: alba has no open end or platform track North"),
+        ("1,alba,6:00,6:01 l,bosco,6:05,6:06,I l,dosso,,6:15", "2: train 1 ends at a platform"),
+        ("1,bosco,,6:05 1,dosso,,6:15", "2: train 1 starts at a platform here; give its track"),
         ("", "has no trains"),
     ],
 )

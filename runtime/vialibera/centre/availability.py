@@ -37,6 +37,10 @@ def is_available(
         return False
     if hop.leaves_by and "clear" not in picture.words(hop.station, "line", hop.leaves_by.end):
         return False
+    for point, lie in route.path_needs.items():
+        words = picture.words(hop.station, "point", point)
+        if "locked" in words and lie not in words:
+            return False
     for name in route.conflicts:
         rival = network.routes[hop.station, name]
         words = picture.route_words(rival)

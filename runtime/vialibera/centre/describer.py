@@ -143,7 +143,7 @@ class Describer:
         for step in steps:
             train.has_moved = True
             run = train.run
-            record_passage(run, step.hop, step.at, step.entered_ms)
+            record_passage(self._network, run, step.hop, step.at, step.entered_ms)
             journey = run.service.journey if run.service else None
             if journey and step.is_last and step.hop in journey.last and not step.hop.leaves_line:
                 run.status = "ended"

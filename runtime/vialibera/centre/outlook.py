@@ -43,7 +43,10 @@ class Outlook:
         self.obstacles = self._out_of_use()
         unexplained = set(picture.occupied)
         for train in trains:
-            if not train.is_untraceable:
+            if train.is_untraceable:
+                # It may only have lost its shunt.
+                self.obstacles |= network.mask_of(step.place for step in train.trail)
+            else:
                 self._add(train, unplanned_journey, now_ms)
                 unexplained.difference_update(step.place for step in train.trail)
         self.obstacles |= network.mask_of(unexplained | picture.unknown)

@@ -47,12 +47,18 @@ class Picture:
                     if "clear" not in words:
                         is_known = "occupied" in words and "unknown" not in words
                         (self.occupied if is_known else self.unknown).add(place)
+        if "halted" in self.words(station, "station", "runtime"):
+            # It goes on showing its sections as they last were.
+            self._blind(station)
 
-    def lose(self, station: str) -> None:
-        self.stations.pop(station, None)
+    def _blind(self, station: str) -> None:
         places = {place for place in self._network.bits if place.station == station}
         self.occupied -= places
         self.unknown |= places
+
+    def lose(self, station: str) -> None:
+        self.stations.pop(station, None)
+        self._blind(station)
         self.restricted = {element for element in self.restricted if element[0] != station}
 
     def words(self, station: str, kind: str, name: str) -> Sequence[str]:

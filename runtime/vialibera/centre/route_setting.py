@@ -245,7 +245,8 @@ class RouteSetting:
         if not is_available(network, picture, hop, self._is_set):
             return _NOT_FREE(**names)
         outlook = self._look_out(now_ms)
-        mover = outlook.movers[train.number]
+        if not (mover := outlook.movers.get(train.number)):
+            return _OFF_COURSE
         given = 0
         for other, mask in outlook.given.items():
             given |= mask if other is not train else 0

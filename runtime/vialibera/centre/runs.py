@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vialibera.centre.network import Hop, Place
+from vialibera.centre.network import Hop, Network, Place
 from vialibera.centre.schedule import Actual, Run, Schedule
 
 MINUTE_MS = 60_000
@@ -81,7 +81,7 @@ def _starts_at(run: Run, hop: Hop, place: Place) -> bool:
     return (place.station, place.name) == (first.station, first.track)
 
 
-def record_passage(run: Run, hop: Hop, index: int, at_ms: int) -> None:
+def record_passage(network: Network, run: Run, hop: Hop, index: int, at_ms: int) -> None:
     """The head of the train entered that place of the hop."""
     if not hop.route or hop.route.is_shunting:
         return
@@ -91,7 +91,11 @@ def record_passage(run: Run, hop: Hop, index: int, at_ms: int) -> None:
         actual.track = actual.track or hop.rear.name
         actual.departure_ms = actual.departure_ms or at_ms
     elif index == len(hop.places) - 1 and not hop.leaves_by:
-        if actual.track and not (call and call.track == hop.places[-1].name):
+        # Of several tracks in a row, the platform is the planned one, or else the longest.
+        tracks = (Place(hop.station, "section", actual.track or ""), hop.places[-1])
+        old, new = ((call and call.track) == t.name for t in tracks)
+        old_m, new_m = (network.lengths_m.get(track, 0) for track in tracks)
+        if (new, new_m) <= (old, old_m):
             return
         actual = Actual(hop.places[-1].name, at_ms)
     else:

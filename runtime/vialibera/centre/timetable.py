@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -35,6 +36,7 @@ COLUMNS = {key: spellings.split(", ") for key, spellings in _HEADERS.items()}
 _OPTIONAL = ("track", "length", "speed", "from", "to")
 _NO_VALUE = re.compile(r"[-\u2013\u2014|.]*|n/?a", re.IGNORECASE)
 _QUANTITY = re.compile(r"(\d{1,4}(?:[.,]\d{1,2})?) ?(?:m|km/h)?", re.ASCII)
+_IN_THOUSANDS = re.compile(r"\d{1,3}(?:[.,']\d{3})+")
 _MOST_PROBLEMS = 200
 
 
@@ -49,7 +51,7 @@ def load_timetable(path: str | Path, network: Network) -> Timetable:
     number = ""
     for row in read_table(path, COLUMNS, _OPTIONAL):
         # A merged cell, or a number that is written once, serves the rows below.
-        number = "".join(row["train"].split()).removesuffix(".0") or number
+        number = _number(row["train"]) or number
         trains.setdefault(number, []).append(row)
     found = [reader.service(number, rows) for number, rows in trains.items()]
     problems = [
@@ -64,6 +66,12 @@ def load_timetable(path: str | Path, network: Network) -> Timetable:
     if problems or not trains:
         raise BadInput(problems or Problem(str(path), None, "has no trains under its header"))
     return tuple(sorted(filter(None, found), key=lambda service: service.enters_s))
+
+
+def _number(text: str) -> str:
+    """Without what a spreadsheet adds to a number."""
+    number = "".join(unicodedata.normalize("NFKC", text).split()).removesuffix(".0")
+    return re.sub(r"\D", "", number) if _IN_THOUSANDS.fullmatch(number) else number
 
 
 def _cell(row: Row, key: str) -> str:
@@ -144,6 +152,7 @@ class _Reader:
                 calls += services.passing_calls(self._network, calls[-1], way[:-1], call)
             calls.append(call)
         start, finish, journey = self._ends(number, rows, calls)
+        _check_platform_ends(number, rows, start, finish)
         entry, exit_ = (end if isinstance(end, TrackEnd) else None for end in (start, finish))
         for index, end in ((0, start), (-1, finish)):
             if not isinstance(end, TrackEnd):
@@ -182,6 +191,19 @@ class _Reader:
         names = {name: name for name in (*self._network.platforms[call.station], *ends)}
         name = _one_of(row, row[key], names, f"{call.station} has no open end or platform track")
         return [ends.get(name, name)]
+
+
+def _check_platform_ends(
+    number: str, rows: Sequence[Row], start: TrackEnd | str, finish: TrackEnd | str
+) -> None:
+    """A mistyped number would otherwise make two trains, which end and start at platforms."""
+    for row, end, time, key in ((rows[0], start, "arrival", "from"), (rows[-1], finish, "departure", "to")):
+        if isinstance(end, str) and _cell(row, time) and not any(_cell(r, key) for r in rows):
+            verb = "starts" if key == "from" else "ends"
+            cause = f"train {number} {verb} at a platform here, and yet has its {time}"
+            raise _RowError(row, cause, f"add the rows that it lacks, or leave the {time} empty")
+    if start == "":
+        raise _RowError(rows[0], f"train {number} starts at a platform here", "give its track")
 
 
 def _after(row: Row, time_s: int, earliest_s: int) -> int:
