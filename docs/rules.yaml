@@ -1,7 +1,8 @@
 # The source of docs/rules.md. After a change, run: .venv/bin/python tools/rule_index.py
 #
 # `basis` is text, practice or ours, and `article` says where or which part. `code` lists the modules
-# that carry a rule, beside the charts that cite it, which are found by search.
+# that carry a rule, beside the charts that cite it, which are found by search. `tests` serves a rule
+# that no scenario can show.
 families:
   TAB: The control table
   RTE: Routes
@@ -16,6 +17,7 @@ families:
   V422: Schema V422
   SCC: Passing a signal at stop
   REG: Regimes
+  CTR: The centre
   ZON: Shunting zones
   MNT: Maintenance zones
   SCMT: Lost balise information
@@ -638,6 +640,53 @@ rules:
       The other regimes are the DCO's choice. Routes are untouched by a change. A new station is in
       `J`, or in `SP` if it is a permanent gateway.
     basis: ours
+
+  CTR-1:
+    title: The centre is only a DCO
+    says: >-
+      The centre sends the commands that a DCO could, and the stations decide on them. Losing it
+      changes nothing at a station: TP goes on, and a local agent may select `EDCO`.
+    basis: text
+    article: 50/2001 art. 2
+    code: [centre/sending.py, centre/availability.py]
+    tests:
+      permits:
+        - centre/test_server.py::test_killing_it_changes_no_output_and_it_finds_a_train_that_moved_meanwhile
+      forbids:
+        - centre/test_server.py::test_a_station_is_commanded_through_the_centre_and_that_is_journalled
+        - centre/test_route_setting.py::test_a_station_that_is_cut_off_gets_no_command
+
+  CTR-2:
+    title: Train numbers
+    says: >-
+      A number follows its train's occupations, within a station and from one to the next. The DCO
+      may enter, move, correct and remove it.
+    basis: practice
+    code: [centre/describer.py, centre/tracing.py, centre/commands.py]
+    tests:
+      permits:
+        - centre/test_describer.py::test_a_number_follows_its_train_over_every_section
+        - centre/test_describer.py::test_the_dco_enters_moves_corrects_and_removes
+      forbids:
+        - centre/test_describer.py::test_a_power_dip_moves_no_number_and_makes_none
+        - centre/test_describer.py::test_no_guess_is_made_where_two_trains_may_have_changed_places
+
+  CTR-3:
+    title: Automatic route setting
+    says: >-
+      While it is switched on, the centre sets routes by the timetable, and gives a gateway station
+      its consent for a numbered train. It gives no route that would leave trains face to face with
+      no way out, and none to a train that the DCO has taken over.
+    basis: text, practice
+    article: 50/2001 art. 4, for the consent
+    code: [centre/route_setting.py, centre/way_out.py]
+    tests:
+      permits:
+        - centre/test_route_setting.py::test_the_shipped_timetable_runs_to_time_with_its_overtaking_and_crossings
+        - centre/test_route_setting.py::test_a_gateway_gets_its_consent_by_train_number_and_no_route
+      forbids:
+        - centre/test_route_setting.py::test_two_trains_that_fit_no_loop_do_not_meet_on_single_track
+        - centre/test_route_setting.py::test_what_is_taken_over_is_left_alone_until_it_is_given_back
 
   ZON-1:
     title: What a shunting zone may be

@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SOURCE = ROOT / "docs" / "rules.yaml"
 PAGE = ROOT / "docs" / "rules.md"
 SCENARIOS = ROOT / "scenarios"
+TESTS = ROOT / "tests"
 CHARTS = ROOT / "statecharts"
 PACKAGE = ROOT / "runtime" / "vialibera"
 REFUSED_STATIONS = SCENARIOS / "zones" / "unlawful-zones.yaml"
@@ -63,6 +64,8 @@ class Rule:
     # Charts that carry the rule without citing it; those that cite it are added.
     charts: list[str] = field(default_factory=list)
     code: list[str] = field(default_factory=list)
+    # Under "permits" and "forbids", as FILE::FUNCTION.
+    tests: dict[str, list[str]] = field(default_factory=dict)
     permits: list[Path] = field(default_factory=list)
     forbids: list[Path] = field(default_factory=list)
 
@@ -99,15 +102,20 @@ def gaps(rules: dict[str, Rule], cited: Citations) -> Iterator[str]:
     for name, rule in rules.items():
         if not rule.charts and not rule.code:
             yield f"{name} has no chart and no code"
-        if not rule.permits:
+        if not rule.permits and not rule.tests.get("permits"):
             yield f"no scenario shows {name} permitting"
-        if not rule.forbids:
+        if not rule.forbids and not rule.tests.get("forbids"):
             yield f"no scenario shows {name} forbidding"
         if "text" in rule.basis and not rule.article:
             yield f"{name} rests on a text, but names no article"
         for path in _carriers(rule):
             if not path.is_file():
                 yield f"{name} names {path.name}, which does not exist"
+        for test in (test for tests in rule.tests.values() for test in tests):
+            file, _, function = test.partition("::")
+            text = (TESTS / file).read_text(encoding="utf-8") if (TESTS / file).is_file() else ""
+            if f"\ndef {function}(" not in text:
+                yield f"{name} names {test}, which does not exist"
 
 
 def render(families: dict[str, str], rules: dict[str, Rule]) -> str:
@@ -134,14 +142,19 @@ def _link(path: Path, base: Path) -> str:
     return f"[{label}](../{path.relative_to(ROOT).as_posix()})"
 
 
+def _tests(rule: Rule, verdict: str) -> list[str]:
+    tests = (test.partition("::") for test in rule.tests.get(verdict, ()))
+    return [f"[{function}](../tests/{file})" for file, _, function in tests]
+
+
 def _entry(name: str, rule: Rule) -> list[str]:
     rows = {
         "Basis": [rule.basis],
         "Article": [rule.article],
         "Charts": [_link(CHARTS / f"{chart}.yaml", CHARTS) for chart in rule.charts],
         "Code": [_link(PACKAGE / module, PACKAGE) for module in rule.code],
-        "Permits": [_link(path, SCENARIOS) for path in rule.permits],
-        "Forbids": [_link(path, SCENARIOS) for path in rule.forbids],
+        "Permits": [_link(path, SCENARIOS) for path in rule.permits] + _tests(rule, "permits"),
+        "Forbids": [_link(path, SCENARIOS) for path in rule.forbids] + _tests(rule, "forbids"),
     }
     lines = ["", f"### {name}", "", _wrap(f"**{rule.title}.** {rule.says}"), ""]
     if rule.note:

@@ -49,3 +49,9 @@ def test_a_module_that_has_gone_is_noticed(cited):
     source = rule_index.source()
     source["rules"]["TAB-2"]["code"] = ["station/gone.py"]
     assert gaps(source, cited) == ["TAB-2 names gone.py, which does not exist"]
+
+
+def test_a_test_that_has_gone_is_noticed(cited):
+    source = rule_index.source()
+    source["rules"]["CTR-2"]["tests"]["permits"] = [gone := "centre/test_describer.py::test_gone"]
+    assert gaps(source, cited) == [f"CTR-2 names {gone}, which does not exist"]

@@ -197,7 +197,10 @@ def _check_platform_ends(
     number: str, rows: Sequence[Row], start: TrackEnd | str, finish: TrackEnd | str
 ) -> None:
     """A mistyped number would otherwise make two trains, which end and start at platforms."""
-    for row, end, time, key in ((rows[0], start, "arrival", "from"), (rows[-1], finish, "departure", "to")):
+    for row, end, time, key in (
+        (rows[0], start, "arrival", "from"),
+        (rows[-1], finish, "departure", "to"),
+    ):
         if isinstance(end, str) and _cell(row, time) and not any(_cell(r, key) for r in rows):
             verb = "starts" if key == "from" else "ends"
             cause = f"train {number} {verb} at a platform here, and yet has its {time}"
