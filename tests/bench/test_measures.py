@@ -12,7 +12,15 @@ from vialibera.bench import step
 from vialibera.bench.figures import QUICK
 from vialibera.bench.suite import run_measure
 
-TINY = replace(QUICK, sizes=(20, 28, 36), reactions=3, watch_s=1, stale_after_ms=3000)
+TINY = replace(
+    QUICK,
+    sizes=(20, 28, 36),
+    reactions=3,
+    watch_s=1,
+    stale_after_ms=3000,
+    line_stations=3,
+    line_trains=2,
+)
 
 
 def figures_of(measure):
@@ -33,12 +41,14 @@ def figures_of(measure):
         ("startup", ["20.time", "36.memory", "memory_growth"]),
         ("reference", ["cpu", "memory"]),
         ("day", ["memory", "first_hour"]),
+        ("line", ["commands", "cpu"]),
+        ("centre", ["p95", "memory"]),
     ],
 )
 def test_a_live_measure_gives_its_figures_and_leaves_no_process(measure, positive):
     figures, _ = figures_of(measure)
     assert all(figures[id].value > 0 for id in positive)
-    assert any(figure.at_most for figure in figures.values())
+    assert any(figure.at_most is not None for figure in figures.values())
 
 
 def test_without_a_compiler_that_baseline_is_left_out_with_a_note(monkeypatch):

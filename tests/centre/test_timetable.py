@@ -93,7 +93,7 @@ def test_stations_left_out_are_passed_and_the_ends_are_found(timetable):
             "1,alba,,6:00 1,bosco,,6:05,II 1,cima,6:10",
             "3: no route takes train 1 over track II at bosco; use I or III",
         ),
-        ("1,alba,,6:00,,long", "2: 'long' is not a length"),
+        ("1,alba,,6:00,,long 1,dosso,,6:20", "2: 'long' is not a length"),
         ("1,alba,,6:00,,,West2 1,bosco,,6:05", "2: no routes take train 1 from alba to bosco"),
         ("1,alba,,6:00,,,North", "2: alba has no open end or platform track North"),
         ("1,alba,6:00,6:01 l,bosco,6:05,6:06,I l,dosso,,6:15", "2: train 1 ends at a platform"),
