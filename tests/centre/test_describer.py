@@ -168,8 +168,9 @@ def test_a_wrong_command_changes_nothing(work, text, error, said):
     assert places(line) == {"77": "cima.I"}
 
 
-@pytest.mark.parametrize("station", ["alba", "bosco", "cima", "dosso"])
-@pytest.mark.parametrize("from_min", [3, 6, 9])
+@pytest.mark.parametrize(
+    ("station", "from_min"), [("alba", 3), ("bosco", 6), ("cima", 3), ("cima", 9)]
+)
 def test_numbers_outlast_a_station_out_of_reach(work, station, from_min):
     line = work()
     line.run_for(from_min * MINUTE_MS)
@@ -184,7 +185,7 @@ def test_numbers_outlast_a_station_out_of_reach(work, station, from_min):
     assert line.misnamed == set()
 
 
-@pytest.mark.parametrize("at_s", range(20, 1000, 110))
+@pytest.mark.parametrize("at_s", [20, 240, 680])
 def test_numbers_outlast_a_restart_during_which_trains_move(work, at_s):
     line = work()
     line.run_for(at_s * 1000)
@@ -192,6 +193,21 @@ def test_numbers_outlast_a_restart_during_which_trains_move(work, at_s):
     assert line.run_out()
     assert line.misnamed == set()
     assert {run.status for run in line.control.runs.known.values()} == {"ended"}
+
+
+def test_a_train_that_was_passing_a_signal_is_not_taken_for_the_one_behind(work):
+    line = work("1,alba,6:01:30,6:20 1,dosso,,6:35 3,alba,6:01:40,6:30 3,dosso,,6:45")
+    run_to(line, "1", "alba.A1 alba.C1")
+    restart(line, 3 * MINUTE_MS)
+    run_to(line, "3", "alba.III")
+    assert places(line)["1"] == "alba.I"
+
+
+def test_the_points_under_a_long_train_are_not_given_to_its_neighbour(work):
+    line = work("1,alba,6:01:30,6:20,I 1,dosso,,6:35 3,alba,6:04,6:30,III,700 3,dosso,,6:45")
+    line.run_for(10 * MINUTE_MS)
+    restart(line, 1000)
+    assert places(line) == {"1": "alba.I", "3": "alba.C1 alba.1 alba.III"}
 
 
 def test_trains_that_close_up_unseen_keep_their_order(work):

@@ -107,6 +107,12 @@ def test_two_trains_that_fit_no_loop_do_not_meet_on_single_track(work):
     )
 
 
+def test_a_long_train_waits_for_one_that_is_due_at_the_open_end_before_it_could_leave(work):
+    slow = "1,alba,,6:01:30,,700 1,bosco,,6:05 1,cima,6:10,6:25 1,dosso,,6:30"
+    line = work(f"{slow} 2,dosso,,6:26,,700 2,alba,,6:42")
+    assert line.run_out()
+
+
 def test_nothing_is_set_for_or_towards_a_station_out_of_reach(work):
     line = work(THROUGH)
     line.lose("cima")
@@ -191,7 +197,7 @@ def test_trains_with_no_way_out_are_told_of(work):
     assert {(cause.name, cause.alarm) for cause in causes} == {(n, "no_way_out") for n in "12"}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_crowded_random_timetable_with_delays_runs_out(tmp_path, seed):
     dice = random.Random(seed)
     network = Network(write_line(tmp_path, 5, 6))

@@ -97,7 +97,8 @@ class WorkedLine:
                 place = Place(train.track.world.name, "section", piece.section)
                 owner = self.control.describer.owners.get(place)
                 # A train just behind another's tail cannot be told from that tail.
-                if owner and owner.number != name and owner.head.place == place:
+                is_named = owner and not owner.is_provisional and owner.head.place == place
+                if owner and is_named and owner.number != name:
                     self.misnamed.add(name)
 
     def _step(self) -> None:

@@ -167,10 +167,12 @@ class Describer:
                 self._record(train, [step])
             train.trail, train.lost_ms, train.is_untraceable = [step], None, False
             self.owners[step.place] = train
+        # Heads first: the points behind one train may lie under another.
+        for train in filter(lambda train: train.is_seen, lost):
+            self._advance(train, now_ms)
         for train in lost:
             if train.is_seen:
                 self._take_in_tail(train)
-                self._advance(train, now_ms)
             elif train.is_untraceable and self._was_no_train(train):
                 self._runs.undo(train.run)
                 self.remove(train)

@@ -8,19 +8,21 @@ routes that are set by hand count as well, and nothing has to be remembered acro
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import NamedTuple
 
 from vialibera.centre.availability import is_available, verb_for
+from vialibera.centre.choices import choices, is_time
 from vialibera.centre.describer import Describer
 from vialibera.centre.journeys import to_next_platform
 from vialibera.centre.network import Hop, Network, Post
 from vialibera.centre.outlook import Outlook
 from vialibera.centre.picture import Picture
 from vialibera.centre.planned_order import goes_first
-from vialibera.centre.runs import MINUTE_MS, Runs
+from vialibera.centre.runs import AHEAD_MS, MINUTE_MS, Runs
 from vialibera.centre.trains import Train
 from vialibera.centre.way_out import Plan
 from vialibera.files.messages import Wording, say
@@ -30,8 +32,6 @@ from vialibera.railway.line_file import TrackEnd
 _ANSWER_MS = 10_000
 _FIRST_RETRY_MS, _LAST_RETRY_MS = 5000, 5 * MINUTE_MS
 _RECONSIDER_MS = 4000
-_PASS_EARLY_MS = 3 * MINUTE_MS
-_OTHER_LINE_AFTER_MS = 2 * MINUTE_MS
 _EXPECTED_WITHIN_MS = 15 * MINUTE_MS
 _GIVEN_UP_AFTER_MS = 20 * MINUTE_MS
 _SURVEY_MS = 30_000
@@ -183,7 +183,7 @@ class RouteSetting:
     ) -> Order | None:
         station, reasons = wish.post.station, []
         wish.has_no_way = False
-        for hop in self._choices(train, wish, now_ms):
+        for hop in choices(self._network, train, wish.post, now_ms - wish.since_ms):
             if not hop.route:
                 return None
             verb = station not in manual_stations and verb_for(self._network, self._picture, hop)
@@ -203,30 +203,6 @@ class RouteSetting:
         train.waiting = reasons[0]
         return None
 
-    def _choices(self, train: Train, wish: _Wish, now_ms: int) -> list[Hop]:
-        """The planned route; and once the train would have to stop for that, the others too."""
-        journey = train.run.service.journey if train.run.service else None
-        hops = journey.onward[wish.post] if journey else []
-        call = train.run.call_at(wish.post.station)
-
-        def misses_track(hop: Hop) -> bool:
-            following = journey.onward.get(hop.end, []) if journey and not hop.leaves_by else []
-            is_on_it = call and any(p[::2] == (call.station, call.track) for p in hop.places)
-            return not is_on_it and all(map(misses_track, following))
-
-        hops = sorted(hops, key=misses_track)
-        if hops[0].leaves_by:
-            is_wrong_line = {h: self._is_wrong_line(h) for h in hops}
-            hops.sort(key=is_wrong_line.__getitem__)
-            return hops if now_ms - wish.since_ms > _OTHER_LINE_AFTER_MS else hops[:1]
-        is_near = not train.ahead and train.head.is_last
-        return hops if is_near else hops[:1]
-
-    def _is_wrong_line(self, hop: Hop) -> bool:
-        """On a reversible double line, trains keep to the track that starts at their station."""
-        name = self._network.track_at.get(hop.leaves_by) if hop.leaves_by else None
-        return name is not None and self._network.line.tracks[name].keeper != hop.leaves_by
-
     def _hindrance(
         self, train: Train, hop: Hop, wish: _Wish, now_ms: int, *, is_ours: bool
     ) -> str | None:
@@ -235,7 +211,7 @@ class RouteSetting:
         for station in (hop.station, *(hop.arrives_by or ())[:1]):
             if not picture.is_working(station):
                 return _FOR_STATION(station=station)
-        if not self._is_time(train, hop, now_ms):
+        if not is_time(train, hop, now_ms):
             wish.since_ms = now_ms
             return _FOR_TIME
         if not is_ours:
@@ -275,16 +251,6 @@ class RouteSetting:
             wish.not_before_ms = now_ms + _RECONSIDER_MS
         return _FOR_TRAIN(other=first.number) if first else None
 
-    def _is_time(self, train: Train, hop: Hop, now_ms: int) -> bool:
-        call = train.run.call_at(hop.station)
-        if not call or not (hop.leaves_by or (hop.rear and hop.rear.name == call.track)):
-            return True
-        due_ms = train.run.planned_ms(call.departure_s)
-        if not call.stops:
-            return now_ms >= due_ms - _PASS_EARLY_MS
-        has_arrived = hop.station in train.run.actual or train.head.place == hop.rear
-        return has_arrived and now_ms >= due_ms
-
     def _withdrawal(
         self, train: Train, manual_stations: Collection[str], now_ms: int
     ) -> Order | None:
@@ -304,14 +270,22 @@ class RouteSetting:
 
     def _look_out(self, now_ms: int) -> Outlook:
         if not self._outlook:
+            trains = self._describer.trains.values()
+            # Until a train has left by an open end, it may meet any that is due there.
+            left_ms: dict[TrackEnd | None, int] = defaultdict(lambda: now_ms)
+            for run in (train.run for train in trains):
+                if service := run.service:
+                    due_ms = run.planned_ms(service.calls[-1].departure_s)
+                    due_ms += max(0, run.delay_ms(now_ms) or 0)
+                    left_ms[service.exit] = max(left_ms[service.exit], due_ms)
             expected = [
                 run
-                for run in self._runs.expected(now_ms, _EXPECTED_WITHIN_MS)
+                for run in self._runs.expected(now_ms, AHEAD_MS)
                 if run.service
                 and (end := run.service.entry)
+                and run.enters_ms < left_ms[end] + _EXPECTED_WITHIN_MS
                 and now_ms - max(run.enters_ms, self._entered_ms.get(end, 0)) < _GIVEN_UP_AFTER_MS
             ]
-            trains = self._describer.trains.values()
             self._outlook = Outlook(
                 self._network, self._picture, trains, expected, self._unplanned_journey, now_ms
             )

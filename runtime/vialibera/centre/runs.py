@@ -6,7 +6,7 @@ from vialibera.centre.network import Hop, Network, Place
 from vialibera.centre.schedule import Actual, Run, Schedule
 
 MINUTE_MS = 60_000
-_AHEAD_MS = 60 * MINUTE_MS
+AHEAD_MS = 60 * MINUTE_MS
 _KEPT_MS = 24 * 60 * MINUTE_MS
 # A train that appears gets the number of one that is due there, and at most this early or late.
 _EARLY_MS = 10 * MINUTE_MS
@@ -33,7 +33,7 @@ class Runs:
         }
         self.first_ms = min(self.first_ms or now_ms, now_ms)
         from_ms = max(now_ms - _LATE_MS, self.first_ms - _EARLY_MS)
-        due = self.schedule.between(from_ms, now_ms + _AHEAD_MS)
+        due = self.schedule.between(from_ms, now_ms + AHEAD_MS)
         self._planned = [self.known.setdefault(run.id, run) for run in due]
 
     def expected(self, now_ms: int, within_ms: int = _EARLY_MS) -> list[Run]:

@@ -81,12 +81,14 @@ class Tracing:
                 doubted.is_untraceable = True
 
     def _beyond_used_routes(self, train: Train) -> list[dict[Train, Step | None]]:
-        """A route that was set for it and is gone has most likely been run over."""
+        """A route that was set for it and is gone, or that it was entering, has been run over."""
         picture, hops = self._picture, [train.head.hop, *train.ahead]
         for before, hop in reversed(list(pairwise(hops))):
             if picture.route_words(hop) and not picture.awaits_train(hop):
                 clues = self._search(train, Step(before, len(before.places) - 1))
                 return list(self._answers(train, clues))
+        if len(train.trail) > 1 and train.head.place not in picture.occupied:
+            return list(self._answers(train, self._search(train, train.head)))
         return []
 
     def _may_be_at(self, train: Train, step: Step) -> bool:
@@ -120,8 +122,10 @@ class Tracing:
                 place = step.place
                 while first := next((t for t in self._waiting if t.head.place == place), None):
                     self._trace(first)
-                is_against = step.hop.leaves_line and not picture.runs_that_way(step.hop, step.at)
-                if place in picture.occupied and not is_against:
+                # What does not fit its direction is passed over: it came later, or is its own tail.
+                is_next = before is start and not step.hop.leaves_line and step.hop is before.hop
+                fits = is_next or picture.runs_that_way(step.hop, step.at)
+                if place in picture.occupied and fits:
                     self._note(clues, train, step, is_hidden, is_near=before is start)
                 elif place in picture.unknown or not is_hidden:
                     clues.may_be_hidden |= place in picture.unknown
@@ -139,7 +143,7 @@ class Tracing:
             is_same_way = given and given.hop.end == step.hop.end
             if is_same_way and holder is not train and not is_hidden:
                 clues.taken[holder] = step
-        elif is_near or self._picture.runs_that_way(step.hop, step.at):
+        else:
             found = clues.emerged if is_hidden else clues.found
             if step.place not in found or self._picture.is_entered(step.hop):
                 found[step.place] = step
