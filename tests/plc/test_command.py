@@ -16,7 +16,7 @@ from vialibera.cli._main import build_app
 from vialibera.files import BadInput
 from vialibera.plc import exporting
 from vialibera.plc.scan import digest_of
-from vialibera.railway import Logic, load_station, parse_charts
+from vialibera.railway import Logic, load_station, parse_charts, parse_station
 
 FILE = STATIONS / "pian-del-gelso.yaml"
 MAP = ROOT / "io_maps" / FILE.name
@@ -102,3 +102,18 @@ def test_a_timer_that_a_plc_cannot_count_is_refused():
     logic.model = replace(logic.model, timers_ms={**logic.model.timers_ms, "release": 2**31})
     with pytest.raises(BadInput, match="longer than a PLC's 24 days"):
         exporting.export(logic, "st", None)
+
+
+def test_a_route_of_40_sections_is_exported_and_one_of_200_is_refused():
+    def straight(count):
+        tracks = "".join(f"  T{n}: {{ends: [j{n}, j{n + 1}]}}\n" for n in range(count))
+        text = (
+            f"format: 1\nname: Long\ntracks:\n  A: {{ends: [LW, j0], length: 1200}}\n{tracks}"
+            "signals: {H: {at: j0, into: T0, kind: home}}\n"
+            f"ends: {{LW: {{kind: line, direction: in}}, j{count}: {{kind: buffer}}}}\n"
+        )
+        return Logic(parse_station(text, "long.yaml"))
+
+    assert b"leg_H_j40_T39" in exporting.export(straight(40), "st", None).content
+    with pytest.raises(BadInput, match="too many sections"):
+        exporting.export(straight(200), "st", None)
