@@ -131,3 +131,17 @@ def test_emulate_brings_the_timetable_s_first_train_to_the_line(tmp_path, line):
         finally:
             emulator.terminate()
     assert emulator.returncode == 0
+
+
+def test_a_tripped_train_goes_on_and_its_number_may_come_again_behind_it(line, tmp_path):
+    rows = ("train,station,arrival,departure", "1,alba,,06:00", "1,bosco,06:05,")
+    (tmp_path / "t.csv").write_text("\n".join(rows))
+    schedule = Schedule(load_timetable(tmp_path / "t.csv", Network(line)), 0, MINUTE_MS)
+    stops = []
+    for now_ms, plant, _ in played(line, schedule, 4):
+        train = plant.trains["1"]
+        if now_ms == 1000:
+            train.driver.misjudge(20)
+        stops.append(train.driver.stopped_by)
+    assert "trip" in stops
+    assert (stops[-1], list(plant.trains)[:2]) == (None, ["1", "1-2"])

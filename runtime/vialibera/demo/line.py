@@ -9,8 +9,10 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from vialibera.centre.network import Network
 from vialibera.centre.schedule import Schedule
@@ -29,6 +31,7 @@ from vialibera.web.users import add_user
 
 # For the centre to start, before the first train is due.
 _LEAD_MS = 3_000
+_TURNS_BETWEEN_ROUNDS = round(30 / LOOK_EVERY_S)
 _HALF_HOUR_MS = 1_800_000
 
 
@@ -68,6 +71,7 @@ class LineDemo:
             self.addresses = {name: Address(LOOPBACK, port_for("http")) for name in line.stations}
         self._tokens = {name: add_user(self._data(name), "centre", "dco") for name in line.stations}
         self.token = add_user(folder / "centre", "dco", "dco")
+        self._autopilot_token = add_user(folder / "centre", "autopilot", "dco")
 
     async def run(self, on_ready: Callable[[], None]) -> None:
         """Until SIGINT, SIGTERM or SIGHUP; `DemoFailed` if a process ends before that."""
@@ -102,11 +106,21 @@ class LineDemo:
             replace(self._traffic.schedule, start_ms=start_ms) if self._traffic else Schedule()
         )
         trains = TimetabledTrains(schedule, start_ms, self._say)
-        while True:
+        for turn in count():
             await self._children.check()
+            if turn % _TURNS_BETWEEN_ROUNDS == 0:
+                await self._ask_again_for_dropped_signals()
             with emulator.acting() as plant:
                 trains.keep_up(plant, wall_clock_ms())
             await asyncio.sleep(LOOK_EVERY_S)
+
+    async def _ask_again_for_dropped_signals(self) -> None:
+        """The centre leaves that to a DCO, and one pause of a desktop would end the traffic."""
+        ask = partial(call, reachable(self._listen), token=self._autopilot_token)
+        for alarm in (await ask("/api/v1/alarms"))[1].get("alarms", ()):
+            if alarm["active"] and (alarm["kind"], alarm["alarm"]) == ("train", "held"):
+                command = {"command": f"set {alarm['reason']['names']['route']}"}
+                await ask(f"/stations/{quote(alarm['station'])}/api/v1/commands", command)
 
     async def _start_station(self, name: str) -> None:
         map_file = self._data(name).with_suffix(".yaml")

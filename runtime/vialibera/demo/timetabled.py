@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Callable
+from itertools import count
 from typing import NoReturn
 
 from vialibera.centre.schedule import Run, Schedule
@@ -38,6 +39,10 @@ class TimetabledTrains:
                 del self._ending[train]
             elif station not in train.booked:
                 train.remove()
+        for train in plant.trains.values():
+            if train.driver.stopped_by == "trip" and not train.wrecked and not train.now()[1]:
+                train.driver.go()
+                train.timer.start(0)
         self._due += self._schedule.between(self._from_ms, now_ms)
         self._from_ms = max(self._from_ms, now_ms)
         for run in list(self._due):
@@ -53,21 +58,24 @@ class TimetabledTrains:
     def _bring(self, plant: LinePlant, service: Service) -> None:
         consist = Consist(service.length_m, service.speed_kmh or Consist().speed_kmh)
         first = plant.stations[service.calls[0].station]
+        # The last round's train may still be on the line.
+        names = (f"{service.number}-{n}" if n > 1 else service.number for n in count(1))
+        name = next(name for name in names if name not in plant.trains)
         if service.entry:
-            first.send_train(service.number, service.entry.end, consist)
+            first.send_train(name, service.entry.end, consist)
         else:
-            _place(first, service, consist)
-        train = plant.trains[service.number]
+            _place(first, name, service, consist)
+        train = plant.trains[name]
         train.booked.update({call.station: _LEAST_STOP for call in service.calls if call.stops})
         if not service.exit:
             self._ending[train] = service.calls[-1].station
             train.booked[service.calls[-1].station] = _LEAST_STOP
 
 
-def _place(station: Plant, service: Service, consist: Consist) -> None:
+def _place(station: Plant, name: str, service: Service, consist: Consist) -> None:
     """A train that starts at a platform appears there, though never in the way of another."""
     signals, trains = station.signals.values(), station.trains.values()
     if any(s.is_main and s.aspect for s in signals) or any(train.now()[1] for train in trains):
         raise Impossible("its station was never at rest")
     starter = next(post for post in service.journey.onward if post)
-    station.place_train(service.number, starter.name, consist)
+    station.place_train(name, starter.name, consist)
