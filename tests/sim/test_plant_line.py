@@ -85,6 +85,16 @@ def test_a_signal_cleared_against_a_train_on_the_track_is_an_incident(plant):
     assert [(each.kind, each.trains) for each in plant.incidents] == [("opposed", ("T",))]
 
 
+def test_a_flashing_light_invites_onto_a_track_only_if_every_way_leads_there(plant):
+    clear(plant, "alba", "E1")
+    # As the points lie, H2 leads out onto the same track the wrong way.
+    plant.stations["bosco"].set_outputs({"signal.H2.flashing": True})
+    assert not plant.incidents
+    clear(plant, "bosco", "E1")
+    plant.stations["cima"].set_outputs({"signal.W2.flashing": True})
+    assert [(each.kind, each.place) for each in plant.incidents] == [("opposed", "bosco-cima")]
+
+
 def test_a_booked_stop_is_made_at_a_clear_starter_until_the_time_to_leave(plant):
     train = send_from_bosco(plant)
     train.booked["cima"] = Stop(dwell_ms=10_000, not_before_ms=900_000)

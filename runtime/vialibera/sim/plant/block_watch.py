@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from vialibera.files.messages import Wording
+from vialibera.railway import Piece
 from vialibera.sim.plant.lineside import Signal
 from vialibera.sim.plant.open_line import OpenLine
-from vialibera.sim.plant.track import Gate
+from vialibera.sim.plant.track import Gate, Track
 from vialibera.sim.plant.train import Train
 
 _BOTH_ENDS = Wording(
@@ -42,11 +43,17 @@ class BlockWatch:
     def _far_from(self, end: str) -> str:
         return next(other for other in self._line.onward if other != end)
 
-    def _leads_here(self, gates: Iterable[Gate]) -> bool:
-        for gate in gates:
-            if gate.leaves or gate.signal:
-                return gate.track is self._line
-        return False
+    def _leads_here(self, track: Track[Train], piece: Piece, joint: str, *, by_hand: bool) -> bool:
+        """Leaving `piece` at `joint`. A crew that throws points `by_hand` may take any way."""
+        ways = [(piece, joint)]
+        for way in ways:
+            gate = track.gate(*way)
+            if gate.track is self._line:
+                continue
+            if gate.leaves or gate.signal or not (gate.piece and (by_hand or gate.move)):
+                return False
+            ways += (each for each in _ways_beyond(gate, by_hand=by_hand) if each not in ways)
+        return True
 
     def _signal_shows(self, end: str, signal: Signal) -> None:
         inviting, station = self._inviting[end], self._line.onward[end][0]
@@ -54,9 +61,10 @@ class BlockWatch:
             inviting.pop(signal, None)
             return
         spec = signal.world.spec.signals[signal.name]
-        gates = station.gates(signal.world.layout.beyond(spec.into or "", spec.at), spec.at)
-        next(gates)
-        if signal in inviting or not self._leads_here(gates):
+        first = station.gate(signal.world.layout.beyond(spec.into or "", spec.at), spec.at)
+        ways = _ways_beyond(first, by_hand=signal.flashing)
+        leads_here = (self._leads_here(station, *way, by_hand=signal.flashing) for way in ways)
+        if signal in inviting or not (ways and all(leads_here)):
             return
         inviting[signal] = None
         if other := next(iter(self._inviting[self._far_from(end)]), None):
@@ -73,8 +81,10 @@ class BlockWatch:
             driver = train.driver
             is_let_go = driver.authority.signal and not (driver.stopped_by or driver.is_shunting)
             is_leaving = is_let_go and train.is_moving and train.track is station
-            if is_leaving and self._leads_here(gate for _, gate in train.gates()):
-                yield train
+            if is_leaving and (front := train.spans[-1]).piece:
+                by_hand = driver.authority.checks_points
+                if self._leads_here(station, front.piece, front.leave, by_hand=by_hand):
+                    yield train
 
     def _train_enters(self, train: Train) -> None:
         """Its head has run into a block section."""
@@ -109,6 +119,14 @@ class BlockWatch:
 
     def _report(self, text: str, *trains: str) -> None:
         self._line.world.report("opposed", self._name, text, *trains)
+
+
+def _ways_beyond(gate: Gate, *, by_hand: bool) -> list[tuple[Piece, str]]:
+    """The piece beyond, with each joint that a train may leave it at."""
+    if gate.piece is None:
+        return []
+    moves = gate.piece.moves_from(gate.joint) if by_hand else filter(None, [gate.move])
+    return [(gate.piece, move.leave) for move in moves]
 
 
 def _full(signal: Signal) -> str:
