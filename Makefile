@@ -36,6 +36,7 @@ $(VENV)/.runtime: requirements.txt requirements-build.txt pyproject.toml | $(BIN
 	$(PIP) install --no-deps --no-build-isolation --editable .
 	touch $@
 
-$(VENV)/.dev: requirements-dev.txt $(VENV)/.runtime
+$(VENV)/.dev: requirements-dev.txt requirements-compiled.txt $(VENV)/.runtime
 	$(PIP) install -r requirements-dev.txt
+	-$(PIP) install -r requirements-compiled.txt
 	touch $@

@@ -1,4 +1,4 @@
-"""Faults of the block, to be put into the shipped charts one at a time. See `faults.py`."""
+"""Faults of the block, to be put into the shipped charts one at a time. See `support/faults.py`."""
 
 WRONG_SIDE = {
     "a word counts though it answers no call": (

@@ -6,12 +6,11 @@ import pytest
 
 from support import ROOT, STATIONS, run_cli
 from support.chart_edits import edited_texts, write_charts
+from support.faults import FAULTS, SHUNTING_FAULTS, faulty_texts
 from vialibera.hunt import Budget, find_accident, hunt
 from vialibera.hunt.layouts import random_station_text
 from vialibera.railway import Logic, load_station, parse_charts, parse_station
 from vialibera.scenario import parse_scenario, run_scenario
-
-from .faults import FAULTS, SHUNTING_FAULTS, faulty_texts
 
 BORGO_ALTO = STATIONS / "borgo-alto.yaml"
 

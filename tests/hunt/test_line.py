@@ -6,6 +6,7 @@ import pytest
 
 from support import ROOT, run_cli
 from support.chart_edits import write_charts
+from support.faults import faulty_texts
 from vialibera.hunt import Budget, hunt
 from vialibera.hunt.line.files import line_files, random_line
 from vialibera.hunt.line.play import LineGround, LinePlay
@@ -15,7 +16,6 @@ from vialibera.railway.line_file import parse_line
 from vialibera.shipped import LINE
 
 from .block_faults import STUCK, WRONG_SIDE
-from .faults import faulty_texts
 
 SINGLE_TRACK = ROOT / "scenarios/line/single-track.yaml"
 

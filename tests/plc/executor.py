@@ -9,9 +9,9 @@ from functools import cache
 from typing import NamedTuple
 
 import tree_sitter
-import tree_sitter_iec61131_3_st
 
-_PARSER = tree_sitter.Parser(tree_sitter.Language(tree_sitter_iec61131_3_st.language()))
+from support import missing
+
 _ZEROS = {"bool": False, "int": 0, "dint": 0, "word": 0, "time": 0}
 _OPERATORS = {"AND": "and", "OR": "or", "=": "==", "<>": "!="} | {
     same: same for same in ("<", "<=", ">", ">=")
@@ -19,6 +19,15 @@ _OPERATORS = {"AND": "and", "OR": "or", "=": "==", "<>": "!="} | {
 _ARITHMETIC = {"+": "{} + {}", "-": "{} - {}", "*": "{} * {}", "MOD": "remainder({}, {})"}
 _FUNCTIONS = {"int_to_dint": "int", "abs": "abs"}
 _UNITS_MS = {"ms": 1, "s": 1000, "m": 60_000, "h": 3_600_000}
+
+
+@cache
+def _parser():
+    try:
+        import tree_sitter_iec61131_3_st as grammar
+    except ImportError:
+        missing("the Structured Text grammar is not installed; it needs a C compiler")
+    return tree_sitter.Parser(tree_sitter.Language(grammar.language()))
 
 
 class NotStructuredText(Exception):
@@ -41,7 +50,7 @@ class Unit(NamedTuple):
 
 
 def parse(text):
-    root = _PARSER.parse(text.encode()).root_node
+    root = _parser().parse(text.encode()).root_node
     if root.has_error:
         while faulty := next((child for child in root.children if child.has_error), None):
             root = faulty

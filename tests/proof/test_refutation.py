@@ -7,9 +7,9 @@ from itertools import count
 
 import pytest
 
-from hunt.faults import SHUNTING_FAULTS, faulty_texts
 from support import ROOT, STATIONS, need_program, run_cli
 from support.chart_edits import edited_charts, edited_texts, write_charts
+from support.faults import SHUNTING_FAULTS, faulty_texts
 from vialibera.files import parse_yaml
 from vialibera.proof import induction, lemmas
 from vialibera.proof.counterexamples import replay
