@@ -72,15 +72,19 @@ def test_table_exports_and_compares(tmp_path):
     sheet = tmp_path / "table.xlsx"
     assert run_cli("table", REFERENCE, "-o", sheet).returncode == 0
     agreed = run_cli("table", REFERENCE, "--against", sheet)
-    assert (agreed.returncode, agreed.stdout) == (
-        0,
-        "20 routes stated, 20 derived; no differences\n",
-    )
+    *notes, verdict = agreed.stdout.splitlines()
+    assert (agreed.returncode, verdict) == (0, "20 routes stated, 20 derived; no differences")
+    assert [note.split(": ")[1].partition(" is not read")[0] for note in notes] == [
+        "column Level crossings",
+        "column Speed km/h",
+        "column Flank area",
+        "sheet Conflict matrix",
+    ]
     (tmp_path / "short.csv").write_text("Route\nH1-E1\n")
     differed = run_cli("table", REFERENCE, "--against", tmp_path / "short.csv", "--json")
     report = json.loads(differed.stdout)
     assert (differed.returncode, len(report["differences"])) == (1, 19)
-    assert "states no conflicts" in report["notes"][-1]
+    assert "no conflicts, so they were not compared" in report["notes"][-1]
 
 
 def test_import_then_compare_with_the_same_file(tmp_path):
