@@ -8,24 +8,28 @@ machines:
   order:
     about: >-
       A train that is sent by written order keeps the neighbour's inhibition on until it is in the
-      last section: that one was seen to turn occupied, or the train has left and all others are clear.
+      last section: that one was seen to turn occupied, or the train has left and all others are
+      clear. A restart forgets the route, so an order that no train had used is `orphaned`.
     states:
       - no_order
       - by_order:
           - ordered
-          - sent: [unseen, last_was_clear, confirming]
-    timers: {confirming: 3s}
-    retain: [ordered, unseen, last_was_clear, confirming]
+          - orphaned
+          - sent: [unseen, last_was_clear, entering_last, confirming]
+    timers: {entering_last: 3s, confirming: 3s}
+    retain: [ordered, orphaned, unseen, last_was_clear, entering_last, confirming]
     transitions:
       - {to: ordered, rule: BLK-7, when: any r in line.departures (r.departure and r.command.pass)}
       - {to: no_order, rule: BLK-7, when: line.command.reset}
+      - {from: ordered, to: orphaned, rule: BLK-7, when: not station.started}
       - {from: ordered, to: unseen, rule: BLK-7, when: line.for_train}
       - {from: ordered, to: no_order, rule: BLK-7, when: line.unasked}
       - {from: confirming, to: no_order, rule: BLK-7, after: 3s, when: can_only_be_in_last}
       - {from: sent, to: confirming, rule: BLK-7, when: can_only_be_in_last}
-      - {from: last_was_clear, to: no_order, rule: BLK-7, when: last_shunted}
+      - {from: entering_last, to: no_order, rule: BLK-7, after: 3s, when: last_shunted}
+      - {from: [last_was_clear, entering_last], to: entering_last, rule: BLK-7, when: last_shunted}
       - {from: sent, to: last_was_clear, rule: BLK-7, when: last_clear}
-      - {from: confirming, to: unseen, rule: BLK-7}
+      - {from: [entering_last, confirming], to: unseen, rule: BLK-7}
 
   promise:
     about: >-
@@ -90,7 +94,7 @@ terms:
   holds: keeper and with_keeper or not keeper and with_other
   in_service: line.unbarred and wire.heard_in_service
   not_barred_there:
-    - not linked or wire.heard_in_service: BLK-6/barred_by_neighbour the neighbour has barred the track of line {name}
+    - not linked or wire.heard_in_service: BLK-6/barred_by_neighbour the neighbour has barred the track of line {name}, or awaits confirm setup
 
   # The keeper's part.
   track_clear: all s in sections (s.clear)
@@ -116,7 +120,8 @@ terms:
   next_is_clear: not automatic or any s in first_outward (s.may_proceed) or wire.heard_next_clear
   last_clear: keeper and all s in far (s.clear) or wire.heard_last_clear
   last_shunted: any s in far (s.shunted) or wire.heard_last_shunted
-  can_only_be_in_last: line.unasked and (keeper and all s in short_of_far (s.clear) or wire.heard_rest_clear)
+  rest_clear: keeper and all s in short_of_far (s.clear) or wire.heard_rest_clear
+  can_only_be_in_last: line.unasked and rest_clear
 
   ready:
     - linked
@@ -131,6 +136,8 @@ terms:
 
   neighbour_inhibited:
     - wire.heard_inhibited: BLK-7/not_inhibited the neighbour's departures towards line {name} are not known to be inhibited
+  neighbour_sends_none:
+    - not linked or wire.heard_quiet or wire.heard_inhibited: BLK-7/neighbour_sending the neighbour has a departure set towards line {name}
   may_lift:
     - linked or regime.cut_off: BLK-7/order_unknown with no word from the neighbour on line {name}, a train may be coming by order
     - not linked or wire.heard_no_order: BLK-7/train_ordered a train that the neighbour sent by order has not reached the last block section of line {name}
@@ -144,7 +151,8 @@ terms:
 
 outputs:
   call: {rule: BLK-4, when: calling or keeper and not granted and all s in far (s.clear)}
-  tell_in_service: {rule: BLK-6, when: line.unbarred}
+  # Until the setup is confirmed, a bar may have been forgotten.
+  tell_in_service: {rule: BLK-6, when: line.unbarred and station.confirmed}
   tell_quiet: {rule: BLK-3, when: station.started and line.unasked}
   tell_inhibited: {rule: BLK-7, when: line.withheld and line.no_train_leaving}
   tell_no_order: {rule: BLK-7, when: no_order}

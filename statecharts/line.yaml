@@ -78,7 +78,11 @@ terms:
   block_known: fresh.clear or any b in blocks (b.linked)
   block_clear: wire.clear or any b in blocks (b.entry_clear)
 
-  may_send_by_order: not (reversible and (regime.remote or regime.P)) or all b in blocks (b.neighbour_inhibited)
+  may_send_by_order:
+    - not (reversible and (regime.remote or regime.P)) or all b in blocks (b.neighbour_inhibited)
+    - not reversible or regime.remote or regime.P or all b in blocks (b.neighbour_sends_none)
+  nothing_inbound:
+    - all b in blocks (b.holds or b.last_clear and b.rest_clear): BLK-7/may_be_inbound line {name} is set inbound and is not clear; make sure that no train is coming
 
   may_inhibit: by.dco and not regime.cut_off or regime.in_charge
 

@@ -385,6 +385,7 @@ commands:
       - all l in line (l.not_inhibited and l.in_service)
       - not_barred
       - not departure or all l in line (l.may_send_by_order)
+    notes: all l in line (l.nothing_inbound)
   consent:
     typed: consent ROUTE
     needs:

@@ -141,7 +141,8 @@ class _JoinedEnd:
     def heeds_bar(self, barred: Bit) -> None:
         scan = self._scan
         require = scan.claim("BLK-6", f"bar-line/{self._line}", "")
-        require(barred >> ~self._wire("tell_in_service"), "the neighbour is not told")
+        may_be_barred = barred | scan.shows("station", "runtime", "unconfirmed")
+        require(may_be_barred >> ~self._wire("tell_in_service"), "the neighbour is not told")
         sends = scan.any(movement.signalled for movement in self._facing)
         require(sends >> self._wire("heard_in_service"), "the neighbour's bar is not heeded")
 
