@@ -1,5 +1,7 @@
 """The charts never read the table's `conflicts`, so the two are compared here, pair by pair."""
 
+import os
+
 import pytest
 
 from support import ROOT, STATIONS
@@ -7,6 +9,14 @@ from vialibera.railway import Logic, load_station
 from vialibera.scenario import Rig
 
 FILES = [*sorted(STATIONS.glob("*.yaml")), *sorted(ROOT.glob("scenarios/stations/*.yaml"))]
+# All the pairs of a larger station take minutes, and are tried with VIALIBERA_PAIRS=all.
+MOST_ROUTES = 100
+
+
+def first_routes(station):
+    routes = list(station.routes.values())
+    is_whole = len(routes) <= MOST_ROUTES or os.environ.get("VIALIBERA_PAIRS") == "all"
+    return routes if is_whole else routes[::27]
 
 
 def moves_exit_zone(first, second):
@@ -22,7 +32,7 @@ def test_the_second_route_is_refused_exactly_when_the_table_says_so(file):
     station = load_station(file)
     rig = Rig(station, Logic(station))
     wrong = []
-    for first in station.routes.values():
+    for first in first_routes(station):
         assert rig.command("dco", f"set {first.name}").accepted
         assert rig.run_for(30_000, lambda o=first.origin: not rig.interlocking.why(o)), first.name
         for second in station.routes.values():
