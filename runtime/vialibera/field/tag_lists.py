@@ -81,9 +81,11 @@ def _sdf(text: str, delimiter: str, file: str) -> _Records:
     """A line at a time: a quote in a comment is not doubled, and must not swallow the next tags."""
     for line, record in enumerate(io.StringIO(text), 1):
         try:
-            yield line, next(csv.reader([record], delimiter=delimiter, skipinitialspace=True))
+            cells = next(csv.reader([record], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             raise BadInput(Problem(file, line, f"is not valid CSV: {error}")) from error
+        # A name with an open quote takes in the address, and must not pass for a constant.
+        yield line, cells * 2 if len(cells) == 1 and record.count('"') % 2 else cells
 
 
 def _asc(text: str) -> _Records:

@@ -93,16 +93,37 @@ def parse_table(content: bytes, file: str, columns: Columns, optional: Collectio
 
 
 def _csv_lines(text: str, delimiter: str, table: _Reader) -> _Lines:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    """A fault counts only once the header has shown that this is the file's delimiter."""
+    lines = io.StringIO(text).readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line, fault = 1, None
     try:
         for cells in reader:
             yield line, list(map(decode_cell, cells))
+            record = "".join(lines[line - 1 : reader.line_num])
+            if not fault and (at := _open_quote(record, delimiter)) is not None:
+                fix = 'close it, or write the cell in quotes with its own doubled, as """3/4 inch"'
+                at_line = line + record.count("\n", 0, at)
+                fault = Problem(table.file, at_line, "has a quote that is not closed", fix)
+            if fault and table.found_header:
+                break
             line = reader.line_num + 1
     except csv.Error as error:
-        if table.found_header:
-            cause = f"is not valid CSV: {error}"
-            raise BadInput(Problem(table.file, line, cause, "look for an open quote")) from error
+        fault = Problem(table.file, line, f"is not valid CSV: {error}", "look for an open quote")
+    if fault and table.found_header:
+        raise BadInput(fault)
+
+
+def _open_quote(record: str, delimiter: str) -> int | None:
+    """Where a cell opens that never closes, or takes in lines up to some other cell's quote."""
+    if '"' not in record:
+        return None
+    rest = f"[^{delimiter}]*"
+    for cell in re.finditer(f'(?: *"((?:[^"]+|"")*)("?))?({rest}).?', record):
+        inside, closing, after = cell.groups()
+        if inside is not None and (not closing or ("\n" in inside and after.strip())):
+            return cell.start()
+    return None
 
 
 def _folded(header: str) -> str:
