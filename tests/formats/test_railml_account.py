@@ -195,3 +195,70 @@ def test_what_a_route_states_beyond_its_path_is_named(tmp_path):
         "left out: the position of s1 in r1, which fits no point",
         "a route's overlapEndRef is not read, so it was not compared",
     ]
+
+
+@pytest.mark.parametrize(
+    ("attribute", "body", "state"),
+    [
+        ('virtual="true"', "", "virtual"),
+        ("", '<states><state disabled="true"/></states>', "disabled"),
+        ("", '<states><state status="closed"/></states>', "closed"),
+    ],
+)
+def test_a_signal_that_shows_nothing_is_left_out(imported, attribute, body, state):
+    station, notes = imported(with_signal(f'pos="400" dir="up" type="main" {attribute}', body))
+    assert station.spec == imported(BASE)[0].spec
+    assert f"left out: signal X, which is {state}" in notes
+
+
+@pytest.mark.parametrize(
+    ("body", "state"),
+    [
+        ('<signalConstruction type="virtual"/>', "virtual"),
+        ('<elementState value="closed"/>', "closed"),
+    ],
+)
+def test_a_signal_of_railml_3_that_shows_nothing_is_left_out(imported, body, state):
+    station, notes = imported(edited(PLANS["draft-names"], ('type="main">', f'type="main">{body}')))
+    assert not station.spec.signals
+    assert f"left out: signal H, which is {state}" in notes
+
+
+@pytest.mark.parametrize(
+    ("plan", "note"),
+    [
+        (adding(BASE, 'course="right"', 'passable="false" '), "a branch of P1 is passable"),
+        (
+            adding(BASE, "<trackTopology>", '<states><state disabled="true"/></states>'),
+            "track Main is in service",
+        ),
+        (
+            adding(LOOP, "<borders>", '<elementState refersToElement="w" value="planned"/>'),
+            "netElement w is in service",
+        ),
+    ],
+    ids=["connection", "track", "net element"],
+)
+def test_track_that_is_out_of_use_is_reported(imported, plan, note):
+    assert f"assumed: {note}, although" in imported(plan)[1]
+
+
+@pytest.mark.parametrize(
+    ("place", "count"),
+    [
+        ('pos="900.5"', 2),
+        ('pos="896" length="12"', 2),
+        ('pos="905" length="12"', 2),
+        ('pos="890" length="12"', 1),
+    ],
+)
+def test_a_level_crossing_on_a_boundary_lies_in_both_sections(imported, place, count):
+    station, _ = imported(adding(BASE, "<ocsElements>", f'<levelCrossing id="PL" {place}/>'))
+    assert len(station.spec.level_crossings["PL"].sections) == count
+    assert station.routes["H-East"].crossings == ("PL",) * (count - 1)
+
+
+def test_a_connection_that_is_left_out_is_counted(tmp_path):
+    (tmp_path / "plan.xml").write_text(edited(BASE, ('ref="c2"', 'ref="gone"')))
+    result = import_railml(tmp_path / "plan.xml")
+    assert result.account.left_out == sum("left out" in note.cause for note in result.notes) > 0

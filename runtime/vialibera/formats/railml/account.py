@@ -60,6 +60,10 @@ def settle(source: Source) -> Account:
                 f"{_NAMED[tag(element)]} {label(element)}, which is on no track that was imported"
             )
             source.left_out(element, text)
+    for element, state in source.states.items():
+        if element in read or not read.isdisjoint(element.iterdescendants("*")):
+            what = f"{_NAMED.get(tag(element), tag(element))} {label(element)}"
+            source.assumed(element, f"{what} is in service, although the file says it is {state}")
     known = read | source.dropped
     above = {holder for element in known for holder in element.iterancestors()}
     unread: dict[str, list[Element]] = defaultdict(list)
@@ -70,8 +74,10 @@ def settle(source: Source) -> Account:
         count = f"{len(elements)} elements" if elements[1:] else "1 element"
         source.left_out(elements[0], f"{count} <{kind}>, {why}")
         source.dropped.update(elements)
-    assumed = len(read & source.guessed)
-    return Account(len(read) - assumed, assumed, len(source.dropped - read))
+    # What was left out in part counts as left out, as its note says.
+    whole = read - source.dropped
+    assumed = len(whole & source.guessed)
+    return Account(len(whole) - assumed, assumed, len(source.dropped))
 
 
 def is_a_part(element: Element) -> bool:

@@ -321,9 +321,9 @@ class Converter:
         marks: dict[str, Mark] = {}
         for stretch, row in self._rows.items():
             for mark in (mark for mark in stretch.marks if mark.what == "crossing"):
-                index = sum(cut.position_m < mark.position_m for cut in stretch.cuts)
-                piece = row[index] or next(filter(None, row[::-1] if index else row))
-                sections[mark.key][piece.section] = None
+                for index in stretch.pieces_under(mark):
+                    piece = row[index] or next(filter(None, row[::-1] if index else row))
+                    sections[mark.key][piece.section] = None
                 marks.setdefault(mark.key, mark)
                 self._source.read.add(mark.element)
         names = Names(self._source)

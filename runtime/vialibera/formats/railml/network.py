@@ -65,6 +65,8 @@ class Mark:
     is_board: bool = False
     # A derailer's `forward` is the way of the vehicles it stops, if the file says so.
     has_direction: bool = True
+    # How far a level crossing extends to each side.
+    reach_m: float = 0.0
 
     @property
     def is_main(self) -> bool:

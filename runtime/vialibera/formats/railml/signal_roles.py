@@ -45,6 +45,9 @@ class SignalRoles:
         self._functions: dict[str, list[str]] = defaultdict(list)
         for one in logic:
             self._functions[reference(one, "refersTo")] += filter(None, [value(one, "function")])
+        self._virtual = {
+            reference(one, "refersTo") for one in logic if value(one, "isVirtual") in ("true", "1")
+        }
         self._has_functions = any(self._functions.values())
         signals = list(every(source.root, "signalIS"))
         self._posts = {value(one, "belongsToParent") for one in signals} - {""}
@@ -56,12 +59,17 @@ class SignalRoles:
     def kinds_of(self, signal: Element) -> list[SignalKind | None]:
         """The signals that it stands for; None is a main signal whose kind is not stated."""
         key, name = value(signal, "id"), label(signal)
+        construction = value(first(signal, "signalConstruction"), "type")
+        is_virtual = construction == "virtual" or key in self._virtual
+        is_virtual &= not children(signal, "isEtcsSignal")
+        if self._source.leaves_out_signal(signal, is_virtual=is_virtual):
+            return []
         functions = self._functions.get(key, [])
         types = [value(one, "type") for one in children(signal, "isTrainMovementSignal")]
         words = (
             functions or list(filter(None, types)) or list(filter(None, [value(signal, "type")]))
         )
-        is_fixed = value(first(signal, "signalConstruction"), "type") == "board"
+        is_fixed = construction == "board"
         lesser = dict.fromkeys(filter(None, (lesser_kind(w, is_fixed=is_fixed) for w in words)))
         if mains := [word for word in words if word in (*SIGNAL_KINDS, "main", "combined")]:
             kind = next(filter(None, map(SIGNAL_KINDS.get, mains)), None)

@@ -16,6 +16,7 @@ from vialibera.files.xml import parse_xml
 from vialibera.files.xml import tag as tag
 
 MAX_RAILML_BYTES = 64 * 2**20
+OUT_OF_USE = ("disabled", "closed", "dismantled")
 
 _VERSIONS = ("2.2", "2.3", "2.4", "2.5", "3.1", "3.2")
 _LARGEST_NUMBER = 1e9
@@ -44,6 +45,7 @@ class Source:
             raise self.refusal(self.root, f"is not railML: its namespace is {space[:100]}")
         if self.is_version_3:
             self._rename_drafts()
+        self.states = stated_states(self.root)
         version = self.root.get("version", "")
         if version and version[:3] not in _VERSIONS:
             read_as = "3.2" if self.is_version_3 else "2.5"
@@ -58,6 +60,13 @@ class Source:
                 element.tag = f"{tag(element)}IL"
             elif value(element, "id") or children(element, "spotLocation"):
                 element.tag = _DRAFT_NAMES[tag(element)]
+
+    def leaves_out_signal(self, signal: Element, *, is_virtual: bool) -> bool:
+        """Whether it is one that shows a driver nothing, which is then noted."""
+        state = "virtual" if is_virtual else self.states.get(signal)
+        if shows_nothing := state in ("virtual", *OUT_OF_USE):
+            self.left_out(signal, f"signal {label(signal)}, which is {state}")
+        return shows_nothing
 
     def assumed(self, element: Element | None, text: str) -> None:
         self.guessed.update(() if element is None else [element])
@@ -113,6 +122,25 @@ def given_name(element: Element) -> str:
     entries = (value(child, "entry") for child in children(element, "designator"))
     names += [entry for entry in entries if " " not in entry]
     return next(filter(None, names), "")
+
+
+def stated_states(root: Element) -> dict[Element, str]:
+    """Each element that the file says is not in service, with its word for that."""
+    by_id = {key: one for one in root.iter("*") if (key := value(one, "id"))}
+    states = {}
+    for one in root.iter("*"):
+        is_state = tag(one) in ("state", "elementState")
+        word = (value(one, "status") or value(one, "value")) if is_state else ""
+        word = "disabled" if value(one, "disabled") in ("true", "1") else word
+        if word not in (*OUT_OF_USE, "planned", "conceptual"):
+            continue
+        holders = (up for up in one.iterancestors() if tag(up) != "states")
+        subject = next(holders, None) if is_state else one
+        if key := value(one, "refersToElement"):
+            subject = by_id.get(key)
+        if subject is not None:
+            states[subject] = word
+    return states
 
 
 def label(element: Element) -> str:

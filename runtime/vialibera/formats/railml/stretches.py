@@ -60,6 +60,13 @@ class Stretch:
         index = bisect_left(self.edges, position_m, key=lambda placed: placed[0])
         return self.edges[max(index - 1, 0)][1]
 
+    def pieces_under(self, mark: Mark) -> range:
+        """Counted from the piece before the first cut. A mark on a cut lies on both its sides."""
+        reach_m = max(mark.reach_m, _SAME_PLACE_M)
+        first = sum(cut.position_m <= mark.position_m - reach_m for cut in self.cuts)
+        last = sum(cut.position_m < mark.position_m + reach_m for cut in self.cuts)
+        return range(first, last + 1)
+
     def from_end_m(self, side: int, position_m: float) -> float:
         return self.length_m - position_m if side else position_m
 

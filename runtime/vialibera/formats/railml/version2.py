@@ -177,6 +177,9 @@ class _Reader:
     ) -> None:
         way = Way(junction, branch is not None, number(branch, "maxSpeed"), [junction])
         self._network.ways[frozenset((one, other))] = way
+        if value(branch, "passable") in ("false", "0"):
+            text = f"a branch of {label(junction)} is passable, although the file says it is not"
+            self._source.assumed(branch, text)
 
     def _is_outgoing(self, connection: Element, junction: Element) -> bool:
         orientation = value(connection, "orientation")
@@ -249,6 +252,9 @@ class _Reader:
 
     def _read_marks(self, element: Element, track: _Track) -> None:
         for signal in every(element, "signal"):
+            is_virtual = value(signal, "virtual") in ("true", "1") and not _is_marker_board(signal)
+            if self._source.leaves_out_signal(signal, is_virtual=is_virtual):
+                continue
             is_fixed = value(signal, "switchable") == "false"
             kind = lesser_kind(value(signal, "type"), is_fixed=is_fixed)
             if (kind or self._is_main(signal)) and (at_m := self._place(signal, track)) is not None:
@@ -268,7 +274,8 @@ class _Reader:
         for part in every(element, "levelCrossing"):
             if not is_a_part(part) and (at_m := self._place(part, track)) is not None:
                 key = f"{label(part)}@{value(part, 'absPos')}"
-                self._put(Mark("crossing", at_m, part, key), track)
+                reach_m = abs(number(part, "length") or 0) / 2
+                self._put(Mark("crossing", at_m, part, key, reach_m=reach_m), track)
         for part in every(element, "derailer"):
             if (at_m := self._place(part, track)) is not None:
                 way = value(part, "dir")

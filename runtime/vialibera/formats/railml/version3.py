@@ -319,12 +319,17 @@ class _Reader:
                 self._mark("line", border, value(border, "id"))
         for crossing in every(self._root, "levelCrossingIS"):
             key = value(crossing, "belongsToParent") or value(crossing, "id")
-            spans = [] if children(crossing, "spotLocation") else list(self._spans(crossing))
+            spans = list(self._spans(crossing))
+            if children(crossing, "spotLocation"):
+                self._mark("crossing", crossing, key)
+                # Beside a spot, a part with no bounds says only which net element it is on.
+                spans = [s for s in spans if s[2] - s[1] < self._network.edges[s[0]].length_m]
+            elif not spans:
+                self._mark("crossing", crossing, key)
             for edge, low_m, high_m in spans:
                 mark = Mark("crossing", (low_m + high_m) / 2, crossing, key)
+                mark.reach_m = (high_m - low_m) / 2
                 self._network.edges[edge].marks.append(mark)
-            if not spans:
-                self._mark("crossing", crossing, key)
 
     def _read_drawing(self) -> None:
         edges = self._network.edges
