@@ -29,5 +29,7 @@ def test_an_open_quote_is_refused_on_its_line(text, line, delimiter):
 
 
 def test_quotes_that_lose_nothing_are_read():
-    text = 'Name;At\na;1;3/4" pipe\nb;2;"two\n""lines""" ;x\nc;3;"Old" one\nd;4;"""3/4 inch"\ne;5;x,"'
+    text = (
+        'Name;At\na;1;3/4" pipe\nb;2;"two\n""lines""" ;x\nc;3;"Old" one\nd;4;"""3/4 inch"\ne;5;x,"'
+    )
     assert names(text) == list("abcde")

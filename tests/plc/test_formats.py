@@ -14,7 +14,7 @@ from support import ROOT, STATIONS
 from support.chart_edits import edited_texts
 from vialibera.field import load_io_map
 from vialibera.plc.exporting import export
-from vialibera.plc.names import Names
+from vialibera.plc.names import Names, stems_of
 from vialibera.railway import Logic, load_station, parse_charts, parse_station
 
 FILE = STATIONS / "pian-del-gelso.yaml"
@@ -60,6 +60,7 @@ def test_scl_reads_and_writes_the_map_s_own_addresses():
     assert exported.warnings == []
     text = exported.content.decode()
     assert '"DB_wires".in_section_A2_clear := %DB1.DBX2.1;' in text
+    assert "command_sequence" in exported.interface["data_blocks"]["DB_hmi"]
     address = io_map.terminals["signal.H1.proceed"].address
     assert f'%{address} := "DB_wires".out_signal_H1_proceed;' in text
 
@@ -115,3 +116,28 @@ def test_names_are_unique_whatever_their_case_and_never_reserved():
         *("the_INT_TO_DINT", "unnamed", "unnamed_2", "Forli"),
     ]
     assert len({names.new("x" * 200 + end) for end in "ab"}) == 2
+
+
+def test_a_plain_name_keeps_itself_and_no_number_takes_another_s():
+    stems, altered = stems_of(["A'", "A", "A_2", "A-3", "1a", "1A", "Ч", "Ж1", "Ж"])
+    assert list(map(stems.get, ["A", "A_2", "A-3", "A'", "1a", "1A", "Ч", "Ж"])) == [
+        *("A", "A_2", "A_3", "A_4", "1a", "1A_2", "unnamed", "unnamed_2")
+    ]
+    assert altered == ["A'", "1A", "Ч", "Ж"]
+
+
+def test_an_element_whose_name_clashes_has_one_number_throughout_and_a_warning():
+    text = FILE.read_text()
+    for old, new in {"I": '"Q\'"', "II": "Q", "D": "Q_2"}.items():
+        text = re.sub(rf"\b{old}\b", new, text)
+    exported = export(Logic(parse_station(text, "s.yaml")), "st", None)
+    wires, machines = exported.interface["wires"], exported.interface["machines"]
+    for name, stem in {"Q'": "Q_3", "Q": "Q", "Q_2": "Q_2"}.items():
+        assert wires[f"section.{name}.clear"]["wire"] == f"in_section_{stem}_clear"
+        assert machines[f"section/{name}/bar"]["variable"].startswith(f"section_{stem}.")
+        legs = [m["variable"] for key, m in machines.items() if re.match(f"leg/.+\\W{name}/", key)]
+        assert legs
+        assert all(f"_{stem}." in leg for leg in legs)
+    assert [w.cause.split(",")[0] for w in exported.warnings] == [
+        "section Q' is exported as section_Q_3"
+    ]

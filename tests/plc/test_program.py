@@ -1,5 +1,6 @@
 """The whole exported program, as whoever commissions it meets it: terminals, clock and mailbox."""
 
+import re
 from functools import cache
 
 import pytest
@@ -266,3 +267,17 @@ def test_addresses_follow_the_map_and_never_overlap():
     plc[terminal("section.D.clear")] = True
     plc.cycle(20)
     assert [plc[f"in_section_{name}_clear"] for name in ("II", "D", "B", "A")] == [1, 1, 1, 0]
+
+
+def test_the_modbus_master_writes_no_coil_that_is_not_an_output():
+    coils = {"signal.E1.proceed": 3, "signal.HE.proceed": 4, "crossing.PL1.open": 210}
+    places = {wire: f'device: io2, address: "{coil:05}"' for wire, coil in coils.items()}
+    places["section.C.clear"] = 'device: io2, address: "00102"'
+    result = export(station(), "st", map_with({"io2": "modbus-tcp"}, places))
+    writes = re.findall(
+        r"io2: (\d+) coils from (\d+) .* written from (%QX\d+)", result.content.decode()
+    )
+    assert [(int(count), int(first)) for count, first, _ in writes] == [(2, 3), (1, 210)]
+    assert [result.interface["addresses"][terminal(wire)] for wire in coils] == [
+        *(f"{writes[0][2]}.0", f"{writes[0][2]}.1", f"{writes[1][2]}.0")
+    ]

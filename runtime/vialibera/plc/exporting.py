@@ -92,7 +92,14 @@ def export(
         "wires": scan.wire_variables,
         "machines": scan.machines(),
     }
-    warnings = []
+    warnings = _clashes(logic.station.file, scan.renamed)
+    warnings += _clashes(io_map.file, terminals.renamed) if io_map else []
+    if format == "scl":
+        interface["data_blocks"] = {
+            f"DB_{group.name}": [v.name for v in group.variables if not v.address]
+            for group in groups
+            if not all(v.address for v in group.variables)
+        }
     if io_map and (wires := terminals.unplaced):
         cause = (
             f"{len(wires)} wires, from {wires[0]} on, are in registers or data blocks or on one of"
@@ -100,6 +107,12 @@ def export(
         )
         warnings.append(Problem(io_map.file, None, cause, "link their terminal_ variables by hand"))
     return Export(_WRITERS[format](project), interface, warnings)
+
+
+def _clashes(file: str, renamed: dict[str, str]) -> list[Problem]:
+    cause = "{} is exported as {}, since a PLC cannot tell its name from another"
+    fix = "give it a name that differs in ASCII letters or digits, whatever their case"
+    return [Problem(file, None, cause.format(*pair), fix) for pair in renamed.items()]
 
 
 def _scan_of(logic: Logic) -> Scan:

@@ -5,8 +5,12 @@ from __future__ import annotations
 import re
 import textwrap
 import unicodedata
+from collections import Counter
+from collections.abc import Collection
 
 _LONGEST = 90
+# Leaves room for the words before and after an element's name.
+_LONGEST_STEM = 50
 _TYPES = (
     "BOOL|BYTE|[DL]?WORD|U?[SDL]?INT|L?REAL|L?TIME|L?DATE|L?TOD|L?DT|DTL|W?STRING|W?CHAR|BCD|"
     "L?TIME_OF_DAY|L?DATE_AND_TIME|S5TIME|BIT"
@@ -39,16 +43,39 @@ class Names:
         self._taken = {name.lower() for name in taken}
 
     def new(self, *words: str) -> str:
-        letters = unicodedata.normalize("NFKD", " ".join(words)).encode("ascii", "ignore").decode()
-        stem = "_".join(re.findall("[A-Za-z0-9]+", letters))[:_LONGEST].rstrip("_") or "unnamed"
+        stem = _letters(" ".join(words), _LONGEST)
         if stem[0].isdigit() or _RESERVED.fullmatch(stem):
             stem = f"the_{stem}"
+        return self.numbered(stem)
+
+    def numbered(self, stem: str) -> str:
         name, number = stem, 1
         while name.lower() in self._taken:
             number += 1
             name = f"{stem}_{number}"
         self._taken.add(name.lower())
         return name
+
+
+def _letters(text: str, longest: int) -> str:
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return "_".join(re.findall("[A-Za-z0-9]+", letters))[:longest].rstrip("_") or "unnamed"
+
+
+def stems_of(names: Collection[str]) -> tuple[dict[str, str], list[str]]:
+    """What stands for each name in all its identifiers, and the names that a clash has altered.
+
+    A name that needs no change keeps itself, and no number makes one look like another.
+    """
+    wishes = {name: _letters(name, _LONGEST_STEM) for name in names}
+    wanted = Counter(wish.lower() for wish in wishes.values())
+    numbering, free = Names(*wanted), set(wanted)
+    stems = {}
+    for name in sorted(names, key=lambda name: wishes[name] != name):
+        wish = wishes[name]
+        stems[name] = wish if wish.lower() in free else numbering.numbered(wish)
+        free.discard(wish.lower())
+    return stems, [n for n in names if stems[n] != n and wanted[wishes[n].lower()] > 1]
 
 
 def plain(text: str) -> str:

@@ -16,7 +16,7 @@ from vialibera.engine.relays.elements import Element
 from vialibera.engine.timers import duration_of
 from vialibera.plc.chart_blocks import SENSE, SHOW, START, ChartBlock
 from vialibera.plc.mailbox import ANSWERS, Judge, number_commands
-from vialibera.plc.names import Names, comment
+from vialibera.plc.names import Names, comment, stems_of
 from vialibera.plc.project import Block, Branch, Group, Variable, first_of, indented, statement
 from vialibera.plc.wiring import Wiring
 
@@ -31,7 +31,7 @@ _MAILBOX = {
     "command_sequence": "written last: answer_sequence + 1, or 0 after 32767, gives the command",
     "command_interface": "the HMI's own copy of interface_id; with another, nothing is done",
     "command_role": "",
-    "command_number": "see the CASE of each FB_judge block",
+    "command_number": "as listed in the --hmi file, and in each CASE on scan_command",
     "answer_sequence": "command_sequence, once the answer below is to it",
     "answer_code": ", ".join(f"{number} {word}" for word, number in ANSWERS.items()),
     "answer_reason": "why it was refused, or a note on an accepted command; else 0",
@@ -75,9 +75,14 @@ class Scan:
         }
         self.elements = Group("elements", "One instance of its chart for each element.")
         self.instances: dict[Element, str] = {}
+        # Each name that a clash has altered, and an identifier that it became.
+        self.renamed: dict[str, str] = {}
+        self._stems = {kind: stems_of(named) for kind, named in program.elements.items()}
         for kind, chart in self.charts.items():
             for element in program.elements[kind].values():
-                name = names.new(kind, "" if element.schema.singleton else element.name)
+                name = names.new(kind, "" if element.schema.singleton else self._stem(element))
+                if not element.schema.owner and element.name in self._stems[kind][1]:
+                    self.renamed[str(element)] = name
                 self.instances[element] = self.elements.add(name, chart.block.name, str(element))
         self._declare()
         self._wiring = Wiring(program, self.charts, self.instances, self._by)
@@ -88,6 +93,19 @@ class Scan:
         self.blocks: list[Block] = []
         self._statics: list[Variable] = []
         self._write()
+
+    def _stem(self, element: Element) -> str:
+        """A part that is named after its whole and another element has the stems of both."""
+        if (owner := element.owner) is not element and element.name.startswith(owner.name):
+            for other in element.one.values():
+                if other is not element and other.name == element.name[len(owner.name) + 1 :]:
+                    return f"{self._stem(owner)}_{self._stems[other.kind][0][other.name]}"
+        return self._stems[element.kind][0][element.name]
+
+    def wire_identifier(self, prefix: str, name: str) -> str:
+        wire = self._program.model.wires[name]
+        element = self._program.elements[wire.kind][wire.element]
+        return self.names.new(prefix, wire.kind, self._stem(element), wire.role)
 
     def _block_name(self, *words: str) -> str:
         return f"FB_{self._block_names.new(*words)}"
@@ -100,7 +118,7 @@ class Scan:
         for name, wire in program.model.wires.items():
             is_input = wire.direction == "in"
             self.wire_variables[name] = {
-                reading: self.wires.add(names.new(prefix, name), note=note)
+                reading: self.wires.add(self.wire_identifier(prefix, name), note=note)
                 for exists, reading, prefix, note in (
                     (is_input, "wire", "in", f"{name}: {wire.meaning}"),
                     (is_input, "fresh", "fresh", "its value is current"),
