@@ -58,7 +58,11 @@ def test_scenarios_run_alike_and_take_every_transition(comparison):
     assert wanted - comparison.taken == set()
 
 
-@pytest.mark.parametrize("name", [*SHIPPED, *load_line(shipped.LINE).stations])
+# Exporting and parsing the largest station costs more than all the others together.
+PLAYED = [name for name in SHIPPED if IS_LONG or name != "rocca-dei-tigli"]
+
+
+@pytest.mark.parametrize("name", [*PLAYED, *load_line(shipped.LINE).stations])
 def test_random_plays_run_alike(comparison, name):
     logic, before = logic_of(name), comparison.counts["accepted"]
     for seed in range(5 if IS_LONG else 1):
