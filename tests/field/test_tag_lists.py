@@ -244,3 +244,21 @@ def test_a_whole_station_is_read_from_an_export(name, tmp_path):
     io_map = parse_io_map(text, str(tmp_path / "map.yaml"), load_station(CASES / "loop.yaml"))
     assert str(io_map.terminals["line.East.request"].address) == "Q7.1"
     assert not io_map.warnings
+
+
+@pytest.mark.parametrize("form", TEXT_FORMS)
+def test_a_tag_with_no_name_among_the_outputs_is_found(form, tmp_path):
+    with pytest.raises(BadInput, match=r"the tag with no name at .*7 shares a byte"):
+        load(tmp_path, FORMS[form]([*WIRES, ("", "Q 8.7", "Bool")], ""))
+
+
+def test_a_name_with_an_open_quote_does_not_hide_its_tag(tmp_path):
+    (warning,) = load(tmp_path, sdf(WIRES, "") + '"Fan,%Q8.7,Bool\r\n').warnings
+    assert (warning.line, "may lie among the outputs" in warning.cause) == (4, True)
+
+
+def test_a_list_that_may_be_of_tags_is_told_how_to_say_so(tmp_path):
+    rows = "".join(f"{name};{tia(at)}\n" for name, at, _ in [*WIRES, HARMLESS[-1]])
+    with pytest.raises(BadInput, match=r"no wire Pump.*head its addresses Logical Address"):
+        load(tmp_path, f"Name;Address\n{rows}")
+    assert addresses(load(tmp_path, f"Name;Logical Address\n{rows}")) == ["I4.2", "Q8.1"]

@@ -204,3 +204,23 @@ def test_the_command_compares_the_routes_of_zipped_railml_2(tmp_path):
     report = json.loads(run_cli("table", tmp_path / "s.yaml", "--against", plan, "--json").stdout)
     assert [one["route"] for one in report["differences"]] == ["H-East", "H-Stop", "W1-West"]
     assert "no conflicts, so they were not compared" in report["notes"][0]
+
+
+@pytest.mark.parametrize("dash", "\u2013\u2014\u2212")
+@pytest.mark.parametrize("cell", ["1-", "1 -", "-1"])
+def test_any_dash_is_a_minus(cell, dash):
+    assert list(positions_in(cell.replace("-", dash), {"1"})) == [("1", "reverse")]
+
+
+@pytest.mark.parametrize(("cell", "is_noted"), [("R1-R3", True), ("R2-R3", False)])
+def test_what_looks_like_a_range_is_noted(compared, cell, is_noted):
+    rows = f"R0,HW,E1,{cell}\nR1,HW,E2,\nR2,W1,West,\nR3,W2,West,\n"
+    _, notes = compared(f"Route,From,To,Conflicts\n{rows}")
+    assert (f"t:2: {cell} is read as two names, and not as a range" in notes) == is_noted
+
+
+def test_a_note_names_its_sheet(tmp_path):
+    header = ("From", "To", "Class")
+    sheets = {"Up": (header, [("HW", "E1", "")]), "Down": (header, [("HE", "W1", "odd")])}
+    write_xlsx(tmp_path / "t.xlsx", sheets)
+    assert "t.xlsx [Down]:2: the class odd" in comparison(tmp_path / "t.xlsx", LOOP)[1]

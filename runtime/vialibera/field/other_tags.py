@@ -96,7 +96,7 @@ class OtherTags:
                 self._check(tag, devices[tag.device])
 
     def _check(self, tag: Entry, device: Device) -> None:
-        called = f"the tag {tag.wire} at {tag.address[:40]}"
+        called = f"the tag {tag.wire or 'with no name'} at {tag.address[:40]}"
         try:
             extent = _extent(tag, device.family)
         except AddressError as error:

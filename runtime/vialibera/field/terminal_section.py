@@ -11,6 +11,7 @@ from vialibera.field.addresses import Address, AddressError, parse_address
 from vialibera.field.device_section import DeviceSection
 from vialibera.field.model import Terminal, family_of, is_word
 from vialibera.field.other_tags import OtherTags, bits_of
+from vialibera.field.tag_lists import OPERAND
 from vialibera.field.wiring import Entry, Wiring
 from vialibera.files import Document, Problem, did_you_mean
 from vialibera.railway import Wire
@@ -62,6 +63,8 @@ class TerminalSection:
         for entry in strangers:
             if not entry.is_tag:
                 fix = self._nearest(entry.wire, unmapped or wires)
+                if not fix and entry.file != document.file and OPERAND.fullmatch(entry.address):
+                    fix = "if this is a PLC's tag list, head its addresses Logical Address"
                 self.problems.append(entry.problem(f"the station has no wire {entry.wire}", fix))
         others = OtherTags(self._tags(strangers), self._terminals.values(), devices.devices)
         self.problems += others.problems

@@ -138,9 +138,11 @@ class Wiring:
         names_sheet = len({row.sheet for row in rows}) > 1
         for row in rows:
             # A row without a wire is a spare terminal, and one with nothing else a heading or note.
-            if row["wire"] and (row["address"] or row["device"]):
+            # But a PLC's tag with no name is still somebody's, and may lie among the outputs.
+            is_tag = row.sheet in of_tags
+            if (row["wire"] and row["device"]) or (row["address"] and (row["wire"] or is_tag)):
                 place = f"{file} [{row.sheet}]" if names_sheet else file
-                yield self._from_row(place, row, device, is_tag=row.sheet in of_tags)
+                yield self._from_row(place, row, device, is_tag=is_tag)
 
     def _implied_device(self, path: KeyPath, name: str, rows: list[Row], of_tags: set[str]) -> str:
         without = next((row for row in rows if "device" not in row.headers), None)

@@ -22,6 +22,9 @@ _AFTER_NAME = re.compile(rf"[_=:./(\[-]?({_POSITION})[)\]]?[+&/-]?", re.IGNORECA
 _ANY_JOINED = re.compile(rf"[+&/]?(.+?)[_=:(\[]?({_POSITION})[)\]]?", re.IGNORECASE | re.ASCII)
 _AFTER_LETTER = re.compile(r"(?<=[_=:][NRnr])[+&/-]")
 _LONGEST_WORD = 200
+# A word processor or a spreadsheet puts these in place of a typed minus.
+_DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
+_RANGE = re.compile(r"([^0-9]*)([0-9]{1,4})-\1([0-9]{1,4})")
 
 Pair = tuple[str, Position]
 
@@ -35,6 +38,15 @@ def names_in(cell: str, known: Collection[str]) -> tuple[str, ...]:
             for word in [part] if part.casefold() in known else part.split():
                 names += _split(word, known)
     return () if len(names) == 1 and names[0].casefold() in NOTHING else tuple(names)
+
+
+def ranges_in(cell: str, known: Collection[str]) -> Iterator[str]:
+    """Words such as `2-6`, which are read as two names although others lie between those."""
+    for word in re.split(r"[,;|\s]+", cell):
+        if word.casefold() not in known and (found := _RANGE.fullmatch(word.casefold())):
+            between = range(int(found[2]) + 1, int(found[3]))
+            if any(f"{found[1]}{number:0{len(found[2])}}" in known for number in between):
+                yield word
 
 
 def _split(word: str, known: Collection[str]) -> list[str]:
@@ -55,7 +67,8 @@ def positions_in(cell: str, points: Collection[str]) -> Iterator[tuple[str, Posi
     while words:
         word = words.pop()[:_LONGEST_WORD]
         is_point = word.casefold() in points
-        following = words[-1].strip("=:()[]").casefold() if words else ""
+        word = word if is_point else word.translate(_DASHES)
+        following = words[-1].translate(_DASHES).strip("=:()[]").casefold() if words else ""
         if not is_point and word.casefold() in (*_JOINERS, *NOTHING):
             continue
         if not is_point and (pairs := _of_points(word, points)):

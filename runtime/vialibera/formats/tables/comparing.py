@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from vialibera.files import Problem, did_you_mean
 from vialibera.formats.tables.faults import Kind
 from vialibera.formats.tables.pairing import Pairer, Pairing, Spelling
-from vialibera.formats.tables.stated import StatedTable, route_class
+from vialibera.formats.tables.stated import StatedTable, on_sheet, route_class
 from vialibera.railway.station import Station
 from vialibera.railway.table.rows import Route
 
@@ -66,12 +66,12 @@ class Comparison:
 
     def not_compared(self) -> Iterator[Problem]:
         """All that the differences are silent on, although it may differ."""
-        file = self._table.file
         yield from self._table.notes
         for cause in (*self._unstated_columns(), *self._unstated_routes()):
-            yield Problem(file, None, cause)
+            yield Problem(self._table.file, None, cause)
         for row in self._rows:
             name, line = row.stated.name, row.stated.line
+            file = on_sheet(self._table.file, row.stated.sheet)
             if row.route is None:
                 cause = (
                     f"nothing is derived for {name}, so its path and conflicts were not compared"
@@ -209,7 +209,8 @@ def _keys(row: Pairing) -> Iterator[str]:
 
 def _difference(kind: Kind, row: Pairing, text: str) -> Difference:
     name = row.legs[0].name if len(row.legs) == 1 else row.stated.name
-    return Difference(kind, name, row.stated.line, text)
+    sheet = f" (sheet {row.stated.sheet})" if row.stated.sheet else ""
+    return Difference(kind, name, row.stated.line, text + sheet)
 
 
 def _needless(row: Pairing, other: str) -> Difference:

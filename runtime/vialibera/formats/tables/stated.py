@@ -11,7 +11,7 @@ from pathlib import Path
 from vialibera.files import BadInput, Problem
 from vialibera.files.archives import read_unpacked
 from vialibera.files.tables import NoHeader, Row, Table, legible, parse_table
-from vialibera.formats.tables.cells import NOTHING, names_in, positions_in
+from vialibera.formats.tables.cells import NOTHING, names_in, positions_in, ranges_in
 from vialibera.formats.tables.json_rows import read_json_rows
 from vialibera.railway.findings import MAX_FAULTS, MAX_ROUTES
 from vialibera.railway.spec import Position
@@ -66,6 +66,8 @@ class StatedRoute:
     is_shunting: bool | None = None
     low_signals: tuple[str, ...] | None = None
     derailers: Mapping[str, Position] | None = None
+    # Only where several sheets of a workbook hold routes.
+    sheet: str = ""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,10 @@ class StatedTable:
     states_trailing_points: bool = True
     # What could not be compared.
     notes: tuple[Problem, ...] = ()
+
+
+def on_sheet(file: str, sheet: str) -> str:
+    return f"{file} [{sheet}]" if sheet else file
 
 
 def route_class(is_shunting: bool) -> str:
@@ -89,7 +95,7 @@ def read_stated_table(path: str | Path, station: Station) -> StatedTable:
     rows = table.rows
     if len(rows) > MAX_ROUTES:
         raise BadInput(Problem(file, None, f"is over the limit of {MAX_ROUTES:,} routes"))
-    reader = _RowReader(file, station, {_name_of(row).casefold() for row in rows})
+    reader = _RowReader(file, station, rows)
     routes = tuple(map(reader.read, rows))
     if reader.problems:
         raise BadInput(reader.problems[:MAX_FAULTS])
@@ -119,9 +125,11 @@ def _name_of(row: Row) -> str:
 
 
 class _RowReader:
-    def __init__(self, file: str, station: Station, route_names: Collection[str]) -> None:
+    def __init__(self, file: str, station: Station, rows: Collection[Row]) -> None:
+        route_names = {_name_of(row).casefold() for row in rows}
+        self._names_sheets = len({row.sheet for row in rows}) > 1
         self.problems: list[Problem] = []
-        # One for each word that names no class.
+        # One for each word that names no class, or looks like a range.
         self.notes: dict[str, Problem] = {}
         self._file = file
         self._points = {name.casefold() for name in station.spec.all_points}
@@ -146,6 +154,7 @@ class _RowReader:
         return StatedRoute(
             name=name,
             line=row.line,
+            sheet=self._sheet_of(row),
             origin=row["origin"],
             destination=row["destination"],
             points=self._positions(row, "points") if has_points else None,
@@ -164,13 +173,22 @@ class _RowReader:
             cause = (
                 f"the class {row['class']} is neither train nor shunting, so it was not compared"
             )
-            self.notes.setdefault(word, Problem(self._file, row.line, cause))
+            self.notes.setdefault(word, self._problem(row, cause))
         return _IS_SHUNTING.get(word)
 
     def _fault(self, row: Row, cause: str, fix: str | None = None) -> None:
-        self.problems.append(Problem(self._file, row.line, cause, fix))
+        self.problems.append(self._problem(row, cause, fix))
+
+    def _problem(self, row: Row, cause: str, fix: str | None = None) -> Problem:
+        return Problem(on_sheet(self._file, self._sheet_of(row)), row.line, cause, fix)
+
+    def _sheet_of(self, row: Row) -> str:
+        return row.sheet if self._names_sheets else ""
 
     def _names(self, row: Row, key: str) -> tuple[str, ...] | None:
+        for word in ranges_in(row[key], self._known[key]):
+            cause = f"{word} is read as two names, and not as a range"
+            self.notes.setdefault(cause, self._problem(row, cause, "list each name"))
         return names_in(row[key], self._known[key]) if key in row.headers else None
 
     def _positions(self, row: Row, key: str) -> dict[str, Position]:
