@@ -72,3 +72,18 @@ def test_an_exit_zone_that_reaches_across_the_next_route_may_keep_out_a_third():
     play = Play(ground, draft=True)
     assert [play.command(f"set {name}") for name in ("H-E2", "E2-B2")] == [True, False]
     assert replay(ground, ["wait 1s"], ("H-E2", "E2-B2"), draft=True) is None
+
+
+def test_a_second_train_further_back_in_the_approach_zone_may_keep_it_too():
+    text = HALT.format(signalling="etcs-l2").replace(
+        "A: {ends: [L1, j1], length: 800}",
+        "A: {ends: [L1, j0], length: 800}\n  C: {ends: [j0, j1], length: 300}",
+    )
+    ground = Ground(Logic(parse_station(text.replace("into: A,", "into: C,"), "halt.yaml")))
+    steps = ["try field wagons W on A", "try field train T at H1", "try dco set H1-E1", "wait 200s"]
+    steps += ["try dco set E1-B1", "wait 200s"]
+    play = Play(ground, draft=True)
+    for step in steps:
+        play.step(step)
+    assert play.words("route", "H1-E1")[0] == "occupied"
+    assert replay(ground, steps, ("W1-L1",), draft=True) is None

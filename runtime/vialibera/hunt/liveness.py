@@ -72,7 +72,7 @@ def _check_routes_freed(play: Play) -> None:
             for route in play.routes_in("occupied", "releasing")
             # SHN-3: a shunting route is freed into an occupied last section too.
             if under_trains.isdisjoint(route.sections[: -route.is_shunting or None])
-            and not (route.rear_section in under_trains and _authority_lasts(play, route))
+            and under_trains.isdisjoint(_may_use_authority(play, route))
         ]
 
     play.wait(_TO_RUN_OUT_MS, lambda: not any(train.is_moving for train in trains))
@@ -82,10 +82,12 @@ def _check_routes_freed(play: Play) -> None:
             _expect(play, "LIV-3", "route", name, "idle", _longest_timer_ms(play))
 
 
-def _authority_lasts(play: Play, route: Route) -> bool:
-    """The exception to LIV-3: whatever stands behind the signal may still use the authority."""
-    is_kept = route.is_shunting or play.station.spec.signalling == "etcs-l2"
-    return is_kept or "by_order" in play.words("route", route.name)
+def _may_use_authority(play: Play, route: Route) -> Sequence[str | None]:
+    """The exception to LIV-3: what stands in these sections may still use the authority."""
+    if play.station.spec.signalling == "etcs-l2" and not route.is_shunting:
+        return route.rear_section, *route.approach
+    is_kept = route.is_shunting or "by_order" in play.words("route", route.name)
+    return [route.rear_section] if is_kept else []
 
 
 def _unrest(play: Play) -> list[tuple[str, str, str]]:
