@@ -13,6 +13,7 @@ from centre.watching import (
     restart,
     run_of,
     run_to,
+    sent,
 )
 from vialibera.centre.alarms import train_causes
 from vialibera.centre.commands import Refused
@@ -240,6 +241,65 @@ def test_no_guess_is_made_where_two_trains_may_have_changed_places(work):
     command(line, "move 2 cima I")
     command(line, "give station cima")
     assert line.run_out()
+
+
+FOLLOWED = "1,alba,6:01:30,6:05,I 1,dosso,,6:20 3,alba,6:04,6:30,I 3,dosso,,6:45"
+
+
+@pytest.mark.parametrize("is_restart", [True, False])
+def test_a_train_in_the_place_of_another_does_not_get_its_number(work, is_restart):
+    line = work(FOLLOWED)
+    run_to(line, "1", "alba.I")
+    line.control.is_automatic = False
+
+    def exchange():
+        dco(line, "alba", "set E1-East1")
+        dco(line, "bosco", "set H1-E1")
+        line.rig.run_for(3 * MINUTE_MS)
+        line.rig.plant.stations["alba"].send_train("3", "West1", Consist())
+        line.to_come.clear()
+        dco(line, "alba", "set H1-E1")
+
+    if is_restart:
+        restart(line, 4 * MINUTE_MS, exchange)
+    else:
+        line.lose(*line.rig.stations)
+        line.run_for(1000)
+        exchange()
+        line.rig.run_for(4 * MINUTE_MS)
+        line.reach(*line.rig.stations)
+    command(line, "automatic on")
+    orders = len(line.orders)
+    line.run_for(20_000)
+    assert sorted(places(line).items()) == [("?1", "alba.I"), ("?2", "bosco.I")]
+    assert ("1", "lost") in alarms(line)
+    assert len(line.orders) == orders
+    command(line, "move 1 bosco I")
+    command(line, "correct ?1 3")
+    line.run_for(1000)
+    assert (places(line), alarms(line)) == ({"1": "bosco.I", "3": "alba.I"}, [])
+
+
+def test_a_number_is_in_doubt_until_confirmed_if_a_train_that_was_due_is_missing(work):
+    line = work(FOLLOWED, _3=60)
+    run_to(line, "1", "alba.I")
+    restart(line, 10 * MINUTE_MS)
+    restart(line, 1000)
+    line.run_for(20_000)
+    assert ("1", "lost") in alarms(line)
+    assert "set E1-East1" not in sent(line)
+    command(line, "move 1 alba I")
+    line.run_for(5000)
+    assert alarms(line) == []
+    assert "set E1-East1" in sent(line)
+
+
+@pytest.mark.parametrize(("rows", "stop_ms"), [(FOLLOWED, 10_000), (STANDING, 10 * MINUTE_MS)])
+def test_a_short_stop_or_one_in_which_nothing_moved_leaves_no_doubt(work, rows, stop_ms):
+    line = work(rows, _3=60)
+    line.run_for(3 * MINUTE_MS)
+    restart(line, stop_ms)
+    assert (places(line), alarms(line)) == ({"1": "alba.I"}, [])
 
 
 def test_the_sections_of_a_halted_station_are_not_believed(work):

@@ -14,6 +14,10 @@ _AT_SIGNAL_MS = 180_000
 
 _UNKNOWN = Wording("centre.unknown_train", "an unknown train, {number}, is in section {name}")
 _LOST = Wording("centre.lost_train", "train {number} was last seen in section {name}; move it")
+_DOUBTFUL = Wording(
+    "centre.doubtful_train",
+    "the train in section {name} may not be {number}; move the number to where its train is",
+)
 _STUCK = Wording(
     "centre.stuck_train", "automatic route setting finds no way out for train {number}"
 )
@@ -36,7 +40,8 @@ def train_causes(control: Control, now_ms: int) -> Iterator[Cause]:
         station, _, name = train.head.place
         about = (station, "train", number)
         if train.is_untraceable:
-            yield Cause(*about, "lost", "CTR-2", _LOST(number=number, name=name))
+            wording = _DOUBTFUL if train.is_doubtful else _LOST
+            yield Cause(*about, "lost", "CTR-2", wording(number=number, name=name))
         elif train.is_provisional:
             yield Cause(*about, "unknown", "CTR-2", _UNKNOWN(number=number, name=name))
         if number in control.setting.stuck:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from itertools import count
 
+from vialibera.centre.doubts import Doubts
 from vialibera.centre.network import Hop, Network, Place
 from vialibera.centre.picture import Picture
 from vialibera.centre.runs import Runs, record_passage
@@ -155,6 +156,7 @@ class Describer:
 
     def _trace(self, lost: list[Train], now_ms: int) -> None:
         placed = Tracing(self._network, self._picture, self.owners, lost, now_ms).placed
+        found = {t: (t.head.place, t.lost_ms or 0) for t, step in placed.items() if step}
         for train, step in placed.items():
             if step is None:
                 self._end(train)
@@ -173,11 +175,18 @@ class Describer:
         for train in lost:
             if train.is_seen:
                 self._take_in_tail(train)
+            elif train.is_doubtful:
+                continue
             elif train.is_untraceable and self._was_no_train(train):
                 self._runs.undo(train.run)
                 self.remove(train)
             elif train.is_untraceable and train.is_provisional:
                 self._end(train)
+        doubts = Doubts(self._network, self._picture, self._runs, self.owners, found, now_ms)
+        while doubted := doubts.next_one(self.trains.values()):
+            self._disown(doubted, doubted.trail)
+            doubted.lost_ms, doubted.ahead = found[doubted][1], []
+            doubted.is_untraceable = doubted.is_doubtful = True
 
     def _was_no_train(self, train: Train) -> bool:
         """An occupation that went as it came, without moving, was a fault."""
@@ -197,7 +206,8 @@ class Describer:
                 self.describe(place, now_ms)
 
     def _identify(self, train: Train, now_ms: int) -> None:
-        for step in train.trail:
+        doubted = {step.place for t in self.trains.values() if t.is_doubtful for step in t.trail}
+        for step in train.trail if train.head.place not in doubted else ():
             if run := self._runs.due_at(step.hop, step.place, now_ms):
                 if train.is_provisional:
                     self._runs.undo(train.run)

@@ -41,6 +41,7 @@ def remember(control: Control) -> Json:
                 "described_ms": train.described_ms,
                 "lost_ms": train.lost_ms,
                 "untraceable": train.is_untraceable,
+                "doubtful": train.is_doubtful,
                 "moved": train.has_moved,
             }
             for train in control.describer.trains.values()
@@ -75,6 +76,7 @@ def recall(control: Control, memory: Json, saved_ms: int, now_ms: int) -> list[s
             int(item["described_ms"]),
             lost_ms=int(item["lost_ms"] or saved_ms),
             is_untraceable=item["untraceable"],
+            is_doubtful=item.get("doubtful", False),
             has_moved=item["moved"],
             ahead=[hops[key] for key in item["ahead"] if key in hops],
         )

@@ -48,6 +48,11 @@ class Runs:
                 runs += [] if entry in come else [run]
         return runs[::-1]
 
+    def overdue(self, since_ms: int, now_ms: int) -> list[Run]:
+        """Those that should have come, with any since then that were passed over in a long stop."""
+        due = self.schedule.between(max(since_ms, now_ms - _KEPT_MS), now_ms)
+        return [run for run in due if run.id not in self.known] + self.expected(now_ms, 0)
+
     def due_at(self, hop: Hop, place: Place, now_ms: int) -> Run | None:
         """The run of a train that is seen at an open end, or at a platform where one starts."""
         return next((run for run in self.expected(now_ms) if _starts_at(run, hop, place)), None)

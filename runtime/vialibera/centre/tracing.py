@@ -16,7 +16,7 @@ from vialibera.centre.network import Network, Place
 from vialibera.centre.picture import Picture
 from vialibera.centre.trains import Step, Train
 
-_FASTEST_MPS = 70
+FASTEST_MPS = 70
 _LEAST_BLIND_MS = 5000
 
 
@@ -43,7 +43,8 @@ class Tracing:
         now_ms: int,
     ) -> None:
         self._network, self._picture, self._owners, self._now_ms = network, picture, owners, now_ms
-        self._waiting = sorted(lost, key=lambda train: train.lost_ms or 0)
+        sought = (train for train in lost if not train.is_doubtful)
+        self._waiting = sorted(sought, key=lambda train: train.lost_ms or 0)
         self._hidden: dict[Train, _Clues] = {}
         self.placed: dict[Train, Step | None] = {}
         while self._waiting:
@@ -94,7 +95,9 @@ class Tracing:
     def _may_be_at(self, train: Train, step: Step) -> bool:
         """At an open end another train may have come in where this one went out."""
         has_left = step.hop.leaves_line and not self._picture.runs_that_way(step.hop, step.at)
-        return not has_left and self._is_free_for(train, step.place, is_near=True)
+        owner = self._owners.get(step.place)
+        has_come = train.is_untraceable and owner and owner.has_moved
+        return not (has_left or has_come) and self._is_free_for(train, step.place, is_near=True)
 
     def _answers(self, train: Train, clues: _Clues) -> Iterator[dict[Train, Step | None]]:
         answers: list[dict[Train, Step | None]] = [{train: step} for step in clues.found.values()]
@@ -110,7 +113,7 @@ class Tracing:
         clues, picture = _Clues(), self._picture
         blind_ms = max(self._now_ms - (train.lost_ms or 0), _LEAST_BLIND_MS)
         is_hidden = clues.may_be_hidden = start.place in picture.unknown
-        queue = deque([(start, _FASTEST_MPS * blind_ms / 1000, is_hidden)])
+        queue = deque([(start, FASTEST_MPS * blind_ms / 1000, is_hidden)])
         visited = {start[:2]}
         while queue:
             before, left_m, is_hidden = queue.popleft()

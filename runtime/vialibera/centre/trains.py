@@ -37,6 +37,8 @@ class Train:
     lost_ms: int | None = None
     # It is lost, and the track does not tell where it went.
     is_untraceable: bool = False
+    # It is untraceable, as the train found for it may be another. Only the DCO can tell.
+    is_doubtful: bool = False
     has_moved: bool = False
     # The hops up to the first signal that has no route set for it.
     ahead: list[Hop] = field(default_factory=list)
