@@ -152,6 +152,41 @@ def test_a_faulty_address_file(network, tmp_path, entry, said):
     assert "secret" not in str(raised.value)
 
 
+def test_two_stations_cannot_have_one_url(network, tmp_path):
+    (tmp_path / "t").write_text("vl_token")
+    urls = ("127.0.0.1:1", "127.0.0.1:2", "http://127.0.0.1:1/", "127.0.0.1:3")
+    entries = zip(network.line.stations, urls, strict=True)
+    rows = "".join(f"  {name}: {{url: '{url}', token_file: t}}\n" for name, url in entries)
+    (tmp_path / "a.yaml").write_text(f"format: 1\nstations:\n{rows}")
+    with pytest.raises(BadInput, match="5: cima has the same url as alba"):
+        load_addresses(tmp_path / "a.yaml", network.line)
+
+
+@pytest.mark.parametrize(
+    ("rows", "line", "said"),
+    [
+        ("1,alba,6:00,6:01,III,700 1,dosso,,6:20", 2, "too long for track III at alba"),
+        ("1,alba,,6:00,,2000 1,cima,,6:10 1,dosso,,6:20", 3, "crossing track at bosco, cima"),
+        ("1,alba,,6:00 1,dosso,,6:01", 3, "needs over 300 km/h"),
+        ("1,alba,,18:00 1,dosso,,5:05", 3, "on the next day, 11 hours later"),
+    ],
+)
+def test_what_is_unlikely_to_work_is_a_warning_by_row(network, tmp_path, rows, line, said):
+    header, warnings = "train,station,arrival,departure,track,length", []
+    night = "9,alba,,23:55 9,dosso,,0:15"
+    (tmp_path / "t.csv").write_text("\n".join([header, *rows.split(), *night.split()]))
+    assert len(load_timetable(tmp_path / "t.csv", network, warnings)) == 2
+    assert said in warnings[0].cause
+    assert warnings[0].line == line
+    assert not any("train 9" in warning.cause for warning in warnings)
+
+
+def test_the_shipped_timetable_gives_no_warning(network):
+    warnings = []
+    load_timetable(shipped.TIMETABLE, network, warnings)
+    assert warnings == []
+
+
 def test_check_lists_the_trains():
     done = run_cli("centre", shipped.LINE, "--check", "--timetable", shipped.TIMETABLE)
     assert "train 601, 250 m, from alba.West1 to dosso.East" in done.stdout

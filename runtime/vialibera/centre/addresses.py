@@ -38,6 +38,7 @@ def load_addresses(path: Path, line: Line) -> dict[str, StationAddress]:
     document = read_yaml(path)
     given = document.validate(AddressesSpec).stations
     addresses, problems = {}, []
+    named: dict[str, str] = {}
     if missing := [name for name in line.stations if name not in given]:
         problems.append(document.problem(("stations",), f"lacks {', '.join(missing)}"))
     for name, spec in given.items():
@@ -48,6 +49,10 @@ def load_addresses(path: Path, line: Line) -> dict[str, StationAddress]:
             addresses[name] = _address(document, name, spec)
         except BadInput as error:
             problems += error.problems
+            continue
+        if (twin := named.setdefault(addresses[name].url, name)) != name:
+            cause, fix = f"{name} has the same url as {twin}", "give each station its own"
+            problems.append(document.problem(("stations", name, "url"), cause, fix))
     if problems:
         raise BadInput(problems)
     return addresses

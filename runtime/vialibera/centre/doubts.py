@@ -15,6 +15,7 @@ from vialibera.centre.picture import Picture
 from vialibera.centre.runs import Runs
 from vialibera.centre.tracing import FASTEST_MPS
 from vialibera.centre.trains import Step, Train
+from vialibera.railway.line_file import TrackEnd
 
 # In less time than this, no train leaves a section and is followed into it.
 _EXCHANGE_MS = 20_000
@@ -106,7 +107,7 @@ class Doubts:
             for at, place in enumerate(entry.places)
             if self._is_unexplained(place, since_ms) and self._picture.runs_that_way(entry, at)
         }
-        ends = set()
+        ends: set[TrackEnd] = set()
         for run in self._runs.overdue(since_ms, self._now_ms):
             if end := run.service and run.service.entry:
                 (waiting.discard if end in waiting else ends.add)(end)

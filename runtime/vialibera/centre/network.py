@@ -15,7 +15,7 @@ from vialibera.railway.kinds.block import block_signals, section_names
 from vialibera.railway.line_file import TrackEnd
 
 # A train stops short of its signal.
-_SPARE_M = 15
+SPARE_M = 15
 
 
 class Place(NamedTuple):
@@ -114,7 +114,7 @@ class Network:
     def cover(self, hop: Hop, length_m: float, before: int) -> int:
         """What a train holds at the end of `hop`; if it is too long, what it held `before` too."""
         if length_m not in hop.covers:
-            mask, left_m = 0, length_m + _SPARE_M
+            mask, left_m = 0, length_m + SPARE_M
             for place, run_m in zip(hop.places[::-1], hop.lengths_m[::-1], strict=True):
                 if left_m > 0:
                     mask, left_m = mask | self.bits[place], left_m - run_m

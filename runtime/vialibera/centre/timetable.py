@@ -12,6 +12,7 @@ from pathlib import Path
 
 from vialibera.centre import services
 from vialibera.centre.clock_times import DAY_S, format_time, parse_time_s
+from vialibera.centre.feasibility import findings
 from vialibera.centre.journeys import Journey
 from vialibera.centre.network import Network
 from vialibera.centre.services import Call, Service
@@ -44,8 +45,15 @@ class _RowError(Exception):
     def __init__(self, row: Row, cause: str, fix: str | None = None) -> None:
         self.row, self.cause, self.fix = row, cause, fix
 
+    def problem(self, path: str | Path) -> Problem:
+        cause = f"sheet {self.row.sheet}: {self.cause}" if self.row.sheet else self.cause
+        return Problem(str(path), self.row.line, cause, self.fix)
 
-def load_timetable(path: str | Path, network: Network) -> Timetable:
+
+def load_timetable(
+    path: str | Path, network: Network, warnings: list[Problem] | None = None
+) -> Timetable:
+    """What is unlikely to work is added to `warnings`."""
     reader = _Reader(network)
     trains: dict[str, list[Row]] = {}
     number = ""
@@ -54,17 +62,12 @@ def load_timetable(path: str | Path, network: Network) -> Timetable:
         number = _number(row["train"]) or number
         trains.setdefault(number, []).append(row)
     found = [reader.service(number, rows) for number, rows in trains.items()]
-    problems = [
-        Problem(
-            str(path),
-            e.row.line,
-            f"sheet {e.row.sheet}: {e.cause}" if e.row.sheet else e.cause,
-            e.fix,
-        )
-        for e in reader.errors[:_MOST_PROBLEMS]
-    ]
+    problems = [error.problem(path) for error in reader.errors[:_MOST_PROBLEMS]]
     if problems or not trains:
         raise BadInput(problems or Problem(str(path), None, "has no trains under its header"))
+    if warnings is not None:
+        unlikely = (reader.unlikely(s, trains[s.number]) for s in found if s)
+        warnings += [error.problem(path) for errors in unlikely for error in errors]
     return tuple(sorted(filter(None, found), key=lambda service: service.enters_s))
 
 
@@ -113,6 +116,11 @@ class _Reader:
         except _RowError as error:
             self.errors.append(error)
             return None
+
+    def unlikely(self, service: Service, rows: Sequence[Row]) -> list[_RowError]:
+        row_of = {self._call(row).station: row for row in rows}
+        found = findings(self._network, service, list(row_of))
+        return [_RowError(row_of[station], cause, fix) for station, cause, fix in found]
 
     def _call(self, row: Row) -> Call:
         if not row["station"]:

@@ -59,10 +59,11 @@ def command(
     line = load_line(line_file, parse_overrides(overrides))
     network = Network(line)
     problems: list[Problem] = []
+    warnings: list[Problem] = []
     with _serving.gathering(problems):
         addresses = load_addresses(address_file, line) if address_file else {}
     with _serving.gathering(problems):
-        timetable = load_timetable(timetable_file, network) if timetable_file else ()
+        timetable = load_timetable(timetable_file, network, warnings) if timetable_file else ()
     with _serving.gathering(problems):
         times_ms = parse_start_ms(start), parse_repeat_ms(repeat, start)
     with _serving.gathering(problems):
@@ -77,22 +78,30 @@ def command(
     if problems:
         raise BadInput(problems)
     if check or not data:
-        _list(timetable)
+        _list(timetable, warnings)
         return
     control = Control(network, Schedule(timetable, *times_ms), is_automatic=automatic)
     with structured_logs(log_format):
+        for warning in warnings:
+            log(logging.WARNING, "warning", text=warning)
         if not read_users(data):
             fix = f"add one: vialibera user add NAME --role dco --data {data}"
             log(logging.WARNING, "warning", text=Problem(str(data), None, "has no users", fix))
         run_centre(control, addresses, data, address, tls)
 
 
-def _list(timetable: Timetable) -> None:
+def _list(timetable: Timetable, warnings: list[Problem]) -> None:
     for service in timetable:
-        ends = f"from {service.entry or 'its platform'} to {service.exit or 'its platform'}"
+        start = service.entry or f"a platform at {service.calls[0].station}"
+        finish = service.exit or f"a platform at {service.calls[-1].station}"
+        ends = f"from {start} to {finish}"
         print(f"train {service.number}, {service.length_m:g} m, {ends}")
         for call in service.calls:
             arrival = format_time(call.arrival_s) if call.stops else "passes"
             times = f"{arrival:8}  {format_time(call.departure_s):8}"
             print(f"  {call.station:24}  {times}  {call.track or ''}".rstrip())
-    print(f"the files are good; the timetable has {len(timetable)} trains")
+    for warning in warnings:
+        print(f"warning: {warning}")
+    verdict = "can be used, but see the warnings" if warnings else "are good"
+    plural = "" if len(timetable) == 1 else "s"
+    print(f"the files {verdict}; the timetable has {len(timetable)} train{plural}")
