@@ -17,7 +17,7 @@ from vialibera.files import BadInput, Problem, did_you_mean, read_text
 from vialibera.mutation.accidents import Hunter
 from vialibera.mutation.chart_mutants import chart_mutants
 from vialibera.mutation.ledger import Judge, Ledger, Verdict
-from vialibera.mutation.mutants import BrokenBaseline, Mutant, Operator
+from vialibera.mutation.mutants import BrokenBaseline, Mutant, Operator, TableMutant
 from vialibera.mutation.proving import UNCHANGED, Prover
 from vialibera.mutation.report import Report, Result
 from vialibera.mutation.suite import Bindings, Suite
@@ -120,7 +120,7 @@ class Campaign:
         plays: int | None = None,
     ) -> Report:
         """Without `plays`, no accident is looked for."""
-        failures = [str(f) for scenario in self._scenarios for f in run_scenario(scenario).failures]
+        failures = [str(f) for each in self._judging(names) for f in run_scenario(each).failures]
         if failures:
             raise BrokenBaseline("\n".join(["scenarios fail with no mutation:", *failures]))
         verdicts = ledger.verdicts
@@ -163,6 +163,14 @@ class Campaign:
         ]
         obsolete = [name for name in excuses if name not in self.mutants]
         return Report(results, len(names) == len(self.mutants), obsolete)
+
+    def _judging(self, names: Sequence[str]) -> list[Scenario]:
+        """A mutant of a table meets only the scenarios of its own station."""
+        mutants = [self.mutants[name] for name in names]
+        stations = [id(m.original) for m in mutants if isinstance(m, TableMutant)]
+        if len(stations) < len(mutants):
+            return self._scenarios
+        return [scenario for scenario in self._scenarios if id(scenario.station) in stations]
 
     def judge(self, task: _Task) -> Verdict:
         name, judge, lead, plays, passes_proof = task
