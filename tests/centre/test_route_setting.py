@@ -151,6 +151,7 @@ def test_a_gateway_gets_its_consent_by_train_number_and_no_route(work):
     run_to(line, "1", "alba.A1")
     line.run_for(MINUTE_MS)
     assert (sent(line), waiting(line, "1")) == ([], "by_hand")
+    assert line.control.network.line.titles["alba"] in line.control.describer.trains["1"].waiting
     dco(line, "alba", "set H1-E3", "dm")
     line.run_for(5 * MINUTE_MS)
     assert [tuple(order) for _, order in line.orders] == [("alba", "consent E3-East1", "1")]

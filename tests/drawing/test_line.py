@@ -92,3 +92,9 @@ def test_a_station_that_is_turned_round_has_its_signals_turned_too():
     for cell, way in ((cells["a"], 1), (cells["b"], -1)):
         assert (cell["ends"]["East"]["side"], cell["signals"]["E1"]["facing"]) == (way, way)
         assert (cell["berths"]["II"][1] - cell["berths"]["I"][1]) * way > 0
+
+
+def test_stations_that_share_a_file_are_told_apart():
+    line = line_of("a: cima.yaml, b: cima.yaml, c: dosso.yaml", ("a.East", "b.West"))
+    titles = [cell["title"] for cell in lay_out_line(line).stations.values()]
+    assert titles == ["a", "b", line.stations["c"].spec.name]

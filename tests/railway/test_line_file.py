@@ -84,7 +84,7 @@ def test_one_file_may_serve_two_stations_and_a_shipped_name_needs_none(load):
         (("tracks:", "track:"), 6, "did you mean tracks?"),
         (("cima.yaml", "cina.yaml"), 5, "there is no "),
         (("cima.yaml", "x" * 5000), 5, "there is no "),
-        (("cima.yaml", "."), 5, "there is no "),
+        (("cima.yaml", "."), 5, " is a folder"),
         (("single:", "../up:"), 7, "cannot be used"),
         (("single:", "a.b:"), 7, "cannot be used"),
         (("  cima:", "  Bosco: cima.yaml\n  cima:"), 5, "differ only in letter case"),
@@ -124,6 +124,11 @@ def test_a_station_s_fault_is_in_its_own_file_once_beside_the_line_s(load, tmp_p
     file.write_text(file.read_text().replace("kind: home", "kind: hone", 1))
     problems = faults(load, "bosco.yaml", "cima.yaml", *AUTOMATIC)
     assert [each.file for each in problems] == [str(file), str(tmp_path / "line.yaml")]
+
+
+def test_a_list_of_faulty_lengths_is_not_called_empty(load):
+    (problem,) = faults(load, "[3000]", "[-1]")
+    assert "greater than 0" in problem.cause
 
 
 def test_a_line_is_no_station_of_a_line(load):

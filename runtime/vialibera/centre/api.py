@@ -28,7 +28,7 @@ _HOUR_MS = 3_600_000
 _LONGEST_GRAPH_MS = 48 * _HOUR_MS
 _LATEST_MS = 10**13
 _READ_AT_STATION = ("state", "alarms", "log", "charts", "instructor")
-_NOT_DCO = Wording("centre.dco_only", "at the centre only a dco commands, and {user} is none")
+_NOT_DCO = Wording("centre.dco_only", "at the centre only a dco commands, and {user} is not a dco")
 
 
 def build_app(hub: Hub) -> ASGIApp:

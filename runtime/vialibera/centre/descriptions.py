@@ -22,7 +22,7 @@ def describe_line(control: Control) -> Json:
         "has_timetable": bool(control.runs.schedule.timetable),
         "stations": {
             name: {
-                "name": network.line.stations[name].spec.name,
+                "name": network.line.titles[name],
                 "km": km,
                 "platforms": network.platforms[name],
                 "open_ends": [end.end for end in network.open_ends(name)],

@@ -75,6 +75,7 @@ class RouteSetting:
             runs,
             describer,
         )
+        self._titles = network.line.titles
         self._unplanned_journey = cache(partial(to_next_platform, network))
         # Routes that were asked for and do not show yet; and those refused, with the next delay.
         self._asked_ms: dict[Hop, int] = {}
@@ -199,7 +200,7 @@ class RouteSetting:
                     return Order(station, f"{verb} {hop.route.name}", train.number)
                 wish.no_way[hop] = outlook.key
                 wish.has_no_way, wish.not_before_ms = True, now_ms + _RECONSIDER_MS
-            reasons.append(reason or _NO_WAY(route=hop.route.name, station=station))
+            reasons.append(reason or _NO_WAY(route=hop.route.name, station=self._titles[station]))
         train.waiting = reasons[0]
         return None
 
@@ -207,15 +208,15 @@ class RouteSetting:
         self, train: Train, hop: Hop, wish: _Wish, now_ms: int, *, is_ours: bool
     ) -> str | None:
         network, picture = self._network, self._picture
-        names = {"route": hop.route.name if hop.route else "", "station": hop.station}
+        names = {"route": hop.route.name if hop.route else "", "station": self._titles[hop.station]}
         for station in (hop.station, *(hop.arrives_by or ())[:1]):
             if not picture.is_working(station):
-                return _FOR_STATION(station=station)
+                return _FOR_STATION(station=self._titles[station])
         if not is_time(train, hop, now_ms):
             wish.since_ms = now_ms
             return _FOR_TIME
         if not is_ours:
-            return _BY_HAND(station=hop.station)
+            return _BY_HAND(station=self._titles[hop.station])
         if self._is_put_off(hop, now_ms):
             return _REFUSED(**names)
         if not is_available(network, picture, hop, self._is_set):
@@ -236,7 +237,7 @@ class RouteSetting:
         if network.areas[track] & outlook.obstacles:
             return _NOT_FREE(**names)
         if all(way & outlook.obstacles for way in mover.journey.ways[there]):
-            return _NO_ROOM(station=there)
+            return _NO_ROOM(station=self._titles[there])
         others = [
             (other.run, other)
             for other in self._describer.trains.values()

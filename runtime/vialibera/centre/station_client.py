@@ -35,7 +35,9 @@ _STATUS = Wording("centre.status", "it answers {status}: {cause}")
 _NOT_DCO = Wording("centre.not_dco", "the centre's token there has the role {role}, and not dco")
 _ANOTHER = Wording("centre.another", "the station that answers there is {name}")
 _DIFFERS = Wording(
-    "centre.differs", "its {key} are not those of the line file; run it from that file, with --at"
+    "centre.differs",
+    "its {key} are not those of the line file; check its url in the address file,"
+    " and that it is run from the line file, with --at",
 )
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -94,10 +93,9 @@ def _one_of(row: Row, text: str, names: Mapping[str, str], cause: str) -> str:
 class _Reader:
     def __init__(self, network: Network) -> None:
         self._network = network
-        stations = network.line.stations
-        titles = Counter(station.spec.name for station in stations.values())
-        self._stations = {s.spec.name: n for n, s in stations.items() if titles[s.spec.name] == 1}
-        self._stations |= {name: name for name in stations}
+        titles = network.line.titles
+        self._stations = {title: name for name, title in titles.items()}
+        self._stations |= {name: name for name in titles}
         self._journey: Callable[..., Journey] = cache(partial(services.journey_of, network))
         self.errors: list[_RowError] = []
 

@@ -85,6 +85,9 @@ class Document:
             return model.model_validate(self.data), list(self.problems)
         except ValidationError as error:
             details = error.errors(include_url=False)[:_MOST_PROBLEMS]
+            # A list is not too short because its items are faulty.
+            parents = {detail["loc"][:-1] for detail in details}
+            details = [d for d in details if d["type"] != "too_short" or d["loc"] not in parents]
             return None, [*self.problems, *(self._explain(detail, model) for detail in details)]
 
     def _explain(self, detail: ErrorDetails, model: type[BaseModel]) -> Problem:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple
 
@@ -88,6 +90,13 @@ class Line:
             raise BadInput(Problem(self.file, None, f"has no station {name}", fix))
         return self.stations[name]
 
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        """What each station is called on a screen: its own name, unless another has that too."""
+        own = {name: station.spec.name for name, station in self.stations.items()}
+        counts = Counter(title for pair in own.items() for title in set(pair))
+        return {name: title if counts[title] == 1 else name for name, title in own.items()}
+
 
 def load_line(path: str | Path, overrides: Mapping[str, str] | None = None) -> Line:
     """Read and check a line file and its stations; `overrides` apply to every station."""
@@ -153,7 +162,9 @@ def _read_stations(
             shipped = {found.stem: found for found in STATIONS.glob("*.yaml")}
             if given not in shipped:
                 fix = "give its path from the line file's folder, or the name of a shipped station"
-                problems.append(document.problem(("stations", name), f"there is no {path}", fix))
+                is_folder = os.path.isdir(path)  # noqa: PTH112
+                cause = f"{path} is a folder" if is_folder else f"there is no {path}"
+                problems.append(document.problem(("stations", name), cause, fix))
                 continue
             path = shipped[given]
         try:

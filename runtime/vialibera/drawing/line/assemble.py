@@ -112,7 +112,7 @@ class _Cells:
         if self._reaches(*self._ends[join.track]):
             return None
         is_host = self._ends[join.track][0] == end
-        title = self._line.stations[join.neighbour].spec.name
+        title = self._line.titles[join.neighbour]
         return title, self._length(join.track) if is_host else 0
 
     def _labels(self, station: str) -> list[dict[str, Any]]:
@@ -137,6 +137,7 @@ class _Cells:
         levels = [self._at(a)[1] + self._rise(x) for x, (a, _) in self._onward(name).items()]
         levels += [small.box.top, small.box.bottom]
         return small.to_json() | {
+            "title": self._line.titles[name],
             "width": number(small.box.right),
             "across": pair(self._edges(name)),
             "down": pair((min(levels), max(levels))),

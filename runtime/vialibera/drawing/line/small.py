@@ -59,7 +59,6 @@ class SmallStation:
         spec, layout, shapes = self.station.spec, self.station.layout, self.shapes
         pieces = draw_pieces(layout, shapes, find_flyovers(shapes), _GAP_SCALE)
         return {
-            "title": spec.name,
             "pieces": [piece.to_json(shapes) for piece in pieces],
             "berths": {section: pair(self._berth(section)) for section in layout.sections},
             "signals": {
