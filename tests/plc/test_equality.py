@@ -21,7 +21,7 @@ from vialibera.scenario import find_scenarios, load_scenario
 IS_LONG = os.environ.get("VIALIBERA_EXPORT") == "all"
 SCENARIOS = ROOT / "scenarios"
 HERE = Path(__file__).parent
-# Some of each shipped station, and enough others to take every transition.
+# Enough to take every transition.
 COVERING = (HERE / "covering.txt").read_text().split()
 SHIPPED = sorted(path.stem for path in STATIONS.glob("*.yaml"))
 
@@ -58,8 +58,8 @@ def test_scenarios_run_alike_and_take_every_transition(comparison):
     assert wanted - comparison.taken == set()
 
 
-# Exporting and parsing the largest station costs more than all the others together.
-PLAYED = [name for name in SHIPPED if IS_LONG or name != "rocca-dei-tigli"]
+# Exporting and parsing the two largest stations costs as much as all the others.
+PLAYED = [name for name in SHIPPED if IS_LONG or name not in ("rocca-dei-tigli", "tre-querce")]
 
 
 @pytest.mark.parametrize("name", [*PLAYED, *load_line(shipped.LINE).stations])
