@@ -30,7 +30,7 @@ def command(
     quick: Annotated[bool, typer.Option("--quick", help="Small stations, short runs.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
 ) -> None:
-    """Measure speed and memory on loopback; the full run takes 10 to 15 minutes.
+    """Measure speed and memory on loopback; the full run takes about half an hour.
 
     A missed target is reported, and is no failure. Exit status 1 means that something could not
     be measured, or that a baseline gave other outputs.
