@@ -56,7 +56,7 @@ def test_a_hint_is_run_and_not_believed(suite):
 
 
 def test_the_proof_refutes_what_no_scenario_here_notices(suite):
-    bindings = bound("line.terms.block_ready: drop wire.clear")
+    bindings = bound("line.terms.block_ready: drop the line of joined")
     assert suite.catch(bindings, None) is None
     verdict = Prover(suite).judge(bindings, None)
     assert verdict.caught_by.startswith("RTE-3/")
