@@ -48,7 +48,7 @@ def loop(tmp_path):
 @pytest.mark.parametrize(
     ("file", "old", "new", "broken"),
     [
-        ("route.yaml", "    - all s in sections (s.proved_clear)\n", "", "RTE-3/track/H"),
+        ("leg.yaml", "entered or section.proved_clear", "entered or always", "RTE-3/track/H"),
         ("route.yaml", "    - all l in lies (l.proved)\n", "", "RTE-3/points/S"),
         ("route.yaml", "s.no_path and s.in_service", "s.in_service", "RTE-1/one-authority/1"),
         ("route.yaml", "command.cancel and not shown", "command.cancel", "RTE-5/held/H-E1"),
