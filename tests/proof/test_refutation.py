@@ -59,7 +59,7 @@ def loop(tmp_path):
             "RTE-4/asked/H",
         ),
         ("leg.yaml", "is_rearmost and section.clear\n", "is_rearmost\n", "RTE-5/held/H-B2"),
-        ("leg.yaml", "- route.spent and is_rearmost", "- is_rearmost", "HAZ-2/points/H-E1"),
+        ("leg.yaml", "- route.behind_train and is_rearmost", "- is_rearmost", "HAZ-2/points/H-E1"),
         ("route.yaml", "after: clear}", "}", "HAZ-2/points/H-E1"),
         ("route.yaml", "when: revoked and empty}", "when: revoked}", "HAZ-2/points/H-E1"),
         ("route.yaml", "{cancelling: approach}", "{secured: approach}", "HAZ-2/points/H-E1"),

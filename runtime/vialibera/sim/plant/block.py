@@ -94,12 +94,15 @@ class Block:
         )
 
     def _is_bound_here(self, train: Train) -> bool:
+        has_order = train.driver.may_pass_at_stop
         for _, gate in train.gates():
             if gate.track is not self._track:
                 return False
             signal = train.driver.signal_at(gate)
             if signal and not (signal.aspect or train.relies_on(signal.name)):
-                return False
+                if not has_order:
+                    return False
+                has_order = False
             if gate.limit and train.driver.is_shunting:
                 return False
             if gate.joint == self._line or (gate.piece and gate.piece.name in self._approach):
