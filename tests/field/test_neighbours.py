@@ -3,6 +3,7 @@
 The test gives the scans and the time, and loopback delivers at once, so each run is the same.
 """
 
+import asyncio
 import random
 import socket
 from contextlib import ExitStack, suppress
@@ -53,8 +54,7 @@ class End:
 
     def kill(self):
         if self.field:
-            with suppress(StopIteration):
-                self.field.close().send(None)  # With no rack, it has nothing to wait for.
+            asyncio.run(self.field.close())
         self.field = None
 
     def read(self, now):

@@ -121,3 +121,13 @@ def test_an_eager_neighbour_sends_a_train_against_one_that_is_leaving(bench_of):
         bench.field(f"train U from LW1 {flag}")
         bench.wait(70)
         assert [kind for kind, _ in bench.incidents] == kinds
+
+
+def test_a_careful_neighbour_waits_for_a_train_that_holds_a_written_order(bench_of):
+    bench = bench_of()
+    for step in ("at W1", "order LW1", "pass"):
+        bench.field(f"train T {step}")
+    bench.field("train U from LW1")
+    bench.wait(400)
+    assert bench.incidents == []
+    assert bench.plant.trains["U"].spans
