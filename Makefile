@@ -10,6 +10,7 @@ demo: $(VENV)/.runtime
 
 # Three workers for two cores, since many tests wait on real processes.
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q runtime
 	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.dev
