@@ -58,11 +58,7 @@ def test_scenarios_run_alike_and_take_every_transition(comparison):
     assert wanted - comparison.taken == set()
 
 
-# Exporting and parsing the two largest stations costs as much as all the others.
-PLAYED = [name for name in SHIPPED if IS_LONG or name not in ("rocca-dei-tigli", "tre-querce")]
-
-
-@pytest.mark.parametrize("name", [*PLAYED, *load_line(shipped.LINE).stations])
+@pytest.mark.parametrize("name", [*SHIPPED, *load_line(shipped.LINE).stations])
 def test_random_plays_run_alike(comparison, name):
     logic, before = logic_of(name), comparison.counts["accepted"]
     for seed in range(5 if IS_LONG else 1):
