@@ -142,9 +142,9 @@ def test_a_silent_station_is_marked_and_nothing_of_it_is_known(desk, stations):
 
 def test_the_wrong_station_and_the_wrong_role_are_refused(new_desk, stations):
     cima = stations["cima"]
-    new_desk.address(
-        {"bosco": (cima.url, cima.tokens["dco"]), "cima": (cima.url, cima.tokens["dm"])}
-    )
+    # The address file itself refuses one url for two stations.
+    alias = cima.url.replace("127.0.0.1", "localhost")
+    new_desk.address({"bosco": (alias, cima.tokens["dco"]), "cima": (cima.url, cima.tokens["dm"])})
     new_desk.start()
 
     def faults():
