@@ -1,7 +1,8 @@
-"""What `prove` prints, and the scenarios that it writes."""
+"""The proof as the commands run it: what `prove` prints, and the scenarios that it writes."""
 
 from __future__ import annotations
 
+import gc
 import re
 import tempfile
 from collections.abc import Iterator
@@ -10,11 +11,20 @@ from pathlib import Path
 from typing import Any
 
 from vialibera.cli._output import write_files
-from vialibera.proof.report import Finding, Proof, Verdicts
-from vialibera.railway import Station
+from vialibera.proof.induction import Progress
+from vialibera.proof.report import Finding, Proof, Verdicts, prove
+from vialibera.railway import Logic, Station
 
 _MOST_TOLD_IN_FULL = 5
 _TRACKS = "the tracks"
+
+
+def prove_uncollected(logic: Logic, progress: Progress, jobs: int, search_scans: int) -> Proof:
+    # Millions of gates and no cycles among them: collecting would double the time.
+    gc.disable()
+    proof = prove(logic, progress, jobs, search_scans)
+    gc.enable()
+    return proof
 
 
 class Report:

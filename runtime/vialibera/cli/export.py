@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import sys
 from pathlib import Path
@@ -68,12 +67,10 @@ def command(
 
 
 def _prove(logic: Logic) -> int:
-    from vialibera.proof.report import prove
+    from vialibera.cli._proofs import prove_uncollected
+    from vialibera.proof.induction import quietly
 
-    # Millions of gates and no cycles among them: collecting would double the time.
-    gc.disable()
-    proof = prove(logic, jobs=2, search_scans=0)
-    gc.enable()
+    proof = prove_uncollected(logic, quietly, jobs=2, search_scans=0)
     if not proof.complete:
         doubt = (*proof.failed, *proof.unknown)[0]
         print(

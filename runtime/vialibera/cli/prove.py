@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import sys
 import time
@@ -53,10 +52,10 @@ def command(
     ] = 1000,
 ) -> None:
     """Prove that no trains, faults or commands lead to an accident, or break a safety rule."""
-    from vialibera.cli._proofs import Report
+    from vialibera.cli._proofs import Report, prove_uncollected
     from vialibera.proof import line_report
     from vialibera.proof.aiger import to_aiger
-    from vialibera.proof.report import ASSUMPTIONS, prove
+    from vialibera.proof.report import ASSUMPTIONS
 
     started = time.monotonic()
     loaded = (station_at if aiger else load_at)(station_file, at, parse_overrides(overrides))
@@ -64,11 +63,7 @@ def command(
     stations = loaded.stations if isinstance(loaded, Line) else {"": loaded}
     report = Report(charts_folder, folder)
     for name, station in stations.items():
-        logic = Logic(station, charts)
-        # Millions of gates and no cycles among them: collecting would double the time.
-        gc.disable()
-        proof = prove(logic, _Progress(name), jobs, search_scans)
-        gc.enable()
+        proof = prove_uncollected(Logic(station, charts), _Progress(name), jobs, search_scans)
         # A station of a line has no plant of its own: `hunt LINE` brings its accidents about.
         _show_accident(proof, 0 if station.spec.joins else movements)
         if aiger:

@@ -14,13 +14,13 @@ from vialibera.field.spec import ConnectionType, Parity, Protocol
 from vialibera.files import Problem
 from vialibera.railway import Station, Wire
 from vialibera.railway.kinds.block import BLOCK
+from vialibera.railway.spec import FACING
 
 # The protocol of a neighbour, where it is listed among the devices.
 LINK = "neighbour"
 # The block charts wait 3 s for a word that may be on its way, out and back.
 LONGEST_WORD_AGE_MS = 1000
 
-_REVERSED = {"both": "both", "in": "out", "out": "in"}
 _CONNECTION_TYPES = {"pg": 1, "op": 2, "basic": 3}
 _LOCAL_TSAP = 0x0100
 
@@ -170,7 +170,7 @@ def neighbour_at(station: Station, end: str, listen: Endpoint, peer: Endpoint) -
     keeper = join.station if join.keeper else join.neighbour
     lengths = ", ".join(f"{length_m:.10g}" for length_m in join.sections)
     terms = (
-        f"from: {keeper}, direction: {direction if join.keeper else _REVERSED[direction]},"
+        f"from: {keeper}, direction: {direction if join.keeper else FACING[direction]},"
         f" block: {join.block}, sections: [{lengths}]"
     )
     wires = tuple(wire for wire in station.wires.values() if is_word(wire) and wire.element == end)

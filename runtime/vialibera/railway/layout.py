@@ -141,6 +141,11 @@ class Layout:
                 passed[move] = None
         return tuple(passed)
 
+    def homes_from(self, end: str) -> list[str]:
+        """The main signals that a train from that end can come to first."""
+        found = [self.signal_ahead(move.piece, move.leave) for move in self.open_from(end)]
+        return list(filter(None, (*found, self.signal_into(self.pieces_at[end][0], end))))
+
     def connected_parts(self, pieces: Iterable[str]) -> list[list[str]]:
         """`pieces` in groups that are joined without passing over any other piece."""
         wanted = list(pieces)

@@ -24,15 +24,14 @@ from vialibera.files import (
     read_text,
 )
 from vialibera.railway.checks.joins import end_faults, section_faults
-from vialibera.railway.load import describes_line, parse_station
-from vialibera.railway.spec import BlockKind, BlockSections, Join
+from vialibera.railway.load import describes_line, parse_station, station_of
+from vialibera.railway.spec import FACING, BlockKind, BlockSections, Join
 from vialibera.railway.station import Station
 from vialibera.shipped import STATIONS
 
 MAX_STATIONS = 200
 
 _LONGEST_NAME = 24
-_FACING = {"both": "both", "out": "in", "in": "out"}
 
 
 class TrackSpec(Strict):
@@ -107,8 +106,10 @@ def load_station_or_line(
     path: str | Path, overrides: Mapping[str, str] | None = None
 ) -> Station | Line:
     text = read_text(path)
-    is_line = describes_line(parse_yaml(text, str(path)).data)
-    return (parse_line if is_line else parse_station)(text, str(path), overrides)
+    document = parse_yaml(text, str(path))
+    if describes_line(document.data):
+        return parse_line(text, str(path), overrides)
+    return station_of(document, text, overrides)
 
 
 def parse_line(
@@ -212,7 +213,7 @@ def _read_tracks(
         )
         if keeper.station == other.station:
             fault((name,), f"track {name} begins and ends at {keeper.station}")
-        elif _FACING[here] != there:
+        elif FACING[here] != there:
             cause = f"{keeper} has direction {here}, and {other} has {there}"
             fault((name,), cause, "join both with both, or out with in")
         tracks[name] = LineTrack(keeper, other, track.block, track.sections)

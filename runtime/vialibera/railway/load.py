@@ -51,10 +51,15 @@ def parse_station(
     text: str, file: str = "station", overrides: Mapping[str, str] | None = None
 ) -> Station:
     """Check the text of a station file, after `overrides` such as {"v422.circuit": "none"}."""
-    overrides = dict(overrides or {})
     document = parse_yaml(text, file)
     if describes_line(document.data):
         raise BadInput(Problem(file, None, "is a line file, where a station file is needed"))
+    return station_of(document, text, overrides)
+
+
+def station_of(document: Document, text: str, overrides: Mapping[str, str] | None) -> Station:
+    """As `parse_station`, for a caller that has parsed the `text` already."""
+    overrides, file = dict(overrides or {}), document.file
     document = _overridden(document, overrides)
     spec, findings = _read_spec(document)
     check_spelling(spec, findings)

@@ -19,6 +19,9 @@ BlockSections = Annotated[
     tuple[Metres, ...], Field(min_length=1, max_length=30, description="Lengths, in order")
 ]
 
+# For a line end's direction, that of the end which it is joined to.
+FACING = {"both": "both", "out": "in", "in": "out"}
+
 MAIN = ("home", "inner", "starter")
 LOW = ("shunting",)
 

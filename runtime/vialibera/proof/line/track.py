@@ -66,7 +66,6 @@ class _Traffic:
     def __init__(
         self, machine: _Machine, origin: _End, far: _End, empty: list[Bit], signals: list[Bit]
     ) -> None:
-        self._machine = machine
         sent, exiting, *inside, arriving = places = [
             machine.variable() for _ in range(len(empty) + 3)
         ]

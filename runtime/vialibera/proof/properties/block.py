@@ -19,8 +19,9 @@ _REMOTE = ("J", "TP/J", "J-DL", "P")
 
 
 def state(scan: Observer, ways: Ways, lineside: Lineside, movements: Collection[Movement]) -> None:
+    lines_met = {movement: ways.lines_met(movement.way) for movement in movements}
     for line in scan.logic.elements["line"]:
-        facing = [movement for movement in movements if line in ways.lines_met(movement.way)]
+        facing = [movement for movement, met in lines_met.items() if line in met]
         require = scan.claim("BLK-6", f"bar-line/{line}", f"nothing leaves for {line} while barred")
         barred = switch(scan, require, "line", line, "barred", f"bar line {line}", "on REF")
         require(barred >> ~scan.any(movement.given for movement in facing), "a train is sent")
@@ -107,7 +108,7 @@ class _JoinedEnd:
         scan, join, wire = self._scan, self._join, self._wire
         text = f"no signal of the block at {self._line} promises more than the next allows"
         require = scan.claim("BLK-5", f"aspects/{self._line}", text)
-        homes = self._ways.homes(self._line)
+        homes = scan.layout.homes_from(self._line)
         is_clear = scan.constant(bool(homes)) & scan.all(map(scan.proceeds, homes))
         branches = scan.any(
             steered(scan, self._ways, way.moves)

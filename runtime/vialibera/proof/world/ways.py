@@ -82,12 +82,6 @@ class Ways:
         """The main signals and ends that a train can come to next."""
         return [way.destination for way in self._ways_from(distant)]
 
-    def homes(self, line: str) -> list[str]:
-        """The main signals that a train from the line can come to first."""
-        layout = self._layout
-        found = [layout.signal_ahead(move.piece, move.leave) for move in layout.open_from(line)]
-        return list(filter(None, (*found, layout.signal_into(layout.pieces_at[line][0], line))))
-
     def open_to_lines(self) -> set[str]:
         """The sections that a train from a line runs over before it meets a signal."""
         ends = self._spec.ends.items()

@@ -78,14 +78,6 @@ def _signal_rows(site: Site) -> dict[str, BlockSignal]:
     return {name: row for rows in each for name, row in rows.items()}
 
 
-def _homes(block: Member) -> list[str]:
-    layout = block.site.layout
-    moves = layout.open_from(block.name)
-    found = [layout.signal_ahead(move.piece, move.leave) for move in moves]
-    found.append(layout.signal_into(layout.pieces_at[block.name][0], block.name))
-    return [name for name in found if name]
-
-
 def _exit_section(block: Member) -> str:
     layout = block.site.layout
     return layout.pieces[layout.pieces_at[block.name][0]].section
@@ -117,7 +109,7 @@ BLOCK = Kind(
         "approach": many(
             "section", lambda e: e.site.layout.sections_of(e.site.layout.open_from(e.name))
         ),
-        "homes": many("signal", _homes),
+        "homes": many("signal", lambda e: e.site.layout.homes_from(e.name)),
         "sections": inverse("block_section", "block"),
         "near": many("block_section", lambda e: e["sections"][:1]),
         "far": many("block_section", lambda e: e["sections"][-1:]),
