@@ -1,4 +1,4 @@
-# Borgo Alto on emulated I/O, with Prometheus and Grafana. See docs/deployment.md.
+# Borgo Alto on emulated I/O, with Prometheus and Grafana. See docs/plc/deployment.md.
 name: vialibera
 
 x-confined: &confined

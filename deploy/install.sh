@@ -214,7 +214,7 @@ report() {
     else
         echo "With station.yaml and io-map.yaml in $config, and the rack commissioned, run:"
         echo "    sudo systemctl enable --now vialibera"
-        echo "For a line, see vialibera@NAME and vialibera-centre in docs/deployment.md."
+        echo "For a line, see vialibera@NAME and vialibera-centre in docs/plc/deployment.md."
     fi
 }
 

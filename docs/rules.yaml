@@ -1,4 +1,4 @@
-# The source of docs/rules.md. After a change, run: .venv/bin/python tools/rule_index.py
+# The source of docs/designer/rules.md. After a change, run: .venv/bin/python tools/rule_index.py
 #
 # `basis` is text, practice or ours, and `article` says where or which part. `code` lists the modules
 # that carry a rule, beside the charts that cite it, which are found by search. `tests` serves a rule

@@ -18,7 +18,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_the_example_of_the_python_api_prints_what_the_page_says():
-    page = (ROOT / "docs" / "python-api.md").read_text()
+    page = (ROOT / "docs/developer/python-api.md").read_text()
     code, printed = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
     result = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert (result.stdout, result.stderr) == (printed, "")

@@ -1,4 +1,4 @@
-"""Makes docs/rules.md from rules.yaml, the charts and the scenarios. Run it to rewrite the page."""
+"""Rewrites docs/designer/rules.md from rules.yaml, the charts and the scenarios."""
 
 import re
 import textwrap
@@ -14,7 +14,7 @@ from vialibera.scenario import find_scenarios, load_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE = ROOT / "docs" / "rules.yaml"
-PAGE = ROOT / "docs" / "rules.md"
+PAGE = ROOT / "docs" / "designer" / "rules.md"
 SCENARIOS = ROOT / "scenarios"
 TESTS = ROOT / "tests"
 CHARTS = ROOT / "statecharts"

@@ -1,4 +1,4 @@
-# docs/monitoring.md says what to do about each alert. No alert protects a train: the runtime has
+# docs/plc/monitoring.md says what to do about each alert. No alert protects a train: the runtime has
 # already taken the restrictive side by the time one fires.
 groups:
   - name: vialibera-runtime

@@ -1,6 +1,6 @@
 """A railway interlocking runtime for labs, simulation and training.
 
-The names in `__all__`, with the members listed in docs/python-api.md, are the public API.
+The names in `__all__`, with the members listed in docs/developer/python-api.md, are the public API.
 Everything in the subpackages is internal.
 """
 

@@ -85,9 +85,11 @@ def test_the_tutorial_leads_to_a_clear_signal(tmp_path):
 
 
 def test_the_station_page_has_a_valid_example_and_every_key():
-    (example,) = [block for language, block in blocks("station-file.md") if language == "yaml"]
+    (example,) = [
+        block for language, block in blocks("designer/station-file.md") if language == "yaml"
+    ]
     assert "H-Stop" in parse_station(example).routes
-    page = (DOCS / "station-file.md").read_text("utf-8")
+    page = (DOCS / "designer/station-file.md").read_text("utf-8")
     schema = StationSpec.model_json_schema()
     for part in (schema, *schema["$defs"].values()):
         assert [key for key in part["properties"] if f"`{key}`" not in page] == []

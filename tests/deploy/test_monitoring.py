@@ -95,7 +95,7 @@ def test_each_alert_has_a_firing_case_a_quiet_case_and_advice():
     checks = [check for test in tests for check in test["alert_rule_test"]]
     covered = {(check["alertname"], bool(check["exp_alerts"])) for check in checks}
     assert covered == set(itertools.product(ALERTS, (True, False)))
-    page = (ROOT / "docs/monitoring.md").read_text()
+    page = (ROOT / "docs/plc/monitoring.md").read_text()
     advised = re.findall(r"^\| `(Vialibera\w+)` \| (\w+) \|.+\|.+\|$", page, re.MULTILINE)
     assert sorted(advised) == sorted((rule["alert"], rule["labels"]["severity"]) for rule in RULES)
 

@@ -316,7 +316,7 @@ def test_a_built_map_reads_back_the_same_and_keeps_each_element_together(devices
 
 
 def test_the_manuals_map_and_profile_are_valid(tmp_path):
-    manual = (ROOT / "docs/io-maps.md").read_text()
+    manual = (ROOT / "docs/plc/io-maps.md").read_text()
     example, _, profile, _ = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
     (tmp_path / "my-module.yaml").write_text(profile)
     station = WiresOnly(re.findall(r"^  (\S+): \{device", example, re.MULTILINE))

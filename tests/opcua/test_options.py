@@ -38,7 +38,7 @@ def test_without_the_extra_it_says_what_to_install(monkeypatch):
 
 def test_the_manuals_certificate_is_accepted_and_others_are_explained(tmp_path):
     need_program("openssl")
-    manual = (ROOT / "docs" / "opc-ua.md").read_text()
+    manual = (ROOT / "docs/plc/opc-ua.md").read_text()
     command = re.search(r"openssl req(?:.*\\\n)*.*", manual)[0]
 
     def made(name, command):

@@ -220,7 +220,7 @@ def test_abc_confirms_a_small_station_and_refutes_a_broken_one(tmp_path):
 
 
 def test_the_docs_list_every_assumption():
-    page = " ".join((ROOT / "docs" / "proof.md").read_text().split())
+    page = " ".join((ROOT / "docs/designer/proof.md").read_text().split())
     assert [assumption for assumption in ASSUMPTIONS if assumption not in page] == []
 
 

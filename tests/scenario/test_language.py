@@ -176,7 +176,7 @@ def test_any_text_is_run_or_refused_on_one_of_its_lines(lines):
 
 
 def test_the_manual_lists_every_step():
-    manual = "".join(page.read_text() for page in ROOT.glob("docs/*.md")).replace("\\|", "|")
+    manual = "".join(page.read_text() for page in ROOT.glob("docs/**/*.md")).replace("\\|", "|")
     listed = set(re.findall(r"`([^`\n]+)`", manual))
     own = [p for p in STEPS.patterns + CONDITIONS.patterns if "FIELD_STEP" not in p]
     patterns = own + LINK_STEPS.patterns + [f"field {pattern}" for pattern in FIELD_STEPS.patterns]

@@ -1,4 +1,4 @@
-"""What the world of docs/hazards.md may do to the plant, and the incidents that follow."""
+"""What the world of docs/designer/hazards.md may do to the plant, and the incidents that follow."""
 
 import pytest
 

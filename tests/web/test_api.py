@@ -218,7 +218,7 @@ def test_metrics_are_well_formed_and_documented(running):
     text = running.http.get(f"{running.url}/metrics").text
     families = list(text_string_to_metric_families(text))
     served = {family.name + "_total" * (family.type == "counter") for family in families}
-    section = (ROOT / "docs" / "running.md").read_text().partition("## Metrics")[2]
+    section = (ROOT / "docs/plc/running.md").read_text().partition("## Metrics")[2]
     rows = re.findall(r"^\| (.*?) \|", section, re.MULTILINE)
     assert served == {f"vialibera_{name}" for row in rows for name in re.findall(r"`(\w+)", row)}
     promtool = [need_program("promtool"), "check", "metrics"]

@@ -1,4 +1,4 @@
-"""The centre's routes. docs/http-api.md gives their contents."""
+"""The centre's routes. docs/developer/http-api.md gives their contents."""
 
 from __future__ import annotations
 

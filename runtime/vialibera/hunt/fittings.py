@@ -46,7 +46,7 @@ def fit_for_shunting(plan: Plan, dice: Random) -> None:
                 plan.derailer(joint, into)
                 derailed[joint] = into
     if dice.random() < 0.3:
-        # The least that docs/hazards.md allows, or more than the default.
+        # The least that docs/designer/hazards.md allows, or more than the default.
         plan.data.setdefault("timers", {})["shunting"] = dice.choice(("17s", "17s", "45s"))
 
 

@@ -82,7 +82,7 @@ class _Builder:
         if self._odd(0.05):
             data["gateway"] = True
         if self._odd(0.3):
-            # The least that docs/hazards.md allows, near enough.
+            # The least that docs/designer/hazards.md allows, near enough.
             data["timers"] = dict.fromkeys(("approach", "release"), "65s")
 
     def _length(self, usual_m: int) -> int:

@@ -1,4 +1,4 @@
-"""Keeps a play inside the world of docs/hazards.md: its limits, its trusts and its narrowings.
+"""Keeps a play inside the world of docs/designer/hazards.md: its limits, trusts and narrowings.
 
 The referee is asked before each step, and watches each scan. Attacks and the shrinker may propose
 anything: what is not admitted is not played, and an accident that is excused ends the play with no

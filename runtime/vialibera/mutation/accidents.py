@@ -1,6 +1,6 @@
 """Looks for an accident that a mutant causes: in the scenarios' traffic, then by hunting.
 
-Both are played before the hunt's referee, so an accident lies within the world of docs/hazards.md.
+Both are played before the hunt's referee, so an accident lies within the world of the hazards.
 """
 
 from __future__ import annotations

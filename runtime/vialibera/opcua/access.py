@@ -39,7 +39,7 @@ _REFUSED = (
     ua.NodeId(ua.Int32(ua.ObjectIds.TransferSubscriptionsRequest_Encoding_DefaultBinary)),
     ua.NodeId(ua.Int32(ua.ObjectIds.CallRequest_Encoding_DefaultBinary)),
 )
-_MAKE_ONE = "docs/opc-ua.md has a command that makes one"
+_MAKE_ONE = "docs/plc/opc-ua.md has a command that makes one"
 
 
 @dataclass(frozen=True)

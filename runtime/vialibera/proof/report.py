@@ -18,12 +18,12 @@ ASSUMPTIONS = (
     "The station file describes the real track, and each wire means what its name says.",
     "Track circuits and crossing contacts lie only as ENV-6 and ENV-7 allow. No other input is "
     "falsely permissive, and outputs obey within their watchdog's time.",
-    "Trains keep to the times and distances in docs/hazards.md, which `check` holds the station "
-    "to.",
+    "Trains keep to the times and distances in docs/designer/hazards.md, which `check` holds the "
+    "station to.",
     "Whoever gives `steady`, `flashing`, `pass`, `release`, `revoke`, `reset` or `despite` has "
     "made the checks that the command stands for.",
     "No claim covers vehicles that roll where no point can turn them away, or the other places "
-    "that `check` and docs/hazards.md list.",
+    "that `check` and docs/designer/hazards.md list.",
     "A timer runs out no sooner than its set time after it starts. When it starts is proved; how "
     "long it lasts is tested.",
     "A run begins at a start, with any retained state. Trains from before a crash have stopped "

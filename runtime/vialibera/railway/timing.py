@@ -1,4 +1,4 @@
-"""What is assumed of trains, and the times and distances that follow. See docs/hazards.md."""
+"""What is assumed of trains (docs/designer/hazards.md), and the times and distances that follow."""
 
 from __future__ import annotations
 

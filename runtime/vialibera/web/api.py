@@ -1,4 +1,4 @@
-"""The routes. docs/http-api.md gives their contents."""
+"""The routes. docs/developer/http-api.md gives their contents."""
 
 from __future__ import annotations
 

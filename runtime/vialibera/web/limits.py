@@ -1,4 +1,4 @@
-"""What callers may ask of the web process. docs/http-api.md states the same figures."""
+"""What callers may ask of the web process. docs/developer/http-api.md states the same figures."""
 
 BODY_BYTES = 16 * 1024
 POSTS_PER_S = 20

@@ -1,4 +1,4 @@
-"""The world of docs/hazards.md, written from the layout alone.
+"""The world of docs/designer/hazards.md, written from the layout alone.
 
 It does not follow one train. It keeps, for each way from a signal, every place where a train may
 be, and gives a place up only on evidence that no fault of ENV-5 to ENV-7 could forge. Every real

@@ -1,4 +1,4 @@
-"""Holds a station to what the claims of docs/hazards.md assume, and lists where none is made."""
+"""Holds a station to what docs/designer/hazards.md assumes, and lists where it claims nothing."""
 
 from __future__ import annotations
 

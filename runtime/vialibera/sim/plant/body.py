@@ -23,7 +23,7 @@ class Consist:
     speed_kmh: float = 100
     # Neither its driver nor SCMT stops it.
     runaway: bool = False
-    # It reacts as late and brakes as poorly as docs/hazards.md allows.
+    # It reacts as late and brakes as poorly as docs/designer/hazards.md allows.
     heavy: bool = False
     # Wagons on their own: coming off the rails, or up against a buffer, is no incident.
     loose: bool = False
