@@ -1,4 +1,7 @@
 import gc
+import os
+import shutil
+import tempfile
 
 from hypothesis import HealthCheck, settings
 
@@ -10,3 +13,10 @@ settings.load_profile("seeded")
 
 # Stations are millions of lasting objects, which frequent collections would walk again and again.
 gc.set_threshold(50_000, 20, 20)
+
+
+def pytest_configure(config):
+    """A cache of this run's own, which its workers and their processes share."""
+    if not hasattr(config, "workerinput"):
+        folder = os.environ["VIALIBERA_CACHE"] = tempfile.mkdtemp(prefix="vialibera-cache-")
+        config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
