@@ -263,6 +263,10 @@ class Interlocking:
         wires = (wire_name(p.kind, p.name, role) for p in parts for role in p.schema.wires)
         return {"machines": machines, "wires": [w for w in wires if w in self.program.model.wires]}
 
+    def variable_bits(self) -> bytes:
+        """Channel B's variables, on which any guard can be worked out elsewhere."""
+        return bytes(self.channels.b.bits[: self.program.variables.count])
+
     def memory(self) -> dict[str, str]:
         return dict(self._memory)
 

@@ -28,6 +28,7 @@ REPLY = "reply"
 # Requests.
 STORED = "stored"
 INSPECT = "inspect"
+BITS = "bits"
 
 LENGTH = struct.Struct("!I")
 _LARGEST_DATAGRAM_BYTES = 4096

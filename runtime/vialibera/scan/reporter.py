@@ -92,14 +92,21 @@ class Reporter:
             self.record({"checkpoint": {"memory": self._memory, "snapshot": snapshot}})
             self._last_checkpoint = self._last_entry
         elif question := self._link.take_question(now_s):
-            _, ticket, kind, name = question
+            asked, ticket, *about = question
             try:
-                why = self._interlocking.why(name) if kind == "signal" else []
-                reply = {**self._interlocking.inspect(kind, name), "why": [*map(reason_json, why)]}
+                reply = self._bits() if asked == messages.BITS else self._inspect(*about)
                 self._link.send(messages.REPLY, ticket, reply)
             except Exception as error:
                 # Looking changes nothing, so its failure is no ground to drop every signal.
                 self._link.send(messages.REPLY, ticket, {"error": f"internal error: {error!r}"})
+
+    def _inspect(self, kind: str, name: str) -> Json:
+        why = self._interlocking.why(name) if kind == "signal" else []
+        return {**self._interlocking.inspect(kind, name), "why": [*map(reason_json, why)]}
+
+    def _bits(self) -> Json:
+        halted = bool(self._interlocking.halted)
+        return {"bits": self._interlocking.variable_bits(), "scan": self.scan, "halted": halted}
 
     def beat(self, now_s: float, clock_ms: int, overruns: int, recovering: bool) -> None:
         self._tend_alarms()

@@ -20,6 +20,7 @@ from vialibera.scan import messages
 from vialibera.scan.logs import log
 from vialibera.scan.messages import Message
 from vialibera.web.metrics import Metrics
+from vialibera.web.present import Present
 from vialibera.web.scan_client import ScanClient
 from vialibera.web.streams import Streams
 from vialibera.web.users import Tokens
@@ -53,6 +54,7 @@ class Hub:
         self.station = parse_station(*settings["station"])
         self.charts = parse_charts(settings["charts"])
         self.grammar = Grammar(self.charts, shown_names(self.station))
+        self.present = Present(self.station, self.charts, scan)
         self.tokens = Tokens(folder)
         self.view = View(self.station.spec.name, run, settings["scan_ms"])
         self.streams = Streams()

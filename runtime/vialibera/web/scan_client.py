@@ -100,9 +100,15 @@ class ScanClient:
             return answer
 
     async def inspect(self, kind: str, name: str) -> Json:
+        return await self._ask(messages.INSPECT, kind, name)
+
+    async def bits(self) -> Json:
+        return await self._ask(messages.BITS)
+
+    async def _ask(self, question: str, *about: str) -> Json:
         by_s = monotonic() + limits.WAIT_S
         async with self._questions.turn(by_s), self._ticket() as (ticket, reply):
-            if messages.post(self._requests, messages.INSPECT, ticket, kind, name):
+            if messages.post(self._requests, question, ticket, *about):
                 await self._first_of(by_s, reply)
             if not reply.done() or (answer := reply.result()) is None:
                 raise NotTakenError("the scan is not answering")
