@@ -98,6 +98,7 @@ def test_restrictions_are_marked_listed_measured_and_lifted(desk, station):
     give_reference(desk, "M40-1")
     desk.menu("point", "D1", "Bar any throw")
     give_reference(desk, "M40-2")
+    desk["#tab-restrictions"].click()
     desk.reads("#restrictions h2", "Restrictions (3)")
     assert marked(desk, ".element.collared") == {"K", "D1"}
     expect(desk.element("point", "2").locator(".barred")).to_have_count(1)

@@ -14,11 +14,13 @@ import { startDevices } from "./lists/devices.js";
 import { startLog } from "./lists/log.js";
 import { startRestrictions } from "./lists/restrictions.js";
 import { startWork } from "./lists/work.js";
+import { startPanes } from "./panes.js";
 import { askForToken } from "./sign-in.js";
 import { stationSource } from "./source.js";
 
 await startLanguage();
 startHeader();
+startPanes();
 startDiagram();
 startRouteSetting();
 startCommandLine(completions);

@@ -5,7 +5,10 @@ import { said, t } from "../core/language.js";
 import { reasonLine } from "../core/parts.js";
 import { store, watch } from "../core/store.js";
 
-export const startAnswer = () => watch(["answer"], showAnswer);
+export function startAnswer() {
+  byId("command-bar").append(html("div", { id: "answer", role: "status" }));
+  watch(["answer"], showAnswer);
+}
 
 function verdict(status) {
   if (status === "waiting") return ["waiting", "…", t("answer.sent", "Sent")];

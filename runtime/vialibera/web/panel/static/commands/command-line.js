@@ -1,13 +1,20 @@
 // The command line, with completion and a history.
 
 import { byId, html, isTyping, show } from "../core/dom.js";
+import { t } from "../core/language.js";
 import { mayCommand, store, watch } from "../core/store.js";
 import { issue } from "./send.js";
 
 const MOST_OFFERED = 60;
 const HISTORY_LENGTH = 50;
 
-const [input, list] = [byId("command"), byId("completions")];
+const input = html(
+  "input",
+  { id: "command", maxlength: 400, autocomplete: "off", autocapitalize: "off", spellcheck: "false" },
+  { role: "combobox", "aria-autocomplete": "list", "aria-controls": "completions" },
+);
+const list = html("ul", { id: "completions", role: "listbox" });
+const send = html("button", { id: "send" });
 const history = [];
 let completions;
 let recalled = 0;
@@ -17,14 +24,21 @@ let marked = -1;
 /** `complete` gives the offers for a text, each with its `word`, whole `text` and `rest`. */
 export function startCommandLine(complete) {
   completions = complete;
-  watch([], () => (input.disabled = byId("send").disabled = !mayCommand()));
+  byId("command-bar").prepend(
+    html("form", { id: "command-form", onsubmit: submit }, input, list, send),
+  );
+  showOffers([]);
+  watch([], () => {
+    input.disabled = send.disabled = !mayCommand();
+    input.placeholder = input.ariaLabel = t("desk.command", "Command (press /)");
+    show(send, t("send.send", "Send"));
+  });
   input.addEventListener("input", offer);
   input.addEventListener("click", offer);
   input.addEventListener("blur", () => showOffers([]));
   input.addEventListener("keydown", onKey);
   // Keeps the focus in the input while an offer is clicked.
   list.addEventListener("mousedown", (event) => event.preventDefault());
-  byId("command-form").onsubmit = submit;
   addEventListener("keydown", (event) => {
     if (event.key !== "/" || isTyping(event)) return;
     event.preventDefault();

@@ -24,6 +24,8 @@ export const store = {
   // What the emulator says of the plant; null against real I/O.
   plant: null,
   drawer: null,
+  // The id of the pane that has the room of all the others.
+  enlarged: null,
   // What the centre says of this station, on a panel that it serves.
   centre: null,
   // Only on the centre's own screen.

@@ -2,6 +2,7 @@ import { byId, html, show } from "../core/dom.js";
 import { age, said, t } from "../core/language.js";
 import { paneBody, table } from "../core/parts.js";
 import { store, watch } from "../core/store.js";
+import { markTab } from "../panes.js";
 
 export const startDevices = () => watch(["heartbeat"], showDevices);
 
@@ -14,6 +15,7 @@ function showDevices() {
     t("devices.round_trip", "Round trip"),
     t("devices.errors", "Errors"),
   ];
+  markTab("devices", devices.filter(([, { up }]) => !up).length, "grave");
   show(byId("devices"), paneBody(table(titles, devices.map(rows))));
 }
 

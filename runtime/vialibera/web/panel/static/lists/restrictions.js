@@ -5,6 +5,7 @@ import { t } from "../core/language.js";
 import { nothing, paneBody, paneHead } from "../core/parts.js";
 import { elementsOf, store, watch } from "../core/store.js";
 import { KINDS } from "../kinds/index.js";
+import { markTab } from "../panes.js";
 import { elementRow } from "./work.js";
 
 const DAY_AND_TIME = new Intl.DateTimeFormat("en-GB", {
@@ -26,6 +27,7 @@ const standing = () =>
 function showRestrictions() {
   const rows = standing().map((element) => elementRow(...element));
   const title = t("restrictions.title", "Restrictions");
+  markTab("restrictions", rows.length, "caution");
   show(
     byId("restrictions"),
     paneHead(rows.length ? `${title} (${rows.length})` : title),

@@ -6,6 +6,7 @@ import { elementName, t, word } from "../core/language.js";
 import { elementLink, nothing, paneBody, paneHead, wordTags } from "../core/parts.js";
 import { elementsOf, mayCommand, store, watch } from "../core/store.js";
 import { isKeyAtRest } from "../kinds/key.js";
+import { markTab } from "../panes.js";
 
 const MOST_SHOWN = 100;
 
@@ -27,6 +28,7 @@ function showWork() {
       ),
     ),
   ].flatMap((group) => group.slice(0, MOST_SHOWN));
+  markTab("work", routes.length + keys.length, wanted.length > 0 && "caution");
   show(
     byId("work"),
     paneHead(t("work.title", "Routes, timers and keys")),
