@@ -132,6 +132,12 @@ class Desk:
     def click(self, kind, name, **options):
         self.element(kind, name).locator(".plate").click(**options)
 
+    def set_route(self, origin, destination, kind="signal"):
+        self.page.keyboard.press("Escape")
+        self.click("signal", origin)
+        self.click(kind, destination)
+        self["#set-route"].click()
+
     def choose(self, *labels):
         for label in labels:
             self["#menu"].get_by_role("menuitem").filter(has_text=label).first.click()

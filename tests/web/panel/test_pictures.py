@@ -79,8 +79,7 @@ def test_names_that_hold_markup_stay_text(blank, tmp_path):
         expect(desk.element("section", track).locator(".name")).to_have_text(track)
 
         # Two paths lead to the same signal, so the panel asks which.
-        desk.click("signal", signal)
-        desk.click("signal", "constructor")
+        desk.set_route(signal, "constructor")
         expect(desk["#menu [role=menuitem]"]).to_have_count(2)
         desk.choose("Straight")
         desk.sees("signal", signal, "proceed")

@@ -64,7 +64,7 @@ def test_a_shunting_route_and_a_chain_are_set_by_clicks(desk, station):
     desk.click("signal", "m2")
     desk.reads("#prompt", "Shunting route from m2")
     assert marked(desk, ".destination") == {"LM"}
-    desk.click("signal", "LM")
+    desk.click("signal", "LM", modifiers=["Control"])
     desk.sees("signal", "m2", "proceed")
     assert lights(desk, "m2") == "vertical"
     expect(desk.element("section", "C2").locator(".rail.shunting")).to_have_count(1)
@@ -82,7 +82,8 @@ def test_a_shunting_route_and_a_chain_are_set_by_clicks(desk, station):
         {"E1", "m4", "Stop"},
         {"Stop"},
     )
-    desk.click("end", "Stop")
+    desk["#destinations"].get_by_role("button", name="Stop").click()
+    desk["#set-route"].click()
     desk.sees("signal", "m1", "proceed")
     desk.sees("signal", "m4", "proceed")
     assert station.commands_seen()[-1] == "set m1-Stop"

@@ -53,6 +53,7 @@ def test_origin_then_destination_sets_a_route(desk, station):
     expect(desk[".element.by-chain"]).to_have_count(2)
     assert {x.get_attribute("data-name") for x in offered.all()} == {"E1", "E2", "E3"}
     desk.click("signal", "E1")
+    desk["#set-route"].click()
     desk.sees("signal", "H1", "proceed")
     assert "locked" in station.words("route", "H1-E1")
     # The same in shapes as in colours.
@@ -68,12 +69,37 @@ def test_origin_then_destination_sets_a_route(desk, station):
 
 def test_looking_at_elements_sends_no_command(desk, station):
     before = station.commands_seen()
-    desk.click("signal", "H1")
-    desk.page.keyboard.press("Escape")
-    desk.click("signal", "E1")
-    desk.click("signal", "W2")
-    desk.reads("#inspector h2", "signal W2")
-    assert station.commands_seen() == before
+    keys = desk.page.keyboard
+
+    def find(name):
+        desk["#find"].fill(name)
+        keys.press("Enter")
+        expect(desk.element("signal", name)).to_be_focused()
+
+    def press(key, name):
+        desk.element("signal", name).focus()
+        keys.press(key)
+
+    for look in (
+        lambda name: desk.click("signal", name),
+        lambda name: press("Enter", name),
+        lambda name: press("Space", name),
+        find,
+    ):
+        look("H1")
+        look("E1")
+        desk.reads("#inspector h2", "signal E1")
+        desk.reads("#set-route", "Set H1-E1")
+        look("E1")
+        desk.reads("#prompt", "Route from E1")
+    desk["#destinations button"].first.dblclick()
+    keys.press("Enter")
+    desk.reads("#set-route", "Set E1-")
+    # Commands are answered in order, so any that a look had sent would be in the log by now.
+    desk.type("md off")
+    desk.reads("#log", "md off")
+    desk.reads("#answer", "Accepted")
+    assert station.commands_seen() == [*before, "md off"]
 
 
 def test_pan_and_zoom(desk):
@@ -99,8 +125,7 @@ def test_pan_and_zoom(desk):
 def test_a_refusal_is_given_in_words_with_its_rule_in_both_languages(desk):
     desk.type("set H1-E1")
     desk.sees("signal", "H1", "proceed")
-    desk.click("signal", "H3")
-    desk.click("signal", "W1")
+    desk.set_route("H3", "W1")
     desk.reads("#answer", "Refused")
     desk.reads("#answer", "RTE-1 section I is held by H1-E1")
     desk["#language"].click()
@@ -311,7 +336,7 @@ def test_a_route_is_set_and_cancelled_by_keyboard_alone(desk):
     keys.press("Enter")
     keys.press("ArrowRight")
     expect(desk.element("signal", "E1")).to_be_focused()
-    keys.press("Enter")
+    keys.press("Control+Enter")
     desk.sees("signal", "H1", "proceed")
     expect(desk.element("signal", "H1")).to_have_accessible_name("signal H1: proceed, G")
 

@@ -46,7 +46,7 @@ function showElement() {
   const pane = byId("inspector");
   if (!store.selected) {
     const hints = [
-      t("inspector.hint_route", "Click a signal and then a destination to set a route."),
+      t("inspector.hint_route", "To set a route, click a signal, then a destination, then Set."),
       t(
         "inspector.hint_inspect",
         "Click any element to see its statechart and wires, and why a signal is at stop.",

@@ -19,7 +19,8 @@ function groups() {
 const keys = () => [
   ["/", t("legend.keyboard_command", "Command line; Tab completes, ↑ recalls")],
   ["← ↑ → ↓", t("legend.keyboard_move", "Move between elements")],
-  ["Enter", t("legend.keyboard_select", "Select; origin, then destination")],
+  ["Enter", t("legend.keyboard_select", "Look at it; origin, then destination")],
+  ["Ctrl+Enter", t("legend.keyboard_set", "Set the route to this destination; or Ctrl+click")],
   ["M", t("legend.keyboard_menu", "The element's commands")],
   ["Esc", t("legend.keyboard_escape", "Give up the route or menu")],
   ["+ − 0", t("legend.keyboard_zoom", "Zoom in, out, and fit")],

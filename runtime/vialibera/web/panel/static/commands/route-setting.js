@@ -1,67 +1,110 @@
-// Origin, then destination.
+// Origin, then destination, then Set. Looking only ever proposes a route: `setRoute` alone sends it.
 
-import { byId, show } from "../core/dom.js";
+import { button, byId, html, isTyping, show } from "../core/dom.js";
 import { t, word } from "../core/language.js";
-import { chainsFrom, mayCommand, routesFrom, select, set, store, watch } from "../core/store.js";
+import { chainsFrom, mayCommand, routesFrom, set, store, watch } from "../core/store.js";
 import { openMenu } from "./menu.js";
 import { issue } from "./send.js";
 
-// An origin left standing would turn a later look at some signal into a command.
-const FORGET_AFTER_MS = 20_000;
 const DRAWN_AS = { signal: "signal", line: "line", buffer: "end", siding: "end" };
 
-let forgetting;
+let lookedAt = null;
 
 export function startRouteSetting() {
+  watch(["selected"], follow);
   watch(["origin", "live"], () => {
-    if (!store.live && store.origin !== null) chooseOrigin(null);
-    const signal = store.origin;
-    show(byId("prompt"), signal !== null && prompt(signal));
+    if (store.origin !== null && !(store.live && mayCommand())) choose(null);
+    show(byId("prompt"), store.origin !== null && prompt(store.origin));
   });
-  addEventListener("keydown", (event) => event.key === "Escape" && chooseOrigin(null));
+  addEventListener("keydown", (event) => {
+    if (event.key === "Escape") choose(null);
+    if (event.key !== "Enter" || !isCommanding(event) || isTyping(event)) return;
+    event.preventDefault();
+    if (!event.repeat && !event.target.closest("#diagram")) setRoute();
+  });
 }
 
-const prompt = (signal) =>
-  store.station.signals[signal].kind === "shunting"
-    ? t(
-        "route.choose_shunting_destination",
-        "Shunting route from {signal}: choose a marked destination, or press Esc.",
-        { signal },
-      )
-    : t(
-        "route.choose_destination",
-        "Route from {signal}: choose a marked destination, or press Esc.",
-        { signal },
-      );
+export const isCommanding = (event) => event.ctrlKey || event.metaKey;
 
-export function chooseOrigin(signal) {
-  set("origin", signal);
-  clearTimeout(forgetting);
-  if (signal !== null) forgetting = setTimeout(chooseOrigin, FORGET_AFTER_MS, null);
+export function choose(origin, destination = null) {
+  store.destination = destination;
+  set("origin", origin);
 }
 
-/** The routes and chains from the chosen origin, each with its `routes` and its end's `kind`. */
+const isSame = (one, other) => one?.kind === other?.kind && one?.name === other?.name;
+
+/** A look at a marked destination proposes the route to it. A second look starts from there. */
+function follow() {
+  if (store.selected === lookedAt) return;
+  lookedAt = store.selected;
+  const { kind, name } = lookedAt ?? {};
+  if (routesTo(lookedAt).length > 0 && !isSame(lookedAt, store.destination)) {
+    choose(store.origin, lookedAt);
+  } else {
+    choose(kind === "signal" && mayCommand() && routesFrom(name).length > 0 ? name : null);
+  }
+}
+
+/** The routes and chains from the chosen origin, each with its `routes` and the element at its `end`. */
 export const offers = () =>
   (store.origin === null ? [] : [...routesFrom(store.origin), ...chainsFrom(store.origin)]).map(
-    (offer) => ({ routes: [offer.name], kind: DRAWN_AS[offer.ends_at], ...offer }),
+    (offer) => ({
+      routes: [offer.name],
+      end: { kind: DRAWN_AS[offer.ends_at], name: offer.destination },
+      ...offer,
+    }),
   );
 
-export const routesTo = ({ kind, name }) =>
-  offers().filter((offer) => offer.destination === name && offer.kind === kind);
+export const routesTo = (element) => offers().filter(({ end }) => isSame(end, element));
 
-/** A click or Enter on an element, or on the background. */
-export function activate(element) {
-  const routes = element ? routesTo(element) : [];
-  const former = store.origin;
-  chooseOrigin(null);
-  if (routes.length === 1) issue(`set ${routes[0].name}`);
-  if (routes.length > 1) openMenu(routes.map(pathChoice), element.node.querySelector(".plate"));
-  if (!element || routes.length > 0) return;
+/** Where several paths lead to the destination, a menu asks which. */
+export function setRoute(destination = store.destination) {
+  const routes = routesTo(destination);
+  if (routes.length === 1) send(routes[0].name);
+  if (routes.length > 1) openMenu(routes.map(pathChoice), byId("set-route"));
+}
 
-  const { kind, name } = element;
-  select(kind, name);
-  const isOrigin = kind === "signal" && name !== former && routesFrom(name).length > 0;
-  if (isOrigin && mayCommand()) chooseOrigin(name);
+function send(route) {
+  choose(null);
+  return issue(`set ${route}`);
+}
+
+/** The list does not change while a destination is chosen, so Set never moves under the pointer. */
+function prompt(signal) {
+  const proposed = routesTo(store.destination);
+  const ends = offers().filter(
+    ({ end }, index, all) => all.findIndex((other) => isSame(other.end, end)) === index,
+  );
+  const title =
+    store.station.signals[signal].kind === "shunting"
+      ? t("route.shunting_from", "Shunting route from {signal} to", { signal })
+      : t("route.from", "Route from {signal} to", { signal });
+  const route = proposed[0]?.name + (proposed.length > 1 ? " ▾" : "");
+  return [
+    button("✕", () => choose(null), { "aria-label": t("desk.close", "Close") }),
+    html("span", title),
+    html("div", { id: "destinations", "data-key": signal }, ends.map(destinationButton)),
+    button(
+      proposed.length > 0
+        ? t("route.set_this", "Set {route}", { route })
+        : t("route.set", "Set"),
+      () => setRoute(),
+      { id: "set-route", class: "primary", disabled: proposed.length === 0, title: "Ctrl+Enter" },
+    ),
+  ];
+}
+
+function destinationButton({ end, routes }) {
+  const propose = (event) => {
+    choose(store.origin, end);
+    if (isCommanding(event)) setRoute();
+    else set("wantedInView", end);
+  };
+  return button(end.name, propose, {
+    class: routes.length > 1 && "by-chain",
+    title: routes.join(" + "),
+    "aria-pressed": String(isSame(end, store.destination)),
+  });
 }
 
 function pathChoice({ name, routes }) {
@@ -74,6 +117,6 @@ function pathChoice({ name, routes }) {
       ? `${reversed.join(", ")} ${word("point", "reverse")}`
       : t("route.straight", "Straight"),
     hint: `set ${name}`,
-    run: () => issue(`set ${name}`),
+    run: () => send(name),
   };
 }

@@ -19,8 +19,9 @@ export const store = {
   answer: null,
   selected: null,
   wantedInView: null,
-  // The signal from which a route is being chosen.
+  // The signal from which a route is being chosen, and the element that is proposed as its end.
   origin: null,
+  destination: null,
   // What the emulator says of the plant; null against real I/O.
   plant: null,
   drawer: null,

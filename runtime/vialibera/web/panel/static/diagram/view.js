@@ -1,7 +1,7 @@
 // The live track diagram: keeps it painted, and passes clicks and keys on.
 
 import { openElementMenu } from "../commands/element-menu.js";
-import { activate, offers, routesTo } from "../commands/route-setting.js";
+import { choose, isCommanding, offers, routesTo, setRoute } from "../commands/route-setting.js";
 import { byId, html, isTyping, show, svg } from "../core/dom.js";
 import { currentLanguage, word } from "../core/language.js";
 import { goTo } from "../core/parts.js";
@@ -32,7 +32,7 @@ export function startDiagram() {
 
   picture.addEventListener("click", (event) => {
     if (viewport.wasDragged) return;
-    activate(elementAt(event));
+    activate(elementAt(event), event);
   });
   picture.addEventListener("contextmenu", (event) => {
     const element = elementAt(event);
@@ -53,6 +53,13 @@ export function startDiagram() {
 function elementAt(event) {
   const data = event.target.closest(".element")?.dataset;
   return data && elements.get(keyOf(data.kind, data.name));
+}
+
+/** A click or Enter, on an element or on the background. */
+function activate(element, event) {
+  if (!element) choose(null);
+  else if (isCommanding(event) && routesTo(element).length > 0) setRoute(element);
+  else select(element.kind, element.name);
 }
 
 /** Keys, routes and the sections of points have no place of their own. */
@@ -109,21 +116,22 @@ function paint() {
 function showChoice() {
   if (!diagram) return;
   for (const node of picture.querySelectorAll(".selected, .origin, .destination")) {
-    node.classList.remove("selected", "origin", "destination", "by-chain");
+    node.classList.remove("selected", "origin", "destination", "by-chain", "proposed");
   }
   showPreview();
   if (store.selected) drawnFor(store.selected)?.node.classList.add("selected");
   if (store.origin === null) return;
   elements.get(keyOf("signal", store.origin)).node.classList.add("origin");
-  for (const { kind, destination, routes } of offers()) {
+  for (const { end, routes } of offers()) {
     const marks = routes.length > 1 ? ["destination", "by-chain"] : ["destination"];
-    elements.get(keyOf(kind, destination))?.node.classList.add(...marks);
+    drawnFor(end)?.node.classList.add(...marks);
   }
+  if (store.destination) drawnFor(store.destination)?.node.classList.add("proposed");
 }
 
 /** Under the pointer or the focus, a destination shows the way to it. */
 function showPreview(element) {
-  const [route] = element ? routesTo(element) : [];
+  const [route] = [...routesTo(element), ...routesTo(store.destination)];
   const way = new Map(route?.routes.flatMap((name) => Object.entries(diagram.routes[name])));
   const strokes = diagram.pieces
     .filter(({ name }) => way.has(name))
@@ -173,9 +181,9 @@ function openMenu({ kind, name, node }) {
 
 function onKey(event) {
   const element = elementAt(event);
-  if (!element || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (!element || event.altKey || (isCommanding(event) && event.key !== "Enter")) return;
   if (event.key in ARROWS) step(element, ARROWS[event.key]);
-  else if (event.key === "Enter" || event.key === " ") event.repeat || activate(element);
+  else if (event.key === "Enter" || event.key === " ") event.repeat || activate(element, event);
   else if (event.key === "m") openMenu(element);
   else return;
   event.preventDefault();
