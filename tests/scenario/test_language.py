@@ -7,12 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import ROOT, STATIONS
+from support import ROOT, STATIONS, run_cli
 from vialibera.files import BadInput
 from vialibera.railway import load_charts
 from vialibera.scenario import find_scenarios, load_scenario, parse_scenario, run_scenario
 from vialibera.scenario.conditions import CONDITIONS
 from vialibera.scenario.link_steps import LINK_STEPS
+from vialibera.scenario.script import _AT, _HEADERS
 from vialibera.scenario.steps import STEPS
 from vialibera.sim.field_steps import FIELD_STEPS
 
@@ -175,9 +176,9 @@ def test_any_text_is_run_or_refused_on_one_of_its_lines(lines):
     assert all(line is None or 2 <= line <= text.count("\n") + 1 for line in places)
 
 
-def test_the_manual_lists_every_step():
-    manual = "".join(page.read_text() for page in ROOT.glob("docs/**/*.md")).replace("\\|", "|")
-    listed = set(re.findall(r"`([^`\n]+)`", manual))
+def test_the_reference_explains_every_step():
+    listed = re.findall(r"^  (\S.*)\n      \S", run_cli("test", "--steps").stdout, re.MULTILINE)
     own = [p for p in STEPS.patterns + CONDITIONS.patterns if "FIELD_STEP" not in p]
     patterns = own + LINK_STEPS.patterns + [f"field {pattern}" for pattern in FIELD_STEPS.patterns]
-    assert [pattern for pattern in patterns if pattern not in listed] == []
+    patterns += _HEADERS.patterns + _AT.patterns
+    assert set(listed) == set(patterns)

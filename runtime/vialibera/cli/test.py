@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import time
 from dataclasses import asdict
+from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,12 @@ from vialibera.scenario import Outcome, Scenario, find_scenarios, load_scenario,
 
 if TYPE_CHECKING:
     from vialibera.field import IoMap
+
+
+def _list_steps(wanted: bool) -> None:
+    if wanted:
+        print((files("vialibera.scenario") / "reference.txt").read_text("utf-8"), end="")
+        raise typer.Exit
 
 
 def command(
@@ -35,6 +42,12 @@ def command(
     charts_folder: ChartsFolder = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="List only failures.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
+    _steps: Annotated[
+        bool,
+        typer.Option(
+            "--steps", callback=_list_steps, is_eager=True, help="Explain every step, and end."
+        ),
+    ] = False,
 ) -> None:
     """Run scenarios on simulated time."""
     started = time.monotonic()

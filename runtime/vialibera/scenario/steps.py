@@ -2,7 +2,8 @@
 
 To add one, decorate a function with `STEPS.add(pattern)` in a module that `scenario/__init__.py`
 imports. It gets the `Rig` and the pattern's values, raises `Failed` to fail, and returns a
-`Finding` if it only observed. New slots go in `slots.py`.
+`Finding` if it only observed. New slots go in `slots.py`, and its
+explanation in `reference.txt`.
 """
 
 from __future__ import annotations
