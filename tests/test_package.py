@@ -73,7 +73,7 @@ def test_every_link_in_the_manual_leads_somewhere(page):
 def test_the_readme_lists_every_page_and_every_command():
     readme = (ROOT / "README.md").read_text()
     assert [p.name for p in (ROOT / "docs").glob("*.md") if f"(docs/{p.name})" not in readme] == []
-    commands = re.findall(r"^  ([a-z]+) ", run_cli("--help").stdout.split("Commands:")[1], re.M)
+    commands = re.findall(r"^  ([a-z]+) ", run_cli("--help").stdout.split("Options:")[1], re.M)
     assert len(commands) > 15
     assert [name for name in commands if f"`{name}`" not in readme] == []
 

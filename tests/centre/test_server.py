@@ -106,6 +106,16 @@ def test_a_stations_pages_are_open_and_its_api_needs_a_token_of_the_centre(desk,
     assert desk.at("cimma", "state").json()["error"].endswith("did you mean cima?")
 
 
+def test_status_shows_each_station_of_the_line(desk, stations):
+    stations["cima"].accept("hold HE on")
+    wait_until(lambda: "held" in desk.at("cima", "state").json()["elements"]["signal"]["HE"])
+    shown = run_cli("status", "--url", desk.url, "--token", desk.tokens["viewer"])
+    stations["cima"].accept("hold HE off")
+    before, _, of_cima = " ".join(shown.stdout.split()).partition("cima is ready")
+    assert (shown.returncode, "bosco is ready" in before) == (0, True), shown.stdout
+    assert of_cima.endswith("restrictions signal HE: held")
+
+
 def test_the_line_is_described(desk):
     line = desk.get("line", "viewer").json()
     assert [(name, s["km"]) for name, s in line["stations"].items()] == [

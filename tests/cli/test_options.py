@@ -2,6 +2,8 @@
 
 import json
 import stat
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -48,6 +50,25 @@ def test_a_bad_user_changes_nothing(tmp_path, name, role, message):
     with pytest.raises(BadInput, match=message):
         add_user(tmp_path, name, role)
     assert list_users(tmp_path) == before
+
+
+def test_repeating_user_add_into_a_file_leaves_a_token_and_ends_none(tmp_path):
+    first, file = add_user(tmp_path, "desk1", "dco"), tmp_path / "token.txt"
+    adding = ["user", "add", "desk1", "--role", "dco", "--data", str(tmp_path)]
+    with file.open("w") as emptied:
+        command = [sys.executable, "-m", "vialibera", *adding]
+        repeated = subprocess.run(command, stdout=emptied, stderr=subprocess.PIPE, text=True)
+    assert (repeated.returncode, "2 working tokens" in repeated.stderr) == (0, True)
+    # A program that reads the output is still refused.
+    assert run_cli(*adding).returncode == 2
+    third = CliRunner().invoke(build_app(adding), [*adding, "--again"]).stdout.strip()
+    for name, role in (("desk1", "dm"), ("DESK1", "dco")):
+        with pytest.raises(BadInput, match="desk1 is already a user, as dco"):
+            add_user(tmp_path, name, role, again=True)
+    tokens, all_three = Tokens(tmp_path), (first, file.read_text().strip(), third)
+    assert [tokens.user_of(token).role for token in all_three] == ["dco"] * 3
+    revoke_user(tmp_path, "desk1")
+    assert [tokens.user_of(token) for token in all_three] == [None] * 3
 
 
 def test_revoking_a_stranger_offers_the_nearest_name(tmp_path):

@@ -13,7 +13,10 @@ from vialibera.engine import Charts
 from vialibera.railway import load_charts
 
 ChartsFolder = Annotated[
-    Path | None, typer.Option("--charts", metavar="DIR", help="Another statechart folder.")
+    Path | None,
+    typer.Option(
+        "--charts", metavar="DIR", help="Use the statecharts in this folder, not the shipped ones."
+    ),
 ]
 
 

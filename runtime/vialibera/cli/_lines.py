@@ -12,12 +12,28 @@ from vialibera.files import BadInput, Problem
 from vialibera.railway import Line, Station, load_station_or_line
 
 StationFile = Annotated[
-    Path, typer.Argument(metavar="STATION", help="The station file, or a line file with --at.")
+    Path,
+    typer.Argument(
+        metavar="STATION",
+        help="A station's file, or a shipped name such as borgo-alto; with --at, a line's.",
+    ),
 ]
 StationOrLineFile = Annotated[
-    Path, typer.Argument(metavar="STATION|LINE", help="A station file or a line file.")
+    Path,
+    typer.Argument(
+        metavar="STATION|LINE", help="A file, or a shipped name such as borgo-alto or val-serena."
+    ),
 ]
-At = Annotated[str | None, typer.Option("--at", metavar="NAME", help="One station of a line.")]
+IoMapFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="IOMAP",
+        help="Its I/O map's file or shipped name; with --at, also the folder of a line's maps.",
+    ),
+]
+At = Annotated[
+    str | None, typer.Option("--at", metavar="NAME", help="Take this station of the line.")
+]
 
 
 def load_checking_at(

@@ -11,7 +11,7 @@ import typer
 
 from vialibera.files import BadInput, Problem
 
-Force = Annotated[bool, typer.Option("--force", help="Replace what exists.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that already exist.")]
 
 
 def write_files(
@@ -34,7 +34,7 @@ def write_files(
 def _objection(path: Path, force: bool, inputs: list[Path]) -> Problem | None:
     if path.is_dir():
         return Problem(str(path), None, "is a folder", "name a file")
-    if path.exists() and any(path.samefile(read) for read in inputs):
+    if path.exists() and any(read.exists() and path.samefile(read) for read in inputs):
         return Problem(str(path), None, "is an input of this command", "name another file")
     if path.is_file() and not force:
         return Problem(str(path), None, "already exists", "add --force to replace it")

@@ -10,7 +10,11 @@ from vialibera.files import BadInput, Problem
 
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--with", metavar="KEY=VALUE", help="Override a value of the station file."),
+    typer.Option(
+        "--with",
+        metavar="KEY=VALUE",
+        help="Override a value of the station file, as v422.circuit=provisional. Repeatable.",
+    ),
 ]
 
 

@@ -12,10 +12,16 @@ from vialibera.journal.records import wall_clock_ms
 
 Start = Annotated[
     str | None,
-    typer.Option(metavar="TIME", help="When its first train is due: now, or an ISO time."),
+    typer.Option(
+        metavar="TIME",
+        help="When the timetable's first train is due: now, or 2026-12-21T08:30 (UTC).",
+    ),
 ]
 Repeat = Annotated[
-    str | None, typer.Option(metavar="DURATION", help="With --start: run it again, as 30min.")
+    str | None,
+    typer.Option(
+        metavar="DURATION", help="With --start, run the timetable again this often, as 30min."
+    ),
 ]
 
 _SHORTEST_REPEAT_MS = 60_000

@@ -12,6 +12,7 @@ import typer
 
 from vialibera.files import BadInput, Problem, read_bytes
 from vialibera.scan.listening import Address, is_loopback, parse_address
+from vialibera.scan.logs import LogFormat
 
 TlsCertificate = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this PEM certificate.")
@@ -22,6 +23,7 @@ TlsKey = Annotated[
 InsecureHttp = Annotated[
     bool, typer.Option("--insecure-http", help="Allow plain HTTP beyond loopback.")
 ]
+LogForm = Annotated[LogFormat, typer.Option(metavar="text|json", help="The form of the log lines.")]
 
 
 @contextmanager

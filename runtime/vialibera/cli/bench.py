@@ -25,7 +25,9 @@ def command(
     ] = None,
     station_file: Annotated[
         Path | None,
-        typer.Option("--station", metavar="FILE", help="Also time its table and its proof."),
+        typer.Option(
+            "--station", metavar="STATION", help="Also time this station's table and proof."
+        ),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Small stations, short runs.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,

@@ -20,14 +20,20 @@ from vialibera.cli._overrides import Overrides, parse_overrides
 from vialibera.cli._schedule import Repeat, Start, parse_repeat_ms, parse_start_ms
 from vialibera.files import BadInput, Problem
 from vialibera.railway import load_line
-from vialibera.scan.logs import LogFormat, log, structured_logs
+from vialibera.scan.logs import log, structured_logs
 from vialibera.web.users import read_users
 
 
 def command(
-    line_file: Annotated[Path, typer.Argument(metavar="LINE", help="The line file.")],
+    line_file: Annotated[
+        Path, typer.Argument(metavar="LINE", help="A line's file, or the shipped name val-serena.")
+    ],
     address_file: Annotated[
-        Path | None, typer.Argument(metavar="ADDRESSES", help="Each station's URL and token file.")
+        Path | None,
+        typer.Argument(
+            metavar="ADDRESSES",
+            help="A YAML file with each station's URL and token file; not needed with --check.",
+        ),
     ] = None,
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Holds the users, journal and train numbers.")
@@ -36,7 +42,8 @@ def command(
         str, typer.Option(metavar="ADDR", help="Where the page, API and metrics are served.")
     ] = DEFAULT_LISTEN,
     timetable_file: Annotated[
-        Path | None, typer.Option("--timetable", metavar="FILE", help="CSV or XLSX.")
+        Path | None,
+        typer.Option("--timetable", metavar="FILE", help="The timetable, as CSV or XLSX."),
     ] = None,
     start: Start = None,
     repeat: Repeat = None,
@@ -49,7 +56,7 @@ def command(
     tls_cert: _serving.TlsCertificate = None,
     tls_key: _serving.TlsKey = None,
     insecure_http: _serving.InsecureHttp = False,
-    log_format: Annotated[LogFormat, typer.Option(help="The form of the log lines.")] = "text",
+    log_format: _serving.LogForm = "text",
     overrides: Overrides = None,
 ) -> None:
     """Work a line of running stations from one desk, with train numbers and a timetable.

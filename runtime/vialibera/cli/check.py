@@ -20,7 +20,10 @@ def command(
     station_file: StationOrLineFile,
     io_map_file: Annotated[
         Path | None,
-        typer.Argument(metavar="[IOMAP]", help="Its I/O map, or the folder of a line's."),
+        typer.Argument(
+            metavar="[IOMAP]",
+            help="Its I/O map (a file or a shipped name), or the folder of a line's maps.",
+        ),
     ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 on a warning.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,

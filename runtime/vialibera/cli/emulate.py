@@ -37,7 +37,11 @@ _GRACE_MS = 60_000
 def command(
     station_file: StationOrLineFile,
     io_map_file: Annotated[
-        Path, typer.Argument(metavar="IOMAP|DIR", help="Its I/O map, or the folder of a line's.")
+        Path,
+        typer.Argument(
+            metavar="IOMAP|DIR",
+            help="Its I/O map (a file or a shipped name), or the folder of a line's maps.",
+        ),
     ],
     instructor: Annotated[
         list[str] | None,
@@ -48,7 +52,11 @@ def command(
         ),
     ] = None,
     timetable: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="In a line: bring its trains on time.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="In a line, bring in the trains of this timetable when they are due.",
+        ),
     ] = None,
     start: Start = None,
     repeat: Repeat = None,

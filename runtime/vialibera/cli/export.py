@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from vialibera import shipped
 from vialibera.cli._charts import ChartsFolder, read_charts
 from vialibera.cli._lines import At, StationFile, map_at, station_at
 from vialibera.cli._output import Force, write_files
@@ -21,16 +22,24 @@ from vialibera.railway import Logic
 
 def command(
     station_file: StationFile,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The program.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="Write the program here.")
+    ],
     format: Annotated[
-        Format, typer.Option(help="Structured Text, PLCopen XML, or SCL for TIA Portal.")
+        Format,
+        typer.Option(
+            metavar="st|plcopen|scl", help="Structured Text, PLCopen XML, or SCL for TIA Portal."
+        ),
     ] = "st",
     io_map_file: Annotated[
-        Path | None, typer.Option("--map", metavar="IOMAP", help="Take addresses from this map.")
+        Path | None,
+        typer.Option("--map", metavar="IOMAP", help="Take the addresses from this I/O map."),
     ] = None,
     first_byte: Annotated[
         int | None,
-        typer.Option(min=0, max=65535, help="Where the map's Modbus bits begin in %I and %Q."),
+        typer.Option(
+            metavar="N", min=0, max=65535, help="Where the map's Modbus bits begin in %I and %Q."
+        ),
     ] = None,
     hmi: Annotated[
         Path | None,
@@ -52,14 +61,14 @@ def command(
     station = station_at(station_file, at, parse_overrides(overrides))
     inputs, io_map = [station_file, Path(station.file)], None
     if io_map_file:
-        inputs.append(map_at(io_map_file, at))
+        inputs.append(shipped.find(map_at(io_map_file, at), "I/O map"))
         io_map = load_io_map(inputs[-1], station)
     logic = Logic(station, read_charts(charts_folder))
     exported = export(logic, format, io_map, first_byte or 0, 0 if no_proof else _prove(logic))
     contents = {output: exported.content}
     if hmi:
         contents[hmi] = (json.dumps(exported.interface, indent=1) + "\n").encode()
-    write_files(contents, force=force, inputs=[path for path in inputs if path.exists()])
+    write_files(contents, force=force, inputs=inputs)
     for warning in (*station.warnings, *(io_map.warnings if io_map else ()), *exported.warnings):
         print(f"warning: {warning}", file=sys.stderr)
     standing = "NOT PROVED" if no_proof else "proved"

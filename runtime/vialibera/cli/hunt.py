@@ -28,7 +28,10 @@ _PROGRESS_EVERY_S = 5
 
 def command(
     station_file: Annotated[
-        Path | None, typer.Argument(metavar="[STATION|LINE]", help="Without it, random layouts.")
+        Path | None,
+        typer.Argument(
+            metavar="[STATION|LINE]", help="A file or a shipped name; without it, random layouts."
+        ),
     ] = None,
     seconds: Annotated[
         float | None,
@@ -40,13 +43,20 @@ def command(
     findings: Annotated[
         int, typer.Option(metavar="N", min=1, help="Stop after so many findings.")
     ] = 5,
-    seed: Annotated[int, typer.Option(metavar="S", min=0, help="Decides every play.")] = 0,
+    seed: Annotated[
+        int, typer.Option(metavar="S", min=0, help="The same seed gives the same plays.")
+    ] = 0,
     jobs: Annotated[
         int | None,
-        typer.Option(metavar="N", min=1, max=MOST_JOBS, help="Processes; else one for each core."),
+        typer.Option(
+            metavar="N",
+            min=1,
+            max=MOST_JOBS,
+            help="How many processes; by default one for each core.",
+        ),
     ] = None,
     lines: Annotated[
-        bool, typer.Option("--lines", help="Random lines of two or three stations.")
+        bool, typer.Option("--lines", help="Hunt on random lines of two or three stations.")
     ] = False,
     charts_folder: ChartsFolder = None,
     settings: Overrides = None,
@@ -55,7 +65,10 @@ def command(
     ] = Path("findings"),
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
 ) -> None:
-    """Search for an accident or a stuck state, with trains, faults and commands."""
+    """Search for an accident or a stuck state, with trains, faults and commands.
+
+    Each finding is written as a scenario. Exit status 1 means that something was found.
+    """
     if settings and station_file is None:
         raise BadInput(Problem("--with", None, "has no station to change", "name a station file"))
     if lines and station_file:

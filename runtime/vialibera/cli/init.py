@@ -20,7 +20,10 @@ _MAP_HEADING = """\
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(help="Where to write; made if need be.")] = Path(),
+    folder: Annotated[
+        Path,
+        typer.Argument(metavar="DIR", help="The folder to write in, which is made if need be."),
+    ] = Path(),
     force: Force = False,
 ) -> None:
     """Write a small commented station, with an I/O map and a scenario."""

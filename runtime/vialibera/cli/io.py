@@ -18,7 +18,7 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from vialibera.cli._lines import At, StationFile, map_at, station_at
+from vialibera.cli._lines import At, IoMapFile, StationFile, map_at, station_at
 from vialibera.field import IoMap, load_io_map
 from vialibera.field.commissioning import PulseError, Watch, only_devices, pulse
 from vialibera.field.images import Changes
@@ -29,8 +29,6 @@ from vialibera.journal import lock_data_folder
 SHORTEST_PULSE_MS, LONGEST_PULSE_MS = 100, 30_000
 
 app = typer.Typer(no_args_is_help=True, help="Watch a rack's wires, or pulse one output.")
-
-_IoMap = Annotated[Path, typer.Argument(metavar="IOMAP", help="Its I/O map.")]
 
 _WORDS = {True: "on", False: "off", None: "unknown"}
 _STYLES = {True: "bold green", False: "dim", None: "bold red"}
@@ -155,7 +153,7 @@ class _Watcher:
 @app.command("watch")
 def watch_command(
     station_file: StationFile,
-    io_map_file: _IoMap,
+    io_map_file: IoMapFile,
     patterns: Annotated[
         list[str] | None,
         typer.Argument(metavar="[WIRES]...", help="Wires, elements, devices or 'point.*'."),
@@ -201,19 +199,22 @@ def _confirmed() -> bool:
 @app.command("pulse")
 def pulse_command(
     station_file: StationFile,
-    io_map_file: _IoMap,
+    io_map_file: IoMapFile,
     wire: Annotated[str, typer.Argument(metavar="WIRE", help="The output to switch on.")],
     data: Annotated[
         Path,
         typer.Option("--data", metavar="DIR", help="The data folder of this rack's runtime."),
     ],
     duration: Annotated[
-        str, typer.Option("--for", metavar="TIME", help="How long; 30s at most.")
+        str, typer.Option("--for", metavar="DURATION", help="How long, from 100ms to 30s.")
     ] = "1s",
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
     at: At = None,
 ) -> None:
-    """Switch one output on for a short time, with no interlocking; refused while a runtime runs."""
+    """Switch one output on for a short time, with no interlocking.
+
+    It is refused while a runtime uses the data folder.
+    """
     io_map = load_io_map(map_at(io_map_file, at), station_at(station_file, at))
     if faults := _pulse_faults(io_map, wire, duration):
         raise BadInput(faults)

@@ -42,7 +42,10 @@ class _Choice(NamedTuple):
 def command(
     station_file: StationOrLineFile,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE|DIR", help="Write the map here.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE|DIR", help="Write the map here, not to the terminal."
+        ),
     ] = None,
     devices: Annotated[
         list[str] | None,
@@ -62,9 +65,14 @@ def command(
         ),
     ] = None,
     watchdog: Annotated[
-        str | None, typer.Option(metavar="PROFILE", help="The Modbus devices' watchdog profile.")
+        str | None,
+        typer.Option(
+            metavar="PROFILE",
+            help="The Modbus devices' watchdog: beckhoff-bk9000, wago-750, modbus-heartbeat or"
+            " external.",
+        ),
     ] = None,
-    scan: Annotated[str, typer.Option(metavar="TIME", help="The scan period.")] = "20ms",
+    scan: Annotated[str, typer.Option(metavar="DURATION", help="The scan period.")] = "20ms",
     force: Force = False,
     at: At = None,
 ) -> None:

@@ -29,19 +29,33 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The runtime's data folder.")],
     types: Annotated[
         list[str] | None,
-        typer.Option("--type", metavar="TYPE", help=f"Repeatable: {', '.join(RECORD_TYPES)}."),
+        typer.Option(
+            "--type",
+            metavar="EVENT",
+            help=f"Only these; repeat it, or use commas: {', '.join(RECORD_TYPES)}.",
+        ),
     ] = None,
     subject: Annotated[
         str | None,
-        typer.Option(metavar="TEXT", help="Part of the wire, element or command; * is any text."),
+        typer.Option(metavar="PART", help="Part of the wire, element or command; * is any text."),
     ] = None,
     user: Annotated[str | None, typer.Option(metavar="NAME", help="Only this user's.")] = None,
-    run: Annotated[int | None, typer.Option(min=1, max=2**31, help="Only this run's.")] = None,
-    since: Annotated[
-        str | None, typer.Option(metavar="TIME", help="As 2026-12-21T08:30 (UTC), 2h or 7d.")
+    run: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=2**31, help="Only this run's.")
     ] = None,
-    until: Annotated[str | None, typer.Option(metavar="TIME", help="Likewise.")] = None,
-    last: Annotated[int | None, typer.Option(min=1, max=2**31, help="Only the last few.")] = None,
+    since: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="From this time: 2026-12-21T08:30 (UTC), or how long ago, as 2h or 7d.",
+        ),
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Up to this time, written likewise.")
+    ] = None,
+    last: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=2**31, help="Only the last few.")
+    ] = None,
     csv_file: Annotated[
         Path | None, typer.Option("--csv", metavar="FILE", help="Export CSV; - is the terminal.")
     ] = None,

@@ -29,7 +29,7 @@ def command(
         ),
     ] = None,
     only: Annotated[
-        str, typer.Option(metavar="TEXT", help="Only the mutants with this in their names.")
+        str, typer.Option(metavar="PART", help="Only the mutants with this in their names.")
     ] = "",
     operators: Annotated[
         list[str] | None,
@@ -45,7 +45,11 @@ def command(
     seed: Annotated[int, typer.Option(metavar="S", help="The seed of the sample.")] = 0,
     proofs: Annotated[
         Literal["all", "survivors", "none"],
-        typer.Option("--prove", help="Which mutants to put to the proof after the scenarios."),
+        typer.Option(
+            "--prove",
+            metavar="all|survivors|none",
+            help="Which mutants to put to the proof after the scenarios.",
+        ),
     ] = "all",
     plays: Annotated[
         int | None,

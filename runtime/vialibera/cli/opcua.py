@@ -15,7 +15,7 @@ from vialibera.centre.addresses import StationAddress
 from vialibera.cli import _runtime, _serving
 from vialibera.files import BadInput, Problem
 from vialibera.scan import listening
-from vialibera.scan.logs import LogFormat, structured_logs
+from vialibera.scan.logs import structured_logs
 from vialibera.web.client import DEFAULT_URL, checked_url
 from vialibera.web.users import list_users
 
@@ -43,7 +43,7 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Admit only the users of this data folder.")
     ] = None,
     insecure_http: _serving.InsecureHttp = False,
-    log_format: Annotated[LogFormat, typer.Option(help="The form of the log lines.")] = "text",
+    log_format: _serving.LogForm = "text",
 ) -> None:
     """Serve a running runtime's states, wires, alarms and health over OPC UA, read-only.
 

@@ -43,12 +43,25 @@ def command(
     ] = None,
     search_scans: Annotated[
         int,
-        typer.Option("--depth", min=0, max=200, help="Seek counterexamples this many scans long."),
+        typer.Option(
+            "--depth",
+            metavar="SCANS",
+            min=0,
+            max=200,
+            help="Seek counterexamples this many scans long.",
+        ),
     ] = 12,
-    jobs: Annotated[int, typer.Option(min=1, max=64, help="Processes, for a large station.")] = 2,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", min=1, max=64, help="Processes, for a large station.")
+    ] = 2,
     movements: Annotated[
         int,
-        typer.Option("--hunt", min=0, help="Movements spent on showing an accident in the plant."),
+        typer.Option(
+            "--hunt",
+            metavar="N",
+            min=0,
+            help="Movements spent on showing an accident in the plant.",
+        ),
     ] = 1000,
 ) -> None:
     """Prove that no trains, faults or commands lead to an accident, or break a safety rule."""
@@ -68,7 +81,7 @@ def command(
         _show_accident(proof, 0 if station.spec.joins else movements)
         if aiger:
             circuit = to_aiger(proof.model, proof.invariants)
-            write_files({aiger: circuit}, force=True, inputs=[station_file])
+            write_files({aiger: circuit}, force=True, inputs=[station_file, Path(station.file)])
         report.add_station(name, proof)
     assumptions: tuple[str, ...] = ASSUMPTIONS
     if isinstance(loaded, Line):

@@ -21,7 +21,8 @@ def command(
     since: Annotated[
         str | None,
         typer.Option(
-            metavar="TIME", help="Start at the checkpoint before this: a UTC time, or 2h."
+            metavar="TIME",
+            help="Start at the checkpoint before 2026-12-21T08:30 (UTC), or how long ago, as 2h.",
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,

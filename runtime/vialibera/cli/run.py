@@ -10,14 +10,13 @@ import typer
 
 from vialibera.cli import _serving
 from vialibera.cli._charts import ChartsFolder
-from vialibera.cli._lines import At, StationFile, map_at, station_at
+from vialibera.cli._lines import At, IoMapFile, StationFile, map_at, station_at
 from vialibera.cli._overrides import Overrides, parse_overrides
 from vialibera.field import IoMap, load_io_map
 from vialibera.files import BadInput, Problem
 from vialibera.journal.writer import Retention
 from vialibera.railway import load_charts
 from vialibera.scan.listening import DEFAULT_LISTEN, parse_address
-from vialibera.scan.logs import LogFormat
 from vialibera.scan.runner import Options, run_station
 from vialibera.web.users import read_users
 
@@ -27,7 +26,7 @@ _WEB_COMMAND = (sys.executable, "-P", "-m", "vialibera.web")
 
 def command(
     station_file: StationFile,
-    io_map_file: Annotated[Path, typer.Argument(metavar="IOMAP", help="Its I/O map.")],
+    io_map_file: IoMapFile,
     data: Annotated[Path, typer.Option(metavar="DIR", help="Holds the journal and the users.")],
     at: At = None,
     listen: Annotated[
@@ -37,19 +36,26 @@ def command(
     tls_key: _serving.TlsKey = None,
     insecure_http: _serving.InsecureHttp = False,
     journal_days: Annotated[
-        int, typer.Option(min=1, help="Drop records older than this.")
+        int,
+        typer.Option(
+            metavar="DAYS", min=1, help="Drop the journal's records when they are this old."
+        ),
     ] = Retention.days,
     journal_mb: Annotated[
-        int, typer.Option(min=1, help="Drop the oldest records beyond this size.")
+        int, typer.Option(metavar="MB", min=1, help="Drop the oldest records beyond this size.")
     ] = Retention.megabytes,
-    log_format: Annotated[LogFormat, typer.Option(help="The form of the log lines.")] = "text",
+    log_format: _serving.LogForm = "text",
     overrides: Overrides = None,
     charts_folder: ChartsFolder = None,
     no_hold: Annotated[
         bool, typer.Option("--no-hold", help="Skip the start-up hold; for emulated I/O only.")
     ] = False,
     instructor: Annotated[
-        str | None, typer.Option(metavar="ADDR", help="The emulator's instructor endpoint.")
+        str | None,
+        typer.Option(
+            metavar="ADDR",
+            help="Offer the instructor's drawer, through this address of `emulate --instructor`.",
+        ),
     ] = None,
 ) -> None:
     """Run the interlocking on its I/O, and serve the panel, the API and the metrics.

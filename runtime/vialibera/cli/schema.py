@@ -24,7 +24,9 @@ class Kind(StrEnum):
 
 
 def command(
-    kind: Annotated[Kind, typer.Argument(help="The kind of file.")] = Kind.STATION,
+    kind: Annotated[
+        Kind, typer.Argument(metavar="station|line|iomap", help="The kind of file.")
+    ] = Kind.STATION,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
     ] = None,

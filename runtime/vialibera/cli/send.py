@@ -21,14 +21,21 @@ _CALLERS_FAULT = (
 
 
 def command(
-    words: Annotated[list[str], typer.Argument(metavar="COMMAND...", help="As: set H1-E1")],
+    words: Annotated[
+        list[str],
+        typer.Argument(metavar="COMMAND...", help="The command's words, such as: set H1-E1"),
+    ],
     url: _runtime.Url = DEFAULT_URL,
     token: _runtime.Token = None,
     token_file: _runtime.TokenFile = None,
     ca: _runtime.Authority = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write the answer as JSON.")] = False,
 ) -> None:
-    """Send one command to a running runtime. Exit 0 if it is accepted, 1 if it is refused."""
+    """Send one command to a running station or centre.
+
+    Exit status: 0 accepted; 1 refused, with each rule and reason, or the runtime is too busy; 2 not
+    a command, a wrong token, or no runtime at that address.
+    """
     status, answer = send_command(url, _runtime.given_token(token, token_file), " ".join(words), ca)
     if as_json:
         print(json.dumps(answer))

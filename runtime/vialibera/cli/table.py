@@ -36,7 +36,12 @@ def command(
     station_file: StationFile,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
     form: Annotated[
-        Format | None, typer.Option("--format", help="By default, the ending of FILE, or txt.")
+        Format | None,
+        typer.Option(
+            "--format",
+            metavar="|".join(Format),
+            help="By default, the ending of the output file, or txt.",
+        ),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")

@@ -49,7 +49,7 @@ def command(
         ),
     ] = False,
 ) -> None:
-    """Run scenarios on simulated time."""
+    """Run scenarios on simulated time. Exit status 1 means that one failed."""
     started = time.monotonic()
     results = []
     for scenario, io_map in _load(paths, io_map_file, charts_folder):

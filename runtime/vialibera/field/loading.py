@@ -7,20 +7,21 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from vialibera import shipped
 from vialibera.field.device_section import DeviceSection
 from vialibera.field.model import IoMap
 from vialibera.field.neighbour_section import NeighbourSection
 from vialibera.field.spec import DEFAULT_SCAN_MS, IoMapSpec
 from vialibera.field.terminal_section import TerminalSection
 from vialibera.field.transfers import plan_reads, plan_writes, serial_time_s
-from vialibera.files import BadInput, Document, Problem, parse_duration_ms, parse_yaml, read_text
+from vialibera.files import BadInput, Document, Problem, parse_duration_ms, parse_yaml
 from vialibera.railway.station import Station
 
 SHORTEST_SCAN_MS, LONGEST_SCAN_MS = 1, 1000
 
 
 def load_io_map(path: str | Path, station: Station) -> IoMap:
-    return parse_io_map(read_text(path), str(path), station)
+    return parse_io_map(*shipped.read(path, "I/O map"), station)
 
 
 def parse_io_map(text: str, file: str, station: Station) -> IoMap:

@@ -13,6 +13,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
+from vialibera import shipped
 from vialibera.files import (
     BadInput,
     Document,
@@ -27,7 +28,6 @@ from vialibera.railway.checks.joins import end_faults, section_faults
 from vialibera.railway.load import describes_line, parse_station, station_of
 from vialibera.railway.spec import FACING, BlockKind, BlockSections, Join
 from vialibera.railway.station import Station
-from vialibera.shipped import STATIONS
 
 MAX_STATIONS = 200
 
@@ -99,16 +99,16 @@ class Line:
 
 def load_line(path: str | Path, overrides: Mapping[str, str] | None = None) -> Line:
     """Read and check a line file and its stations; `overrides` apply to every station."""
-    return parse_line(read_text(path), str(path), overrides)
+    return parse_line(*shipped.read(path, "line"), overrides)
 
 
 def load_station_or_line(
     path: str | Path, overrides: Mapping[str, str] | None = None
 ) -> Station | Line:
-    text = read_text(path)
-    document = parse_yaml(text, str(path))
+    text, file = shipped.read(path, "station", "line")
+    document = parse_yaml(text, file)
     if describes_line(document.data):
-        return parse_line(text, str(path), overrides)
+        return parse_line(text, file, overrides)
     return station_of(document, text, overrides)
 
 
@@ -157,17 +157,19 @@ def _read_stations(
 ) -> dict[str, Station]:
     stations = {}
     for name, given in spec.stations.items():
-        path = Path(document.file).parent / given.replace("\\", "/")
+        folder, relative = Path(document.file).parent, given.replace("\\", "/")
+        path = (
+            folder / relative
+            if given in texts
+            else shipped.find(relative, "station", beside=folder)
+        )
         # Path.is_file raises on an overlong name.
         if given not in texts and not os.path.isfile(path):  # noqa: PTH113
-            shipped = {found.stem: found for found in STATIONS.glob("*.yaml")}
-            if given not in shipped:
-                fix = "give its path from the line file's folder, or the name of a shipped station"
-                is_folder = os.path.isdir(path)  # noqa: PTH112
-                cause = f"{path} is a folder" if is_folder else f"there is no {path}"
-                problems.append(document.problem(("stations", name), cause, fix))
-                continue
-            path = shipped[given]
+            fix = f"give its path from the line file's folder, or {shipped.offer('station')}"
+            is_folder = os.path.isdir(path)  # noqa: PTH112
+            cause = f"{path} is a folder" if is_folder else f"there is no {path}"
+            problems.append(document.problem(("stations", name), cause, fix))
+            continue
         try:
             text = texts[given] if given in texts else read_text(path)
             stations[name] = parse_station(text, os.path.normpath(path), overrides)

@@ -8,7 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from vialibera.files import BadInput, Document, Problem, parse_yaml, read_text
+from vialibera import shipped
+from vialibera.files import BadInput, Document, Problem, parse_yaml
 from vialibera.railway.binding import derive_wires
 from vialibera.railway.checks.advice import advise
 from vialibera.railway.checks.assumptions import check_assumptions, with_startup_hold
@@ -35,8 +36,8 @@ _ELEMENT_TABLES = (*_LAYOUT_TABLES, "level_crossings", "shunting_zones", "mainte
 
 
 def load_station(path: str | Path, overrides: Mapping[str, str] | None = None) -> Station:
-    """Read and check a station file; `BadInput` lists every fault in it."""
-    return parse_station(read_text(path), str(path), overrides)
+    """Read and check a station file, or a shipped station; `BadInput` lists every fault in it."""
+    return parse_station(*shipped.read(path, "station"), overrides)
 
 
 def describes_line(data: Any) -> bool:

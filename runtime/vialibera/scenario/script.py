@@ -227,19 +227,15 @@ def _moved(error: BadInput, file: str, line: int) -> list[Problem]:
 def _read_station(header: _Header, file: str) -> tuple[str, str]:
     if header.station is None:
         raise BadInput(Problem(file, 1, "names no station", "begin with: station FILE"))
-    path = Path(file).parent / header.station.replace("\\", "/")
-    shipped_files = {found.stem: found for found in shipped.STATIONS.glob("*.yaml")}
-    if header.noun == "line":
-        shipped_files = {shipped.LINE.parent.name: shipped.LINE}
-    if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on an overlong name
-        path = shipped_files.get(header.station, path)
+    noun: shipped.Noun = "line" if header.noun == "line" else "station"
+    path = shipped.find(header.station.replace("\\", "/"), noun, beside=Path(file).parent)
     try:
         text = read_text(path)
     except BadInput as error:
         if os.path.isfile(path):  # noqa: PTH113
             raise
         cause = f"{header.noun} file {path} {error.problems[0].cause}"
-        fix = f"give its path from the scenario's folder, or the name of a shipped {header.noun}"
+        fix = f"give its path from the scenario's folder, or {shipped.offer(noun)}"
         raise BadInput(Problem(file, header.station_line, cause, fix)) from None
     return text, os.path.normpath(path)
 

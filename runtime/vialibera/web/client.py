@@ -1,4 +1,4 @@
-"""Sending one command to a running runtime."""
+"""One request to a running runtime."""
 
 from __future__ import annotations
 
@@ -21,6 +21,17 @@ _ANSWER_BYTES = 4 * 2**20
 
 
 def send_command(url: str, token: str, text: str, ca: Path | None = None) -> tuple[int, Json]:
+    status, answer = _ask(url, token, "/api/v1/commands", {"command": text}, ca)
+    if not answer.keys() & {"accepted", "error"}:
+        raise BadInput(Problem(url, None, "is not a vialibera runtime"))
+    return status, answer
+
+
+def read_from(url: str, token: str, path: str, ca: Path | None = None) -> tuple[int, Json]:
+    return _ask(url, token, path, None, ca)
+
+
+def _ask(url: str, token: str, path: str, posted: Json | None, ca: Path | None) -> tuple[int, Json]:
     """The answer's status and body. No proxy is used and no redirection followed."""
     connection, prefix = _connection(url, ca)
     with closing(connection):
@@ -34,15 +45,16 @@ def send_command(url: str, token: str, text: str, ca: Path | None = None) -> tup
             raise BadInput(Problem(url, None, cause, "start it, or give --url")) from error
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
         try:
-            body = json.dumps({"command": text}).encode()
-            connection.request("POST", f"{prefix}/api/v1/commands", body, headers)
+            body = json.dumps(posted).encode() if posted else None
+            connection.request("POST" if posted else "GET", f"{prefix}{path}", body, headers)
             response = connection.getresponse()
             answer = json.loads(response.read(_ANSWER_BYTES))
         except (OSError, ValueError, http.client.HTTPException) as error:
             cause = f"gave no usable answer ({error})"
-            fix = "check the address, and read the state before you repeat the command"
+            fix = "check the address"
+            fix += ", and read the state before you repeat the command" if posted else ""
             raise BadInput(Problem(url, None, cause, fix)) from error
-    if not isinstance(answer, dict) or not answer.keys() & {"accepted", "error"}:
+    if not isinstance(answer, dict):
         raise BadInput(Problem(url, None, "is not a vialibera runtime"))
     return response.status, answer
 

@@ -33,14 +33,17 @@ _LOCK_WAIT_S = 15.0
 
 @dataclass(frozen=True)
 class User:
+    """A user has one of these for each token."""
+
     name: str
     role: str
     token_sha256: str
     created_ms: int
 
 
-def add_user(data_dir: Path, name: str, role: str) -> str:
-    """Gives the new user's token, which is stored nowhere."""
+def add_user(data_dir: Path, name: str, role: str, *, again: bool = False) -> str:
+    """Gives the token, which is stored nowhere. With `again`, a user of that name and role gains
+    one more, and keeps the others."""
     problems = []
     if not _NAME.fullmatch(name):
         fix = "use up to 64 letters, digits, spaces and . @ ' - _, starting with a letter or digit"
@@ -52,9 +55,14 @@ def add_user(data_dir: Path, name: str, role: str) -> str:
         raise BadInput(problems)
     token = f"vl_{secrets.token_urlsafe(32)}"
     with _editing(data_dir) as users:
-        if any(user.name.casefold() == name.casefold() for user in users):
-            fix = "for a new token, revoke the user first"
-            raise BadInput(Problem(str(data_dir / USERS), None, f"{name} is already a user", fix))
+        known = next((user for user in users if user.name.casefold() == name.casefold()), None)
+        if known and not (again and (known.name, known.role) == (name, role)):
+            cause = f"{known.name} is already a user, as {known.role}"
+            fix = (
+                f"for one more token, repeat this with that name, --role {known.role} and --again;"
+                " for another role, revoke the user first"
+            )
+            raise BadInput(Problem(str(data_dir / USERS), None, cause, fix))
         if len(users) >= _MOST_USERS:
             cause = f"holds the limit of {_MOST_USERS} users"
             raise BadInput(Problem(str(data_dir / USERS), None, cause, "revoke some"))
@@ -71,7 +79,9 @@ def revoke_user(data_dir: Path, name: str) -> None:
             if name not in names:
                 fix = did_you_mean(name, names)
                 raise BadInput(Problem(str(data_dir / USERS), None, f"has no user {name}", fix))
-            is_revoked = _note_revoked(data_dir, users.pop(names.index(name)))
+            noted = [_note_revoked(data_dir, user) for user in users if user.name == name]
+            users[:] = [user for user in users if user.name != name]
+            is_revoked = all(noted)
     except OSError:
         if not is_revoked:
             raise
