@@ -1,4 +1,7 @@
 # Borgo Alto on emulated I/O, with Prometheus and Grafana. See docs/plc/deployment.md.
+# For another shipped station, change the two files in both commands, and the name in
+# prometheus/vialibera-stations.yml. If you restart `network`, restart all the others too.
+# The journal, the users and the metrics outlast `docker compose down`, unless you add --volumes.
 name: vialibera
 
 x-confined: &confined

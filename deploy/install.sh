@@ -18,6 +18,14 @@ restarts the service, and never changes an existing configuration or data folder
   --rollback        Go back to the release before the current one.
   --prefix DIR      A trial: put every file under DIR, and leave users and systemd alone.
   --python PROGRAM  Python 3.11 or later. The default is /usr/bin/python3.
+                    It must lie outside the home folders.
+
+For a PC with no network, use --download on one with the same distribution. Carry
+over the clone with that folder, and python3-venv if it is missing; use --wheels.
+
+Each release is a virtual environment in /opt/vialibera. Only the current one, the
+previous one and any in use are kept. A rollback changes the program alone; use
+/opt/vialibera/previous/bin/vialibera to replay what the later release recorded.
 
 Exit status: 0 done; 1 a step failed; 2 bad usage or input.
 END

@@ -1,6 +1,10 @@
 (* The PLC side of vialibera's watchdog profile modbus-heartbeat, in IEC 61131-3 Structured Text.
    UNTRIED ON HARDWARE: it has been neither compiled nor run on a PLC. The emulator models this
-   logic. See docs/plc/commissioning.md for the set-up and the checks.
+   logic. See docs/plc/commissioning.md for the checks.
+
+   In the map, give the watchdog a holding register to send and a register to echo it, as in
+   send: 40101, echo: 30101. If the PLC's program cannot be changed but a register tells RUN from
+   STOP, verify that register in a profile instead: see watchdog-profile.yaml.
 
    The runtime changes Beat in every scan. Bits 0 to 14 count; bit 15 says that the output image
    sent with it is all off. The block starts tripped, and trips when Beat stands still for Timeout.

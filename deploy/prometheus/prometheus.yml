@@ -1,3 +1,4 @@
+# To use a configuration of your own, add `rule_files` and both jobs to it, and keep their names.
 global:
   evaluation_interval: 5s
 

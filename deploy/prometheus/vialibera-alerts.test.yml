@@ -19,6 +19,8 @@ tests:
           - exp_labels: {severity: warning, job: vialibera}
             exp_annotations:
               summary: "Prometheus knows of no station"
+              description: >-
+                Check `vialibera-stations.yml` with `promtool check config`.
 
   - name: a runtime is gone, and another only restarts
     interval: 15s
@@ -37,6 +39,9 @@ tests:
           - exp_labels: {severity: critical, station: a, job: vialibera}
             exp_annotations:
               summary: "a: the runtime does not answer"
+              description: >-
+                Run `systemctl status vialibera`. If it runs, check the network, `--listen` and the
+                certificate. Prometheus's targets page has the error.
       - {eval_time: 1m, alertname: VialiberaUnreachable, exp_alerts: []}
 
   - name: the heartbeat stops
@@ -54,6 +59,9 @@ tests:
           - exp_labels: {severity: critical, station: a}
             exp_annotations:
               summary: "a: the scan has stopped"
+              description: >-
+                Confirm at the rack that the outputs have dropped. systemd restarts the service;
+                restart a runtime that was started by hand.
       - {eval_time: 2m, alertname: VialiberaScanSilent, exp_alerts: []}
 
   - name: the channels disagree
@@ -71,6 +79,9 @@ tests:
           - exp_labels: {severity: critical, station: a}
             exp_annotations:
               summary: "a: halted, since the two channels disagree"
+              description: >-
+                This is a fault of vialibera or of the PC. Keep a copy of the journal and the log's
+                `halted` line, then restart.
 
   - name: a halt, but not one that has its own alert
     interval: 1m
@@ -91,6 +102,9 @@ tests:
           - exp_labels: {severity: critical, station: a}
             exp_annotations:
               summary: "a: halted, with every output off"
+              description: >-
+                Read the cause in `systemctl status vialibera`, then restart. It never restarts by
+                itself.
 
   - name: not ready for longer than a start-up hold
     interval: 1m
@@ -107,6 +121,9 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: not ready for 10 minutes"
+              description: >-
+                `/readyz` lists the causes. Lengthen this rule's `for` if `timers.startup` is
+                longer.
 
   - name: two restarts, but not one
     interval: 1m
@@ -123,6 +140,8 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: restarted 2 times in 30 minutes"
+              description: >-
+                Look in the log for a watchdog timeout or a crash. Expect it while commissioning.
       - {eval_time: 35m, alertname: VialiberaRestarting, exp_alerts: []}
 
   - name: a new web process, but not a new runtime
@@ -140,6 +159,9 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: the web process was replaced"
+              description: >-
+                No command got in meanwhile. Read `web_process_lost` in the log, and check free
+                memory.
       - {eval_time: 20m, alertname: VialiberaWebProcessReplaced, exp_alerts: []}
 
   - name: 2% of the scans are skipped, against 0.5%
@@ -161,6 +183,8 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: over 1% of the scans are skipped"
+              description: >-
+                Take other work off the PC, give the scan real-time priority, or lengthen `scan`.
 
   - name: lateness is judged by the period
     interval: 1m
@@ -189,6 +213,9 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: over 1% of the scans start half a period late"
+              description: >-
+                Take other work off the PC, give the scan real-time priority, or lengthen `scan`.
+                Work out the reaction time again.
 
   - name: lost commands, but not refused ones
     interval: 1m
@@ -207,6 +234,8 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: commands were dropped or left unanswered"
+              description: >-
+                Have the operator check the state. Look for a stalled scan or a client that floods.
       - {eval_time: 15m, alertname: VialiberaCommandsLost, exp_alerts: []}
       - eval_time: 21m
         alertname: VialiberaCommandsLost
@@ -214,6 +243,8 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: commands were dropped or left unanswered"
+              description: >-
+                Have the operator check the state. Look for a stalled scan or a client that floods.
 
   - name: a client keeps trying a wrong token
     interval: 1m
@@ -232,6 +263,8 @@ tests:
           - exp_labels: {severity: warning, station: a, status: "401"}
             exp_annotations:
               summary: "a: many requests came without a valid token"
+              description: >-
+                Find the client with a wrong or revoked token.
 
   - name: an off stays unconfirmed, but not for a blip
     interval: 15s
@@ -246,6 +279,9 @@ tests:
           - exp_labels: {severity: critical, station: a, device: io1}
             exp_annotations:
               summary: "a: outputs of device io1 may still be on"
+              description: >-
+                A signal shown at stop may be at proceed. The panel names the outputs: protect them,
+                and look at the rack.
       - {eval_time: 45s, alertname: VialiberaOutputsUnconfirmed, exp_alerts: []}
 
   - name: a device is down, but not for a blip or a silent scan
@@ -269,6 +305,9 @@ tests:
           - exp_labels: {severity: critical, station: a, device: io1}
             exp_annotations:
               summary: "a: device io1 is down"
+              description: >-
+                Read the cause at `device_down` in the log. Once it is back, its signals clear only
+                on a new `set`.
       - {eval_time: 45s, alertname: VialiberaDeviceDown, exp_alerts: []}
 
   - name: errors that recur, but not one outage
@@ -294,12 +333,18 @@ tests:
           - exp_labels: {severity: warning, station: a, device: io1}
             exp_annotations:
               summary: "a: device io1 keeps failing and coming back"
+              description: >-
+                Each error can drop signals. Check the cable, the switch, the power, serial
+                termination, and other masters.
       - eval_time: 22m
         alertname: VialiberaDeviceUnreliable
         exp_alerts:
           - exp_labels: {severity: warning, station: a, device: io1}
             exp_annotations:
               summary: "a: device io1 keeps failing and coming back"
+              description: >-
+                Each error can drop signals. Check the cable, the switch, the power, serial
+                termination, and other masters.
 
   - name: a round trip is judged by its device's stale_after
     interval: 1m
@@ -328,6 +373,9 @@ tests:
           - exp_labels: {severity: warning, station: a, device: io1}
             exp_annotations:
               summary: "a: device io1 answers slowly"
+              description: >-
+                Unload the network or the PLC, or raise the baud rate. A longer `stale_after`
+                lengthens the reaction time.
 
   - name: the disk fails, but not for one write
     interval: 15s
@@ -344,6 +392,9 @@ tests:
           - exp_labels: {severity: critical, station: a}
             exp_annotations:
               summary: "a: the journal cannot be written"
+              description: >-
+                Free space or mend the disk. Commands that must be stored are refused until then. Do
+                not restart: waiting entries would be lost.
       - {eval_time: 45s, alertname: VialiberaJournalUnwritable, exp_alerts: []}
 
   - name: a damaged journal
@@ -361,6 +412,9 @@ tests:
           - exp_labels: {severity: critical, station: a, alarm: damaged}
             exp_annotations:
               summary: "a: started on a damaged journal, without its retained state"
+              description: >-
+                Check the disk. Enter again each restriction that still stands, lift those that do
+                not, then give `confirm setup`.
 
   - name: a setup that is not confirmed
     interval: 1m
@@ -375,6 +429,9 @@ tests:
           - exp_labels: {severity: critical, station: a, alarm: setup_unconfirmed}
             exp_annotations:
               summary: "a: no route registers until the setup is confirmed"
+              description: >-
+                The panel's alarms say why. Enter again each restriction that still stands, then
+                give `confirm setup`.
 
   - name: new lost entries, but not old ones
     interval: 1m
@@ -391,6 +448,8 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: the journal has a gap"
+              description: >-
+                Mend the disk. The journal's `gap` record says how many entries were lost.
       - {eval_time: 65m, alertname: VialiberaJournalLostEntries, exp_alerts: []}
 
   - name: 256 MiB are left, against 1 GiB
@@ -408,6 +467,8 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: 256MiB are left for the journal"
+              description: >-
+                Free space, move `damaged-*` folders away, or lower `--journal-mb`.
 
   - name: slow commits, but not few slow ones or none at all
     interval: 1m
@@ -436,6 +497,9 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: the journal's disk is slow"
+              description: >-
+                Operators wait that long for answers. Move the data folder to a local SSD, or other
+                writers off it.
 
   - name: a faulty key, but not one taken while freed
     interval: 1m
@@ -452,6 +516,8 @@ tests:
           - exp_labels: {severity: warning, station: a, state: faulty}
             exp_annotations:
               summary: "a: a key is out of its unit, although nothing freed it"
+              description: >-
+                The panel names it. Find the key, and check its unit and the seal of its Tl.
       - {eval_time: 3m, alertname: VialiberaKeyFaulty, exp_alerts: []}
 
   - name: keys that do not come back
@@ -469,6 +535,8 @@ tests:
           - exp_labels: {severity: warning, station: a}
             exp_annotations:
               summary: "a: keys have been asked back for 10 minutes"
+              description: >-
+                Signals wait for them. Call whoever holds the keys that the panel lists.
 
   - name: a fault that stands, but not one that passes or has its own alert
     interval: 1m
@@ -487,6 +555,8 @@ tests:
           - exp_labels: {severity: warning, station: a, alarm: throw_failed}
             exp_annotations:
               summary: "a: the alarm throw_failed stands"
+              description: >-
+                Send the maintainer to the element in the panel's alarm list.
       - {eval_time: 3m, alertname: VialiberaEquipmentFault, exp_alerts: []}
 
   - name: a throw is judged by its station's limit
@@ -510,6 +580,8 @@ tests:
           - exp_labels: {severity: warning, station: a, point: 1a}
             exp_annotations:
               summary: "a: point 1a took 9.5 s to throw"
+              description: >-
+                Look for an obstruction, dry slides or a low supply. A quicker throw ends the alert.
       - {eval_time: 2m, alertname: VialiberaPointSlow, exp_alerts: []}
 
   - name: nobody acknowledges
@@ -527,6 +599,8 @@ tests:
           - exp_labels: {severity: info, station: a}
             exp_annotations:
               summary: "a: alarms have waited 15 minutes for acknowledgement"
+              description: >-
+                See whether anyone is at the panel.
 
   - name: a new release, but not an old one
     interval: 1m
@@ -543,6 +617,9 @@ tests:
           - exp_labels: {severity: info, station: a}
             exp_annotations:
               summary: "a: an artificial release was commanded"
+              description: >-
+                Find in the journal who gave it, and find out why the route did not release by
+                itself.
       - {eval_time: 20m, alertname: VialiberaArtificialRelease, exp_alerts: []}
 
   - name: a waiver that was accepted, but not one that was refused
@@ -560,6 +637,8 @@ tests:
           - exp_labels: {severity: info, station: a, verb: pass, result: accepted}
             exp_annotations:
               summary: "a: the command pass waived a safety condition"
+              description: >-
+                The journal has its user and its reference.
       - {eval_time: 20m, alertname: VialiberaConditionWaived, exp_alerts: []}
 
   - name: a throw despite occupation, but no other waiver
@@ -576,6 +655,9 @@ tests:
           - exp_labels: {severity: info, station: a, command: despite}
             exp_annotations:
               summary: "a: a point was thrown although its section showed occupied"
+              description: >-
+                The journal has its user and its reference. Have the section's track circuit looked
+                at.
       - {eval_time: 20m, alertname: VialiberaThrownDespiteOccupation, exp_alerts: []}
 
   - name: a signal passed at stop is told of after the train has gone
@@ -590,6 +672,8 @@ tests:
           - exp_labels: {severity: warning, station: a, alarm: passed_at_stop}
             exp_annotations:
               summary: "a: a signal was passed at stop"
+              description: >-
+                Find the signal in the journal, and have the points beyond it inspected.
       - {eval_time: 20m, alertname: VialiberaSignalPassedAtStop, exp_alerts: []}
 
   - name: a road that is kept waiting
@@ -604,6 +688,8 @@ tests:
           - exp_labels: {severity: info, station: a, alarm: closed_long}
             exp_annotations:
               summary: "a: a level crossing has been shut for over 10 minutes"
+              description: >-
+                Look for a route left set, or a section of the crossing that shows occupied.
       - {eval_time: 2m, alertname: VialiberaCrossingShutLong, exp_alerts: []}
 
   - name: a revocation that does not come
@@ -619,6 +705,9 @@ tests:
           - exp_labels: {severity: critical, station: a, alarm: unrevoked}
             exp_annotations:
               summary: "a: an authority from before the restart is not revoked"
+              description: >-
+                Nothing moves until it comes. Check the radio, or get the driver's confirmation and
+                give `revoke`.
 
   - name: a changed station file
     interval: 1m
@@ -635,6 +724,8 @@ tests:
           - exp_labels: {severity: info, station: a, alarm: changed}
             exp_annotations:
               summary: "a: started with a changed station file or statecharts"
+              description: >-
+                Confirm that the change was meant, checked and proved.
 
   - name: a link is lost, which is no device's fault, nor a silent scan's
     interval: 15s
@@ -657,6 +748,9 @@ tests:
           - exp_labels: {severity: critical, station: a, device: odd, neighbour: b}
             exp_annotations:
               summary: "a: no word from b on track odd"
+              description: >-
+                No departure clears onto that track. Read the cause at `device_down` in the logs of
+                both ends.
       - {eval_time: 30s, alertname: VialiberaDeviceDown, exp_alerts: []}
       - {eval_time: 45s, alertname: VialiberaLinkLost, exp_alerts: []}
 
@@ -675,6 +769,9 @@ tests:
           - exp_labels: {severity: warning, station: a, device: odd, cause: unauthentic}
             exp_annotations:
               summary: "a: unauthentic datagrams arrive on track odd"
+              description: >-
+                Compare the two ends' maps, keys and line files. If the link is up, find what else
+                sends to its port.
 
   - name: the centre is gone
     interval: 15s
@@ -691,6 +788,9 @@ tests:
           - exp_labels: {severity: critical, job: vialibera-centre, instance: desk}
             exp_annotations:
               summary: "The centre at desk does not answer"
+              description: >-
+                Run `systemctl status vialibera-centre`. The stations keep their state, and can be
+                worked from their own panels.
 
   - name: the centre loses a station, and another only restarts
     interval: 15s
@@ -707,6 +807,9 @@ tests:
           - exp_labels: {severity: critical, station: a}
             exp_annotations:
               summary: "a: out of the centre's reach"
+              description: >-
+                The centre's screen gives the cause. If Prometheus reaches that station, check the
+                centre's address, token and certificate for it.
       - {eval_time: 1m, alertname: VialiberaStationOutOfReach, exp_alerts: []}
 
   - name: the centre's disk fails
@@ -722,3 +825,5 @@ tests:
           - exp_labels: {severity: critical, instance: desk}
             exp_annotations:
               summary: "The centre at desk cannot write its journal"
+              description: >-
+                Free space or mend its disk.

@@ -95,9 +95,10 @@ def test_each_alert_has_a_firing_case_a_quiet_case_and_advice():
     checks = [check for test in tests for check in test["alert_rule_test"]]
     covered = {(check["alertname"], bool(check["exp_alerts"])) for check in checks}
     assert covered == set(itertools.product(ALERTS, (True, False)))
+    assert [rule["alert"] for rule in RULES if not rule["annotations"].get("description")] == []
     page = (ROOT / "docs/plc/monitoring.md").read_text()
-    advised = re.findall(r"^\| `(Vialibera\w+)` \| (\w+) \|.+\|.+\|$", page, re.MULTILINE)
-    assert sorted(advised) == sorted((rule["alert"], rule["labels"]["severity"]) for rule in RULES)
+    explained = re.findall(r"`(\w+)`", page.partition("## Alerts")[2].partition("\n## ")[0])
+    assert {rule["labels"]["severity"] for rule in RULES} == set(explained)
 
 
 def test_each_panel_follows_the_selectors():

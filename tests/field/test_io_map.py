@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from support import ROOT, STATIONS
 from support.devices import WiresOnly, reference_station, small_map, tcp
 from vialibera.field import build_io_map, io_map_yaml, load_io_map, on_free_ports, parse_io_map
+from vialibera.field.profiles import Profile, Step
+from vialibera.field.spec import DeviceSpec
 from vialibera.files import BadInput
 from vialibera.railway import load_station
 
@@ -317,11 +319,22 @@ def test_a_built_map_reads_back_the_same_and_keeps_each_element_together(devices
 
 def test_the_manuals_map_and_profile_are_valid(tmp_path):
     manual = (ROOT / "docs/plc/io-maps.md").read_text()
-    example, _, profile, _ = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
+    example, _, _ = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
+    profile = (ROOT / "deploy/modbus/watchdog-profile.yaml").read_text()
+    keys = {
+        field.alias or name
+        for model in (Profile, Step)
+        for name, field in model.model_fields.items()
+    }
+    assert keys == set(re.findall(r"(\w+):", re.sub("#.*", "", profile)))
     (tmp_path / "my-module.yaml").write_text(profile)
     station = WiresOnly(re.findall(r"^  (\S+): \{device", example, re.MULTILINE))
     for text in (example, example.replace("beckhoff-bk9000", "my-module.yaml")):
         assert parse_io_map(text, str(tmp_path / "map.yaml"), station).warnings == ()
+
+
+def test_the_schema_describes_every_key_of_a_device():
+    assert [name for name, field in DeviceSpec.model_fields.items() if not field.description] == []
 
 
 def test_checking_a_map_imports_no_driver():

@@ -215,11 +215,15 @@ def test_each_waiver_is_counted_and_journalled_with_its_user_and_reference(rig):
 
 
 def test_metrics_are_well_formed_and_documented(running):
-    text = running.http.get(f"{running.url}/metrics").text
+    def scrape():
+        return running.http.get(f"{running.url}/metrics").text
+
+    wait_until(lambda: "journal_size_bytes" in scrape(), "the journal's first commit")
+    text = scrape()
     families = list(text_string_to_metric_families(text))
     served = {family.name + "_total" * (family.type == "counter") for family in families}
-    section = (ROOT / "docs/plc/running.md").read_text().partition("## Metrics")[2]
-    rows = re.findall(r"^\| (.*?) \|", section, re.MULTILINE)
+    section = (ROOT / "docs/plc/monitoring.md").read_text().partition("## Metrics")[2]
+    rows = re.findall(r"^\| .*", section, re.MULTILINE)
     assert served == {f"vialibera_{name}" for row in rows for name in re.findall(r"`(\w+)", row)}
     promtool = [need_program("promtool"), "check", "metrics"]
     checked = subprocess.run(promtool, input=text, capture_output=True, text=True)

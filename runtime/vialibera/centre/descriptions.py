@@ -1,4 +1,15 @@
-"""The line, its trains and their graph, as the API shows them."""
+"""The line, its trains and their graph, as the API shows them.
+
+Stations come in the order of their `km`, the distance from one end of the line. A track's sections
+run from its `from` end, and their states are that station's `block_section` and `block_signal`
+elements. A block signal stands at the entry to its `section`.
+
+A train's `run` is its `id` in the graph, and `delay_s` is negative if it is early; both are null
+with no timetable entry. `towards` is the next station or the open line end that it leaves by.
+
+In the graph, `status` is `planned`, `running`, `ended` or `removed`. A train in no timetable has
+null for all that is planned, and `enters` is null for one that starts at a platform.
+"""
 
 from __future__ import annotations
 

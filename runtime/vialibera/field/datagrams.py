@@ -1,4 +1,8 @@
-"""What neighbours send each other: a mark, an HMAC-SHA256 of the rest, and a JSON object."""
+"""What neighbours send each other: a mark, an HMAC-SHA256 of the rest, and a JSON object.
+
+The mark is `vialibera-block-1` and a space, and the HMAC takes 32 bytes. Nothing is encrypted.
+`neighbour_link.py` says when the words count.
+"""
 
 from __future__ import annotations
 

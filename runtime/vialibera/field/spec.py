@@ -62,29 +62,50 @@ class WatchdogSpec(Strict):
 
 
 class DeviceSpec(Strict):
-    protocol: Protocol
-    host: str | None = None
+    protocol: Protocol = Field(description="modbus-rtu-over-tcp passes RTU frames on unchanged")
+    host: str | None = Field(None, description="An IP address or a name")
     port: int | None = Field(None, ge=1, le=65535, description="502 for Modbus, 102 for S7")
-    unit: int = Field(1, ge=0, le=255)
-    rack: int = Field(0, ge=0, le=7)
-    slot: int = Field(1, ge=0, le=31)
-    serial: str | None = None
-    baud: int = Field(19200, ge=300, le=4_000_000)
-    parity: Parity = "even"
+    unit: int = Field(1, ge=0, le=255, description="0 only on modbus-tcp, and alone at its address")
+    rack: int = Field(0, ge=0, le=7, description="S7: the CPU's rack")
+    slot: int = Field(1, ge=0, le=31, description="S7: the CPU's slot; 2 on an S7-300")
+    serial: str | None = Field(
+        None,
+        description="The serial port. `emulate` makes one at a new path outside /dev",
+    )
+    baud: int = Field(19200, ge=300, le=4_000_000, description="The serial port's speed")
+    parity: Parity = Field("even", description="The serial port's parity")
     stop_bits: int | None = Field(None, ge=1, le=2, description="1; or 2 with no parity")
-    connect_timeout: Milliseconds | None = Field(None, description="1s unless given")
-    connection_type: ConnectionType = "pg"
-    local_tsap: _Tsap | None = None
+    connect_timeout: Milliseconds | None = Field(
+        None, description="From 100ms to 1min, the S7 greeting included; 1s unless given"
+    )
+    connection_type: ConnectionType = Field("pg", description="S7: the kind of connection")
+    local_tsap: _Tsap | None = Field(
+        None,
+        description="For a LOGO! or S7-200, whose V memory is DB1: as 10.01, from its settings",
+    )
     remote_tsap: _Tsap | None = Field(None, description="In place of rack, slot and type")
-    pause: Milliseconds | None = Field(None, description="Quiet after each reply")
-    quiet_after_timeout: Milliseconds | None = None
-    single_writes: bool = Field(False, description="Write with functions 5 and 6 only")
-    most_bits_per_read: int = Field(2000, ge=1, le=2000)
-    most_registers_per_read: int = Field(125, ge=1, le=125)
+    pause: Milliseconds | None = Field(None, description="Quiet after each reply, up to 1s")
+    quiet_after_timeout: Milliseconds | None = Field(
+        None, description="Quiet on its line after any unit has failed to answer, up to 10s"
+    )
+    single_writes: bool = Field(
+        False,
+        description="Write with functions 5 and 6 only: what changed, offs first, and one other",
+    )
+    most_bits_per_read: int = Field(
+        2000, ge=1, le=2000, description="For a board that ignores longer reads"
+    )
+    most_registers_per_read: int = Field(
+        125, ge=1, le=125, description="For a board that ignores longer reads"
+    )
     read_gaps: bool = Field(True, description="Whether a read may span unmapped addresses")
     read_back: bool = Field(True, description="Whether the outputs read as they were written")
-    stale_after: Milliseconds | None = Field(None, description="Older inputs count as off")
-    watchdog: WatchdogSpec
+    stale_after: Milliseconds | None = Field(
+        None,
+        description="Older inputs count as off. From two scans to 1min. Unless given, 200ms,"
+        " or 500ms on RTU, and four scans at least",
+    )
+    watchdog: WatchdogSpec = Field(description="What drops its outputs if the runtime dies")
 
 
 class NeighbourSpec(Strict):

@@ -1,4 +1,13 @@
-"""The journal's files: the SQLite database, and the note of its newest record."""
+"""The journal's files: the SQLite database, and the note of its newest record.
+
+In `journal.sqlite`, `records` is the chain, and `base` holds the hash before its oldest record.
+`documents` holds each run's files, model and orphaned restrictions, and the checkpoints, as
+zlib-compressed JSON named by SHA-256. `reserve` is room that is written before a command that must
+be stored. `PRAGMA user_version` is the format.
+
+`journal.head` notes the newest record outside the database, so that a lost tail or a lost file
+shows. `marks.py` explains `journal.mark-N`.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,9 @@
 
 An entry is one happening, such as a step; its body holds only plain types, so that it crosses
 between processes cheaply. It becomes one record for each thing that changed.
+
+A record's hash is the SHA-256 of the previous hash, followed by its other columns as a compact,
+ASCII-only JSON array.
 """
 
 from __future__ import annotations

@@ -78,7 +78,8 @@ class Metrics(Collector):
         self._round_trip = timed("device_round_trip", "From a request to its reply.", ["device"])
         self._commit = timed("journal_commit", "Time taken to store a batch of records.")
         self._throw = timed("point_throw", "From drive to detection.", buckets=_THROW_BUCKETS_S)
-        self._commands = counted("commands", "Commands by their outcome.", "verb", "result")
+        outcomes = "Commands: accepted, refused, dropped (503), unknown (504) or invalid (400)."
+        self._commands = counted("commands", outcomes, "verb", "result")
         self._refusals = counted("refusals", "Refusals that cite the rule.", "rule")
         self._releases = counted("artificial_releases", "Accepted artificial releases.")
         self._routes_set = counted("routes_set", "Routes registered.")
@@ -187,9 +188,9 @@ class Metrics(Collector):
         limits_s = {n: d["stale_after_ms"] / 1000 for n, d in self._settings["devices"].items()}
         yield _gauge("device_up", "1 while the device's inputs are fresh.", up, label)
         yield _gauge("input_age_seconds", "The age of the device's inputs.", ages_s, label)
-        yield _gauge("device_stale_after_seconds", "The age at which they expire.", limits_s, label)
+        yield _gauge("device_stale_after_seconds", "When its inputs expire.", limits_s, label)
         doubts = {name: len(device["unconfirmed"]) for name, device in devices.items()}
-        yield _gauge("outputs_unconfirmed", "Switched off, and perhaps still on.", doubts, label)
+        yield _gauge("outputs_unconfirmed", "Outputs that may still be on.", doubts, label)
         errors = {name: device["errors"] for name, device in devices.items()}
         yield _total("device_errors", "Failed exchanges and connections.", errors, label)
         requests = {name: device["requests"] for name, device in devices.items()}
