@@ -3,6 +3,18 @@
 # `basis` is text, practice or ours, and `article` says where or which part. `code` lists the modules
 # that carry a rule, beside the charts that cite it, which are found by search. `tests` serves a rule
 # that no scenario can show.
+#
+# The panel and the circuit book show these texts too. Their Italian is in the panel's italian/rules.json.
+bases:
+  text: Stated in a regulation
+  practice: Ordinary practice of route interlockings (ACEI), from public descriptions
+  ours: Decided in this project, where the regulations are silent
+documents:
+  50/2001: "Disposizione 50 of 27 December 2001: remote control, and SCC"
+  31/2002: "Disposizione 31 of 25 October 2002: shunting keys on SCC lines"
+  30/2005: "Disposizione 30 of 16 May 2005: points, exit zones and ETCS L2"
+  2007 SCMT: Disposizione of 16 March 2007, which amends the SCMT instructions
+  V422: The prescription in force from 1 March 2008 that transmits Schema V422
 families:
   TAB: The control table
   RTE: Routes

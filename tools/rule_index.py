@@ -34,18 +34,13 @@ permitting and forbidding. [Mutation](mutation.md) measures how much those scena
 
 | Basis | Meaning |
 |---|---|
-| text | Stated in one of the documents below |
-| practice | Ordinary practice of route interlockings (ACEI), from public descriptions |
-| ours | Decided here, where the documents are silent. So are the timers' defaults. |
+{bases}
 
 | Cited as | Document of Rete Ferroviaria Italiana |
 |---|---|
-| 50/2001 | Disposizione 50 of 27 December 2001: remote control, and SCC |
-| 31/2002 | Disposizione 31 of 25 October 2002: shunting keys on SCC lines |
-| 30/2005 | Disposizione 30 of 16 May 2005: points, exit zones and ETCS L2 |
-| 2007 SCMT | Disposizione of 16 March 2007, which amends the SCMT instructions |
-| V422 | The prescription in force from 1 March 2008 that transmits Schema V422 |
+{documents}
 
+The timers' defaults are ours.
 The drawings of Schema V422 were not available, so its [circuits](v422.md) are reconstructed from
 the prescription. None of this is a safety certification.
 
@@ -122,7 +117,11 @@ def render(families: dict[str, str], rules: dict[str, Rule]) -> str:
     by_family: dict[str, dict[str, Rule]] = defaultdict(dict)
     for name, rule in rules.items():
         by_family[name.rpartition("-")[0]][name] = rule
-    lines = [INTRODUCTION, "| Family | Rules |", "|---|---|"]
+    tables = {
+        table: "\n".join(f"| {key} | {text} |" for key, text in source()[table].items())
+        for table in ("bases", "documents")
+    }
+    lines = [INTRODUCTION.format(**tables), "| Family | Rules |", "|---|---|"]
     for family, members in by_family.items():
         links = (f"[{name}](#{name.lower()})" for name in members)
         lines.append(f"| {families[family]} | {', '.join(links)} |")

@@ -15,6 +15,7 @@ STATECHARTS = _DATA / "statecharts"
 STATIONS = _DATA / "stations"
 LINE = STATIONS / "val-serena" / "line.yaml"
 TIMETABLE = LINE.with_name("timetable.csv")
+RULES = _DATA / "docs" / "rules.yaml"
 IO_MAPS = _DATA / "io_maps"
 
 Noun = Literal["station", "line", "I/O map"]

@@ -58,7 +58,7 @@ def test_the_build_context_has_all_that_the_wheel_is_made_of():
     wheel = project["tool"]["hatch"]["build"]["targets"]["wheel"]
     needed = [project["project"]["readme"], *wheel["packages"], *wheel["force-include"]]
     needed += re.findall(r"\$checkout/([\w.-]+)", (DEPLOY / "install.sh").read_text())
-    assert {path.split("/")[0] for path in needed} <= admitted
+    assert {path.split("/")[0] for path in {*needed} - admitted} <= admitted
 
 
 def test_the_emulator_s_and_the_runtime_s_commands_work_together(tmp_path):

@@ -44,6 +44,7 @@ def build_app(hub: Hub) -> ASGIApp:
         Route("/api/v1/alarms/acknowledge", station.acknowledge, methods=["POST"]),
         Route("/api/v1/instructor", station.instruct, methods=["POST"]),
         Route("/api/v1/elements/{kind}/{name:path}", station.element),
+        Route("/api/v1/rules", serving.rules),
         Route("/api/v1/{path}", station.read),
     ]
     routes = [
@@ -61,6 +62,7 @@ def build_app(hub: Hub) -> ASGIApp:
         Route("/api/v1/alarms", api.alarms),
         Route("/api/v1/alarms/acknowledge", api.acknowledge, methods=["POST"]),
         Route("/api/v1/graph", api.graph),
+        Route("/api/v1/rules", serving.rules),
         Route("/api/v1/log", api.log),
     ]
     return serving.admitting(routes, hub.tokens, hub.metrics.count_status)

@@ -48,6 +48,7 @@ def build_app(hub: Hub) -> ASGIApp:
         Route("/api/v1/log", api.log),
         Route("/api/v1/diagram", api.diagram),
         Route("/api/v1/charts", api.charts),
+        Route("/api/v1/rules", serving.rules),
     ]
     if hub.settings["instructor"]:
         routes.append(Route("/api/v1/instructor", api.instructor, methods=["GET", "POST"]))

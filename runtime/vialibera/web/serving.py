@@ -17,6 +17,7 @@ from starlette.routing import BaseRoute
 from starlette.types import ASGIApp
 
 from vialibera.journal.records import Json
+from vialibera.railway.rules import rule_texts
 from vialibera.web import limits
 from vialibera.web.admission import Admission, error_response
 from vialibera.web.users import Tokens
@@ -85,6 +86,10 @@ def whole_number(request: Request, key: str, default: int) -> int:
 
 def log(request: Request, entries: Iterable[Json]) -> Json:
     return {"log": list(entries)[-whole_number(request, "limit", _LOG_ENTRIES_BY_DEFAULT) :]}
+
+
+async def rules(_: Request) -> Response:
+    return JSONResponse(await asyncio.to_thread(rule_texts))
 
 
 def readiness(causes: Sequence[str]) -> Response:

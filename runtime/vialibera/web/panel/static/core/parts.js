@@ -2,10 +2,11 @@
 
 import { button, html } from "./dom.js";
 import { said, word } from "./language.js";
+import { ruleBadge } from "./rules.js";
 import { select, set } from "./store.js";
 
 export const reasonLine = (reason) => [
-  reason.rule && html("span", { class: "rule" }, reason.rule),
+  reason.rule && ruleBadge(reason.rule),
   " ",
   said(reason),
 ];
