@@ -1,4 +1,4 @@
-"""Rewrites docs/designer/rules.md from rules.yaml, the charts and the scenarios."""
+"""Rewrites the page of rules and the index of scenarios, from rules.yaml and what cites it."""
 
 import re
 import textwrap
@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SOURCE = ROOT / "docs" / "rules.yaml"
 PAGE = ROOT / "docs" / "designer" / "rules.md"
 SCENARIOS = ROOT / "scenarios"
+INDEX = SCENARIOS / "README.md"
 TESTS = ROOT / "tests"
 CHARTS = ROOT / "statecharts"
 PACKAGE = ROOT / "runtime" / "vialibera"
@@ -25,27 +26,28 @@ RULE_ID = re.compile(r"\b[A-Z][A-Z0-9]{2,3}-[0-9]+\b")
 # By rule id: the names of its "charts", and the files that show it under "permits" and "forbids".
 Citations = dict[str, dict[str, list[Any]]]
 
+GENERATED = "<!-- Written by tools/rule_index.py. Edit rules.yaml instead. -->\n"
+
 INTRODUCTION = """\
 # Rules
 
-Refusals, alarms, charts and [scenarios](scenarios.md) cite these rules by their ids. Each entry
-leads to where the rule comes from, where it is carried out, and the scenarios that show it
-permitting and forbidding. [Mutation](mutation.md) measures how much those scenarios notice.
+Every refusal and alarm cites one of these rules. Each title links to the rule's details, its charts
+and the scenarios that show it.
 
-| Basis | Meaning |
-|---|---|
-{bases}
+The brackets give a rule's basis. *Practice* is the ordinary practice of route interlockings, from
+public descriptions. *Ours* was decided here, where the regulations are silent, as were the timers'
+defaults. The rest cite these documents of Rete Ferroviaria Italiana:
 
-| Cited as | Document of Rete Ferroviaria Italiana |
+| Cited as | Document |
 |---|---|
 {documents}
+"""
 
-The timers' defaults are ours.
-The drawings of Schema V422 were not available, so its [circuits](v422.md) are reconstructed from
-the prescription. None of this is a safety certification.
+INDEX_INTRODUCTION = """\
+# The scenarios, rule by rule
 
-This page is generated. Edit `docs/rules.yaml`, a chart or a scenario's `shows` lines, then
-run `.venv/bin/python tools/rule_index.py`.
+Each [rule](../docs/designer/rules.md) is given here in full, with where it is carried out, and the
+[scenarios](../docs/teacher/scenarios.md) that show it permitting and forbidding.
 """
 
 
@@ -113,23 +115,23 @@ def gaps(rules: dict[str, Rule], cited: Citations) -> Iterator[str]:
                 yield f"{name} names {test}, which does not exist"
 
 
-def render(families: dict[str, str], rules: dict[str, Rule]) -> str:
+def render(families: dict[str, str], rules: dict[str, Rule]) -> dict[Path, str]:
     by_family: dict[str, dict[str, Rule]] = defaultdict(dict)
     for name, rule in rules.items():
         by_family[name.rpartition("-")[0]][name] = rule
-    tables = {
-        table: "\n".join(f"| {key} | {text} |" for key, text in source()[table].items())
-        for table in ("bases", "documents")
-    }
-    lines = [INTRODUCTION.format(**tables), "| Family | Rules |", "|---|---|"]
-    for family, members in by_family.items():
-        links = (f"[{name}](#{name.lower()})" for name in members)
-        lines.append(f"| {families[family]} | {', '.join(links)} |")
-    for family, members in by_family.items():
-        lines += ["", f"## {families[family]}"]
-        for name, rule in members.items():
-            lines += _entry(name, rule)
-    return "\n".join(lines) + "\n"
+    documents = "\n".join(f"| {key} | {text} |" for key, text in source()["documents"].items())
+    pages = {}
+    for path, introduction, entry in (
+        (PAGE, INTRODUCTION.format(documents=documents), _summary),
+        (INDEX, INDEX_INTRODUCTION, _details),
+    ):
+        lines = [GENERATED + introduction.rstrip()]
+        for family, members in by_family.items():
+            lines += ["", f"## {families[family]}"]
+            for name, rule in members.items():
+                lines += ["", f"### {name}", "", *entry(name, rule)]
+        pages[path] = "\n".join(lines) + "\n"
+    return pages
 
 
 def _carriers(rule: Rule) -> list[Path]:
@@ -146,7 +148,12 @@ def _tests(rule: Rule, verdict: str) -> list[str]:
     return [f"[{function}](../tests/{file})" for file, _, function in tests]
 
 
-def _entry(name: str, rule: Rule) -> list[str]:
+def _summary(name: str, rule: Rule) -> list[str]:
+    title = f"[{rule.title}](../../{INDEX.relative_to(ROOT).as_posix()}#{name.lower()})"
+    return [f"**{title}.**", _wrap(f"{rule.says} ({rule.basis.replace('text', rule.article)})")]
+
+
+def _details(name: str, rule: Rule) -> list[str]:
     rows = {
         "Basis": [rule.basis],
         "Article": [rule.article],
@@ -155,7 +162,7 @@ def _entry(name: str, rule: Rule) -> list[str]:
         "Permits": [_link(path, SCENARIOS) for path in rule.permits] + _tests(rule, "permits"),
         "Forbids": [_link(path, SCENARIOS) for path in rule.forbids] + _tests(rule, "forbids"),
     }
-    lines = ["", f"### {name}", "", _wrap(f"**{rule.title}.** {rule.says}"), ""]
+    lines = [_wrap(f"**{rule.title}.** {rule.says}"), ""]
     if rule.note:
         lines += [_wrap(rule.note), ""]
     return lines + [f"- {row}: {', '.join(cells)}" for row, cells in rows.items() if any(cells)]
@@ -170,5 +177,5 @@ def source() -> Any:
 
 
 if __name__ == "__main__":
-    page = render(source()["families"], build(source(), citations()))
-    PAGE.write_text(page, encoding="utf-8")
+    for path, page in render(source()["families"], build(source(), citations())).items():
+        path.write_text(page, encoding="utf-8")

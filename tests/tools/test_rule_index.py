@@ -18,11 +18,11 @@ def test_every_rule_is_carried_out_and_shown_both_ways(cited):
     assert gaps(rule_index.source(), cited) == []
 
 
-def test_the_page_is_current(cited):
+def test_the_pages_are_current(cited):
     source = rule_index.source()
-    page = rule_index.render(source["families"], rule_index.build(source, cited))
-    is_current = rule_index.PAGE.read_text(encoding="utf-8") == page
-    assert is_current, "run: .venv/bin/python tools/rule_index.py"
+    pages = rule_index.render(source["families"], rule_index.build(source, cited))
+    stale = [path.name for path, page in pages.items() if path.read_text("utf-8") != page]
+    assert (len(pages), stale) == (2, []), "run: .venv/bin/python tools/rule_index.py"
 
 
 @pytest.mark.parametrize(
