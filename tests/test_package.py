@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import zipfile
+from functools import cache
 
 import grimp
 import httpx
@@ -14,7 +15,8 @@ import pytest
 import vialibera
 from support import ROOT, free_port, run_cli, wait_until
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", ROOT / "scenarios/README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def test_the_example_of_the_python_api_prints_what_the_page_says():
@@ -55,6 +57,7 @@ def test_the_demo_runs_from_the_wheel_outside_the_checkout(tmp_path):
     assert demo.returncode == 0
 
 
+@cache
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
@@ -70,12 +73,14 @@ def test_every_link_in_the_manual_leads_somewhere(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_page_and_every_command():
-    readme = (ROOT / "README.md").read_text()
-    assert [p.name for p in (ROOT / "docs").glob("*.md") if f"(docs/{p.name})" not in readme] == []
+def test_the_index_lists_every_page_and_every_command():
+    index = (DOCS / "README.md").read_text()
+    pages = {str(page.relative_to(DOCS)) for page in DOCS.rglob("*.md")}
+    pages -= {"README.md", "charts/index.md"}
+    assert [page for page in pages if f"]({page})" not in index] == []
     commands = re.findall(r"^  ([a-z]+) ", run_cli("--help").stdout.split("Options:")[1], re.M)
     assert len(commands) > 15
-    assert [name for name in commands if f"`{name}`" not in readme] == []
+    assert [name for name in commands if f"`{name}`" not in index] == []
 
 
 def test_the_shell_completes_commands():
