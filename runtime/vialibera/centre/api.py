@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -21,7 +21,7 @@ from vialibera.drawing.line import lay_out_line
 from vialibera.files import did_you_mean
 from vialibera.files.messages import Wording, joined, no_such
 from vialibera.journal.records import Json, wall_clock_ms
-from vialibera.web import serving
+from vialibera.web import history, serving
 from vialibera.web.streams import EventStream
 
 _HOUR_MS = 3_600_000
@@ -45,6 +45,7 @@ def build_app(hub: Hub) -> ASGIApp:
         Route("/api/v1/instructor", station.instruct, methods=["POST"]),
         Route("/api/v1/elements/{kind}/{name:path}", station.element),
         Route("/api/v1/rules", serving.rules),
+        Route("/api/v1/history/{path}", station.history),
         Route("/api/v1/{path}", station.read),
     ]
     routes = [
@@ -192,6 +193,14 @@ class _StationApi:
         if path == "log" and "limit" in request.query_params:
             path = f"log?limit={serving.whole_number(request, 'limit', 0)}"
         return await self._passed_on(request, path)
+
+    async def history(self, request: Request) -> Response:
+        if (path := request.path_params["path"]) not in history.PATHS:
+            raise HTTPException(404)
+        query = request.query_params.multi_items()
+        if not self._hub.tokens.may_instruct(request.user):
+            query.append((history.AS_TRAINEE, "true"))
+        return await self._passed_on(request, f"history/{path}?{urlencode(query)}")
 
     async def _passed_on(self, request: Request, path: str) -> Response:
         status, content = await sending.ask_station(self._hub, self._name(request), path, None)

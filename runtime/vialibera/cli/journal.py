@@ -17,11 +17,10 @@ from vialibera.cli._output import Force
 from vialibera.files import BadInput, Problem, did_you_mean
 from vialibera.files.tables import write_csv
 from vialibera.journal.database import DATABASE, HEAD, DamageError
-from vialibera.journal.reader import Filter, read_journal
+from vialibera.journal.reader import Filter, checked_types, read_journal
 from vialibera.journal.records import RECORD_TYPES, Json, Record
 from vialibera.web.users import USERS
 
-_FOR_REPLAY_ONLY = ("step", "checkpoint")
 _COLUMNS = ("id", "time", "run", "scan", "type", "subject", "value", "user", "role", "text")
 
 
@@ -38,6 +37,14 @@ def command(
     subject: Annotated[
         str | None,
         typer.Option(metavar="PART", help="Part of the wire, element or command; * is any text."),
+    ] = None,
+    element: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Only what concerns this element, as H1 or signal.H1."),
+    ] = None,
+    text: Annotated[
+        str | None,
+        typer.Option(metavar="WORDS", help="Only records with all these words, also in their reasons; a|b is either."),
     ] = None,
     user: Annotated[str | None, typer.Option(metavar="NAME", help="Only this user's.")] = None,
     run: Annotated[
@@ -69,7 +76,7 @@ def command(
     if csv_file and csv_file.is_file():
         _check_replaceable(csv_file, force)
     since_ms, until_ms = parse_moment_ms(since, "--since"), parse_moment_ms(until, "--until")
-    wanted = Filter(_checked_types(types or []), subject, user, run, since_ms, until_ms)
+    wanted = Filter(checked_types(types or [], "--type"), subject, user, run, since_ms, until_ms, element, text)
     try:
         with read_journal(folder) as reader, _until_the_reader_leaves():
             after = reader.id_before_last(last, wanted) if last else 0
@@ -92,17 +99,6 @@ def _check_replaceable(path: Path, force: bool) -> None:
         raise BadInput(Problem(str(path), None, "belongs to a data folder", "name another file"))
     if not force:
         raise BadInput(Problem(str(path), None, "already exists", "add --force to replace it"))
-
-
-def _checked_types(given: list[str]) -> list[str]:
-    types = [word.strip().lower() for item in given for word in item.split(",")]
-    if unknown := [word for word in types if word not in RECORD_TYPES]:
-        known = f"use {', '.join(RECORD_TYPES)}"
-        raise BadInput(
-            Problem("--type", None, f"{word} is no type", did_you_mean(word, RECORD_TYPES) or known)
-            for word in unknown
-        )
-    return types or [word for word in RECORD_TYPES if word not in _FOR_REPLAY_ONLY]
 
 
 @contextmanager

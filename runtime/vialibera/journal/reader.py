@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vialibera.files import BadInput, Problem
+from vialibera.files import BadInput, Problem, did_you_mean
 from vialibera.journal import database
 from vialibera.journal.database import DamageError
-from vialibera.journal.records import Json, Record, chain
+from vialibera.journal.records import RECORD_TYPES, Json, Record, chain
 
 # Short reads, so that a slow consumer never keeps the writer from reusing its log.
 _PAGE_RECORDS = 2000
+_FOR_REPLAY_ONLY = ("step", "checkpoint")
+# A state, an alarm, a wire or a retained value of the element, or a command that names it.
+_OF_ELEMENT = (
+    "(instr('.' || lower(replace(subject, '/', '.')) || '.', '.' || lower(?) || '.') "
+    "OR instr(' ' || lower(subject) || ' ', ' ' || lower(?) || ' '))"
+)
+_HAS_TEXT = (
+    "subject LIKE ? ESCAPE '\\' OR value LIKE ? ESCAPE '\\' OR user LIKE ? ESCAPE '\\' "
+    "OR (detail != '' AND json_valid(detail) AND EXISTS (SELECT 1 FROM json_tree(detail) AS part "
+    "WHERE part.key IN ('rule', 'text', 'alarm') AND part.atom LIKE ? ESCAPE '\\'))"
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,10 @@ class Filter:
     run: int | None = None
     since_ms: int | None = None
     until_ms: int | None = None
+    # NAME or KIND.NAME, in any case.
+    element: str | None = None
+    # Each word must occur in the subject, value, user or reasons; `a|b` is either.
+    text: str | None = None
 
     def as_sql(self) -> tuple[str, list[object]]:
         tests = {
@@ -37,7 +53,27 @@ class Filter:
         }
         given = {test: value for test, value in tests.items() if value is not None}
         types = f"type IN ({','.join('?' * len(self.types))})" if self.types else "1"
-        return " AND ".join([types, *given]), [*self.types, *given.values()]
+        clauses, values = [types, *given], [*self.types, *given.values()]
+        if element := ".".join((self.element or "").split()):
+            clauses.append(_OF_ELEMENT)
+            values += [element, element.partition(".")[2] or element]
+        for word in (self.text or "").split():
+            choices = [re.sub(r"[%_\\]", r"\\\g<0>", each) for each in word.split("|") if each] or [word]
+            clauses.append(f"({' OR '.join([_HAS_TEXT] * len(choices))})")
+            values += [f"%{each}%" for each in choices for _ in range(_HAS_TEXT.count("?"))]
+        return " AND ".join(clauses), values
+
+
+def checked_types(given: Sequence[str], option: str) -> list[str]:
+    """Those typed, with or without commas; by default, all that are for people."""
+    types = list(dict.fromkeys(word.strip().lower() for item in given for word in item.split(",")))
+    if unknown := [word for word in types if word not in RECORD_TYPES]:
+        known = f"use {', '.join(RECORD_TYPES)}"
+        raise BadInput(
+            Problem(option, None, f"{word} is no type", did_you_mean(word, RECORD_TYPES) or known)
+            for word in unknown
+        )
+    return types or [word for word in RECORD_TYPES if word not in _FOR_REPLAY_ONLY]
 
 
 EVERYTHING = Filter()
@@ -56,19 +92,22 @@ class Reader:
     def records(self, wanted: Filter = EVERYTHING, after: int = 0) -> Iterator[Record]:
         tests, values = wanted.as_sql()
         query = f"SELECT * FROM records WHERE id > ? AND {tests} ORDER BY id LIMIT {_PAGE_RECORDS}"
-        while page := self._all(query, after, *values):
+        while page := self.rows(query, after, *values):
             yield from map(_record_of, page)
             after = page[-1][0]
+
+    def where(self, clause: str, *parameters: object) -> list[Record]:
+        return list(map(_record_of, self.rows(f"SELECT * FROM records WHERE {clause}", *parameters)))
 
     def id_before_last(self, count: int, wanted: Filter = EVERYTHING) -> int:
         """The id after which only `count` wanted records remain."""
         tests, values = wanted.as_sql()
         query = f"SELECT id FROM records WHERE {tests} ORDER BY id DESC LIMIT 1 OFFSET ?"
-        rows = self._all(query, *values, count)
+        rows = self.rows(query, *values, count)
         return int(rows[0][0]) if rows else 0
 
     def checkpoint_before(self, time_ms: int | None = None) -> Record | None:
-        rows = self._all(
+        rows = self.rows(
             "SELECT * FROM records WHERE type = 'checkpoint' AND time_ms <= coalesce(?, time_ms) "
             "ORDER BY id DESC LIMIT 1",
             time_ms,
@@ -76,7 +115,7 @@ class Reader:
         return _record_of(rows[0]) if rows else None
 
     def document(self, digest: str) -> Json:
-        rows = self._all("SELECT content FROM documents WHERE digest = ?", digest)
+        rows = self.rows("SELECT content FROM documents WHERE digest = ?", digest)
         if not rows:
             raise DamageError(f"the stored document {digest[:12]} is missing")
         return database.unpack(digest, rows[0][0])
@@ -90,7 +129,7 @@ class Reader:
 
     def verified(self, after: int = 0) -> Iterator[Record]:
         """The records, each checked against the chain; `DamageError` at the first that fails."""
-        before = self._all("SELECT id, hash FROM records WHERE id = ?", after)
+        before = self.rows("SELECT id, hash FROM records WHERE id = ?", after)
         last_id, last_hash = before[0] if before else self._base()
         for record in self.records(after=after):
             if record.id != last_id + 1:
@@ -111,7 +150,7 @@ class Reader:
         record = None
         for record in self.verified():  # noqa: B007 - the last one is the result
             pass
-        for (digest,) in self._all(
+        for (digest,) in self.rows(
             "SELECT subject FROM records WHERE type = 'checkpoint' UNION "
             "SELECT value FROM records WHERE type = 'checkpoint'"
         ):
@@ -119,16 +158,16 @@ class Reader:
         return record
 
     def check_structure(self) -> None:
-        if (verdict := self._all("PRAGMA quick_check(1)")[0][0]) != "ok":
+        if (verdict := self.rows("PRAGMA quick_check(1)")[0][0]) != "ok":
             raise DamageError(f"SQLite finds it malformed ({verdict.splitlines()[-1]})")
 
     def _base(self) -> tuple[Any, ...]:
-        rows = self._all("SELECT id, hash FROM base")
+        rows = self.rows("SELECT id, hash FROM base")
         if len(rows) != 1 or not isinstance(rows[0][0], int):
             raise DamageError("the start of its hash chain is missing")
         return rows[0]
 
-    def _all(self, query: str, *parameters: object) -> list[tuple[Any, ...]]:
+    def rows(self, query: str, *parameters: object) -> list[tuple[Any, ...]]:
         return self.connection.execute(query, parameters).fetchall()
 
 

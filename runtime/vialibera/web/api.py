@@ -6,6 +6,7 @@ import asyncio
 import http.client
 import json
 from contextlib import closing
+from pathlib import Path
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -20,6 +21,7 @@ from vialibera.files.messages import joined, keyed, no_such, text_of
 from vialibera.web import serving
 from vialibera.web.commands import carry_out
 from vialibera.web.descriptions import describe_live_wire, describe_station
+from vialibera.web.history import History
 from vialibera.web.hub import Hub
 from vialibera.web.scan_client import NotTakenError
 from vialibera.web.streams import EventStream, until_hung_up
@@ -46,6 +48,7 @@ def build_app(hub: Hub) -> ASGIApp:
         Route("/api/v1/alarms", api.alarms),
         Route("/api/v1/alarms/acknowledge", api.acknowledge, methods=["POST"]),
         Route("/api/v1/log", api.log),
+        *History(Path(hub.settings["data"]), hub.tokens).routes(),
         Route("/api/v1/diagram", api.diagram),
         Route("/api/v1/charts", api.charts),
         Route("/api/v1/rules", serving.rules),

@@ -15,3 +15,6 @@ KEEP_ALIVE_S = 30
 # One more closes the one idle longest. As many again may be in their TLS handshake.
 CONNECTIONS = 256
 LOG_ENTRIES = 1000
+HISTORY_READS = 8
+HISTORY_READ_S = 5.0
+HISTORY_FILTER_CHARACTERS = 300
