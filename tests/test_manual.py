@@ -19,6 +19,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^ *```(.*?)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 SHIPPED = ("stations", "io_maps", "scenarios", "statecharts", "deploy")
 CHEAP = ("check", "table", "wires", "schema", "draw", "iomap", "test", "centre")
+# Where a shell expects a command: also after `sudo`, `VARIABLE=value`, `$(` and `&&`.
+CALL = re.compile(r"(?:^|[(;|&]) *(?:sudo (?:-u \S+ )?|\w+=\S* )*(?:\S*bin/)?vialibera (?=(.*))")
 SHELL = re.compile(r"[();<>|&]+")
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -49,21 +51,12 @@ def calls(page):
     """The arguments of each `vialibera` in a shell block, and the exit status that is promised."""
     for _, text in blocks(page, "sh"):
         for line in text.replace("\\\n", " ").splitlines():
-            lexer = shlex.shlex(line, posix=True, punctuation_chars=True)
-            lexer.whitespace_split = True
-            words = list(lexer) if "vialibera " in line else []
-            for place, word in enumerate(words):
-                before = words[:place]
-                is_command = (
-                    word.endswith("bin/vialibera")
-                    or (word == "vialibera" and not before)
-                    or (word == "vialibera" and re.fullmatch(r"[(;|&]+|sudo|\w+=.*", before[-1]))
-                    or (word == "vialibera" and before[-3:-1] == ["sudo", "-u"])
-                )
-                if is_command:
-                    arguments = takewhile(lambda w: not SHELL.fullmatch(w), words[place + 1 :])
-                    status = re.search(r"# .*exit status (\d)", line)
-                    yield list(arguments), int(status[1]) if status else 0
+            status = re.search(r"# .*exit status (\d)", line)
+            for rest in CALL.findall(line.partition(" #")[0]):
+                lexer = shlex.shlex(rest, posix=True, punctuation_chars=True)
+                lexer.whitespace_split = True
+                arguments = takewhile(lambda word: not SHELL.fullmatch(word), lexer)
+                yield list(arguments), int(status[1]) if status else 0
 
 
 def find_command(arguments):
