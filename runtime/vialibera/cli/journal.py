@@ -44,7 +44,10 @@ def command(
     ] = None,
     text: Annotated[
         str | None,
-        typer.Option(metavar="WORDS", help="Only records with all these words, also in their reasons; a|b is either."),
+        typer.Option(
+            metavar="WORDS",
+            help="Only records with all these words, also in their reasons; a|b is either.",
+        ),
     ] = None,
     user: Annotated[str | None, typer.Option(metavar="NAME", help="Only this user's.")] = None,
     run: Annotated[
@@ -76,7 +79,9 @@ def command(
     if csv_file and csv_file.is_file():
         _check_replaceable(csv_file, force)
     since_ms, until_ms = parse_moment_ms(since, "--since"), parse_moment_ms(until, "--until")
-    wanted = Filter(checked_types(types or [], "--type"), subject, user, run, since_ms, until_ms, element, text)
+    wanted = Filter(
+        checked_types(types or [], "--type"), subject, user, run, since_ms, until_ms, element, text
+    )
     try:
         with read_journal(folder) as reader, _until_the_reader_leaves():
             after = reader.id_before_last(last, wanted) if last else 0

@@ -69,10 +69,15 @@ def _ids_of_span(reader: Reader, wanted: Filter) -> tuple[int, int]:
         marks = reader.rows("SELECT id, time_ms FROM records WHERE type = 'checkpoint' ORDER BY id")
         if wanted.since_ms is not None:
             early_ms = wanted.since_ms - _CHECKPOINT_SLACK_MS
-            low = max((id for id, _ in itertools.takewhile(lambda m: m[1] < early_ms, marks)), default=low)
+            low = max(
+                (id for id, _ in itertools.takewhile(lambda m: m[1] < early_ms, marks)), default=low
+            )
         if wanted.until_ms is not None:
             late_ms = wanted.until_ms + _CHECKPOINT_SLACK_MS
-            high = min((id for id, _ in itertools.takewhile(lambda m: m[1] > late_ms, marks[::-1])), default=high)
+            high = min(
+                (id for id, _ in itertools.takewhile(lambda m: m[1] > late_ms, marks[::-1])),
+                default=high,
+            )
     return low or 1, high or 0
 
 
@@ -101,7 +106,9 @@ def moment_at(reader: Reader, record_id: int | None, time_ms: int | None) -> Mom
     """At that record, or else at that time, or else the newest; None if the journal is empty."""
     if record_id is None and time_ms is not None:
         record_id = _last_id_by(reader, time_ms)
-    record = _one(reader, f"id <= ? AND {_PLAYED} ORDER BY id DESC", 2**62 if record_id is None else record_id)
+    record = _one(
+        reader, f"id <= ? AND {_PLAYED} ORDER BY id DESC", 2**62 if record_id is None else record_id
+    )
     if not (record := record or _one(reader, f"{_PLAYED} ORDER BY id")):
         return None
     first, last = _entry_of(reader, record)
@@ -121,7 +128,9 @@ def moment_at(reader: Reader, record_id: int | None, time_ms: int | None) -> Mom
         ahead = _unbroken(following, last.run)
     beyond = following[sum(map(len, ahead)) :]
     shown_ms = time_ms if is_later and time_ms else last.time_ms
-    return Moment(first, last, shown_ms, checkpoint, blank, changed, ahead, next(iter(beyond), None))
+    return Moment(
+        first, last, shown_ms, checkpoint, blank, changed, ahead, next(iter(beyond), None)
+    )
 
 
 def _last_id_by(reader: Reader, time_ms: int) -> int | None:

@@ -58,7 +58,9 @@ class Filter:
             clauses.append(_OF_ELEMENT)
             values += [element, element.partition(".")[2] or element]
         for word in (self.text or "").split():
-            choices = [re.sub(r"[%_\\]", r"\\\g<0>", each) for each in word.split("|") if each] or [word]
+            choices = [re.sub(r"[%_\\]", r"\\\g<0>", each) for each in word.split("|") if each] or [
+                word
+            ]
             clauses.append(f"({' OR '.join([_HAS_TEXT] * len(choices))})")
             values += [f"%{each}%" for each in choices for _ in range(_HAS_TEXT.count("?"))]
         return " AND ".join(clauses), values
@@ -97,7 +99,9 @@ class Reader:
             after = page[-1][0]
 
     def where(self, clause: str, *parameters: object) -> list[Record]:
-        return list(map(_record_of, self.rows(f"SELECT * FROM records WHERE {clause}", *parameters)))
+        return list(
+            map(_record_of, self.rows(f"SELECT * FROM records WHERE {clause}", *parameters))
+        )
 
     def id_before_last(self, count: int, wanted: Filter = EVERYTHING) -> int:
         """The id after which only `count` wanted records remain."""

@@ -147,4 +147,7 @@ def _command_change(command: Json) -> Change:
 def _cited(reasons: list[Json]) -> list[Json]:
     """With the id and names, from which the panel words a reason in its own language."""
     kept = ("rule", "text", "id", "names", "parts")
-    return [{key: reason[key] for key in kept if reason.get(key) or key in kept[:2]} for reason in reasons]
+    return [
+        {key: reason[key] for key in kept if reason.get(key) or key in kept[:2]}
+        for reason in reasons
+    ]

@@ -20,26 +20,34 @@ def describe_layout(station: Station) -> Json:
     }
 
 
-def describe_station(hub: Hub) -> Json:
-    spec, settings = hub.station.spec, hub.settings
+def describe_track(station: Station) -> Json:
+    """All that follows from the station file alone."""
+    spec = station.spec
     return {
-        **describe_layout(hub.station),
-        "version": version("vialibera"),
+        **describe_layout(station),
         "control": spec.control,
         "signalling": spec.signalling,
         "v422": spec.v422.model_dump(),
         "screen_names": {word: spec.screen_names.get(word, word) for word in ("DCO", "SP")},
-        "scan_ms": settings["scan_ms"],
-        "instructor": settings["instructor"] is not None,
         "chains": {
             name: _chain([link.route for link in links])
-            for name, links in derive_chains(spec, hub.station.routes).items()
+            for name, links in derive_chains(spec, station.routes).items()
         },
         "signals": {name: {"kind": signal.kind} for name, signal in spec.signals.items()},
         "derailers": {
-            name: {"section": hub.station.layout.piece_of(name).section} for name in spec.derailers
+            name: {"section": station.layout.piece_of(name).section} for name in spec.derailers
         },
         "zones": _zones(spec),
+    }
+
+
+def describe_station(hub: Hub) -> Json:
+    settings = hub.settings
+    return {
+        **describe_track(hub.station),
+        "version": version("vialibera"),
+        "scan_ms": settings["scan_ms"],
+        "instructor": settings["instructor"] is not None,
         "wires": {name: _wire(hub, name) for name in hub.station.wires},
         "devices": settings["devices"],
         "grammar": hub.grammar.grammar(),

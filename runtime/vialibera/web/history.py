@@ -70,14 +70,19 @@ class History:
         record_id, time_ms = _number(request, "record"), _number(request, "time_ms")
 
         def find(reader: Reader) -> tuple[Json, Record | None]:
-            moment, extent_ms = history.moment_at(reader, record_id, time_ms), history.extent_ms(reader)
+            moment, extent_ms = (
+                history.moment_at(reader, record_id, time_ms),
+                history.extent_ms(reader),
+            )
             if moment is None:
                 raise HTTPException(404, _UNREADABLE(cause="it is empty"))
             return {"extent_ms": extent_ms, **_moment(moment)}, moment.checkpoint
 
         found, checkpoint = await self._read(find)
         if checkpoint and not found["blank"]:
-            elements = json.loads(await self._of_past(checkpoint.subject, checkpoint.value))["elements"]
+            elements = json.loads(await self._of_past(checkpoint.subject, checkpoint.value))[
+                "elements"
+            ]
             changed = found["elements"]
             found["elements"] = {k: named | changed.get(k, {}) for k, named in elements.items()}
         return _response(found)
@@ -92,7 +97,9 @@ class History:
     def _filter(self, request: Request) -> Filter:
         given = request.query_params
         if any(len(value) > limits.HISTORY_FILTER_CHARACTERS for value in given.values()):
-            raise HTTPException(400, f"a filter has at most {limits.HISTORY_FILTER_CHARACTERS} characters")
+            raise HTTPException(
+                400, f"a filter has at most {limits.HISTORY_FILTER_CHARACTERS} characters"
+            )
         try:
             types = checked_types(given.getlist("type"), "type")
         except BadInput as error:
@@ -126,7 +133,9 @@ class History:
             raise _busy()
         try:
             async with self._places:
-                return await asyncio.get_running_loop().run_in_executor(self._thread, within_its_time)
+                return await asyncio.get_running_loop().run_in_executor(
+                    self._thread, within_its_time
+                )
         except (BadInput, DamageError, OSError) as error:
             cause = error.problems[0].cause if isinstance(error, BadInput) else str(error)
             raise HTTPException(409, _UNREADABLE(cause=cause)) from error
