@@ -45,7 +45,7 @@ rules:
       to a line or a buffer.
     basis: practice
     note: >-
-      A path is no route if it uses any track twice, reverses a hand point, splits coupled points,
+      A path is no route if it uses any track twice, reverses a hand point or derailer, splits coupled points,
       ends in a siding, leaves by an `in` line, or joins a starter to a buffer.
     code: [railway/table/paths.py]
   TAB-2:

@@ -20,7 +20,9 @@ BLOCK = re.compile(r"^ *```(.*?)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 SHIPPED = ("stations", "io_maps", "scenarios", "statecharts", "deploy")
 CHEAP = ("check", "table", "wires", "schema", "draw", "iomap", "test", "centre")
 # Where a shell expects a command: also after `sudo`, `VARIABLE=value`, `$(` and `&&`.
-CALL = re.compile(r"(?:^|[(;|&]) *(?:sudo (?:-u \S+ )?|\w+=\S* )*(?:\S*bin/)?vialibera (?=(.*))")
+CALL = re.compile(
+    r"(?:^|[(;|&]|exec \w+) *(?:sudo (?:-u \S+ )?|\w+=\S* )*(?:\S*bin/)?vialibera (?=(.*))"
+)
 SHELL = re.compile(r"[();<>|&]+")
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
