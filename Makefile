@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+KERNEL := runtime/vialibera/engine/channels/kernel.c
 
 .PHONY: demo test lint prove bench clean
 
@@ -33,7 +34,7 @@ $(BIN)/pip:
 		|| { echo "vialibera needs Python 3.11 or later: run make PYTHON=python3.11"; exit 2; }
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.runtime: requirements.txt requirements-build.txt pyproject.toml | $(BIN)/pip
+$(VENV)/.runtime: requirements.txt requirements-build.txt pyproject.toml $(KERNEL) | $(BIN)/pip
 	$(PIP) install -r requirements.txt -r requirements-build.txt
 	$(PIP) install --no-deps --no-build-isolation --editable .
 	touch $@

@@ -58,3 +58,15 @@ async def test_a_lost_device_takes_no_live_one_with_it():
         scanner.rack.set_fault("io1", "silent")
         await scanner.scan_for(1)
         assert [name for name, health in scanner.health().items() if health.faults] == ["io1"]
+
+
+@on_simulated_time
+async def test_an_output_that_is_held_back_is_not_reported_as_off():
+    async with wired(build_io_map(reference_station(), ["modbus-tcp"])) as scanner:
+        await scanner.scan(5)
+        scanner.field.await_outputs([PROCEED])
+        await scanner.scan(5)
+        assert (scanner.seen[PROCEED], scanner.rack.outputs[PROCEED]) == (True, False)
+        scanner.field.set_outputs({PROCEED: False})
+        await scanner.scan()
+        assert scanner.seen[PROCEED] is False

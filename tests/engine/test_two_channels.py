@@ -88,11 +88,11 @@ def test_a_halt_lasts_and_refuses_commands(rig):
 
 def test_an_output_goes_off_after_channel_b_and_on_only_after_both(rig):
     interlocking = rig.interlocking
-    assert "signal.H1.proceed" in interlocking.begin_step(
-        {"section.I.clear": False}, None, rig.now_ms
-    )
+    changes = interlocking.begin_step({"section.I.clear": False}, None, rig.now_ms)
+    assert changes["signal.H1.proceed"] is False
     interlocking.finish_step()
-    assert interlocking.begin_step({}, rig.logic.parse("throw 3a reverse", "dco"), rig.now_ms) == []
+    changes = interlocking.begin_step({}, rig.logic.parse("throw 3a reverse", "dco"), rig.now_ms)
+    assert all(changes.values())
     assert not interlocking.outputs["point.3a.drive_reverse"]
     assert interlocking.finish_step().outputs["point.3a.drive_reverse"]
 

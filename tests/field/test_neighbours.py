@@ -384,10 +384,21 @@ def test_words_that_waited_through_our_own_stall_are_old(network):
 def test_words_that_wait_behind_a_rack_recover_together_and_as_last_heard(line):
     rack = {f"section.{n}.clear": Wire("section", str(n), "clear", "in") for n in range(95)}
     words = {w.name: w for w in links_of(line)["bosco"][TRACK].wires if w.direction == "in"}
-    recoveries, changed = Recoveries(rack | words, 10), {"block.East.answered": False}
+    recoveries, changed = Recoveries(rack | words, 2), {"block.East.answered": False}
     assert words.keys().isdisjoint(recoveries.admit(dict.fromkeys(rack | words, True)))
     admitted = recoveries.admit(changed)
     assert {name: admitted[name] for name in words} == dict.fromkeys(words, True) | changed
+
+
+def test_an_end_between_two_steps_says_nothing(network):
+    network.scan(10)
+    said = len(network.recorded[0])
+    network.ends[0].field.is_between_steps = True
+    network.scan(3)
+    assert len(network.recorded[0]) == said
+    network.ends[0].field.is_between_steps = False
+    network.scan()
+    assert len(network.recorded[0]) == said + 1
 
 
 def test_a_port_in_use_is_bad_input(network):

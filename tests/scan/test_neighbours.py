@@ -15,11 +15,11 @@ HALTING = """
 import os
 from vialibera.scan.recoveries import Recoveries
 admit = Recoveries.admit
-def fail_once(self, changes):
+def fail_once(self, *arguments):
     if os.path.exists("halt"):
         os.remove("halt")
         raise RuntimeError("planted")
-    return admit(self, changes)
+    return admit(self, *arguments)
 Recoveries.admit = fail_once
 """
 

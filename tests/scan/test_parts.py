@@ -33,7 +33,7 @@ def test_deadlines_stay_on_their_grid_and_missed_ones_are_counted_not_caught_up(
 
 
 def test_recoveries_are_spread_over_scans_and_an_element_s_wires_stay_together():
-    recoveries = Recoveries(WIRES, period_ms=10)
+    recoveries = Recoveries(WIRES, period_ms=2)
     batches = [recoveries.admit(dict.fromkeys(WIRES, True))]
     while recoveries.are_waiting:
         batches.append(recoveries.admit({}))

@@ -22,15 +22,15 @@ BETWEEN_THE_CHANNELS = """
 import os, signal, time
 from pathlib import Path
 from vialibera.engine import Interlocking
-begin, finish, due = Interlocking.begin_step, Interlocking.finish_step, []
+begin, work, due = Interlocking.begin_step, Interlocking.work_on_step, []
 def begin_step(self, inputs, command, now_ms):
-    due[:] = [{condition}]
+    due[:] = [any(due) or ({condition})]
     return begin(self, inputs, command, now_ms)
-def finish_step(self):
-    if due[0]:
+def work_on_step(self, has_time):
+    if due and due.pop():
         {action}
-    return finish(self)
-Interlocking.begin_step, Interlocking.finish_step = begin_step, finish_step
+    return work(self, has_time)
+Interlocking.begin_step, Interlocking.work_on_step = begin_step, work_on_step
 """
 OCCUPIED = "inputs.get('section.I.clear') is False"
 
@@ -104,7 +104,7 @@ def test_a_withdrawn_output_is_on_the_wire_before_channel_a_runs(rig):
     ("action", "cause", "id"),
     [
         ("raise ZeroDivisionError('planted')", "planted", "halt.internal_error"),
-        ("self.channels.b.outputs[-1] ^= 1", "the channels disagree", "halt.disagreement"),
+        ("self.channels.a.outputs[-1] ^= 1", "the channels disagree", "halt.disagreement"),
     ],
     ids=["an internal error", "a disagreement"],
 )

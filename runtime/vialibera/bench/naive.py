@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from vialibera.engine.channels.channel_a import ChannelA
 from vialibera.engine.channels.comparison import BitChanges, Request, run_channel
 from vialibera.railway import Logic
@@ -18,10 +20,10 @@ class Naive(ChannelA):
         self._read.clear()
 
     def scan(self, changes: BitChanges, request: Request | None) -> bytes:
-        for index in range(len(self._instances)):
-            self.agenda.add(index)
-        run_channel(
-            self, self._variables, changes, request, lambda r: self.accepts(r.element, r.event)
+        self.due[:] = b"\1" * len(self.due)
+        steps = run_channel(
+            self, self._variables, [changes], request, lambda r: self.accepts(r.element, r.event)
         )
-        self.agenda.end_scan()
+        for _ in chain(steps, self.end_scan()):
+            pass
         return bytes(map(self._output, range(len(self.outputs))))

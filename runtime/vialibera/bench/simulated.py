@@ -112,7 +112,7 @@ class SimulatedScan(Scan):
     async def _scan_until(self, end_ms: int) -> None:
         world, plant = self._world, self._world.plant
         while plant.now_ms < end_ms:
-            is_busy = world.unread or self._recoveries.are_waiting
+            is_busy = world.unread or self._recoveries.are_waiting or self._backlog
             events_ms = (0 if is_busy else end_ms, self._step_due_ms, plant.next_event_ms())
             due_ms = min(event_ms for event_ms in events_ms if event_ms is not None)
             plant.advance(max(due_ms, plant.now_ms + round(self._period_s * 1000)))

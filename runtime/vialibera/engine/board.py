@@ -2,51 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from itertools import compress
 
 from vialibera.engine.explaining import Explainer
 from vialibera.engine.program import Program
 from vialibera.engine.records import Alarm, Reason, StepRecord
-from vialibera.engine.relays.equations import Display
+from vialibera.engine.relays.elements import Element
 
 
 class Board:
-    def __init__(
-        self, program: Program, holds: Callable[[int], bool], explainer: Explainer
-    ) -> None:
+    def __init__(self, program: Program, coils: bytes, explainer: Explainer) -> None:
+        network = program.network
         self._charts = program.charts.by_kind
-        self._displays = program.equations.displays
-        self._holds = holds
+        self._elements = [program.elements[kind][name] for kind, name in network.displayed]
+        self._coils_at = network.coils_at[len(network.output_names) :]
         self._explainer = explainer
         self.words: dict[tuple[str, str], list[str]] = {}
         self.alarms: dict[tuple[str, str, str], Alarm] = {}
-        self.refresh(range(len(self._displays)), StepRecord())
+        for _ in self.refresh(range(len(self._elements)), coils, StepRecord()):
+            pass
 
-    def refresh(self, indices: Iterable[int], record: StepRecord) -> None:
-        holds = self._holds
+    def refresh(self, indices: Iterable[int], coils: bytes, record: StepRecord) -> Iterator[None]:
+        """It pauses after each element."""
         for index in indices:
-            display = self._displays[index]
-            element, key = display.element, display.element.shown_as
-            shows = zip(self._charts[element.kind].shows, display.words, strict=True)
-            self.show(key, [word for word, literal in shows if holds(literal)], record)
-            if display.alarms:
-                self._refresh_alarms(display, key, record)
+            element = self._elements[index]
+            chart, key = self._charts[element.kind], element.shown_as
+            own = coils[self._coils_at[index] : self._coils_at[index + 1]]
+            self.show(key, list(compress(chart.shows, own)), record)
+            for name, is_on in zip(chart.alarms, own[len(chart.shows) :], strict=True):
+                if is_on != ((*key, name) in self.alarms):
+                    record.alarms.append(self._turn_alarm(element, name))
+            yield
 
     def show(self, key: tuple[str, str], words: list[str], record: StepRecord) -> None:
         if self.words.get(key) != words:
             self.words[key] = record.states[key] = words
 
-    def _refresh_alarms(self, display: Display, key: tuple[str, str], record: StepRecord) -> None:
-        guards = self._charts[display.element.kind].alarms.items()
-        for (name, guard), literal in zip(guards, display.alarms, strict=True):
-            raised = self.alarms.get((*key, name))
-            if self._holds(literal) == (raised is not None):
-                continue
-            if raised:
-                del self.alarms[*key, name]
-                record.alarms.append(Alarm(*key, name, raised.reason, active=False))
-            else:
-                reasons = self._explainer.reasons(guard, display.element)
-                reason = reasons[0] if reasons else Reason("", f"{name} at {display.element}")
-                self.alarms[*key, name] = Alarm(*key, name, reason)
-                record.alarms.append(self.alarms[*key, name])
+    def _turn_alarm(self, element: Element, name: str) -> Alarm:
+        key = (*element.shown_as, name)
+        if raised := self.alarms.pop(key, None):
+            return Alarm(*key, raised.reason, active=False)
+        reasons = self._explainer.reasons(self._charts[element.kind].alarms[name], element)
+        self.alarms[key] = Alarm(
+            *key, reasons[0] if reasons else Reason("", f"{name} at {element}")
+        )
+        return self.alarms[key]

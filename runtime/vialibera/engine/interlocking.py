@@ -1,24 +1,30 @@
 """The step: inputs, one command and the time go in; outputs and events come out.
 
 There is no clock, thread or I/O here, so scenarios, replay and the live runtime run the same thing.
+
+A step has two halves. Channel B runs in one piece. Channel A, the comparison and the record follow
+in small pieces, and may lag some steps behind B: the results do not depend on how far.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from itertools import chain, compress
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import chain, compress, count
 from typing import Any
 
 from vialibera.engine.board import Board
+from vialibera.engine.channels.channel_b import Verdict, marked
 from vialibera.engine.channels.comparison import (
     BitChanges,
     Channels,
     Disagreement,
     Request,
-    Verdict,
 )
+from vialibera.engine.channels.kernel import Move
 from vialibera.engine.explaining import Explainer
+from vialibera.engine.language.charts import Machine, State
 from vialibera.engine.model import wire_name
 from vialibera.engine.program import Program
 from vialibera.engine.records import (
@@ -33,7 +39,6 @@ from vialibera.engine.records import (
     RunningTimer,
     StepRecord,
 )
-from vialibera.engine.relays.variables import Instance
 from vialibera.engine.timers import Timers
 from vialibera.files.messages import Wording
 
@@ -44,12 +49,11 @@ INTERNAL_ERROR = Wording("halt.internal_error", "internal error: {error}")
 class _Step:
     """A step between its two halves."""
 
-    now_ms: int
     command: Command | None
     record: StepRecord
     changes: list[tuple[int, int]]
     request: Request | None = None
-    verdict: Verdict | None = None
+    rest: Iterator[None] = field(default_factory=lambda: iter(()))
 
 
 class Interlocking:
@@ -69,19 +73,25 @@ class Interlocking:
         self.halted: str | None = None
         self._hold = hold
         self._started = False
-        self._timers = Timers(program.model, hold)
+        self._timers = Timers(program.model, program.variables.instances, hold)
         self._explainer = Explainer(program, b.bits)
-        self._board = Board(program, b.holds, self._explainer)
-        self._memory = {key: self._retained(i) for key, i in program.retaining.items()}
+        self._board = Board(
+            program, bytes(b.coils), Explainer(program, self.channels.confirmed_bits)
+        )
+        self._memory = {
+            key: _retained(each.machine, each.machine.leaves[each.leaf(b.bits)])
+            for key, each in program.retaining.items()
+        }
         # Machines out of their first state. Finding them at each checkpoint would delay a scan.
         self._moved_to = program.bit_names.states(b.bits)
-        self._step = _Step(0, None, StepRecord(), [])
+        self._step = _Step(None, StepRecord(), [])
+        self._unfinished: deque[_Step] = deque()
         wires = {bit: wire for wire, bit in program.variables.links.items()}
         wires |= {value: wire for wire, (value, _) in program.variables.inputs.items()}
         # By output: the input wires that it has in series, each with the output's name.
         self._in_series = [
-            [(wires[bit], name) for bit in program.equations.in_series(name) if bit in wires]
-            for name in self.channels.output_names
+            [(wires[bit], name) for bit in contacts if bit in wires]
+            for name, contacts in zip(self.outputs, program.network.in_series, strict=True)
         ]
         self._series_wires = {wire for pairs in self._in_series for wire, _ in pairs}
 
@@ -100,11 +110,15 @@ class Interlocking:
         live = chain.from_iterable(compress(self._in_series, self.channels.b.outputs))
         return [name for wire, name in live if not inputs.get(wire, True)]
 
-    def begin_step(self, inputs: Inputs, command: Command | None, now_ms: int) -> list[str]:
-        """Run channel B, and return the outputs it switches off: those need not wait for A."""
-        step = self._step = _Step(now_ms, command, StepRecord(), [])
+    def begin_step(self, inputs: Inputs, command: Command | None, now_ms: int) -> dict[str, bool]:
+        """Run channel B, and give the outputs that it changes. Only an off need not wait for A.
+
+        Further steps may be begun before this one is finished.
+        """
+        step = self._step = _Step(command, StepRecord(), [])
+        self._unfinished.append(step)
         if self.halted:
-            return []
+            return {}
         try:
             step.changes = self._bit_changes(inputs, now_ms)
             if command:
@@ -112,31 +126,53 @@ class Interlocking:
                 step.request = Request(
                     element, command.event, self.program.variables.roles[command.role]
                 )
-            step.verdict = self.channels.run_b(step.changes, step.request, self._answer)
+            verdict = self.channels.run_b(step.changes, step.request, self._answer)
+            self._timers.follow(verdict.moves, now_ms)
         except Exception as error:
-            self._halt(_cause(error), step.record)
-            return list(step.record.outputs)
-        names, values = self.channels.output_names, self.channels.b.outputs
-        return [names[index] for index in step.verdict.outputs if not values[index]]
+            return dict(self._abandon_steps(error).outputs)
+        names, values = self.channels.output_names, verdict.outputs
+        changed = verdict.changed_outputs if self._started else compress(count(), values)
+        outputs = {names[index]: bool(values[index]) for index in changed}
+        step.rest = self._confirm(step.changes, step.request, verdict, outputs, step.record)
+        self._started = True
+        return outputs
+
+    @property
+    def unfinished_steps(self) -> int:
+        return len(self._unfinished)
+
+    def work_on_step(self, has_time: Callable[[], bool]) -> bool:
+        """Let A follow the oldest unfinished step; says whether it has come to the end of it."""
+        try:
+            for _ in self._unfinished[0].rest:
+                if not has_time():
+                    return False
+        except Exception as error:
+            self._abandon_steps(error)
+        return True
 
     def finish_step(self) -> StepRecord:
-        step = self._step
-        if step.verdict and not self.halted:
-            try:
-                self.channels.confirm_with_a(step.changes, step.request, step.verdict)
-                self._record(step.verdict, step.now_ms, step.record)
-            except Exception as error:
-                self._halt(_cause(error), step.record)
+        """Of the oldest unfinished step."""
+        self.work_on_step(lambda: True)
+        step = self._unfinished.popleft()
         if step.command and self.halted:
             step.record.answer = Answer(False, (HALTED,))
         return step.record
 
     def halt(self, cause: str) -> StepRecord:
-        """Switch every output off until a restart (SAF-2)."""
+        """Switch every output off until a restart (SAF-2). Unfinished steps are void."""
         record = StepRecord()
+        self._unfinished.clear()
         if not self.halted:
             self._halt(cause, record)
         return record
+
+    def _abandon_steps(self, error: Exception) -> StepRecord:
+        """The oldest step tells of the halt, and the others are void."""
+        step = self._unfinished[0]
+        step.rest, self._unfinished = iter(()), deque([step])
+        self._halt(_cause(error), step.record)
+        return step.record
 
     def _halt(self, cause: str, record: StepRecord) -> None:
         self.halted = record.halted = cause
@@ -152,7 +188,7 @@ class Interlocking:
     def _bit_changes(self, inputs: Inputs, now_ms: int) -> list[tuple[int, int]]:
         variables = self.program.variables
         if not self._started:
-            self._timers.start_all(variables.instances, self.channels.b.bits, now_ms)
+            self._timers.start_all(self.channels.b.bits, now_ms)
         return [*dict(self._timers.changes(now_ms)).items(), *variables.input_bits(inputs)]
 
     def _answer(self, accepted: bool) -> None:
@@ -163,38 +199,37 @@ class Interlocking:
             answer = Answer(True, notes=said) if accepted else Answer(False, said or (NOT_ALLOWED,))
             self._step.record.answer = answer
 
-    def _record(self, verdict: Verdict, now_ms: int, record: StepRecord) -> None:
+    def _confirm(
+        self,
+        changes: BitChanges,
+        request: Request | None,
+        verdict: Verdict,
+        outputs: dict[str, bool],
+        record: StepRecord,
+    ) -> Iterator[None]:
+        yield from self.channels.confirm_with_a(changes, request, verdict)
         for move in verdict.moves:
-            instance = self.program.variables.instances[move.instance]
-            machine, element = instance.machine, instance.element
-            transition = machine.transitions[move.transition]
-            source, target = (
-                machine.leaves[move.source],
-                machine.leaves[transition.target.leaves[0]],
-            )
-            kind, name = element.shown_as
-            record.fired.append(
-                Fired(kind, name, machine.name, source.path, target.path, transition.rule)
-            )
-            if target is machine.leaves[0]:
-                self._moved_to.pop(instance.key, None)
-            else:
-                self._moved_to[instance.key] = target.name
-            if machine.timers:
-                self._timers.follow(instance, move.source, transition, now_ms)
-            if machine.retained and self._memory[instance.key] != self._retained(instance):
-                self._memory[instance.key] = record.memory[instance.key] = self._retained(instance)
-        self._board.refresh(verdict.displays, record)
-        names, values = self.channels.output_names, self.channels.b.outputs
-        changed = verdict.outputs if self._started else [at for at, on in enumerate(values) if on]
-        record.outputs = {names[index]: bool(values[index]) for index in changed}
-        self.outputs.update(record.outputs)
-        self._started = True
+            self._record_move(move, record)
+            yield
+        yield from self._board.refresh(marked(verdict.displays), verdict.coils, record)
+        record.outputs = dict(outputs)
+        self.outputs.update(outputs)
 
-    def _retained(self, instance: Instance) -> str:
-        machine = instance.machine
-        state = machine.leaves[instance.leaf(self.channels.b.bits)].name
-        return state if state in machine.retained else machine.leaves[0].name
+    def _record_move(self, move: Move, record: StepRecord) -> None:
+        instance = self.program.variables.instances[move.instance]
+        machine, key = instance.machine, instance.key
+        transition = machine.transitions[move.transition]
+        source, target = machine.leaves[move.source], machine.leaves[transition.target.leaves[0]]
+        kind, name = instance.element.shown_as
+        record.fired.append(
+            Fired(kind, name, machine.name, source.path, target.path, transition.rule)
+        )
+        if target is machine.leaves[0]:
+            self._moved_to.pop(key, None)
+        else:
+            self._moved_to[key] = target.name
+        if machine.retained and self._memory[key] != (kept := _retained(machine, target)):
+            self._memory[key] = record.memory[key] = kept
 
     @property
     def last_stimulus(self) -> tuple[BitChanges, Request | None]:
@@ -204,7 +239,8 @@ class Interlocking:
     @property
     def settled(self) -> bool:
         """Whether a step with no input, no command and no timer due would do nothing."""
-        busy = not self._started or self.channels.a.agenda or self.channels.b.agenda
+        a_is_due = not self._unfinished and self.channels.a_is_due
+        busy = not self._started or a_is_due or self.channels.b.is_due
         return bool(self.halted) or not busy
 
     def next_deadline_ms(self) -> int | None:
@@ -307,6 +343,10 @@ class Interlocking:
         if snapshot["halted"]:
             restored.halt(snapshot["halted"])
         return restored
+
+
+def _retained(machine: Machine, leaf: State) -> str:
+    return leaf.name if leaf.name in machine.retained else machine.leaves[0].name
 
 
 def _cause(error: Exception) -> str:

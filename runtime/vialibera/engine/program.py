@@ -35,7 +35,7 @@ class Program(Grammar):
 
     @cached_property
     def network(self) -> Network:
-        return Network(self.equations)
+        return Network(self.variables, self.equations)
 
     @cached_property
     def bit_names(self) -> BitNames:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from heapq import heapify, heappop, heappush
+from itertools import compress
 
-from vialibera.engine.language.charts import Machine, State, Transition
+from vialibera.engine.channels.kernel import Move
+from vialibera.engine.language.charts import Machine, State
 from vialibera.engine.model import Model
 from vialibera.engine.relays.elements import Element
 from vialibera.engine.relays.variables import Instance
@@ -16,6 +19,18 @@ def timed_state(machine: Machine, timer: str, leaf: int) -> State | None:
     return next((state for state in machine.timers[timer] if leaf in state.leaves), None)
 
 
+@lru_cache(maxsize=4096)
+def _effects(machine: Machine, number: int, source: int) -> list[tuple[str, bool, bool]]:
+    """The timers that a transition from that leaf concerns; whether it stops and starts each."""
+    transition, effects = machine.transitions[number], []
+    for timer in machine.timers:
+        left = timed_state(machine, timer, source)
+        entered = timed_state(machine, timer, transition.target.leaves[0])
+        if left is not entered or transition.restart:
+            effects.append((timer, bool(left), bool(entered)))
+    return effects
+
+
 def duration_of(model: Model, element: Element, timer: str) -> int:
     own = model.rows[element.kind][element.name].timers_ms
     durations_ms = own if own and timer in own else model.timers_ms
@@ -23,8 +38,10 @@ def duration_of(model: Model, element: Element, timer: str) -> int:
 
 
 class Timers:
-    def __init__(self, model: Model, hold: bool) -> None:
+    def __init__(self, model: Model, instances: list[Instance], hold: bool) -> None:
         self._model = model
+        self._instances = instances
+        self._is_timed = bytes(bool(instance.machine.timers) for instance in instances)
         self._skipped = None if hold else model.schema.hold_timer
         # By the timer's bit. An expired timer stays until its state is left.
         self.running: dict[int, tuple[int, Instance, str]] = {}
@@ -32,24 +49,22 @@ class Timers:
         self._to_clear: list[int] = []
         self._dictated: dict[int, int] | None = None
 
-    def start_all(self, instances: list[Instance], bits: bytearray, now_ms: int) -> None:
-        for instance in instances:
+    def start_all(self, bits: bytearray, now_ms: int) -> None:
+        for instance in compress(self._instances, self._is_timed):
             for timer in instance.machine.timers:
                 if timed_state(instance.machine, timer, instance.leaf(bits)):
                     self._start(instance, timer, now_ms)
 
-    def follow(self, instance: Instance, source: int, transition: Transition, now_ms: int) -> None:
-        machine = instance.machine
-        for timer in machine.timers:
-            left = timed_state(machine, timer, source)
-            entered = timed_state(machine, timer, transition.target.leaves[0])
-            if left is entered and not transition.restart:
-                continue
-            if left:
-                del self.running[instance.timer_bit(timer)]
-                self._to_clear.append(instance.timer_bit(timer))
-            if entered:
-                self._start(instance, timer, now_ms)
+    def follow(self, moves: Iterable[Move], now_ms: int) -> None:
+        for index, transition, source in moves:
+            if self._is_timed[index]:
+                instance = self._instances[index]
+                for timer, stops, starts in _effects(instance.machine, transition, source):
+                    if stops:
+                        del self.running[bit := instance.timer_bit(timer)]
+                        self._to_clear.append(bit)
+                    if starts:
+                        self._start(instance, timer, now_ms)
 
     def _start(self, instance: Instance, timer: str, now_ms: int) -> None:
         is_skipped = timer == self._skipped

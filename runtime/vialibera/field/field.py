@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -74,6 +74,8 @@ class Field:
         }
         # Once another master has been seen, what it wrote. No output is driven after that.
         self.foreign_write = ""
+        # The outputs are not those of any one step, so the neighbours are told nothing.
+        self.is_between_steps = False
         self._link_inputs = _link_inputs(io_map)
         self._tasks: list[asyncio.Task[None]] = []
         self._written: set[Poller] = set()
@@ -92,6 +94,7 @@ class Field:
 
         Every wire starts as None. The logic must step once on each result.
         """
+        self._written.clear()
         # A cut cable makes devices stale some scans apart. The step on the first losses can be
         # long, and the outputs of the others must not wait for it.
         if any(poller.is_lost(now) for poller in self._pollers.values()):
@@ -132,20 +135,26 @@ class Field:
                 self._words[wire].set_output(wire, on)
                 continue
             poller, image, bit = self._outputs[wire]
-            if image.wanted >> bit & 1 != on:
-                image.set(bit, on)
+            if image.set(bit, on):
                 touched.add(poller)
         for poller in touched:
             poller.send_outputs()
         self._written |= touched
 
+    def await_outputs(self, wires: Iterable[str]) -> None:
+        """These will be set on. From now on the logic is not told that they are off."""
+        for wire in wires:
+            if wire in self._outputs:
+                _, image, bit = self._outputs[wire]
+                image.awaited |= 1 << bit
+
     def end_scan(self, next_step_at: float) -> None:
         """Feed the watchdogs, and time the reads to arrive just before the next step."""
         for poller in self._pollers.values():
             poller.end_scan(next_step_at, poller in self._written)
-        self._written.clear()
-        for neighbour in self._neighbours.values():
-            neighbour.end_scan()
+        if not self.is_between_steps:
+            for neighbour in self._neighbours.values():
+                neighbour.end_scan()
 
     @property
     def all_fresh(self) -> bool:

@@ -48,6 +48,8 @@ class OutputImage:
     def __init__(self, transfer: Transfer, read_back: Collection[str]) -> None:
         self.transfer = transfer
         self.wanted = 0
+        # What the logic has switched on, and the scan still holds back.
+        self.awaited = 0
         self._read_back_mask = sum(
             1 << bit for bit, wires in transfer.wires.items() if wires[0] in read_back
         )
@@ -67,8 +69,11 @@ class OutputImage:
     def wires_at(self, bits: int) -> tuple[str, ...]:
         return tuple(self.transfer.wires[bit][0] for bit in set_bits(bits))
 
-    def set(self, bit: int, on: bool) -> None:
-        self.wanted = self.wanted & ~(1 << bit) | on << bit
+    def set(self, bit: int, on: bool) -> bool:
+        """Says whether that is a change."""
+        was, others = self.wanted, ~(1 << bit)
+        self.wanted, self.awaited = was & others | on << bit, self.awaited & others
+        return self.wanted != was
 
     def to_change(self, drives: bool) -> int:
         return self.confirmed ^ self.wanted * drives | self.unsure | self.stuck
@@ -85,11 +90,11 @@ class OutputImage:
 
     def report_changes(self, into: Changes) -> None:
         """The logic is told off only of what is confirmed off, with no on asked for since."""
-        value = self.maybe_on | self.wanted
+        value = self.maybe_on | self.wanted | self.awaited
         if changed := (value ^ self._reported) & self._read_back_mask:
             _report(self.transfer, changed, value, into)
             self._reported = value
 
     def report_all(self, into: Changes) -> None:
-        self._reported = self.maybe_on | self.wanted
+        self._reported = self.maybe_on | self.wanted | self.awaited
         _report(self.transfer, self._read_back_mask, self._reported, into)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from vialibera.engine import Command, Interlocking, Program, StepRecord
-from vialibera.engine.channels.channel_b import ChannelB
-from vialibera.engine.channels.comparison import BitChanges, Channels, Request, Verdict
+from vialibera.engine.channels.channel_b import ChannelB, Verdict
+from vialibera.engine.channels.comparison import BitChanges, Channels, Request
 from vialibera.scenario import Rig
 from vialibera.scenario.rig import SCAN_MS
 
@@ -24,21 +24,22 @@ class WatchedRig(Rig):
 class _ChannelBAlone(Channels):
     def __init__(self, program: Program, bits: bytes) -> None:
         self._variables = program.variables
-        self.output_names = list(program.equations.outputs)
-        self.b = ChannelB(program.variables, program.equations, program.network, bits)
+        self.output_names = program.network.output_names
+        self.b = ChannelB(program.network, bits)
+        self.confirmed_bits = self.b.bits
+
+    @property
+    def a_is_due(self) -> bool:
+        return False
 
     def confirm_with_a(
         self, changes: BitChanges, request: Request | None, verdict: Verdict
-    ) -> None:
-        pass
+    ) -> Iterator[None]:
+        return iter(())
 
 
 class Unconfirmed(Interlocking):
     _channels_type = _ChannelBAlone
-
-    @property
-    def settled(self) -> bool:
-        return bool(self.halted) or (self._started and not self.channels.b.agenda)
 
 
 class DraftRig(WatchedRig):

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import asyncio
 import logging
-from collections.abc import Mapping
+import math
 from time import monotonic
 
 from vialibera.engine import Interlocking
 from vialibera.engine.interlocking import INTERNAL_ERROR
-from vialibera.engine.records import Alarm, Inputs, StepRecord
+from vialibera.engine.records import Alarm, StepRecord
 from vialibera.field import Field
 from vialibera.files.messages import Wording
 from vialibera.journal.records import CLEAN
 from vialibera.railway import Logic
 from vialibera.scan import messages
+from vialibera.scan.backlog import Backlog, Begun
 from vialibera.scan.link import WebLink
 from vialibera.scan.logs import log
 from vialibera.scan.messages import Order
@@ -24,6 +25,8 @@ from vialibera.scan.reporter import Reporter
 from vialibera.scan.timing import Collector, Deadlines
 
 _BEAT_S = 0.25
+# Channel A works for so long at a time between two looks at the sockets.
+_SLICE_S = 0.0003
 _STALLED = Wording("halt.stalled", "the scan stalled in the command '{command}', which is void")
 
 
@@ -48,7 +51,10 @@ class Scan:
         self._reporter = Reporter(interlocking, field, link, notices)
         # The outputs on at the last finished step.
         self._energised: set[str] = set()
-        self._step_due_ms: int | None = 0
+        self._backlog = Backlog(interlocking)
+        self._least_s = self._period_s / 10
+        # Changes of outputs that both channels have made, and that wait for the backlog to end.
+        self._confirmed: dict[str, bool] = {}
         self._beat_at_s = 0.0
         self._origin_s = 0.0
         self._is_halted = False
@@ -89,20 +95,37 @@ class Scan:
             self._halt(self._field.foreign_write)
         if changes:
             await self._withdraw(self._interlocking.cut_off_by(changes))
-        inputs = self._recoveries.admit(changes)
-        order = self._take_order()
-        step = None
-        if inputs or order or (self._step_due_ms is not None and clock_ms >= self._step_due_ms):
-            step = await self._step(inputs, order, clock_ms)
+        inputs = self._recoveries.admit(changes, not self._backlog)
+        order = None if self._backlog else self._take_order()
+        wanted_on = []
+        if inputs or order or self._is_step_due(clock_ms):
+            command = self._logic.parse(order.text, order.role) if order else None
+            outputs = self._backlog.begin(Begun(started_s, clock_ms, inputs, order), command)
+            await self._withdraw([wire for wire, on in outputs.items() if not on])
+            wanted_on = [wire for wire, on in outputs.items() if on]
+        # However late the scan is, channel A gets somewhere.
+        finished = self._catch_up(max(started_s + self._period_s / 4, monotonic() + self._least_s))
+        if self._backlog:
+            self._field.await_outputs(wanted_on)
         stepped_s = monotonic()
         deadlines.advance(stepped_s)
         self._field.end_scan(deadlines.next_s)
-        if step is not None:
-            # The outputs reach the wire before any time goes into telling about them.
-            await asyncio.sleep(0)
-            self._reporter.step(clock_ms, inputs, order, step)
+        await self._report(finished)
         self._reporter.timed(lateness_s, stepped_s - started_s)
         self._spare_time(deadlines.missed)
+        # The last quarter of the period is left to the reads.
+        while self._backlog and monotonic() < deadlines.next_s - self._period_s / 4:
+            await asyncio.sleep(0)
+            await self._report(self._catch_up(monotonic() + _SLICE_S))
+        self._link.flush()
+
+    def _is_step_due(self, clock_ms: int) -> bool:
+        due_ms = self._step_due_ms
+        return due_ms is not None and clock_ms >= due_ms
+
+    @property
+    def _step_due_ms(self) -> int | None:
+        return self._interlocking.next_deadline_ms() if self._interlocking.settled else 0
 
     def _take_order(self) -> Order | None:
         order = self._link.take_order()
@@ -111,19 +134,32 @@ class Scan:
             return None
         return order
 
-    async def _step(self, inputs: Inputs, order: Order | None, clock_ms: int) -> StepRecord | None:
-        interlocking = self._interlocking
-        command = self._logic.parse(order.text, order.role) if order else None
-        await self._withdraw(interlocking.begin_step(inputs, command, clock_ms))
-        step = interlocking.finish_step()
-        if order and monotonic() > order.finish_by_s and not interlocking.halted:
-            self._halt(_STALLED(command=order.text))
-            return None
-        if step.halted:
-            self._switch_off(step.halted)
-        self._drive(step.outputs)
-        self._step_due_ms = interlocking.next_deadline_ms() if interlocking.settled else 0
-        return step
+    def _catch_up(self, until_s: float) -> list[tuple[Begun, StepRecord]]:
+        """Gives the steps that channel A has confirmed. Outputs come on once it has them all."""
+        finished = []
+        for begun, step in self._backlog.finish(until_s):
+            order = begun.order
+            if order and monotonic() > order.finish_by_s and not self._interlocking.halted:
+                self._halt(_STALLED(command=order.text))
+                return []
+            if step.halted:
+                self._switch_off(step.halted)
+            self._confirmed |= step.outputs
+            for wire, on in step.outputs.items():
+                (self._energised.add if on else self._energised.discard)(wire)
+            finished.append((begun, step))
+        if self._confirmed and not self._backlog and not self._is_halted:
+            self._field.set_outputs(self._confirmed)
+            self._confirmed = {}
+        self._field.is_between_steps = bool(self._backlog)
+        return finished
+
+    async def _report(self, finished: list[tuple[Begun, StepRecord]]) -> None:
+        if finished:
+            # The outputs reach the wire before any time goes into telling about them.
+            await asyncio.sleep(0)
+        for begun, step in finished:
+            self._reporter.step(begun.clock_ms, begun.inputs, begun.order, step)
 
     async def _withdraw(self, wires: list[str]) -> None:
         """Off is always safe, so it does not wait for the rest of the step."""
@@ -131,26 +167,20 @@ class Scan:
             self._field.set_outputs(dict.fromkeys(wires, False))
             await asyncio.sleep(0)
 
-    def _drive(self, outputs: Mapping[str, bool]) -> None:
-        if self._is_halted or not outputs:
-            return
-        self._field.set_outputs(outputs)
-        for wire, on in outputs.items():
-            (self._energised.add if on else self._energised.discard)(wire)
-
     def _switch_off(self, cause: str) -> dict[str, bool]:
         """Send the safe image and latch it; gives the outputs that were on."""
         self._is_halted = True
         self._field.silence_neighbours()
         self._field.set_outputs(dict.fromkeys(self._interlocking.outputs, False))
         log(logging.CRITICAL, "halted", cause=cause)
-        self._step_due_ms, self._beat_at_s = None, 0.0
+        self._beat_at_s = 0.0
         dropped, self._energised = self._energised, set()
         return dict.fromkeys(sorted(dropped), False)
 
     def _halt(self, cause: str) -> None:
         """Halt for a cause outside the logic; a step not yet reported is discarded."""
         dropped = self._switch_off(cause)
+        self._backlog.discard()
         step = self._interlocking.halt(cause)
         step.outputs, step.memory, step.halted = dropped, {}, cause
         self._reporter.halt(step)
@@ -163,8 +193,8 @@ class Scan:
         if self._reporter.device_changes() or is_due:
             self._beat_at_s = now_s + _BEAT_S - self._period_s / 2
             self._link.supervise(now_s, self._reporter.whole_state)
-            recovering = self._recoveries.are_waiting
-            self._reporter.beat(now_s, self._clock_ms(now_s), overruns, recovering)
+            recovering, lag_s = self._recoveries.are_under_way, self._backlog.lag_s
+            self._reporter.beat(now_s, self._clock_ms(now_s), overruns, recovering, lag_s)
             self._notifier.alive(self._status(), self._link.is_serving)
         self._link.flush()
 
@@ -184,6 +214,8 @@ class Scan:
         try:
             self._notifier.stopping()
             unconfirmed = sorted(await self._field.close())
+            if self._stop_cause:
+                await self._report(self._catch_up(math.inf))
             verdict = self._verdict(unconfirmed)
             level = logging.WARNING if unconfirmed else logging.INFO
             log(level, "stopped", cause=self._stop_cause or "error", stop=verdict)

@@ -1,6 +1,6 @@
 """Letting stale wires become fresh a few at a time.
 
-A whole rack that comes back at once would make one step of a large station overrun many scans.
+A whole rack that comes back at once would keep channel A busy for long, and commands waiting.
 Staying stale a little longer is restrictive, so recoveries may wait. A loss, or a change of a
 fresh wire, never does.
 """
@@ -12,8 +12,8 @@ from collections.abc import Mapping
 from vialibera.engine.records import Inputs
 from vialibera.railway import Wire
 
-# A wire costs the step about 0.1 ms, so recoveries take half of a period at most.
-_WIRES_PER_MS = 5
+# A wire costs channel B about 2 µs, and channel A 30.
+_WIRES_PER_MS = 25
 _LEAST_WIRES = 50
 
 
@@ -24,15 +24,15 @@ class Recoveries:
         self._fresh: set[str] = set()
         # By element, whose wires go together: one detection alone could hide that both are on.
         self._waiting: dict[str, dict[str, bool]] = {}
+        # Until both channels have had the last of them.
+        self.are_under_way = False
 
     @property
     def are_waiting(self) -> bool:
         return bool(self._waiting)
 
-    def admit(self, changes: Inputs) -> Inputs:
+    def admit(self, changes: Inputs, has_caught_up: bool = True) -> Inputs:
         """The changes that the logic is shown in this scan."""
-        if not changes and not self._waiting:
-            return changes
         admitted: dict[str, bool | None] = {}
         for wire, value in changes.items():
             if wire in self._fresh:
@@ -43,7 +43,8 @@ class Recoveries:
                 self._waiting.setdefault(self._element_of(wire), {})[wire] = value
             elif self._waiting:
                 self._waiting.get(self._element_of(wire), {}).pop(wire, None)
-        room = self._wires_per_scan
+        self.are_under_way = bool(self._waiting) or (self.are_under_way and not has_caught_up)
+        room = self._wires_per_scan * has_caught_up
         while self._waiting and room > 0:
             recovered = self._waiting.pop(next(iter(self._waiting)))
             admitted.update(recovered)

@@ -108,7 +108,9 @@ class Reporter:
         halted = bool(self._interlocking.halted)
         return {"bits": self._interlocking.variable_bits(), "scan": self.scan, "halted": halted}
 
-    def beat(self, now_s: float, clock_ms: int, overruns: int, recovering: bool) -> None:
+    def beat(
+        self, now_s: float, clock_ms: int, overruns: int, recovering: bool, lag_s: float
+    ) -> None:
         self._tend_alarms()
         health = self._field.health(now_s)
         self._tend_unconfirmed(health)
@@ -120,6 +122,7 @@ class Reporter:
             "steps": self._steps,
             "overruns": overruns,
             "recovering": recovering,
+            "lag_s": lag_s,
             "web_restarts": self._link.restarts,
             "durations_s": self._durations_s,
             "lateness_s": self._lateness_s,

@@ -166,6 +166,7 @@ class Metrics(Collector):
         yield _total("scans", "Scans run.", beat.get("scan", 0))
         yield _total("scan_overruns", "Deadlines missed and skipped.", beat.get("overruns", 0))
         yield _total("steps", "Steps on which the channels were compared.", beat.get("steps", 0))
+        yield _gauge("channel_lag_seconds", "How far channel A is behind B.", beat.get("lag_s", 0))
         yield _gauge("scan_period_seconds", "The scan period.", self._settings["scan_ms"] / 1000)
         yield _gauge("scan_silence_seconds", "Time since the scan's heartbeat.", view.silence_s)
         agree = (view.halted_message or {}).get("id") != DISAGREE.id

@@ -9,19 +9,23 @@ change which one channel overlooks shows as a disagreement.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 from transitions.extensions.nesting import HierarchicalMachine, NestedState
 
-from vialibera.engine.channels.agenda import Agenda, Move
 from vialibera.engine.channels.guard_code import guard_tests
+from vialibera.engine.channels.kernel import Move
 from vialibera.engine.language.charts import Machine, State, Transition
 from vialibera.engine.program import Program
 from vialibera.engine.relays.elements import Element
 from vialibera.engine.relays.variables import Instance
 
 _TRIGGER = "step"
+
+# A transition's number, its target unless it keeps the state, and its condition.
+_Way = tuple[int, str | None, Callable[[Instance], bool]]
 
 
 class _DottedState(NestedState):
@@ -49,12 +53,10 @@ class _Statechart(HierarchicalMachine):
 class _Turn:
     """What `transitions` takes for its model: one instance, for the length of one trigger."""
 
-    __slots__ = ("instance", "state", "taken")
+    __slots__ = ("state",)
 
-    def __init__(self, instance: Instance, leaf: int) -> None:
-        self.instance = instance
-        self.state = instance.machine.leaves[leaf].path
-        self.taken: int | None = None
+    def __init__(self, leaf: State) -> None:
+        self.state = leaf.path
 
 
 def _nested(state: State) -> dict[str, Any]:
@@ -67,7 +69,10 @@ def _nested(state: State) -> dict[str, Any]:
 class ChannelA:
     def __init__(self, program: Program, bits: bytes) -> None:
         self.bits = bytearray(bits)
-        self.agenda = Agenda()
+        # A mark on each machine that waits. One that the scan has passed waits for the next scan.
+        self.due = bytearray(len(program.variables.instances))
+        self._next_machine = 0
+        self._taken: int | None = None
         self.moves: list[Move] = []
         self._charts = charts = program.charts
         self._instances = program.variables.instances
@@ -78,6 +83,7 @@ class ChannelA:
         self._test = guard_tests(program, self.bits, self._read.add)
         # A statechart has working state while it is triggered, so no two channels share one.
         machines = {instance.machine for instance in self._instances}
+        self._ways_out = {machine: self._ways_from_each_leaf(machine) for machine in machines}
         self._statecharts = {machine: self._statechart(machine) for machine in machines}
         self._output_tests = [
             (
@@ -88,10 +94,27 @@ class ChannelA:
             if wire.direction == "out"
         ]
         self.outputs = bytearray(map(self._output, range(len(self._output_tests))))
-        # A trial, whose result is dropped, learns what each machine reads before the first scan.
         for index, instance in enumerate(self._instances):
-            if self._trigger(index, instance.leaf(self.bits)).taken is not None:
-                self.agenda.add(index)
+            self.due[index] = self._would_move(instance)
+            self._subscribe(index)
+
+    def _would_move(self, instance: Instance) -> bool:
+        """A trial without the library, to learn what the machine reads before the first scan."""
+        for _, target, holds in self._ways_out[instance.machine][instance.leaf(self.bits)]:
+            if holds(instance):
+                return target is not None
+        return False
+
+    def _ways_from_each_leaf(self, machine: Machine) -> list[list[_Way]]:
+        conditions = [self._condition(transition) for transition in machine.transitions]
+        return [
+            [
+                (number, None if way.stays_at(leaf) else way.target.path, conditions[number])
+                for number, way in enumerate(machine.transitions)
+                if way.starts_at(leaf)
+            ]
+            for leaf in range(len(machine.leaves))
+        ]
 
     def _statechart(self, machine: Machine) -> _Statechart:
         states = [_nested(state) for state in machine.roots]
@@ -99,29 +122,25 @@ class ChannelA:
             model=None, states=states, initial=states[0]["name"], auto_transitions=False
         )
         # From each leaf, since the library tries inner states first and the charts go by order.
-        for leaf, source in enumerate(machine.leaves):
-            for number, transition in enumerate(machine.transitions):
-                if transition.starts_at(leaf):
-                    stays = transition.stays_at(leaf)
-                    chart.add_transition(
-                        _TRIGGER,
-                        source.path,
-                        None if stays else transition.target.path,
-                        conditions=self._condition(transition),
-                        after=None if stays else lambda turn, n=number: setattr(turn, "taken", n),
-                    )
-            if not any(transition.starts_at(leaf) for transition in machine.transitions):
+        for source, ways in zip(machine.leaves, self._ways_out[machine], strict=True):
+            for number, target, holds in ways:
+                note = partial(self._note_taken, number) if target else None
+                chart.add_transition(_TRIGGER, source.path, target, conditions=holds, after=note)
+            if not ways:
                 chart.add_transition(_TRIGGER, source.path, None)
         return chart
 
-    def _condition(self, transition: Transition) -> Callable[[_Turn], bool]:
+    def _note_taken(self, number: int, _: Instance) -> None:
+        self._taken = number
+
+    def _condition(self, transition: Transition) -> Callable[[Instance], bool]:
         guard, timer = self._test(transition.guard), transition.timer
         if timer is None:
-            return lambda turn: bool(guard(turn.instance.element))
+            return lambda instance: bool(guard(instance.element))
 
-        def after_timer(turn: _Turn) -> bool:
-            self._read.add(expired := turn.instance.timer_bit(timer))
-            return bool(self.bits[expired] and guard(turn.instance.element))
+        def after_timer(instance: Instance) -> bool:
+            self._read.add(expired := instance.timer_bit(timer))
+            return bool(self.bits[expired] and guard(instance.element))
 
         return after_timer
 
@@ -136,30 +155,34 @@ class ChannelA:
                 self.bits[bit] = value
                 self._wake_readers(bit)
 
-    def step_before(self, end: int) -> None:
-        for index in self.agenda.before(end):
-            instance = self._instances[index]
-            source = instance.leaf(self.bits)
-            turn = self._trigger(index, source)
-            if turn.taken is not None:
-                target = instance.machine.states[turn.state.rpartition(".")[2]].leaves[0]
-                self.bits[instance.first + source] = 0
-                self.bits[instance.first + target] = 1
-                self.moves.append(Move(index, turn.taken, source))
-                self._wake_readers(instance.first)
-                self.agenda.add(index)
+    def step_before(self, end: int) -> Iterator[None]:
+        """It pauses after each trigger."""
+        while (index := self.due.find(1, self._next_machine, end)) >= 0:
+            self.due[index], self._next_machine = 0, index + 1
+            self._trigger(index)
+            yield
+        self._next_machine = end
 
-    def end_scan(self) -> None:
-        for index in self._disturbed:
+    def end_scan(self) -> Iterator[None]:
+        self._next_machine = 0
+        while self._disturbed:
+            index = self._disturbed.pop()
             self.outputs[index] = self._output(index)
-        self._disturbed.clear()
-        self.agenda.end_scan()
+            yield
 
-    def _trigger(self, index: int, leaf: int) -> _Turn:
-        turn = _Turn(self._instances[index], leaf)
-        self._statecharts[turn.instance.machine].trigger_event(turn, _TRIGGER, turn)
+    def _trigger(self, index: int) -> None:
+        instance = self._instances[index]
+        machine, source = instance.machine, instance.leaf(self.bits)
+        turn, self._taken = _Turn(machine.leaves[source]), None
+        self._statecharts[machine].trigger_event(turn, _TRIGGER, instance)
         self._subscribe(index)
-        return turn
+        if self._taken is not None:
+            target = machine.states[turn.state.rpartition(".")[2]].leaves[0]
+            self.bits[instance.first + source] = 0
+            self.bits[instance.first + target] = 1
+            self.moves.append(Move(index, self._taken, source))
+            self._wake_readers(instance.first)
+            self.due[index] = 1
 
     def _output(self, index: int) -> bool:
         test, element = self._output_tests[index]
@@ -177,6 +200,6 @@ class ChannelA:
         machines = len(self._instances)
         for reader in self._readers.pop(bit, ()):
             if reader < machines:
-                self.agenda.add(reader)
+                self.due[reader] = 1
             else:
                 self._disturbed.add(reader - machines)

@@ -1,120 +1,70 @@
-"""Channel B: the relay equations, recomputed only where a contact has changed.
-
-Each gate counts its inputs that are off, and is on while that count is zero. A change costs one
-addition for each gate that reads it, and goes on only through gates that turn over.
-"""
+"""Channel B: the relay equations, recomputed only where a contact has changed."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from vialibera.engine.channels.agenda import Agenda, Move
-from vialibera.engine.nesting import Nesting
-from vialibera.engine.relays.equations import Equations
+from vialibera.engine.channels.kernel import Kernel, Move
+from vialibera.engine.channels.native import NativeKernel, library
 from vialibera.engine.relays.network import Network
-from vialibera.engine.relays.variables import Variables
+
+
+@dataclass(slots=True)
+class Verdict:
+    """What channel B made of a scan. It holds copies, since B may go on before A has followed."""
+
+    accepted: bool
+    moves: list[Move]
+    states: bytearray
+    outputs: bytes
+    changed_outputs: list[int]
+    coils: bytes
+    # A mark on each display that may have changed.
+    displays: bytearray
+
+
+def marked(marks: bytearray, first: int = 0, end: int | None = None) -> Iterator[int]:
+    while (first := marks.find(1, first, end)) >= 0:
+        yield first
+        first += 1
 
 
 class ChannelB:
-    def __init__(
-        self, variables: Variables, equations: Equations, network: Network, bits: bytes
-    ) -> None:
-        self._variables = variables
-        self._equations = equations
+    def __init__(self, network: Network, bits: bytes, kernel: type[Kernel] | None = None) -> None:
         self._network = network
-        self._gates = equations.circuit.gates
-        self._is_on = Nesting().bounded(self._work_out)
-        # The variables, then the gates.
-        self.bits = values = bytearray(bits) + bytearray(len(self._gates) - len(bits))
-        self._inputs_off = [0] * len(values)
-        for node in range(len(bits), len(values)):
-            if network.kept_current[node]:
-                off = 0
-                for literal in self._gates[node]:
-                    off += values[literal >> 1] == literal & 1
-                self._inputs_off[node] = off
-                values[node] = not off
-
-        self.outputs = bytearray(map(self.holds, network.output_literals))
-        self.agenda = Agenda()
-        for index, literal in enumerate(equations.moves):
-            if self.holds(literal):
-                self.agenda.add(index)
+        self._kernel = (kernel or (NativeKernel if library() else Kernel))(network, bits)
+        self.bits, self.coils = self._kernel.bits, self._kernel.coils
+        self.holds, self.set_bits = self._kernel.holds, self._kernel.set_bits
+        self.outputs = self.coils[network.first_output : network.first_display]
         self.moves: list[Move] = []
-        self._disturbed: set[int] = set()
+        self._next_machine = 0
 
-    def holds(self, literal: int) -> bool:
-        node = literal >> 1
-        if self._network.kept_current[node]:
-            return self.bits[node] != literal & 1
-        return self._is_on(node) != literal & 1
-
-    def _work_out(self, gate: int) -> bool:
-        return all(map(self.holds, self._gates[gate]))
+    @property
+    def is_due(self) -> bool:
+        return self.coils.find(1, 0, self._network.first_output) >= 0
 
     def accepts(self, command_bit: int) -> bool:
-        return self.holds(self._equations.accepts[command_bit])
+        return self.holds(self._network.accepts[command_bit])
 
-    def set_bits(self, changes: Iterable[tuple[int, int]]) -> None:
-        values, inputs_off = self.bits, self._inputs_off
-        network = self._network
-        readers, readers_at = network.readers, network.readers_at
-        watchers, watchers_at = network.watchers, network.watchers_at
-        # Literals that have just become true. The loop below extends the list as it reads it.
-        risen = []
-        for bit, value in changes:
-            if values[bit] != value:
-                values[bit] = value
-                risen.append(2 * bit + 1 - value)
-        woken: list[int] = []
-        for literal in risen:
-            node, fallen = literal >> 1, literal ^ 1
-            if watchers_at[node] != watchers_at[node + 1]:
-                woken += watchers[watchers_at[node] : watchers_at[node + 1]]
-            for gate in readers[readers_at[fallen] : readers_at[fallen + 1]]:
-                inputs_off[gate] += 1
-                if values[gate]:
-                    values[gate] = 0
-                    risen.append(2 * gate + 1)
-            for gate in readers[readers_at[literal] : readers_at[literal + 1]]:
-                inputs_off[gate] = off = inputs_off[gate] - 1
-                if not off:
-                    values[gate] = 1
-                    risen.append(2 * gate)
-        moves = self._equations.moves
-        for number in woken:
-            if number >= network.first_output:
-                self._disturbed.add(number)
-            elif values[moves[number] >> 1] != moves[number] & 1:
-                self.agenda.add(number)
+    def step_before(self, end: int) -> tuple[()]:
+        """It never pauses, unlike A."""
+        self.moves += self._kernel.step(self._next_machine, end)
+        self._next_machine = end
+        return ()
 
-    def step_before(self, end: int) -> None:
-        holds, equations = self.holds, self._equations
-        for index in self.agenda.before(end):
-            if not holds(equations.moves[index]):
-                continue
-            instance = self._variables.instances[index]
-            taken = next(at for at, on in enumerate(equations.enabled[index]) if holds(on))
-            source = instance.leaf(self.bits)
-            target = instance.machine.transitions[taken].target.leaves[0]
-            self.moves.append(Move(index, taken, source))
-            if source != target:
-                self.set_bits(((instance.first + source, 0), (instance.first + target, 1)))
-            if holds(equations.moves[index]):
-                self.agenda.add(index)
-
-    def end_scan(self) -> tuple[list[int], list[int]]:
-        """The indices of the outputs that changed, and of the displays that may have."""
-        network = self._network
-        outputs, displays = [], []
-        for number in sorted(self._disturbed):
-            if number >= network.first_display:
-                displays.append(number - network.first_display)
-                continue
-            index = number - network.first_output
-            if self.holds(network.output_literals[index]) != self.outputs[index]:
-                self.outputs[index] ^= 1
-                outputs.append(index)
-        self._disturbed.clear()
-        self.agenda.end_scan()
-        return outputs, displays
+    def end_scan(self, accepted: bool) -> Verdict:
+        network, touched, outputs = self._network, self._kernel.touched, self.outputs
+        changed = [
+            index
+            for index in marked(touched, 0, len(outputs))
+            if self.coils[network.first_output + index] != outputs[index]
+        ]
+        for index in changed:
+            outputs[index] ^= 1
+        displays = touched[len(outputs) :]
+        touched[:] = bytes(len(touched))
+        self._next_machine = 0
+        states = self.bits[: network.firsts[-1]]
+        coils = bytes(self.coils) if 1 in displays else b""
+        return Verdict(accepted, self.moves, states, bytes(outputs), changed, coils, displays)

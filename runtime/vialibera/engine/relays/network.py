@@ -1,51 +1,81 @@
-"""Who reads what in the equations, so that a change is followed only where it leads."""
+"""The equations as flat tables of numbers: all that channel B needs, in a tenth of the memory.
+
+A *coil* is a byte that follows a literal. There is one for each machine, on while it would move;
+then one for each output; then one for each word and alarm that operators see.
+"""
 
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
-from itertools import accumulate, chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain, compress, repeat
 
 from vialibera.engine.relays.equations import Equations
+from vialibera.engine.relays.variables import Variables
 
 
 class Network:
-    """For each literal, the gates that read it; for each node, its watchers. It never changes."""
+    """It never changes. `rows[at[n] : at[n + 1]]` is row `n` of each pair of tables."""
 
-    def __init__(self, equations: Equations) -> None:
-        circuit = equations.circuit
-        self.output_literals = list(equations.outputs.values())
-        # Watchers are numbered: machines, then outputs, then displays.
+    def __init__(self, variables: Variables, equations: Equations) -> None:
+        circuit, displays = equations.circuit, equations.displays
+        self.variable_count = circuit.variable_count
+        self.inputs_at, self.inputs = _flat(circuit.gates)
+
+        self.output_names = list(equations.outputs)
+        self.in_series = [equations.in_series(name) for name in equations.outputs]
+        self.displayed = [(display.element.kind, display.element.name) for display in displays]
         self.first_output = len(equations.moves)
-        self.first_display = self.first_output + len(self.output_literals)
-        single = (*equations.moves, *self.output_literals)
-        watched: list[tuple[int, ...]] = [(literal >> 1,) for literal in single]
-        watched += [
-            tuple({literal >> 1 for literal in display.words + display.alarms})
-            for display in equations.displays
-        ]
-        self.watchers_at, self.watchers = _fan_out(watched, len(circuit.gates))
+        self.first_display = self.first_output + len(equations.outputs)
+        # Outputs and displays are *parts*, each with its own run of coils.
+        parts = [(literal,) for literal in equations.outputs.values()]
+        self.coils_at, shown = _flat(
+            [*parts, *(each.words + each.alarms for each in displays)], self.first_output
+        )
+        self.coil_literals = array("i", equations.moves) + shown
+        self.part_of = array("i", _row_numbers(self.coils_at))
+
+        # By machine: its first state bit, and each transition's condition and the bit it sets.
+        instances = variables.instances
+        self.firsts = array("i", [*(each.first for each in instances), variables.state_end])
+        self.enabled_at, self.enabled = _flat(equations.enabled)
+        self.targets = array(
+            "i", (i.first + t.target.leaves[0] for i in instances for t in i.machine.transitions)
+        )
+        # By a command's bit.
+        self.accepts = array("i", map(equations.accepts.get, range(variables.count), repeat(0)))
 
         # Other gates, those of commands above all, are worked out when asked for.
-        self.kept_current = circuit.cone(2 * node for nodes in watched for node in nodes)
-        self.kept_current[: circuit.variable_count] = b"\1" * circuit.variable_count
-        kept = zip(circuit.gates, self.kept_current, strict=True)
-        inputs = [gate if is_kept else () for gate, is_kept in kept]
-        self.readers_at, self.readers = _fan_out(inputs, 2 * len(circuit.gates))
+        self.kept_current = circuit.cone(self.coil_literals)
+        self.kept_current[: self.variable_count] = b"\1" * self.variable_count
+        self.readers_at, self.readers = self._fan_out()
+
+    def _fan_out(self) -> tuple[array[int], array[int]]:
+        """For each node, twice the number of each reader, plus one for a back contact.
+
+        Coils are numbered after the nodes.
+        """
+        at = array("i", [0]) * len(self.inputs_at)
+        for literal, _ in self._contacts():
+            at[literal >> 1] += 1
+        at = array("i", accumulate(at))
+        readers = array("i", [0]) * at[-1]
+        for literal, reader in self._contacts():
+            at[literal >> 1] = place = at[literal >> 1] - 1
+            readers[place] = 2 * reader + (literal & 1)
+        return at, readers
+
+    def _contacts(self) -> Iterator[tuple[int, int]]:
+        kept, gates = self.kept_current, array("i", _row_numbers(self.inputs_at))
+        in_gates = compress(zip(self.inputs, gates, strict=True), map(kept.__getitem__, gates))
+        coils = range(len(kept), len(kept) + len(self.coil_literals))
+        return chain(in_gates, zip(self.coil_literals, coils, strict=True))
 
 
-def _fan_out(rows: Sequence[Sequence[int]], keys: int) -> tuple[array[int], array[int]]:
-    """`at` and `numbers`: the rows that hold a key are `numbers[at[key] : at[key + 1]]`.
+def _flat(rows: Sequence[Sequence[int]], first: int = 0) -> tuple[array[int], array[int]]:
+    at = array("i", accumulate(map(len, rows), initial=first))
+    return at, array("i", chain.from_iterable(rows))
 
-    Flat arrays take a tenth of the memory of a tuple for each key.
-    """
-    counts = [0] * (keys + 1)
-    for key in chain.from_iterable(rows):
-        counts[key] += 1
-    at = array("i", accumulate(counts))
-    numbers = array("i", [0]) * at[-1]
-    for number, row in enumerate(rows):
-        for key in row:
-            at[key] = place = at[key] - 1
-            numbers[place] = number
-    return at, numbers
+
+def _row_numbers(at: array[int]) -> Iterable[int]:
+    return chain.from_iterable(map(repeat, range(len(at)), map(int.__sub__, at[1:], at)))
