@@ -16,6 +16,7 @@ STATIONS = _DATA / "stations"
 LINE = STATIONS / "val-serena" / "line.yaml"
 TIMETABLE = LINE.with_name("timetable.csv")
 RULES = _DATA / "docs" / "rules.yaml"
+EXERCISES = _DATA / "exercises"
 IO_MAPS = _DATA / "io_maps"
 
 Noun = Literal["station", "line", "I/O map"]

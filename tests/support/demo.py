@@ -13,7 +13,9 @@ LINK = re.compile(r"(http://127\.0\.0\.1:[0-9]+)/#token=(\S+)")
 
 
 class Running:
-    def __init__(self, folder, *options):
+    def __init__(self, folder, *options, solo=True):
+        """Alone, the one link both commands and works the field."""
+        options += ("--solo",) if solo else ()
         self.scratch = folder
         self.process = subprocess.Popen(
             [sys.executable, "-m", "vialibera", "demo", "--listen", "127.0.0.1:0", *options],

@@ -21,13 +21,14 @@ from vialibera.drawing.line import lay_out_line
 from vialibera.files import did_you_mean
 from vialibera.files.messages import Wording, joined, no_such
 from vialibera.journal.records import Json, wall_clock_ms
-from vialibera.web import history, serving
+from vialibera.web import history, serving, teaching
 from vialibera.web.streams import EventStream
+from vialibera.web.users import INSTRUCTOR
 
 _HOUR_MS = 3_600_000
 _LONGEST_GRAPH_MS = 48 * _HOUR_MS
 _LATEST_MS = 10**13
-_READ_AT_STATION = ("state", "alarms", "log", "charts", "instructor")
+_READ_AT_STATION = ("state", "alarms", "log", "charts", "instructor", "training")
 _NOT_DCO = Wording("centre.dco_only", "at the centre only a dco commands, and {user} is not a dco")
 
 
@@ -146,11 +147,13 @@ class _StationApi:
         return FileResponse(serving.PANEL / "index.html")
 
     async def description(self, request: Request) -> Response:
-        user = {
-            "name": request.user.name,
-            "role": "dco" if request.user.role == "dco" else "viewer",
+        user, found = request.user, self._hub.clients[self._in_reach(request)].description
+        role = user.role if user.role in ("dco", INSTRUCTOR) else "viewer"
+        own = {
+            "user": {"name": user.name, "role": role},
+            "instructor": found["instructor"] and self._hub.tokens.may_instruct(user),
         }
-        return _answer(200, self._hub.clients[self._in_reach(request)].description | {"user": user})
+        return _answer(200, found | own)
 
     async def diagram(self, request: Request) -> Response:
         name = self._name(request)
@@ -175,10 +178,14 @@ class _StationApi:
         return _answer(*await sending.acknowledge_at(self._hub, name, {"ids": ids}, by))
 
     async def instruct(self, request: Request) -> Response:
-        name, by, body = self._name(request), _sender(request), await serving.body(request)
+        teaching.require_instructor(self._hub.tokens, request.user)
+        if request.user.role != INSTRUCTOR:
+            _sender(request)
+        name, body = self._name(request), await serving.body(request)
         status, content = await sending.ask_station(self._hub, name, "instructor", body)
-        text = f"instructor {body.decode(errors='replace')}"
-        await sending.record(self._hub, name, text, by, status, {})
+        if step := teaching.step_in(body):
+            entry = teaching.journalled(f"{name}: {step}", request.user, status, content)
+            self._hub.storage.record({"instructor": entry})
         return Response(content, status, media_type=serving.JSON)
 
     async def element(self, request: Request) -> Response:
@@ -190,6 +197,8 @@ class _StationApi:
     async def read(self, request: Request) -> Response:
         if (path := request.path_params["path"]) not in _READ_AT_STATION:
             raise HTTPException(404)
+        if path == "instructor":
+            teaching.require_instructor(self._hub.tokens, request.user)
         if path == "log" and "limit" in request.query_params:
             path = f"log?limit={serving.whole_number(request, 'limit', 0)}"
         return await self._passed_on(request, path)

@@ -52,6 +52,11 @@ def command(
 def _check(
     file: Path, io_map_path: Path | None, at: str | None
 ) -> tuple[str, list[Problem], list[Problem]]:
+    if file.suffix.lower() == ".exercise":
+        # Imported late, since it brings the emulator with it.
+        from vialibera.demo.exercises import load_exercise
+
+        return load_exercise(file).summary(), [], []
     loaded = load_at(file, at)
     if isinstance(loaded, Line):
         name, stations, warnings = loaded.name, [*loaded.stations.values()], [*loaded.warnings]

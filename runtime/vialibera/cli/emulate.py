@@ -17,6 +17,7 @@ from vialibera.centre.network import Network
 from vialibera.centre.schedule import Schedule
 from vialibera.centre.timetable import load_timetable
 from vialibera.cli._lines import StationOrLineFile
+from vialibera.cli._overrides import Overrides, parse_overrides
 from vialibera.cli._schedule import Repeat, Start, parse_repeat_ms, parse_start_ms
 from vialibera.demo.timetabled import TimetabledTrains
 from vialibera.field import IoMap, load_io_map
@@ -60,9 +61,10 @@ def command(
     ] = None,
     start: Start = None,
     repeat: Repeat = None,
+    overrides: Overrides = None,
 ) -> None:
     """Serve the map's Modbus and S7 devices, with a simulated plant behind them."""
-    loaded = load_station_or_line(station_file)
+    loaded = load_station_or_line(station_file, parse_overrides(overrides))
     if isinstance(loaded, Line):
         maps = load_line_maps(loaded, io_map_file)
     else:

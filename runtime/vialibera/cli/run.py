@@ -50,6 +50,9 @@ def command(
     no_hold: Annotated[
         bool, typer.Option("--no-hold", help="Skip the start-up hold; for emulated I/O only.")
     ] = False,
+    at_rest: Annotated[
+        bool, typer.Option("--at-rest", hidden=True, help="For the demo: retain nothing.")
+    ] = False,
     instructor: Annotated[
         str | None,
         typer.Option(
@@ -66,7 +69,7 @@ def command(
     with _serving.gathering(problems):
         station = station_at(station_file, at, parse_overrides(overrides))
         io_map = load_io_map(map_at(io_map_file, at), station)
-        if no_hold:
+        if no_hold or at_rest:
             _check_emulated(io_map)
     with _serving.gathering(problems):
         charts = load_charts(charts_folder)
@@ -90,6 +93,7 @@ def command(
         web_command=_WEB_COMMAND,
         retention=Retention(journal_days, journal_mb),
         hold=not no_hold,
+        at_rest=at_rest,
         tls=tls,
         instructor=emulator,
         log_format=log_format,

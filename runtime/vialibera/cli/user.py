@@ -12,8 +12,7 @@ from typing import Annotated
 import typer
 
 from vialibera.cli._moments import format_moment
-from vialibera.railway import ROLES
-from vialibera.web.users import User, add_user, list_users, revoke_user
+from vialibera.web.users import USER_ROLES, User, add_user, list_users, revoke_user
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -30,7 +29,7 @@ _Data = Annotated[Path, typer.Option(metavar="DIR", help="The runtime's data fol
 def add(
     name: _Name,
     role: Annotated[
-        str, typer.Option("--role", metavar="ROLE", help=f"One of {', '.join(ROLES)}.")
+        str, typer.Option("--role", metavar="ROLE", help=f"One of {', '.join(USER_ROLES)}.")
     ],
     data: _Data,
     again: Annotated[

@@ -2,5 +2,6 @@
 
 from vialibera.demo.children import DemoFailed
 from vialibera.demo.demo import Demo, Setup
+from vialibera.demo.stage import Stage
 
-__all__ = ["Demo", "DemoFailed", "Setup"]
+__all__ = ["Demo", "DemoFailed", "Setup", "Stage"]

@@ -16,8 +16,11 @@ from urllib.parse import quote
 
 from vialibera.centre.network import Network
 from vialibera.centre.schedule import Schedule
+from vialibera.centre.storage import TRAINS
 from vialibera.centre.timetable import load_timetable
 from vialibera.demo.children import Children, call, reachable
+from vialibera.demo.folder import DemoFolder, demo_folder
+from vialibera.demo.narrator import Narrator
 from vialibera.demo.timetabled import LOOK_EVERY_S, TimetabledTrains
 from vialibera.field import IoMap, free_ports, io_map_yaml, joined
 from vialibera.field.building import LOOPBACK
@@ -27,11 +30,11 @@ from vialibera.scan.listening import Address, is_loopback
 from vialibera.sim import Incident
 from vialibera.sim.emulator import LineEmulator
 from vialibera.sim.instructor import listen_for_instructor, serve_instructor
-from vialibera.web.users import add_user
 
 # For the centre to start, before the first train is due.
 _LEAD_MS = 3_000
 _TURNS_BETWEEN_ROUNDS = round(30 / LOOK_EVERY_S)
+_TURNS_BETWEEN_NEWS = round(1 / LOOK_EVERY_S)
 _HALF_HOUR_MS = 1_800_000
 
 
@@ -59,19 +62,26 @@ class LineDemo:
         racks: Mapping[str, IoMap],
         traffic: Traffic | None,
         listen: Address,
-        folder: Path,
+        data: DemoFolder,
+        scratch: Path,
         say: Callable[[str], None],
     ) -> None:
+        """`data` is the centre's, and has a folder for each station under `stations`."""
         self._line, self._traffic, self._listen = line, traffic, listen
-        self._folder, self._say = folder, say
+        self._folder, self._scratch, self._say = data.path, scratch, say
         self._children = Children(stop_together=True)
         self._instructors = {n: listen_for_instructor(Address(LOOPBACK, 0)) for n in line.stations}
         with free_ports() as port_for:
             self._maps = joined(line, racks, port_for)
             self.addresses = {name: Address(LOOPBACK, port_for("http")) for name in line.stations}
-        self._tokens = {name: add_user(self._data(name), "centre", "dco") for name in line.stations}
-        self.token = add_user(folder / "centre", "dco", "dco")
-        self._autopilot_token = add_user(folder / "centre", "autopilot", "dco")
+        self._tokens = {}
+        for name in line.stations:
+            with demo_folder(self._data(name), "station") as folder:
+                self._tokens[name] = folder.token_for("centre", "dco")
+        self._autopilot_token = data.token_for("autopilot", "dco")
+        self._narrators = {
+            name: Narrator(station, say, f"{name}: ") for name, station in line.stations.items()
+        }
 
     async def run(self, on_ready: Callable[[], None]) -> None:
         """Until SIGINT, SIGTERM or SIGHUP; `DemoFailed` if a process ends before that."""
@@ -98,6 +108,7 @@ class LineDemo:
             await self._children.wait_until(partial(self._is_ready, name), f"station {name}")
         for name in self._line.stations:
             await self._acknowledge_the_start(name)
+            self._narrators[name].skip(await self._news(name))
         start_ms = (wall_clock_ms() + _LEAD_MS) // 1000 * 1000
         await self._start_centre(start_ms)
         await self._children.wait_until(self._centre_is_ready)
@@ -112,7 +123,17 @@ class LineDemo:
                 await self._ask_again_for_dropped_signals()
             with emulator.acting() as plant:
                 trains.keep_up(plant, wall_clock_ms())
+            if turn % _TURNS_BETWEEN_NEWS == 0:
+                await self._tell_the_news(emulator)
             await asyncio.sleep(LOOK_EVERY_S)
+
+    async def _news(self, name: str) -> list[dict[str, Any]]:
+        return list((await self._call(name, self._narrators[name].news_route)).get("log", ()))
+
+    async def _tell_the_news(self, emulator: LineEmulator) -> None:
+        logs = await asyncio.gather(*map(self._news, self._narrators))
+        for (name, narrator), log in zip(self._narrators.items(), logs, strict=True):
+            narrator.tell(log, emulator.plant.stations[name].describe()["trains"])
 
     async def _ask_again_for_dropped_signals(self) -> None:
         """The centre leaves that to a DCO, and one pause of a desktop would end the traffic."""
@@ -123,12 +144,12 @@ class LineDemo:
                 await ask(f"/stations/{quote(alarm['station'])}/api/v1/commands", command)
 
     async def _start_station(self, name: str) -> None:
-        map_file = self._data(name).with_suffix(".yaml")
+        map_file = self._scratch / f"{name}.map.yaml"
         map_file.write_text(io_map_yaml(self._maps[name]), encoding="utf-8")
         await self._children.start(
             f"station {name}",
             *("run", self._line.file, map_file, "--at", name, "--data", self._data(name)),
-            *("--listen", self.addresses[name], "--no-hold"),
+            *("--listen", self.addresses[name], "--no-hold", "--at-rest"),
             *("--instructor", Address(*self._instructors[name].getsockname())),
         )
 
@@ -147,10 +168,10 @@ class LineDemo:
     async def _start_centre(self, start_ms: int) -> None:
         stations = {}
         for name, address in self.addresses.items():
-            token_file = self._data(name).with_suffix(".token")
+            token_file = self._scratch / f"{name}.token"
             token_file.write_text(self._tokens[name], encoding="utf-8")
             stations[name] = {"url": f"http://{address}", "token_file": str(token_file)}
-        addresses = self._folder / "addresses.yaml"
+        addresses = self._scratch / "addresses.yaml"
         text = json.dumps({"format": 1, "stations": stations}, ensure_ascii=False)
         addresses.write_text(text, encoding="utf-8")
         options: list[object] = [] if is_loopback(self._listen.host) else ["--insecure-http"]
@@ -162,7 +183,10 @@ class LineDemo:
                 f"{traffic.schedule.repeat_ms}ms",
                 *["--automatic"] * traffic.is_automatic,
             )
-        files = (self._line.file, addresses, "--data", self._folder / "centre")
+        # The trains whose numbers the last demo's centre kept are not on this plant.
+        if (numbers := self._folder / TRAINS).exists():
+            numbers.replace(numbers.with_suffix(".before"))
+        files = (self._line.file, addresses, "--data", self._folder)
         await self._children.start("centre", "centre", *files, "--listen", self._listen, *options)
 
     async def _centre_is_ready(self) -> bool:

@@ -31,6 +31,8 @@ RECORD_TYPES = (
     "retained",
     "alarm",
     "acknowledge",
+    "instructor",
+    "training",
     "gap",
     "step",
     "checkpoint",
@@ -128,6 +130,10 @@ def changes_of(body: Json) -> Iterator[Change]:
     for alarm in body.get("acknowledged", ()):
         subject = f"{alarm['kind']}.{alarm['name']}"
         yield Change("acknowledge", subject, alarm["alarm"], alarm["acknowledged_by"])
+    for type_ in ("instructor", "training"):
+        if step := body.get(type_):
+            detail = _encode({"role": step["role"], "reasons": step["reasons"]})
+            yield Change(type_, step["step"], step["result"], step["user"], detail)
     if stop := body.get("stop"):
         yield Change("stop", value=stop)
 

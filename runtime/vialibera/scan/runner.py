@@ -55,6 +55,8 @@ class Options:
     web_command: Sequence[str]
     retention: Retention = Retention()  # noqa: RUF009 - it is frozen
     hold: bool = True
+    # Take over nothing that the last run retained: the demo's plant is new at each start.
+    at_rest: bool = False
     # The certificate and its key.
     tls: tuple[str, str] | None = None
     instructor: Address | None = None
@@ -121,7 +123,11 @@ def run_station(
 
 
 def _recover(logic: Logic, io_map: IoMap, options: Options) -> tuple[Start, Packed]:
-    start = recover(options.data, logic, describe_setup(logic, io_map))
+    setup = describe_setup(logic, io_map)
+    start = recover(options.data, logic, setup)
+    if options.at_rest:
+        damage = tuple(alarm for alarm in start.alarms if alarm.alarm == "damaged")
+        start = Start(start.run, {}, setup, alarms=damage)
     # The packed setup is far smaller, and the run keeps only that.
     return replace(start, setup={}, hold=start.hold and options.hold), pack(start.setup)
 

@@ -80,13 +80,18 @@ class Dispatcher:
         return self._unsaid(lines, now_s)
 
     def relay_orders(self, elements: Elements, trains: Sequence[TrainView]) -> list[str]:
-        """Read out to a waiting crew the order that the operator has recorded (SCC-4)."""
-        return [
-            f"field train {train['name']} order {route.destination} "
-            + " ".join(f"{point} {position}" for point, position in route.points.items())
-            for train in trains
-            if train["needs_order"] and (route := self._set_from(train["next_signal"], elements))
-        ]
+        """Read out to a waiting crew what the operator has recorded by `order` or `pass`."""
+        lines = []
+        for train in trains:
+            if not (route := self._set_from(train["next_signal"], elements)):
+                continue
+            may_pass = train["at"] == route.origin and "by_order" in elements["route"][route.name]
+            if train["needs_order"] or may_pass:
+                points = " ".join(f"{point} {position}" for point, position in route.points.items())
+                lines.append(f"field train {train['name']} order {route.destination} {points}")
+            if may_pass:
+                lines.append(f"field train {train['name']} pass")
+        return lines
 
     def refused(self, line: str) -> None:
         """Look for another way for the train whose route was refused."""

@@ -14,7 +14,16 @@ from vialibera.sim.field_steps import FIELD_STEPS, field_slots
 from vialibera.sim.instructor import DONE, Reply
 from vialibera.sim.plant import Impossible, Incident, LinePlant, Plant, Timing
 
-_STEPS: Phrasebook[None] = Phrasebook()
+INSTRUCTOR_STEPS: Phrasebook[None] = Phrasebook()
+
+
+def instructor_slots(station: Station, io_map: IoMap) -> dict[str, Slot]:
+    slots: dict[str, Slot] = {
+        **field_slots(station),
+        "DEVICE": Names("device", io_map.devices),
+        "FIELD_STEP": lambda text, _: FIELD_STEPS.parse(text, slots),
+    }
+    return slots
 
 
 class _RealTime:
@@ -68,11 +77,7 @@ class Emulator:
         self.rack = Rack(io_map, self._outputs_changed)
         self._time = on_line[1] if on_line else _RealTime(self.plant, on_incident)
         self._time.racks[self.plant] = self.rack
-        self._slots: dict[str, Slot] = {
-            **field_slots(station),
-            "DEVICE": Names("device", io_map.devices),
-            "FIELD_STEP": lambda text, _: FIELD_STEPS.parse(text, self._slots),
-        }
+        self._slots = instructor_slots(station, io_map)
 
     async def start(self) -> None:
         await self.rack.start()
@@ -86,7 +91,7 @@ class Emulator:
         self._time.publish()
         state, devices = self.plant.describe(), self.rack.status()
         state["faults"] += ({"kind": "link", "name": n} for n in devices if devices[n]["fault"])
-        own = [pattern for pattern in _STEPS.patterns if "DEVICE" in pattern]
+        own = [pattern for pattern in INSTRUCTOR_STEPS.patterns if "DEVICE" in pattern]
         return 200, {
             **state,
             "time_ms": self.plant.now_ms,
@@ -100,7 +105,7 @@ class Emulator:
         }
 
     async def take_step(self, text: str) -> Reply:
-        step = _STEPS.parse(text, self._slots)
+        step = INSTRUCTOR_STEPS.parse(text, self._slots)
         self._time.catch_up()
         step(self)
         self._time.publish()
@@ -154,7 +159,7 @@ class LineEmulator:
             self._time.publish()
 
 
-@_STEPS.add(f"field fail link DEVICE [{'|'.join(FAULTS)}]")
+@INSTRUCTOR_STEPS.add(f"field fail link DEVICE [{'|'.join(FAULTS)}]")
 def _fail_link(emulator: Emulator, device: str, fault: str | None) -> None:
     try:
         emulator.rack.set_fault(device, fault or "silent")
@@ -162,23 +167,23 @@ def _fail_link(emulator: Emulator, device: str, fault: str | None) -> None:
         raise Impossible(str(error)) from error
 
 
-@_STEPS.add("field repair link DEVICE")
+@INSTRUCTOR_STEPS.add("field repair link DEVICE")
 def _repair_link(emulator: Emulator, device: str) -> None:
     emulator.rack.set_fault(device, None)
 
 
-@_STEPS.add("field reboot DEVICE")
+@INSTRUCTOR_STEPS.add("field reboot DEVICE")
 def _reboot(emulator: Emulator, device: str) -> None:
     emulator.rack.reboot(device)
 
 
-@_STEPS.add("field repair all")
+@INSTRUCTOR_STEPS.add("field repair all")
 def _repair_all(emulator: Emulator) -> None:
     emulator.plant.repair_all()
     for device in emulator.rack.status():
         emulator.rack.set_fault(device, None)
 
 
-@_STEPS.add("field FIELD_STEP...")
+@INSTRUCTOR_STEPS.add("field FIELD_STEP...")
 def _field(emulator: Emulator, step: Sentence[None]) -> None:
     step(emulator.plant)

@@ -14,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from vialibera.files.messages import Wording, keyed, say
 from vialibera.web import limits
-from vialibera.web.users import Tokens, User
+from vialibera.web.users import INSTRUCTOR, Tokens, User
 
 _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
@@ -30,6 +30,7 @@ _API = re.compile(r"(?:/stations/[^/]*)?/api(?:/|$)")
 _READING = ("GET", "HEAD")
 _UNKNOWN_TOKEN = say("http.unknown_token", "the token is unknown or revoked")
 _VIEWER = Wording("http.viewer", "{user} is a viewer, and may only look")
+_INSTRUCTOR = Wording("http.instructor", "{user} is an instructor, and gives no commands")
 _TOO_FAST = Wording("http.too_fast", "the limit is {count} commands a second; this one was dropped")
 
 
@@ -74,12 +75,12 @@ class Admission:
         app = self._app
         try:
             if is_api:
-                scope["user"] = self._admit(scope["method"], Headers(scope=scope))
+                scope["user"] = self._admit(scope["method"], scope["path"], Headers(scope=scope))
         except HTTPException as refusal:
             app = error_response(refusal.status_code, refusal.detail, refusal.headers)
         await app(scope, receive, send_with_headers)
 
-    def _admit(self, method: str, headers: Headers) -> User:
+    def _admit(self, method: str, path: str, headers: Headers) -> User:
         origin = headers.get("origin")
         if origin is not None and origin.partition("://")[2] != headers.get("host"):
             raise HTTPException(403, "a page of another origin may not use this API")
@@ -92,6 +93,8 @@ class Admission:
             return user
         if user.role == "viewer":
             raise HTTPException(403, _VIEWER(user=user.name))
+        if user.role == INSTRUCTOR and not path.endswith("/api/v1/instructor"):
+            raise HTTPException(403, _INSTRUCTOR(user=user.name))
         if not self._rate.admits(user.name):
             raise HTTPException(429, _TOO_FAST(count=limits.POSTS_PER_S), {"Retry-After": "1"})
         return user

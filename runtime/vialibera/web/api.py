@@ -18,7 +18,7 @@ from starlette.types import ASGIApp
 from vialibera.drawing.diagram import lay_out
 from vialibera.files import did_you_mean
 from vialibera.files.messages import joined, keyed, no_such, text_of
-from vialibera.web import serving
+from vialibera.web import serving, teaching
 from vialibera.web.commands import carry_out
 from vialibera.web.descriptions import describe_live_wire, describe_station
 from vialibera.web.history import History
@@ -55,6 +55,7 @@ def build_app(hub: Hub) -> ASGIApp:
     ]
     if hub.settings["instructor"]:
         routes.append(Route("/api/v1/instructor", api.instructor, methods=["GET", "POST"]))
+        routes.append(Route("/api/v1/training", api.training, methods=["GET", "POST"]))
     return serving.admitting(routes, hub.tokens, hub.metrics.count_status)
 
 
@@ -103,8 +104,13 @@ class _Api:
 
     async def station(self, request: Request) -> Response:
         constant = await self._constant("station", lambda: describe_station(self._hub))
-        user = json.dumps({"name": request.user.name, "role": request.user.role})
-        return Response(b'{"user":%s,%s' % (user.encode(), constant[1:]), media_type=serving.JSON)
+        hub, user = self._hub, request.user
+        own = {
+            "user": {"name": user.name, "role": user.role},
+            "instructor": bool(hub.settings["instructor"]) and hub.tokens.may_instruct(user),
+        }
+        body = b"%s,%s" % (json.dumps(own).encode()[:-1], constant[1:])
+        return Response(body, media_type=serving.JSON)
 
     async def diagram(self, _: Request) -> Response:
         body = await self._constant("diagram", lambda: lay_out(self._hub.station).to_json())
@@ -150,7 +156,34 @@ class _Api:
         return JSONResponse(serving.log(request, self._view.log))
 
     async def instructor(self, request: Request) -> Response:
-        body = await serving.body(request) if request.method == "POST" else None
+        teaching.require_instructor(self._hub.tokens, request.user)
+        if request.method != "POST":
+            return await self._ask_emulator(None)
+        body = await serving.body(request)
+        return await self._take_step("instructor", teaching.step_in(body), body, request)
+
+    async def training(self, request: Request) -> Response:
+        if request.method == "POST":
+            return await self._take_step(
+                "training", *await teaching.trainees_step(request), request
+            )
+        answer = await self._ask_emulator(None)
+        if answer.status_code != 200:
+            raise HTTPException(502, "the emulator does not answer")
+        return JSONResponse(teaching.for_trainees(json.loads(bytes(answer.body))))
+
+    async def _take_step(self, type_: str, step: str, body: bytes, request: Request) -> Response:
+        """It goes to the journal alone: the log and the streams would show it to a trainee."""
+        status, content = 502, b""
+        try:
+            answer = await self._ask_emulator(body)
+            status, content = answer.status_code, bytes(answer.body)
+            return answer
+        finally:
+            if step:
+                self._hub.record({type_: teaching.journalled(step, request.user, status, content)})
+
+    async def _ask_emulator(self, body: bytes | None) -> Response:
         try:
             async with asyncio.timeout(_INSTRUCTOR_S), self._instructor_calls:
                 return await asyncio.to_thread(_forward, self._hub.settings["instructor"], body)

@@ -47,7 +47,7 @@ def describe_station(hub: Hub) -> Json:
         **describe_track(hub.station),
         "version": version("vialibera"),
         "scan_ms": settings["scan_ms"],
-        "instructor": settings["instructor"] is not None,
+        "training": settings["instructor"] is not None,
         "wires": {name: _wire(hub, name) for name in hub.station.wires},
         "devices": settings["devices"],
         "grammar": hub.grammar.grammar(),

@@ -26,7 +26,7 @@ PANEL = Path(__file__).parent / "panel" / "static"
 JSON = "application/json"
 
 _LOG_ENTRIES_BY_DEFAULT = 200
-_MOST_DIGITS = 15
+_MOST_DIGITS = 16
 
 
 def admitting(
@@ -85,7 +85,9 @@ def whole_number(request: Request, key: str, default: int) -> int:
 
 
 def log(request: Request, entries: Iterable[Json]) -> Json:
-    return {"log": list(entries)[-whole_number(request, "limit", _LOG_ENTRIES_BY_DEFAULT) :]}
+    after = whole_number(request, "after", 1) if "after" in request.query_params else 0
+    newer = [entry for entry in entries if entry["id"] > after]
+    return {"log": newer[-whole_number(request, "limit", _LOG_ENTRIES_BY_DEFAULT) :]}
 
 
 async def rules(_: Request) -> Response:

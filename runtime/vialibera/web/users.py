@@ -8,7 +8,7 @@ import logging
 import os
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -22,6 +22,12 @@ from vialibera.scan.logs import log
 
 FORMAT = 1
 USERS = "users.json"
+INSTRUCTOR = "instructor"
+# An instructor gives no commands, so the logic does not know that role.
+USER_ROLES = (*ROLES, INSTRUCTOR)
+# An empty file: the folder has had an instructor. Neither revoking the last one nor losing the
+# users file may open the instructor's API to the trainees.
+TAUGHT = "instructor-only"
 
 # An empty file, which a full disk can still make: the token that it names is revoked.
 _REVOKED = "users.revoked-"
@@ -48,9 +54,9 @@ def add_user(data_dir: Path, name: str, role: str, *, again: bool = False) -> st
     if not _NAME.fullmatch(name):
         fix = "use up to 64 letters, digits, spaces and . @ ' - _, starting with a letter or digit"
         problems.append(Problem("", None, f"{name!r} cannot be a user's name", fix))
-    if role not in ROLES:
-        cause = f"the role must be {', '.join(ROLES[:-1])} or {ROLES[-1]}, not {role}"
-        problems.append(Problem("--role", None, cause, did_you_mean(role, ROLES)))
+    if role not in USER_ROLES:
+        cause = f"the role must be {', '.join(ROLES)} or {INSTRUCTOR}, not {role}"
+        problems.append(Problem("--role", None, cause, did_you_mean(role, USER_ROLES)))
     if problems:
         raise BadInput(problems)
     token = f"vl_{secrets.token_urlsafe(32)}"
@@ -135,9 +141,13 @@ def read_users(data_dir: Path) -> list[User]:
 def _user_of(item: object) -> User | None:
     match item:
         case {"name": str(name), "role": role, "token_sha256": str(digest), "created_ms": int(at)}:
-            if role in ROLES and _NAME.fullmatch(name):
+            if role in USER_ROLES and _NAME.fullmatch(name):
                 return User(name, role, digest, at)
     return None
+
+
+def _has_instructor(users: Iterable[User]) -> bool:
+    return any(user.role == INSTRUCTOR for user in users)
 
 
 def _digest(token: str) -> str:
@@ -149,7 +159,10 @@ def _editing(data_dir: Path) -> Iterator[list[User]]:
     refusal = "another command is changing the users"
     with hold_lock(data_dir, _LOCK, _LOCK_WAIT_S, refusal, "try again"):
         users = read_users(data_dir)
+        was_taught = _has_instructor(users)
         yield users
+        if (was_taught or _has_instructor(users)) and not (data_dir / TAUGHT).exists():
+            (data_dir / TAUGHT).touch()
         content = {"format": FORMAT, "users": [asdict(user) for user in users]}
         draft = data_dir / f"{USERS}.new"
         draft.unlink(missing_ok=True)
@@ -180,6 +193,14 @@ class Tokens:
 
     def is_current(self, user: User) -> bool:
         return self._current(user.token_sha256) == user
+
+    def may_instruct(self, user: User) -> bool:
+        """Everybody may, in a folder that has never had an instructor."""
+        if user.role == INSTRUCTOR:
+            return True
+        self._refresh()
+        users = self._users.values()
+        return bool(users) and not (_has_instructor(users) or (self._data_dir / TAUGHT).exists())
 
     def _current(self, digest: str) -> User | None:
         self._refresh()

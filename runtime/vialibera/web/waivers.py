@@ -16,13 +16,17 @@ _WAIVERS = {
 }
 
 
+def is_waiver(command: Command) -> bool:
+    return command.event in _WAIVERS
+
+
 class Waivers:
     def __init__(self) -> None:
         self._since_ms = wall_clock_ms()
         self.counts = dict.fromkeys(_WAIVERS.values(), 0)
 
     def count(self, accepted: Command) -> None:
-        if accepted.event in _WAIVERS:
+        if is_waiver(accepted):
             self.counts[_WAIVERS[accepted.event]] += 1
 
     def to_json(self) -> Json:

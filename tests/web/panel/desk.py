@@ -91,14 +91,19 @@ class Runtime:
 
 
 @contextmanager
-def demo(*options):
+def demo(*options, solo=True):
+    """Alone, the one link both commands and works the field."""
+    options += ("--solo",) if solo else ()
     with started("demo", "--listen", f"127.0.0.1:{free_port()}", *options) as (process, printed):
 
         def link():
             assert process.poll() is None, printed()
-            return re.search(r"(http://\S+)/#token=(\S+)\n", printed())
+            return re.findall(r"(http://\S+)/#token=(\S+)\n", printed())
 
-        yield Runtime(process, *wait_until(link, "the demo's link", 2 * PATIENCE_S, 0.1).groups())
+        wait_until(lambda: link() and "Ctrl-C" in printed(), "the links", 2 * PATIENCE_S, 0.1)
+        dco, *others = (Runtime(process, *found) for found in link())
+        dco.printed, dco.instructor = printed, others[-1] if others else dco
+        yield dco
 
 
 class Desk:

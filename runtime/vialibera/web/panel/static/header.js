@@ -6,13 +6,14 @@ import { button, byId, html, show } from "./core/dom.js";
 import { said, t, word } from "./core/language.js";
 import { select, set, shows, store, watch, wordsOf } from "./core/store.js";
 import { commonSwitches, showName, startFrame } from "./frame.js";
+import { hasTour } from "./instructor/tour.js";
 import station from "./kinds/station.js";
 import { showLegend } from "./legend.js";
 
 export function startHeader() {
   startFrame(showLegend, warning);
   watch(["elements", "live"], showChips);
-  watch(["drawer", "centre"], showSwitches);
+  watch(["drawer", "plant", "centre"], showSwitches);
 }
 
 function warning() {
@@ -79,7 +80,7 @@ function showSwitches() {
     wayBack(),
     store.station?.instructor && [
       drawer("field", t("desk.instructor", "Instructor")),
-      drawer("tour", t("desk.v422_tour", "V422 tour")),
+      hasTour() && drawer("tour", t("desk.v422_tour", "V422 tour")),
     ],
     commonSwitches(showLegend),
   );

@@ -12,7 +12,7 @@ function groups() {
     if (heading) found.push([heading()]);
     found.at(-1).push(...legend());
   }
-  if (store.plant) found.push([t("desk.instructor", "Instructor"), ...trainLegend()]);
+  if (store.training) found.push([t("training.trains", "Emulated trains"), ...trainLegend()]);
   return found;
 }
 

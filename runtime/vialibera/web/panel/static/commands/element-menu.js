@@ -1,7 +1,7 @@
 // The commands that concern one element, as a menu.
 
 import { elementName, t } from "../core/language.js";
-import { mayCommand, store } from "../core/store.js";
+import { mayCommand, mayInstruct, store } from "../core/store.js";
 import { fieldMenu } from "../instructor/field-menu.js";
 import { kindOf } from "../kinds/index.js";
 import { REF, commandsOn } from "./grammar.js";
@@ -25,7 +25,8 @@ export function openElementMenu(kind, name, anchor) {
 }
 
 export function elementMenu(kind, name) {
-  if (!mayCommand()) return [];
+  const inField = store.plant && mayInstruct() ? fieldMenu(kind, name) : [];
+  if (!mayCommand()) return inField.flatMap((item) => item.items ?? item);
   const { routes, idleRoutes, chains, liesIn } = kindOf(kind);
   const own = (element) => [elementName(...element), ownItems(...element)];
   const groups = [
@@ -35,7 +36,7 @@ export function elementMenu(kind, name) {
       [...(idleRoutes?.(name) ?? []).map(routeMenu), ...chainMenu(chains?.(name) ?? [])],
     ],
     ...[[kind, name], liesIn?.(name)].filter(Boolean).map(own),
-    [t("desk.instructor", "Instructor"), store.plant ? fieldMenu(kind, name) : []],
+    [t("desk.instructor", "Instructor"), inField],
   ];
   return groups.flatMap(([heading, items]) => (items.length ? [{ heading }, ...items] : []));
 }

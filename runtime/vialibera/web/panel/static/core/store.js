@@ -22,8 +22,10 @@ export const store = {
   // The signal from which a route is being chosen, and the element that is proposed as its end.
   origin: null,
   destination: null,
-  // What the emulator says of the plant; null against real I/O.
+  // What the emulator says of the plant; null against real I/O, and for a trainee.
   plant: null,
+  // What every role may know of it: the trains, and the demo's dispatcher and exercise.
+  training: null,
   drawer: null,
   // The id of the pane that has the room of all the others.
   enlarged: null,
@@ -37,6 +39,8 @@ export const store = {
   graph: null,
   view: "both",
 };
+
+const ONLOOKERS = ["viewer", "instructor"];
 
 const watchers = [];
 const due = new Set();
@@ -98,6 +102,8 @@ export const chainsFrom = (signal) =>
     .map(([name, chain]) => ({ name, ...chain }));
 
 export const mayCommand = () =>
-  store.line ? store.user.role === "dco" : Boolean(store.user) && store.user.role !== "viewer";
+  store.line ? store.user.role === "dco" : Boolean(store.user) && !ONLOOKERS.includes(store.user.role);
+
+export const mayInstruct = () => Boolean(store.station?.instructor) && store.user.role !== "viewer";
 
 export const select = (kind, name) => set("selected", { kind, name });

@@ -143,7 +143,7 @@ function showPreview(element) {
 }
 
 function showTrains() {
-  const [emulated, described] = [store.plant, store.centre].map((x) => x?.trains ?? []);
+  const [emulated, described] = [store.training, store.centre].map((x) => x?.trains ?? []);
   show(trains, store.live && trainTags(emulated, described, diagram));
 }
 

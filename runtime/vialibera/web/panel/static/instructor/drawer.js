@@ -1,13 +1,14 @@
-// The instructor's drawer. Against real I/O the runtime has no instructor, and nothing opens it.
+// The instructor's drawer. Nothing opens it for a trainee, or against real I/O.
 
 import { isConfirmed } from "../commands/send.js";
 import { button, byId, html, show } from "../core/dom.js";
 import { screenNames, said, t, word } from "../core/language.js";
 import { dropDown, nothing, paneBody, paneHead } from "../core/parts.js";
-import { changed, mayCommand, set, store, watch } from "../core/store.js";
+import { changed, mayInstruct, set, store, watch } from "../core/store.js";
 import { KINDS } from "../kinds/index.js";
+import { exercises } from "./exercises.js";
 import { actions, fieldsOf } from "./field-menu.js";
-import { fault, followPlant, namesOf, perform } from "./plant.js";
+import { fault, followPlant, isSure, namesOf, perform, restartWarning } from "./plant.js";
 import { tour } from "./tour.js";
 import { trainRow } from "./trains.js";
 
@@ -56,14 +57,15 @@ function showDrawer() {
     ),
     paneBody(
       { "data-key": store.drawer },
-      html("fieldset", { disabled: !mayCommand() }, isTour ? tour() : field()),
+      html("fieldset", { disabled: !mayInstruct() }, isTour ? tour() : field()),
     ),
   );
 }
 
 function field() {
   if (!store.plant) return nothing(t("drawer.no_emulator", "The emulator does not answer."));
-  return [store.plant.demo && demo(store.plant.demo), GROUPS.map(group), faults(store.plant)];
+  const own = store.plant.demo;
+  return [own && [exercises(own, choice), demo(own)], GROUPS.map(group), faults(store.plant)];
 }
 
 function choice(list, label, values, text) {
@@ -118,7 +120,10 @@ function demo({ paused, circuit, circuits, roles }) {
   const [role, roleList] = choice("ROLE", t("drawer.role", "Role"), roles, (x) =>
     screenNames(x.toUpperCase()),
   );
-  const restart = (next) => perform(`demo circuit ${next}`);
+  const restart = async (next) => {
+    const title = `${t("drawer.restart_with_circuit", "Restart with circuit")}: ${word("circuit", next)}`;
+    if (await isSure(title, restartWarning())) perform(`demo circuit ${next}`);
+  };
   const onsubmit = async (event) => {
     event.preventDefault();
     const command = new FormData(event.target).get("command");

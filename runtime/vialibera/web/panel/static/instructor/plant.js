@@ -2,15 +2,20 @@
 
 import { answered } from "../commands/send.js";
 import { request } from "../core/api.js";
-import { sleep } from "../core/dom.js";
+import { ask } from "../core/dialog.js";
+import { html, sleep } from "../core/dom.js";
+import { t } from "../core/language.js";
 import { set, store } from "../core/store.js";
 
 const REFRESH_MS = 700;
 
 export async function refreshPlant() {
-  const answer = store.live && store.station.instructor ? await request("instructor") : {};
-  const plant = answer.status === 200 ? answer.body : null;
-  if (plant || store.plant) set("plant", plant);
+  const { instructor, training } = store.station ?? {};
+  const answer = store.live && training ? await request(instructor ? "instructor" : "training") : {};
+  const seen = answer.status === 200 ? answer.body : null;
+  if (!seen && !store.training) return;
+  store.training = seen;
+  set("plant", instructor ? seen : null);
 }
 
 export async function followPlant() {
@@ -26,6 +31,16 @@ export async function perform(step) {
   refreshPlant();
   return response;
 }
+
+/** Asks before a step that destroys something. */
+export const isSure = async (title, loss) =>
+  (await ask({ id: "destroy", title, content: html("p", loss), accept: title, grave: true })) !== null;
+
+export const restartWarning = () =>
+  t(
+    "drawer.restart_warning",
+    "The station restarts at rest for everybody. Its trains, routes, faults and restrictions are lost, and an exercise under way ends. The journal is kept.",
+  );
 
 export const namesOf = (placeholder) => store.plant.names[placeholder] ?? [];
 

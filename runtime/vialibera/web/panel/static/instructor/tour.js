@@ -5,14 +5,21 @@ import { request } from "../core/api.js";
 import { button, html, sleep } from "../core/dom.js";
 import { t, word } from "../core/language.js";
 import { goTo, nothing } from "../core/parts.js";
-import { changed, set, shows, store } from "../core/store.js";
-import { perform, refreshPlant } from "./plant.js";
+import { changed, set, shows, store, watch } from "../core/store.js";
+import { isSure, perform, refreshPlant, restartWarning } from "./plant.js";
 import { CIRCUITS, cast, chapter } from "./story.js";
 
 const PATIENCE_MS = 60_000;
 
 // `done` counts the steps whose outcome was seen; the circuit is null before the first chapter.
 const progress = { circuit: null, done: 0, isBusy: false, hasFailed: false };
+
+/** An instructor gives no commands, so only the demo can play the dispatcher's part for one. */
+export const hasTour = () => store.user.role !== "instructor" || demoCircuitsNow() !== null;
+
+// Each time that the tour is opened, it asks before its first restart.
+let mayRestart = false;
+watch(["drawer"], () => (mayRestart = false));
 
 export function tour() {
   const names = cast();
@@ -85,10 +92,12 @@ export function tour() {
 // The plant is unknown for a moment while the demo restarts.
 let demoCircuits = null;
 
-function circuitsOffered() {
+function demoCircuitsNow() {
   if (store.plant) demoCircuits = store.plant.demo?.circuits ?? null;
-  return demoCircuits ?? [store.station.v422.circuit];
+  return demoCircuits;
 }
+
+const circuitsOffered = () => demoCircuitsNow() ?? [store.station.v422.circuit];
 
 /** It stays enabled while busy, so that it keeps the keyboard's focus. */
 const next = (label, run) =>
@@ -128,7 +137,9 @@ async function until(condition) {
   return false;
 }
 
-function begin(circuit) {
+async function begin(circuit) {
+  mayRestart ||= !demoCircuits || (await isSure(t("drawer.restart", "Restart"), restartWarning()));
+  if (!mayRestart) return;
   Object.assign(progress, { circuit, done: 0 });
   const isReady = async () => {
     await refreshPlant();
@@ -137,7 +148,7 @@ function begin(circuit) {
     return !restarting && v422.circuit === circuit && shows("station", "runtime", "running");
   };
   const isAtRest = () => Object.values(store.devices).every(({ up }) => up);
-  return busyWith(async () => {
+  await busyWith(async () => {
     if (!demoCircuits) return true;
     const connections = store.connections;
     for (const step of ["demo pause", `demo circuit ${circuit}`]) {

@@ -5,7 +5,7 @@ import { button, html } from "../core/dom.js";
 import { said, t } from "../core/language.js";
 import { dropDown, wordTags } from "../core/parts.js";
 import { routesFrom, store } from "../core/store.js";
-import { freeTrainName, namesOf, perform } from "./plant.js";
+import { freeTrainName, isSure, namesOf, perform } from "./plant.js";
 
 const SHORTEST_M = 5;
 
@@ -13,6 +13,10 @@ export function trainRow(train) {
   const { name, words, sections, speed_kmh, length_m, doing_message: doing, next_signal } = train;
   const tell = (step) => perform(`field train ${name} ${step}`);
   const order = (label, step) => button(label, () => tell(step));
+  const remove = async () => {
+    const loss = t("drawer.remove_warning", "Train {name} is lifted off the track for good.", train);
+    if (await isSure(t("drawer.remove", "Remove"), loss)) tell("remove");
+  };
   const orderWith = (label, step, names) =>
     names.length > 0 &&
     dropDown(
@@ -54,7 +58,7 @@ export function trainRow(train) {
     html(
       "div",
       { class: "buttons" },
-      order(t("drawer.remove", "Remove"), "remove"),
+      button(t("drawer.remove", "Remove"), remove),
       !words.includes("wrecked") && [driving, shunting],
     ),
   );

@@ -1,0 +1,100 @@
+// What a trainee has of the demo: the automatic dispatcher's switch, and the exercise under way.
+
+import { answered } from "../commands/send.js";
+import { request } from "../core/api.js";
+import { ask } from "../core/dialog.js";
+import { button, byId, html, show } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { mayCommand, store, watch } from "../core/store.js";
+import { showDebriefing } from "./debriefing.js";
+import { inLanguage, minutes } from "./exercises.js";
+import { refreshPlant } from "./plant.js";
+
+let phaseShown = null;
+
+export function startTraining() {
+  watch(["plant"], () => {
+    const demo = store.training?.demo;
+    show(byId("training"), demo && !isUnderWay(demo.exercise) && automatic(demo));
+    byId("exercise").hidden = !demo?.exercise;
+    show(byId("exercise"), demo?.exercise && strip(demo.exercise));
+    if (demo && !demo.restarting) announce(demo.exercise);
+  });
+}
+
+const isUnderWay = (exercise) => Boolean(exercise) && exercise.phase !== "over";
+
+async function take(step) {
+  await answered(step, request("training", { step }));
+  refreshPlant();
+}
+
+function automatic({ paused }) {
+  const title = paused
+    ? t("training.automatic_off", "Automatic DCO off")
+    : t("training.automatic_on", "Automatic DCO on");
+  const options = { id: "automatic", class: paused ? "chip" : "chip automatic" };
+  if (!mayCommand()) {
+    const state = paused ? t("training.off", "Off") : t("training.on", "On");
+    return html("span", options, html("small", t("drawer.automatic_dispatcher", "Automatic dispatcher")), state);
+  }
+  const [label, step] = paused
+    ? [t("training.hand_back", "Hand back"), "hand back"]
+    : [t("training.take_over", "Take over"), "take over"];
+  return button([html("small", title), label], () => take(step), options);
+}
+
+function strip(exercise) {
+  const { phase, elapsed_s, limit_s, messages, debriefing } = exercise;
+  const latest = messages.at(-1);
+  const news = {
+    briefing: t("training.waits", "Read the briefing, then begin."),
+    running: latest && [html("time", minutes(latest.at_s)), " ", inLanguage(latest.text)],
+    over: t("training.over", "The exercise is over."),
+  };
+  return [
+    html("b", t("training.exercise", "Exercise")),
+    html("time", { id: "exercise-clock" }, `${minutes(elapsed_s)} / ${minutes(limit_s)}`),
+    // The key makes a new message a new element, which lights up.
+    html("div", { role: "status" }, html("p", { "data-key": messages.length }, news[phase])),
+    button(t("training.briefing", "Briefing"), () => showBriefing(exercise)),
+    debriefing &&
+      button(t("training.debriefing", "Debriefing"), () => showDebriefing(debriefing), {
+        class: "primary",
+      }),
+  ];
+}
+
+/** The briefing and the debriefing each open by themselves, once. */
+function announce(exercise) {
+  const phase = exercise?.phase ?? null;
+  if (phase === phaseShown) return;
+  // Whoever has not finished reading keeps the briefing when another begins.
+  if (phase !== "running") for (const id of ["briefing", "debriefing"]) byId(id)?.close();
+  phaseShown = phase;
+  if (phase === "briefing" && mayCommand()) showBriefing(exercise);
+  if (phase === "over") showDebriefing(exercise.debriefing);
+}
+
+async function showBriefing({ phase, briefing, due_s, limit_s, messages }) {
+  const mayBegin = phase === "briefing" && mayCommand();
+  const due = ([train, at]) =>
+    html("li", t("training.due", "Train {train} is due to have left at {time}.", { train, time: minutes(at) }));
+  const message = ({ at_s, text }) => html("li", html("time", minutes(at_s)), " ", inLanguage(text));
+  const answer = await ask({
+    id: "briefing",
+    title: t("training.briefing", "Briefing"),
+    content: [
+      briefing.map((text) => html("p", inLanguage(text))),
+      html(
+        "ul",
+        Object.entries(due_s).map(due),
+        html("li", t("training.limit", "You have {time} minutes at most.", { time: minutes(limit_s) })),
+      ),
+      messages.length > 0 && [html("h3", t("training.messages", "Messages")), html("ul", messages.map(message))],
+    ],
+    accept: mayBegin ? t("training.begin", "Begin") : t("desk.close", "Close"),
+    dismiss: mayBegin && t("training.not_yet", "Not yet"),
+  });
+  if (answer && store.training?.demo.exercise?.phase === "briefing" && mayBegin) take("begin");
+}
