@@ -105,7 +105,8 @@ class History:
         except BadInput as error:
             raise HTTPException(400, str(error)) from error
         if AS_TRAINEE in given or not self._tokens.may_instruct(request.user):
-            types = [word for word in types if word != "instructor"]
+            # No types at all would mean every type, and no record has the empty one.
+            types = [word for word in types if word != "instructor"] or [""]
         return Filter(
             types,
             user=given.get("user") or None,
