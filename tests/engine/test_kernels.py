@@ -82,7 +82,7 @@ def test_the_records_are_the_same_however_far_channel_a_lags(logic, rig):
         expected.append(prompt.step(inputs, command, now_ms))
         assert lagging.begin_step(inputs, command, now_ms) == expected[-1].outputs
         most_behind = max(most_behind, lagging.unfinished_steps)
-        while lagging.unfinished_steps and lagging.work_on_step(lambda: dice.random() > 0.04):
+        while lagging.unfinished_steps and lagging.work_on_step(lambda: dice.random() > 0.1):
             records.append(lagging.finish_step())
     records += [lagging.finish_step() for _ in range(lagging.unfinished_steps)]
     assert (records, lagging.snapshot()) == (expected, prompt.snapshot())
