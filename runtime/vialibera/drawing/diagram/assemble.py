@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from vialibera.drawing.diagram import sizes
+from vialibera.drawing.diagram.folding import foldings_of
 from vialibera.drawing.diagram.geometry import Box
 from vialibera.drawing.diagram.given import drawn_shapes
 from vialibera.drawing.diagram.marks import draw_marks
 from vialibera.drawing.diagram.model import Diagram, DrawnJoin
 from vialibera.drawing.diagram.plates import Plates, draw_signals
-from vialibera.drawing.diagram.strokes import draw_pieces, find_flyovers, stroke_of
+from vialibera.drawing.diagram.strokes import arrows_of, draw_pieces, find_flyovers, stroke_of
 from vialibera.railway.kinds.block import block_signals, section_names
 from vialibera.railway.spec import StationSpec
 from vialibera.railway.station import Station
@@ -30,7 +33,7 @@ def lay_out(station: Station) -> Diagram:
     lines = [line for lines in shapes.legs.values() for line in lines]
     lines += [line for mark in marks for line in mark.lines]
     lines += [plate.box.corners for plate in plates]
-    return Diagram(
+    diagram = Diagram(
         name=spec.name,
         box=Box.holding(place for line in lines for place in line).grown(sizes.MARGIN),
         shapes=shapes,
@@ -43,9 +46,11 @@ def lay_out(station: Station) -> Diagram:
             name: {move.piece: stroke_of(layout, move) for move in route.moves}
             for name, route in station.routes.items()
         },
+        arrows={name: arrows_of(layout, route.moves) for name, route in station.routes.items()},
         flyovers=tuple(flyovers),
         joins={end: _join(spec, end) for end in spec.joins},
     )
+    return replace(diagram, foldings=tuple(foldings_of(diagram)))
 
 
 def _join(spec: StationSpec, end: str) -> DrawnJoin:

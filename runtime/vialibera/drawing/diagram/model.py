@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from vialibera.drawing.diagram import sizes
-from vialibera.drawing.diagram.geometry import XY, Box, Line, pair, path_data
+from vialibera.drawing.diagram.geometry import XY, Box, Line, number, pair, path_data
 
 FORMAT = 1
 
@@ -46,6 +47,8 @@ class DrawnPiece:
     # A track has `plain`; a diamond `a` and `b`; a point `tip`, `normal`, `reverse`, `normal_blade`
     # and `reverse_blade`. All are broken at insulated joints and flyovers.
     strokes: Mapping[str, tuple[Line, ...]]
+    # At each joint: its place, and the heading of a train that leaves there, in degrees clockwise.
+    exits: Mapping[str, tuple[XY, int]]
 
     def to_json(self, shapes: Shapes) -> dict[str, Any]:
         return {
@@ -54,6 +57,7 @@ class DrawnPiece:
             "section": self.section,
             "outline": path_data(shapes.legs[self.name]),
             "strokes": {part: path_data(lines) for part, lines in self.strokes.items()},
+            "exits": {joint: [*pair(at), angle] for joint, (at, angle) in self.exits.items()},
         }
 
 
@@ -114,6 +118,49 @@ class DrawnJoin:
     signals: dict[str, dict[str, str | bool]]
 
 
+class Row(NamedTuple):
+    """The stretch of a diagram between two cuts, and how far a folding moves it."""
+
+    left: float
+    right: float
+    shift: XY
+    # Once it is moved.
+    top: float = 0
+
+    def moved(self, place: XY) -> XY:
+        return place[0] + self.shift[0], place[1] + self.shift[1]
+
+
+class Continuation(NamedTuple):
+    """Where a track `ends` with its row, and `resumes` in the next."""
+
+    label: str
+    ends: XY
+    resumes: XY
+
+
+class Folding(NamedTuple):
+    rows: tuple[Row, ...]
+    continuations: tuple[Continuation, ...] = ()
+    box: Box = Box(0, 0, 0, 0)
+
+    def row_at(self, x: float) -> Row:
+        return self.rows[max(bisect_right(self.rows, x, key=lambda row: row.left) - 1, 0)]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "box": _rectangle(self.box),
+            "rows": [
+                {"left": left, "right": right, "shift": pair(shift), "top": number(top)}
+                for left, right, shift, top in self.rows
+            ],
+            "continuations": [
+                {"label": label, "ends": pair(ends), "resumes": pair(resumes)}
+                for label, ends, resumes in self.continuations
+            ],
+        }
+
+
 @dataclass(frozen=True)
 class Diagram:
     name: str
@@ -127,9 +174,14 @@ class Diagram:
     zones: Mapping[str, tuple[str, ...]] = field(repr=False)
     # For each route, the stroke that it takes through each of its pieces.
     routes: Mapping[str, dict[str, str]] = field(repr=False)
+    # For each route, the joints at which an arrow shows its direction, by their pieces.
+    arrows: Mapping[str, dict[str, str]] = field(repr=False)
     # Where tracks cross with no diamond.
     flyovers: tuple[XY, ...]
     joins: Mapping[str, DrawnJoin] = field(repr=False)
+    # The ways to fold it, if it is long; and the tracks that were cut, if it has been folded.
+    foldings: tuple[Folding, ...] = field(default=(), repr=False)
+    continuations: tuple[Continuation, ...] = field(default=(), repr=False)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -152,6 +204,8 @@ class Diagram:
             "signals": {name: dict(vars(signal)) for name, signal in self.signals.items()},
             "zones": {name: list(pieces) for name, pieces in self.zones.items()},
             "routes": dict(self.routes),
+            "arrows": dict(self.arrows),
+            "foldings": [folding.to_json() for folding in self.foldings],
             "flyovers": [pair(place) for place in self.flyovers],
             "joins": {end: dict(vars(join)) for end, join in self.joins.items()},
         }

@@ -16,6 +16,8 @@ CLOSE_SLANT = 48
 # How far a U-turn reaches beyond its two straights.
 BULGE = 28
 MARGIN = 24
+# Beside each row of a folded diagram, for the flags that say where a track goes on.
+FOLD_MARGIN = 72
 
 # Names are set in a monospaced face, so that their width is known without a font at hand.
 FONT = 13

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 
 from vialibera.drawing.diagram.geometry import (
@@ -17,6 +18,7 @@ from vialibera.drawing.diagram.geometry import (
     length,
     part,
 )
+from vialibera.drawing.diagram.marks import towards
 from vialibera.drawing.diagram.model import DrawnPiece, Shapes
 from vialibera.railway.layout import Layout, Move, Piece
 
@@ -87,8 +89,20 @@ def draw_pieces(
                     strokes[leg] += (part(line, start, distance - flyover_gap),)
                 start = min(distance + flyover_gap, end)
             strokes[leg] += (part(line, start, end),)
-        drawn.append(DrawnPiece(name, piece.kind, piece.section, dict(strokes)))
+        exits = {joint: _exit(towards(layout, shapes, name, joint)) for joint in piece.joints}
+        drawn.append(DrawnPiece(name, piece.kind, piece.section, dict(strokes), exits))
     return tuple(drawn)
+
+
+def _exit(line: Line) -> tuple[XY, int]:
+    across, down = heading(*line[-2:])
+    return line[-1], round(math.degrees(math.atan2(down, across)))
+
+
+def arrows_of(layout: Layout, moves: Sequence[Move]) -> dict[str, str]:
+    """On each plain track, and at the route's end; among points they would hide the blades."""
+    plain = [move for move in moves if layout.pieces[move.piece].kind == "track"]
+    return {move.piece: move.leave for move in (*plain, moves[-1])}
 
 
 def stroke_of(layout: Layout, move: Move) -> str:

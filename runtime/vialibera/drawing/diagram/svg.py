@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from vialibera.drawing.diagram import sizes
 from vialibera.drawing.diagram.geometry import number, path_data
-from vialibera.drawing.diagram.model import Diagram, DrawnSignal, Plate
+from vialibera.drawing.diagram.model import Continuation, Diagram, DrawnSignal, Plate
 
 _INK = "#1b2430"
 _ZONE = "#dcebf7"
@@ -46,6 +46,7 @@ def to_svg(diagram: Diagram) -> str:
             f'<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="#fff"/>',
             *_track(diagram),
             *(line for plate in diagram.plates for line in _plate(diagram, plate)),
+            *map(_continuation, diagram.continuations),
             "</svg>\n",
         ]
     )
@@ -73,6 +74,15 @@ def _track(diagram: Diagram) -> Iterator[str]:
         yield _path(path_data(line for lines in set_parts for line in lines), 4)
         if piece.kind == "point":
             yield _path(path_data(piece.strokes["reverse_blade"]), 1.5)
+
+
+def _continuation(cut: Continuation) -> str:
+    flags = (cut.ends, "M2 -9H21L28 0L21 9H2Z", 13), (cut.resumes, "M-28 -9H-2V9H-28L-22 0Z", -12)
+    return "".join(
+        f'<g transform="translate({number(x)} {number(y)})"><path d="{flag}" fill="{_INK}"/>'
+        f'<text x="{middle}" y="4" fill="#fff">{cut.label}</text></g>'
+        for (x, y), flag, middle in flags
+    )
 
 
 def _plate(diagram: Diagram, plate: Plate) -> Iterator[str]:

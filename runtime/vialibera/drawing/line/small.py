@@ -93,6 +93,7 @@ class SmallStation:
                 for name, route in self.station.routes.items()
             },
             "ways": dict(self.diagram.routes),
+            "arrows": dict(self.diagram.arrows),
         }
 
     def _berth(self, section: str) -> XY:

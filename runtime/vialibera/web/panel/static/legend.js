@@ -3,6 +3,7 @@
 import { t } from "./core/language.js";
 import { openLegend } from "./core/legend.js";
 import { store } from "./core/store.js";
+import { foldLegend } from "./diagram/folding.js";
 import { trainLegend } from "./diagram/trains.js";
 import { KINDS } from "./kinds/index.js";
 
@@ -12,6 +13,7 @@ function groups() {
     if (heading) found.push([heading()]);
     found.at(-1).push(...legend());
   }
+  found[0].push(foldLegend());
   if (store.training) found.push([t("training.trains", "Emulated trains"), ...trainLegend()]);
   return found;
 }
@@ -24,6 +26,7 @@ const keys = () => [
   ["M", t("legend.keyboard_menu", "The element's commands")],
   ["Esc", t("legend.keyboard_escape", "Give up the route or menu")],
   ["+ − 0", t("legend.keyboard_zoom", "Zoom in, out, and fit")],
+  ["F", t("legend.keyboard_whole", "Give the diagram the whole screen, and back")],
 ];
 
 export const showLegend = () => openLegend(groups(), keys());

@@ -25,7 +25,10 @@ let chosen = null;
 
 export function startPanes() {
   new ResizeObserver(() => changed("panes")).observe(byId("desk"));
-  watch(["selected"], () => store.selected && layout().tabs[0] === "inspector" && showPane("inspector"));
+  watch(["selected"], () => {
+    const isBehindTab = layout().tabs[0] === "inspector" && store.enlarged !== "picture";
+    if (store.selected && isBehindTab) showPane("inspector");
+  });
   watch(["panes", "enlarged"], arrange);
 }
 

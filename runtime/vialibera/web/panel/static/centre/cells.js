@@ -4,7 +4,7 @@ import { svg } from "../core/dom.js";
 import { elementName, t, word } from "../core/language.js";
 import { stateOfRoute, store } from "../core/store.js";
 import { blockMarks, blockStyle, smallSignal } from "../diagram/block-symbols.js";
-import { barredTrack, path, rail, rectangle, text } from "../diagram/symbols.js";
+import { barredTrack, path, rail, rectangle, routeArrow, text } from "../diagram/symbols.js";
 import { trackStyles } from "../diagram/track-styles.js";
 import point from "../kinds/point.js";
 import section from "../kinds/section.js";
@@ -60,7 +60,7 @@ function sections(station, plan) {
     .map(([name, route]) => ({ name, state: stateOfRoute(wordsOf("route", name)), ...route }))
     .filter(({ state }) => state);
   const { platforms } = store.line.stations[station];
-  const styleOf = trackStyles(wordsOf, active, plan.ways);
+  const styleOf = trackStyles(wordsOf, active, plan.ways, plan.arrows);
   const drawn = (piece) => {
     if (!isInReach(station)) return rail(piece.outline, "unknown");
     const styled = styleOf(piece);
@@ -68,6 +68,7 @@ function sections(station, plan) {
     return [
       styled.isBarred && barredTrack(piece.outline),
       point.symbol(piece.strokes, wordsOf("point", piece.name), styled.style, styled.lit),
+      routeArrow(styled),
     ];
   };
   return Object.keys(plan.berths).map((name) => {

@@ -24,6 +24,10 @@ const groups = () => [
     [smallSignal(["proceed"], 1, true), t("signal.low_proceed", "Low signal at proceed")],
     [smallSignal(["stop", "held"], 1), t("signal.held", "Held at stop")],
     [smallSignal(["stop", "steady"], 1), t("centre.light", "Steady or flashing light")],
+    [
+      smallSignal(["stop", "asked"], 1),
+      t("signal.asked", "Light asked for; it will come on by itself"),
+    ],
     [smallSignal(["dark"], 1), t("block.signal_dark", "Block signal dark, against the direction")],
     [smallSignal([], 1), t("centre.unknown", "Not known")],
   ],

@@ -5,6 +5,7 @@ import { t } from "../core/language.js";
 import { path, rectangle, text } from "./symbols.js";
 
 const MARK_PITCH = 13;
+const LIGHTS = { steady: "white", flashing: "white blink", asked: "asked" };
 
 const MARKS = {
   unlinked: () => text("block-mark unlinked", 0, "?"),
@@ -40,7 +41,7 @@ export function blockStyle(words) {
 export function smallSignal(words, facing, isLow = false) {
   const state = ["proceed", "stop", "dark"].find((word) => words.includes(word)) ?? "unknown";
   const isCaution = words.some((word) => /^R?G+x?$/.test(word));
-  const isLit = ["steady", "flashing"].some((word) => words.includes(word));
+  const light = Object.keys(LIGHTS).find((word) => words.includes(word));
   const head = {
     proceed: () => path(isCaution || isLow ? "head yellow" : "head green", "M4 -5L14 0L4 5Z"),
     stop: () => rectangle("head red", [5, -4, 6, 8]),
@@ -54,6 +55,6 @@ export function smallSignal(words, facing, isLow = false) {
     words.includes("held") && rectangle("collar", [-2, -6, 16, 12]),
     path("mast", "M0 -3.5V3.5M0 0H5"),
     head(),
-    isLit && svg("circle", { class: "white", cx: -4, r: 2.5 }),
+    light && svg("circle", { class: LIGHTS[light], cx: 0, r: 3 }),
   );
 }

@@ -14,9 +14,13 @@ const COLLARS = ["held", "barred", "by_hand"];
 class Drawn {
   #painted;
 
-  /** `read` gathers all that the picture depends on; `draw` and the tooltip's `note` get that. */
-  constructor(plate, { kind = plate.kind, outlines = [], boxes = [], read, draw, note }) {
-    Object.assign(this, { kind, name: plate.name, plate, read, draw, note });
+  /**
+   * `read` gathers all that the picture depends on; `draw` and the tooltip's `note` get that. In a
+   * small diagram the name is enlarged up to `room` times, or left out if it has none.
+   */
+  constructor(plate, { kind = plate.kind, outlines = [], boxes = [], room = 1.45, ...rest }) {
+    const { read, draw, note, growsFrom = "center" } = rest;
+    Object.assign(this, { kind, name: plate.name, plate, outlines, boxes, read, draw, note });
     const [x, y] = plate.slots.name;
     this.picture = svg("g");
     this.node = svg(
@@ -31,6 +35,14 @@ class Drawn {
       outlines.map((d) => path("reach", d)),
       boxes.map((box) => rectangle("reach", box, 2)),
     );
+    this.node.classList.toggle("minor", room === 0);
+    this.node.style.setProperty("--room", room || 1.45);
+    this.node.style.setProperty("--from", growsFrom);
+    this.label = this.node.querySelector(".name");
+  }
+
+  get isPlateSeen() {
+    return this.kind === "signal" || getComputedStyle(this.label).display !== "none";
   }
 
   get centre() {
@@ -38,15 +50,15 @@ class Drawn {
     return [x + width / 2, y + height / 2];
   }
 
-  paint(styleOf, language) {
+  paint(styleOf, language, isSmall) {
     const words = wordsOf(this.kind, this.name);
     const more = this.read?.(styleOf);
-    const state = JSON.stringify([words, more, language]);
+    const state = JSON.stringify([words, more, language, isSmall]);
     if (state === this.#painted) return;
     this.#painted = state;
     const isCollared = COLLARS.some((collar) => words.includes(collar));
-    const collar = isCollared && rectangle("collar", nameBox(this.plate), 0.5);
-    this.picture.replaceChildren(svg("g", collar, this.draw(words, more)));
+    const collar = isCollared && rectangle("collar named", nameBox(this.plate), 0.5);
+    this.picture.replaceChildren(svg("g", collar, this.draw(words, more, isSmall)));
     this.node.classList.toggle("collared", isCollared);
     this.node.dataset.words = words.join(" ");
     const told = words.map((x) => word(this.kind, x, this.name)).join(", ");

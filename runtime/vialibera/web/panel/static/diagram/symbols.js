@@ -42,6 +42,15 @@ export const rail = (d, style) => [
   style === "occupied" && path("rail hatch", d),
 ];
 
+/** A route's arrowhead, short of the joint by which it leaves a piece. */
+export const routeArrow = ({ arrow: [x, y, angle] = [], style }) =>
+  angle !== undefined &&
+  svg(
+    "g",
+    { transform: `translate(${x} ${y}) rotate(${angle})` },
+    path(`route-arrow ${style}`, "M-17 -9L-2 0L-17 9Z"),
+  );
+
 export const barredTrack = (d) => path("barred", d);
 
 /** The style of the way that no route takes; a vehicle in the section may still foul it. */

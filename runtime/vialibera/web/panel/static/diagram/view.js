@@ -1,13 +1,17 @@
 // The live track diagram: keeps it painted, and passes clicks and keys on.
 
 import { openElementMenu } from "../commands/element-menu.js";
+import { openMenu } from "../commands/menu.js";
 import { choose, isCommanding, offers, routesTo, setRoute } from "../commands/route-setting.js";
 import { byId, html, isTyping, show, svg } from "../core/dom.js";
-import { currentLanguage, word } from "../core/language.js";
+import { currentLanguage, elementName, t, word } from "../core/language.js";
 import { goTo } from "../core/parts.js";
-import { activeRoutes, elementsOf, select, store, watch, wordsOf } from "../core/store.js";
+import { activeRoutes, changed, elementsOf, mayCommand, select, set } from "../core/store.js";
+import { store, watch, wordsOf } from "../core/store.js";
 import { kindOf } from "../kinds/index.js";
 import { drawnElements, keyOf } from "./elements.js";
+import { beforeFolding, bestFolding, foldMarks, folded, isLong } from "./folding.js";
+import { touched } from "./reach.js";
 import { trackStyles } from "./track-styles.js";
 import { trainTags } from "./trains.js";
 import { Viewport } from "./viewport.js";
@@ -17,37 +21,74 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 
 const preview = svg("g", { class: "preview" });
 const trains = svg("g", { "pointer-events": "none" });
-let [picture, viewport, diagram, tabStop] = [];
+// `diagram` is the station's, which is `unfolded`, after the `folding`.
+let [picture, viewport, unfolded, folding, diagram, tabStop] = [];
 let elements = new Map();
 // The centre opens a panel at an element, as `?kind=signal&name=H1`.
 let linked = Object.fromEntries(new URLSearchParams(location.search));
 
 export function startDiagram() {
   picture = byId("diagram");
-  viewport = new Viewport(picture, byId("overview"));
-  watch(["elements"], paint);
-  watch(["selected", "origin"], showChoice);
-  watch(["plant", "centre", "live"], showTrains);
+  viewport = new Viewport(picture, byId("overview"), arrange, () => changed("folding"));
+  watch(["elements", "folding"], paint);
+  watch(["selected", "origin", "folding"], showChoice);
+  watch(["enlarged", "selected"], showTools);
+  watch(["plant", "centre", "live", "folding"], showTrains);
   watch(["wantedInView"], reveal);
 
   picture.addEventListener("click", (event) => {
     if (viewport.wasDragged) return;
-    activate(elementAt(event), event);
+    const twin = event.target.closest("[data-twin]")?.dataset.twin;
+    if (twin) viewport.frame([twin.split(",").map(Number)]);
+    else pointAt(event, (element) => activate(element, event));
   });
   picture.addEventListener("contextmenu", (event) => {
-    const element = elementAt(event);
-    if (!element) return;
-    event.preventDefault();
-    openMenu(element);
+    pointAt(event, (element) => element && openCommands(element));
+    if (viewport.finger || elementAt(event)) event.preventDefault();
   });
   picture.addEventListener("keydown", onKey);
   picture.addEventListener("pointerover", (event) => showPreview(elementAt(event)));
   addEventListener("keydown", (event) => {
     if (isTyping(event) || event.ctrlKey || event.metaKey) return;
+    if (event.key === "f") toggleWholeScreen();
     if (event.key === "0") viewport.fit();
     if (["+", "=", "-"].includes(event.key)) viewport.zoom(event.key === "-" ? -1 : 1);
   });
+  picture.addEventListener("pointerleave", () => showPreview());
+  addEventListener("resize", () => store.diagram && askForHeight());
   byId("find").onchange = find;
+  byId("whole-screen").onclick = toggleWholeScreen;
+}
+
+function toggleWholeScreen() {
+  set("enlarged", store.enlarged === "picture" ? null : "picture");
+  viewport.fit();
+}
+
+/** With the panes out of sight, the selected element's commands are among the tools. */
+function showTools() {
+  const isWhole = store.enlarged === "picture";
+  const { kind, name } = store.selected ?? {};
+  byId("whole-screen").setAttribute("aria-pressed", String(isWhole));
+  const tool = byId("selected-commands");
+  tool.hidden = !(isWhole && mayCommand());
+  tool.disabled = !store.selected;
+  tool.onclick = () => openElementMenu(kind, name, tool);
+}
+
+/** Calls `act` with the element that was meant, if any. A finger among several is asked which. */
+function pointAt(event, act) {
+  if (!viewport.finger) return act(elementAt(event));
+  const near = touched([...elements.values()], viewport.placeOf(viewport.finger), viewport.scale);
+  const marked = near.filter((element) => routesTo(element).length > 0);
+  const meant = marked.length === 1 ? marked : near;
+  if (meant.length < 2) return act(meant[0]);
+  const item = (element) => ({
+    label: elementName(element.kind, element.name),
+    run: () => act(element),
+  });
+  const heading = t("diagram.which", "Which one?");
+  return openMenu([{ heading }, ...meant.map(item)], meant[0].node.querySelector(".plate"));
 }
 
 function elementAt(event) {
@@ -68,8 +109,17 @@ function drawnFor({ kind, name }) {
   return places.map((place) => elements.get(keyOf(...place))).find(Boolean);
 }
 
-function build() {
-  diagram = store.diagram;
+/** Draws the diagram afresh if it, or the folding that suits a window of this size, has changed. */
+function arrange(size) {
+  if (!store.diagram) return { box: [0, 0, 1, 1], home: [0, 0] };
+  const best = bestFolding(store.diagram, size);
+  if (best !== folding) build(best);
+  return { box: diagram.box, home: busiestPlace([...elements.values()]) };
+}
+
+function build(chosen) {
+  const focused = picture.contains(document.activeElement) && tabStop;
+  [unfolded, folding, diagram] = [store.diagram, chosen, folded(store.diagram, chosen)];
   const drawn = drawnElements(diagram);
   elements = new Map(drawn.map((element) => [keyOf(element.kind, element.name), element]));
   picture.replaceChildren(
@@ -77,14 +127,24 @@ function build() {
       "g",
       preview,
       drawn.map(({ node }) => node),
+      foldMarks(diagram),
       trains,
     ),
   );
-  viewport.load(diagram.box, busiestPlace(drawn));
-  const signals = drawn.filter(({ kind }) => kind === "signal");
-  makeTabStop(signals[0] ?? drawn[0]);
+  const first = drawn.find(({ kind }) => kind === "signal") ?? drawn[0];
+  makeTabStop((focused && drawnFor(focused)) || first);
+  if (focused) tabStop.node.focus({ preventScroll: true });
   const option = ({ kind, name }) => html("option", { value: name }, word("kind", kind));
   show(byId("find-names"), drawn.map(option));
+  changed("folding");
+}
+
+/** A long layout takes all the height that it can get, for its rows. */
+function askForHeight() {
+  const [, , width, height] = store.diagram.box;
+  const wanted = `min(${(100 * height) / width}cqw, ${height}px)`;
+  const style = picture.parentElement.style;
+  style.setProperty("--wanted", isLong(store.diagram, innerWidth) ? "100cqh" : wanted);
 }
 
 /** The middle of the screenful that holds the most points. */
@@ -97,9 +157,13 @@ function busiestPlace(drawn) {
 
 function paint() {
   if (!store.diagram) return;
-  if (diagram !== store.diagram) build();
-  const styleOf = trackStyles(wordsOf, activeRoutes(), diagram.routes);
-  for (const element of elements.values()) element.paint(styleOf, currentLanguage());
+  if (unfolded !== store.diagram) {
+    askForHeight();
+    viewport.rest("home");
+  }
+  const styleOf = trackStyles(wordsOf, activeRoutes(), diagram.routes, diagram.arrows);
+  const isSmall = viewport.detail !== "full";
+  for (const element of elements.values()) element.paint(styleOf, currentLanguage(), isSmall);
   const outlines = new Map(["free", "locked", "occupied"].map((style) => [style, ""]));
   for (const piece of diagram.pieces) {
     const { style } = styleOf(piece);
@@ -151,7 +215,9 @@ function reveal() {
   const element = store.wantedInView && drawnFor(store.wantedInView);
   store.wantedInView = null;
   if (!element) return;
-  viewport.reveal(element.centre);
+  const origin = routesTo(element).length > 0 && elements.get(keyOf("signal", store.origin));
+  if (origin) viewport.frame([origin.centre, element.centre]);
+  else viewport.reveal(element.centre);
   makeTabStop(element);
 }
 
@@ -174,25 +240,28 @@ function makeTabStop(element) {
   element.node.setAttribute("tabindex", 0);
 }
 
-function openMenu({ kind, name, node }) {
+function openCommands({ kind, name, node }) {
   select(kind, name);
   openElementMenu(kind, name, node.querySelector(".plate"));
 }
 
 function onKey(event) {
+  viewport.finger = null;
   const element = elementAt(event);
   if (!element || event.altKey || (isCommanding(event) && event.key !== "Enter")) return;
   if (event.key in ARROWS) step(element, ARROWS[event.key]);
   else if (event.key === "Enter" || event.key === " ") event.repeat || activate(element, event);
-  else if (event.key === "m") openMenu(element);
+  else if (event.key === "m") openCommands(element);
   else return;
   event.preventDefault();
 }
 
 /** To the nearest element that way; while a route is being chosen, to the next destination. */
 function step(from, [across, down]) {
-  const cost = ({ centre }) => {
-    const [dx, dy] = [centre[0] - from.centre[0], centre[1] - from.centre[1]];
+  // Left and right follow the track from one row into the next.
+  const placeOf = ({ centre }) => (across ? beforeFolding(centre, diagram) : centre);
+  const cost = (element) => {
+    const [dx, dy] = placeOf(element).map((value, axis) => value - placeOf(from)[axis]);
     const [ahead, aside] = [dx * across + dy * down, Math.abs(dx * down + dy * across)];
     return ahead > 0.5 ? ahead + (across ? 5 : 1) * aside : Infinity;
   };

@@ -1,34 +1,39 @@
-// Pan and zoom, and the overview strip that appears when the station does not fit.
+// Pan and zoom, and the overview that appears when the station does not fit.
 
 import { byId, show, svg } from "../core/dom.js";
 import { rectangle } from "./symbols.js";
 
 const LARGEST_FIT = 1.45;
-const SMALLEST_READABLE = 0.55;
+// Below the first, lesser names are left out and the rest enlarged; below the second, all go.
+const FULL_DETAIL = 0.7;
+const SMALLEST_READABLE = 0.34;
 const EASILY_READ = 0.78;
 const LARGEST = 4;
 const STEP = 1.3;
-const DRAG_PX = 5;
+const DRAG_PX = { mouse: 5, pen: 8, touch: 12 };
 const MARGIN_PX = 60;
 
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 
 export class Viewport {
   #box = [0, 0, 1, 1];
-  #home = [0, 0];
   #centre = [0, 0];
   #scale = 1;
-  // Until the user moves the view, it follows the size of the window.
-  #isAtHome = true;
+  // Until the user moves the view, it follows the size of the window: "home", "fit" or null.
+  #follows = "home";
   #pointers = new Map();
   #window = svg("g");
   #tracks = svg("g");
   wasDragged = false;
+  // Where a finger last came down; null after a mouse.
+  finger = null;
+  detail = "full";
 
-  constructor(picture, overview) {
-    Object.assign(this, { picture, overview });
+  /** `arrange` lays the diagram out for a window of some size, and gives its `box` and `home`. */
+  constructor(picture, overview, arrange, onDetail) {
+    Object.assign(this, { picture, overview, arrange, onDetail });
     overview.append(this.#tracks, this.#window);
-    new ResizeObserver(() => (this.#isAtHome ? this.#goHome() : this.#apply())).observe(picture);
+    new ResizeObserver(() => (this.#follows ? this.rest(this.#follows) : this.#apply())).observe(picture);
     picture.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     picture.addEventListener("pointerdown", (event) => this.#press(event));
     picture.addEventListener("pointermove", (event) => this.#drag(event));
@@ -43,14 +48,24 @@ export class Viewport {
     byId("zoom-fit").onclick = () => this.fit();
   }
 
-  /** `home` is where to start when the whole would be too small to read. */
-  load(box, home) {
-    [this.#box, this.#home] = [box, home];
-    const [, , width, height] = box;
-    const wanted = `min(${(100 * height) / width}cqw, ${height}px)`;
-    this.picture.parentElement.style.setProperty("--wanted", wanted);
+  /** Shows the whole; but "home" starts at that place if the whole would be too small to read. */
+  rest(follows) {
+    const { box, home } = this.arrange(this.#size());
+    this.#box = box;
     this.overview.setAttribute("viewBox", box.join(" "));
-    this.#goHome();
+    const isTooSmall = follows === "home" && this.#fitting() < SMALLEST_READABLE;
+    this.#move(home, isTooSmall ? EASILY_READ : this.#fitting());
+    this.#follows = follows;
+  }
+
+  get scale() {
+    return this.#scale;
+  }
+
+  /** From the screen's pixels to the diagram's units. */
+  placeOf([x, y], picture = this.picture) {
+    const place = new DOMPoint(x, y).matrixTransform(picture.getScreenCTM().inverse());
+    return [place.x, place.y];
   }
 
   showOverview(outlines) {
@@ -61,7 +76,7 @@ export class Viewport {
   }
 
   fit() {
-    this.#move(this.#centre, this.#fitting());
+    this.rest("fit");
   }
 
   zoom(steps) {
@@ -70,10 +85,28 @@ export class Viewport {
 
   reveal(place) {
     const scale = this.#scale < SMALLEST_READABLE ? EASILY_READ : this.#scale;
-    const isOutside = this.#size().some(
-      (size, axis) => Math.abs(place[axis] - this.#centre[axis]) * scale > size / 2 - MARGIN_PX,
+    if (scale > this.#scale || !this.#shows(place)) this.#move(place, scale);
+  }
+
+  /** Brings all these places into view, and zooms out if it must. */
+  frame(places) {
+    if (places.every((place) => this.#shows(place))) return;
+    const spans = [0, 1].map((axis) => {
+      const values = places.map((place) => place[axis]);
+      return [Math.min(...values), Math.max(...values)];
+    });
+    const room = this.#size().map((size) => Math.max(size - 2 * MARGIN_PX, 1));
+    const scales = spans.map(([from, to], axis) => room[axis] / (to - from));
+    this.#move(
+      spans.map(([from, to]) => (from + to) / 2),
+      Math.min(this.#scale, ...scales),
     );
-    if (this.#scale > this.#fitting() ? isOutside : scale > this.#scale) this.#move(place, scale);
+  }
+
+  #shows(place) {
+    const isInside = (size, axis) =>
+      Math.abs(place[axis] - this.#centre[axis]) * this.#scale <= size / 2 - MARGIN_PX / 2;
+    return this.#scale <= this.#fitting() || this.#size().every(isInside);
   }
 
   #size() {
@@ -86,14 +119,8 @@ export class Viewport {
     return Math.min(width / this.#box[2], height / this.#box[3], LARGEST_FIT);
   }
 
-  #goHome() {
-    const fullHeight = clamp(this.#size()[1] / this.#box[3], EASILY_READ, 1);
-    this.#move(this.#home, this.#fitting() < SMALLEST_READABLE ? fullHeight : this.#fitting());
-    this.#isAtHome = true;
-  }
-
   #move(centre, scale) {
-    [this.#centre, this.#scale, this.#isAtHome] = [centre, scale, false];
+    [this.#centre, this.#scale, this.#follows] = [centre, scale, null];
     this.#apply();
   }
 
@@ -110,6 +137,15 @@ export class Viewport {
     this.picture.setAttribute("viewBox", view.join(" "));
     this.overview.classList.toggle("needed", this.#scale > this.#fitting() * 1.01);
     show(this.#window, rectangle("window", view));
+    this.#showDetail();
+  }
+
+  #showDetail() {
+    const [scale, former] = [this.#scale, this.detail];
+    this.detail = scale >= FULL_DETAIL ? "full" : scale >= SMALLEST_READABLE ? "reduced" : "bare";
+    this.picture.dataset.detail = this.detail;
+    this.picture.style.setProperty("--pixel", this.detail === "full" ? 0 : (1 / scale).toFixed(1));
+    if (this.detail !== former) this.onDetail();
   }
 
   #zoomAt([x, y], factor) {
@@ -139,6 +175,7 @@ export class Viewport {
 
   #press(event) {
     this.wasDragged = false;
+    this.finger = event.pointerType === "mouse" ? null : [event.clientX, event.clientY];
     if (event.button === 0) this.#pointers.set(event.pointerId, [event.clientX, event.clientY]);
   }
 
@@ -146,7 +183,7 @@ export class Viewport {
     const last = this.#pointers.get(event.pointerId);
     const now = [event.clientX, event.clientY];
     const distance = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]);
-    if (!last || (!this.wasDragged && distance(last, now) < DRAG_PX)) return;
+    if (!last || (!this.wasDragged && distance(last, now) < DRAG_PX[event.pointerType])) return;
     this.wasDragged = true;
     this.picture.setPointerCapture(event.pointerId);
     this.#pointers.set(event.pointerId, now);
@@ -157,8 +194,6 @@ export class Viewport {
 
   #jump(event) {
     this.overview.setPointerCapture(event.pointerId);
-    const place = new DOMPoint(event.clientX, event.clientY);
-    const { x, y } = place.matrixTransform(this.overview.getScreenCTM().inverse());
-    this.#move([x, y], this.#scale);
+    this.#move(this.placeOf([event.clientX, event.clientY], this.overview), this.#scale);
   }
 }

@@ -1,7 +1,7 @@
 import { t } from "../core/language.js";
 import { store, wordsOf } from "../core/store.js";
 import { barredTrack, collared, inSlot, nameBox, nameText } from "../diagram/symbols.js";
-import { path, rail, rectangle, unlit } from "../diagram/symbols.js";
+import { path, rail, rectangle, routeArrow, unlit } from "../diagram/symbols.js";
 import { fault, freeTrainName, item } from "../instructor/plant.js";
 import key, { keyNote } from "./key.js";
 import section from "./section.js";
@@ -69,10 +69,11 @@ function picture(plate, { pieces, plainPieces, marks }) {
       styles: others.map(styleOf),
       keyWords: wordsOf("key", plate.name),
     }),
-    draw: (words, { style, lit, isBarred, styles, keyWords }) => [
+    draw: (words, { style, lit, arrow, isBarred, styles, keyWords }) => [
       isBarred && barredTrack(piece.outline),
       others.map((other, index) => section.symbol(other.strokes, styles[index])),
       symbol(piece.strokes, words, style, lit),
+      routeArrow({ arrow, style }),
       onPlate(plate, words, keyWords),
     ],
     note: ({ keyWords }) => keyNote(keyWords),

@@ -1,9 +1,11 @@
 import { t } from "../core/language.js";
 import { store } from "../core/store.js";
-import { rail, straight } from "../diagram/symbols.js";
+import { rail, routeArrow, straight } from "../diagram/symbols.js";
 
 // A low signal has no avanzamento or avvio light.
 const LIGHTS = ["steady", "flashing", "order"];
+
+const directed = (style) => [rail(straight, style), routeArrow({ arrow: [30, 0, 0], style })];
 
 const origin = (name) => [["signal", store.station.routes[name]?.origin]];
 
@@ -13,11 +15,11 @@ export default {
   symbol: rail,
   shownAt: origin,
   legend: () => [
-    [rail(straight, "registered"), t("route.registered", "Route registered")],
-    [rail(straight, "locked"), t("route.locked", "Route locked")],
-    [rail(straight, "shunting"), t("route.shunting_locked", "Shunting route locked")],
+    [directed("registered"), t("route.registered", "Route registered")],
+    [directed("locked"), t("route.locked", "Route locked; the arrow is its direction")],
+    [directed("shunting"), t("route.shunting_locked", "Shunting route locked")],
     [rail(straight, "exit-zone"), t("route.exit_zone_locked", "Exit zone locked")],
-    [rail(straight, "releasing"), t("route.timed_release", "Timed release")],
+    [directed("releasing"), t("route.timed_release", "Timed release")],
   ],
   takes: ({ kind, verb, names }, name) =>
     kind === "route" &&

@@ -1,16 +1,24 @@
 import { t } from "../core/language.js";
 import { activeRoutes, store } from "../core/store.js";
-import { barredTrack, rail, straight, unlit } from "../diagram/symbols.js";
+import { linesOf } from "../diagram/folding.js";
+import { barredTrack, rail, routeArrow, straight, unlit } from "../diagram/symbols.js";
 import { fault, freeTrainName, item } from "../instructor/plant.js";
 
 /** A track or a diamond. */
-function symbol(strokes, { style, lit, isBarred }) {
+function symbol(strokes, { style, lit, isBarred, arrow }) {
   const others = Object.keys(strokes).filter((stroke) => lit && stroke !== lit);
   return [
     isBarred && barredTrack(Object.values(strokes).join("")),
     others.map((stroke) => rail(strokes[stroke], unlit(style))),
     rail(lit ? strokes[lit] : Object.values(strokes).join(""), style),
+    routeArrow({ arrow, style }),
   ];
+}
+
+/** Only such a track keeps its name when the diagram is small. */
+function isLong({ outline }, name) {
+  const lengths = linesOf(outline).map((line) => Math.abs(line.at(-1)[0] - line[0][0]));
+  return Math.max(...lengths) > 150 + 25 * name.length;
 }
 
 function placeWagons(name) {
@@ -26,6 +34,7 @@ export default {
   picture({ name }, { plainPieces }) {
     const pieces = plainPieces.get(name) ?? [];
     return {
+      room: pieces.some((piece) => isLong(piece, name)) ? 1.6 : 0,
       outlines: pieces.map((piece) => piece.outline),
       read: (styleOf) => pieces.map(styleOf),
       draw: (_, styles) => pieces.map((piece, index) => symbol(piece.strokes, styles[index])),

@@ -1,8 +1,9 @@
 import { svg } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { activeRoutes, chainsFrom, routesFrom, store } from "../core/store.js";
+import { smallSignal } from "../diagram/block-symbols.js";
 import { signalSymbol as symbol } from "../diagram/signal-symbols.js";
-import { collared, inSlot, nameText } from "../diagram/symbols.js";
+import { collared, inSlot, nameText, rectangle } from "../diagram/symbols.js";
 import { fault, freeTrainName, item } from "../instructor/plant.js";
 
 const sample = (...words) => symbol({ facing: 1 }, words);
@@ -17,13 +18,37 @@ function takes({ kind, verb, names }, name) {
   return !["shunting", "distant", "limit"].includes(signal.kind);
 }
 
+/** In a small diagram a signal gives its mast's room to its name, and its head is drawn plain. */
+function picture(plate, { signals }) {
+  const signal = signals[plate.name];
+  const { facing, length, kind, fixed } = signal;
+  const isPlain = !fixed && !["distant", "limit"].includes(kind);
+  const [isLow, width] = [kind === "shunting", plate.box[2]];
+  const head = isLow ? 17 : 30;
+  const plain = (words) =>
+    svg(
+      "g",
+      { transform: `translate(${facing * (length / 2 - head + 2)}) scale(2)` },
+      smallSignal(words, facing, isLow),
+    );
+  return {
+    room: isPlain ? Math.min((width - head) / (width - length), 2) : 0,
+    growsFrom: facing > 0 ? "left" : "right",
+    draw: (words, _, isSmall) =>
+      inSlot(plate, "signal", [
+        isSmall && isPlain ? plain(words) : symbol(signal, words),
+        words.includes("asked") && pendingFrame(facing * (length - width) / 2, width),
+      ]),
+  };
+}
+
+const pendingFrame = (middle, width) => rectangle("pending", [middle - width / 2, -9, width, 18], 3);
+
 export default {
   name: "signal",
   symbol,
   layer: 6,
-  picture: (plate, { signals }) => ({
-    draw: (words) => inSlot(plate, "signal", symbol(signals[plate.name], words)),
-  }),
+  picture,
   heading: () => t("signal.signals", "Signals"),
   legend: () => [
     [sample("stop"), t("signal.stop", "Stop")],
@@ -56,10 +81,23 @@ export default {
     [collared("H1"), t("signal.held", "Held at stop")],
     [sample("stop", "steady"), t("desk.steady_light", "Steady light")],
     [sample("stop", "flashing"), t("desk.flashing_light", "Flashing light")],
-    [sample("stop", "asked"), t("signal.asked", "Light asked for, and not yet on")],
+    [
+      [sample("stop", "asked"), pendingFrame(0, 54)],
+      t("signal.asked", "Light asked for; it will come on by itself"),
+    ],
     [
       symbol({ facing: 1, board: true }, ["proceed"]),
       t("signal.board", "Marker board with an authority"),
+    ],
+    [
+      [-30, 4].map((x, index) =>
+        svg(
+          "g",
+          { transform: `translate(${x}) scale(1.6)` },
+          smallSignal([index ? "proceed" : "stop"], 1),
+        ),
+      ),
+      t("signal.plain", "Stop and proceed, when zoomed out"),
     ],
     [
       svg("g", { "data-words": "scmt_excluded" }, nameText("H1")),
