@@ -25,6 +25,7 @@ from vialibera.railway.layout import Layout, Move, Piece
 _JOINT_GAP = 1.5
 _FLYOVER_GAP = 11
 _BLADE = 20
+_ARROWS_APART = 200
 # The stroke that each of a piece's joints ends.
 _STROKES = {
     "track": ("plain", "plain"),
@@ -99,10 +100,14 @@ def _exit(line: Line) -> tuple[XY, int]:
     return line[-1], round(math.degrees(math.atan2(down, across)))
 
 
-def arrows_of(layout: Layout, moves: Sequence[Move]) -> dict[str, str]:
-    """On each plain track, and at the route's end; among points they would hide the blades."""
-    plain = [move for move in moves if layout.pieces[move.piece].kind == "track"]
-    return {move.piece: move.leave for move in (*plain, moves[-1])}
+def arrows_of(layout: Layout, shapes: Shapes, moves: Sequence[Move]) -> dict[str, str]:
+    """At the route's end, and here and there on plain track; among points they would hide the blades."""
+    marked = [moves[-1]]
+    for move in reversed(moves):
+        apart = math.dist(shapes.joints[move.leave], shapes.joints[marked[-1].leave])
+        if layout.pieces[move.piece].kind == "track" and apart >= _ARROWS_APART:
+            marked.append(move)
+    return {move.piece: move.leave for move in marked}
 
 
 def stroke_of(layout: Layout, move: Move) -> str:

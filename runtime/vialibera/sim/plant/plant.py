@@ -235,12 +235,13 @@ class Plant:
         ahead, tracks = driver.next_signal(), self._tracks()
         is_ours = ahead and any(ahead.world is track.world for track in tracks)
         here = [(s.piece, s.leave) for s in train.spans if s.piece and s.track in tracks]
+        is_driven = here and not train.consist.loose
         return {
             "name": name,
             "words": words,
             "line": train.line if train.track is self.track else None,
             "sections": list(dict.fromkeys(piece.section for piece, _ in here)),
-            "head": {"piece": here[-1][0].name, "towards": here[-1][1]} if here else None,
+            "head": {"piece": here[-1][0].name, "towards": here[-1][1]} if is_driven else None,
             "speed_kmh": round(speed_mps / KMH, 1),
             "length_m": round(train.consist.length_m, 1),
             "next_signal": ahead.name if ahead and is_ours else None,

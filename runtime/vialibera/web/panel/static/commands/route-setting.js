@@ -69,28 +69,32 @@ function send(route) {
   return issue(`set ${route}`);
 }
 
-/** The list does not change while a destination is chosen, so Set never moves under the pointer. */
+/** Set keeps its place and width whichever destination is chosen: it never moves under the pointer. */
 function prompt(signal) {
   const proposed = routesTo(store.destination);
-  const ends = offers().filter(
-    ({ end }, index, all) => all.findIndex((other) => isSame(other.end, end)) === index,
+  const all = offers();
+  const ends = all.filter(
+    ({ end }, index) => all.findIndex((other) => isSame(other.end, end)) === index,
   );
   const title =
     store.station.signals[signal].kind === "shunting"
       ? t("route.shunting_from", "Shunting route from {signal} to", { signal })
       : t("route.from", "Route from {signal} to", { signal });
-  const route = proposed[0]?.name + (proposed.length > 1 ? " ▾" : "");
+  const labelOf = (routes) =>
+    t("route.set_this", "Set {route}", { route: routes[0].name + (routes[1] ? " ▾" : "") });
+  const labels = ends.map(({ end }) => labelOf(all.filter((other) => isSame(other.end, end))));
+  const widest = labels.reduce((one, other) => (other.length > one.length ? other : one));
   return [
     button("✕", () => choose(null), { "aria-label": t("desk.close", "Close") }),
     html("span", title),
     html("div", { id: "destinations", "data-key": signal }, ends.map(destinationButton)),
-    button(
-      proposed.length > 0
-        ? t("route.set_this", "Set {route}", { route })
-        : t("route.set", "Set"),
-      () => setRoute(),
-      { id: "set-route", class: "primary", disabled: proposed.length === 0, title: "Ctrl+Enter" },
-    ),
+    button(proposed.length > 0 ? labelOf(proposed) : t("route.set", "Set"), () => setRoute(), {
+      id: "set-route",
+      class: "primary",
+      disabled: proposed.length === 0,
+      title: "Ctrl+Enter",
+      "data-widest": widest,
+    }),
   ];
 }
 
@@ -117,6 +121,7 @@ function pathChoice({ name, routes }) {
       ? `${reversed.join(", ")} ${word("point", "reverse")}`
       : t("route.straight", "Straight"),
     hint: `set ${name}`,
+    command: `set ${name}`,
     run: () => send(name),
   };
 }

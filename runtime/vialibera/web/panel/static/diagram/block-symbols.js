@@ -37,13 +37,16 @@ export function blockStyle(words) {
   return words.includes("clear") ? "free" : "occupied";
 }
 
-/** A signal in small, with its foot at the origin: a bar for stop, and an arrowhead for proceed. */
+/** A signal in small, with its foot at the origin: a bar for stop, and an arrowhead for proceed, notched if yellow. */
 export function smallSignal(words, facing, isLow = false) {
   const state = ["proceed", "stop", "dark"].find((word) => words.includes(word)) ?? "unknown";
   const isCaution = words.some((word) => /^R?G+x?$/.test(word));
   const light = Object.keys(LIGHTS).find((word) => words.includes(word));
   const head = {
-    proceed: () => path(isCaution || isLow ? "head yellow" : "head green", "M4 -5L14 0L4 5Z"),
+    proceed: () =>
+      isCaution || isLow
+        ? path("head yellow", "M3 -5.5L14 0L3 5.5L7.5 0Z")
+        : path("head green", "M4 -5L14 0L4 5Z"),
     stop: () => rectangle("head red", [5, -4, 6, 8]),
     dark: () => svg("circle", { class: "head dark", cx: 8, r: 3 }),
     unknown: () => svg("circle", { class: "head unknown", cx: 8, r: 3.5 }),

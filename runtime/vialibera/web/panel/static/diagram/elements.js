@@ -16,10 +16,11 @@ class Drawn {
 
   /**
    * `read` gathers all that the picture depends on; `draw` and the tooltip's `note` get that. In a
-   * small diagram the name is enlarged up to `room` times, or left out if it has none.
+   * small diagram the name moves by `slide` and is enlarged up to `room` times, or left out if it
+   * has none.
    */
   constructor(plate, { kind = plate.kind, outlines = [], boxes = [], room = 1.45, ...rest }) {
-    const { read, draw, note, growsFrom = "center" } = rest;
+    const { read, draw, note, growsFrom = "center", slide = 0 } = rest;
     Object.assign(this, { kind, name: plate.name, plate, outlines, boxes, read, draw, note });
     const [x, y] = plate.slots.name;
     this.picture = svg("g");
@@ -36,8 +37,9 @@ class Drawn {
       boxes.map((box) => rectangle("reach", box, 2)),
     );
     this.node.classList.toggle("minor", room === 0);
-    this.node.style.setProperty("--room", room || 1.45);
-    this.node.style.setProperty("--from", growsFrom);
+    const half = nameBox(plate)[2] / 2;
+    const growth = { room: room || 1.45, from: growsFrom, slide: `${slide}px`, half: `${half}px` };
+    Object.entries(growth).forEach(([name, x]) => this.node.style.setProperty(`--${name}`, x));
     this.label = this.node.querySelector(".name");
   }
 

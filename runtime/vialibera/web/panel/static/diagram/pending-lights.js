@@ -18,6 +18,7 @@ const waiting = () =>
   [...elementsOf("signal")].filter(([, words]) => words.includes("asked")).map(([name]) => name);
 
 export function startPendingLights() {
+  byId("command-bar").append(html("ul", { id: "pending", class: "live-only", role: "status" }));
   watch(["elements"], () => waiting().some((signal) => !pending.has(signal)) && wake());
   watch(["pending"], () => show(byId("pending"), [...pending].map(row)));
   keepFresh();

@@ -16,7 +16,8 @@ export const rectangle = (name, [x, y, width, height], grow = 0) =>
   });
 
 export const inSlot = (plate, slot, symbol) =>
-  plate.slots[slot] && svg("g", { transform: `translate(${plate.slots[slot]})` }, symbol);
+  plate.slots[slot] &&
+  svg("g", { transform: `translate(${plate.slots[slot]})`, "data-slot": slot }, symbol);
 
 /** 1 for the plate of a line that leaves to the right, -1 to the left. */
 export const outwardsOf = ({ slots }) => Math.sign((slots.block?.[0] ?? Infinity) - slots.name[0]);

@@ -31,8 +31,8 @@ function placeOn(pieces) {
   return [x, y];
 }
 
-function headingOf({ head, words }, { pieces }) {
-  if (!head || words.includes("wagons")) return 0;
+function headingOf({ head }, { pieces }) {
+  if (!head) return 0;
   const [, , angle] = pieces.find(({ name }) => name === head.piece)?.exits[head.towards] ?? [];
   return angle === undefined ? 0 : Math.abs(angle) < 90 ? 1 : -1;
 }

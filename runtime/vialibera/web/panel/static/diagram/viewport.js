@@ -6,7 +6,7 @@ import { rectangle } from "./symbols.js";
 const LARGEST_FIT = 1.45;
 // Below the first, lesser names are left out and the rest enlarged; below the second, all go.
 const FULL_DETAIL = 0.7;
-const SMALLEST_READABLE = 0.34;
+const SMALLEST_READABLE = 0.32;
 const EASILY_READ = 0.78;
 const LARGEST = 4;
 const STEP = 1.3;

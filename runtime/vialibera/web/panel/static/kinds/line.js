@@ -51,7 +51,7 @@ export default {
     const [outwards, join] = [outwardsOf(plate), joinOf(plate.name)];
     return {
       kind: mark.kind === "line" ? "line" : "end",
-      room: 1.3,
+      ...(mark.kind === "line" ? { room: 1.25 } : { growsFrom: outwards > 0 ? "left" : "right" }),
       boxes: mark.boxes,
       read: () => join?.sections.map((name) => wordsOf("block_section", name)),
       draw: (words, sections) => [

@@ -29,11 +29,12 @@ function picture(plate, { signals }) {
     svg(
       "g",
       { transform: `translate(${facing * (length / 2 - head + 2)}) scale(2)` },
-      smallSignal(words, facing, isLow),
+      smallSignal(words.filter((word) => word !== "held"), facing, isLow),
     );
   return {
     room: isPlain ? Math.min((width - head) / (width - length), 2) : 0,
-    growsFrom: facing > 0 ? "left" : "right",
+    growsFrom: facing > 0 ? "right" : "left",
+    slide: isPlain ? facing * (length - head) : 0,
     draw: (words, _, isSmall) =>
       inSlot(plate, "signal", [
         isSmall && isPlain ? plain(words) : symbol(signal, words),
@@ -90,14 +91,14 @@ export default {
       t("signal.board", "Marker board with an authority"),
     ],
     [
-      [-30, 4].map((x, index) =>
+      [["stop"], ["proceed", "G"], ["proceed", "V"]].map((words, index) =>
         svg(
           "g",
-          { transform: `translate(${x}) scale(1.6)` },
-          smallSignal([index ? "proceed" : "stop"], 1),
+          { transform: `translate(${24 * index - 33}) scale(1.4)` },
+          smallSignal(words, 1),
         ),
       ),
-      t("signal.plain", "Stop and proceed, when zoomed out"),
+      t("signal.plain", "Zoomed out: stop, proceed with yellow, proceed with green"),
     ],
     [
       svg("g", { "data-words": "scmt_excluded" }, nameText("H1")),
