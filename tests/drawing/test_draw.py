@@ -19,6 +19,12 @@ def test_the_svg_names_every_element(tmp_path):
     assert run_cli("draw", BORGO).stdout == (tmp_path / "plan.svg").read_text()
 
 
+def test_a_line_is_drawn_with_its_stations_in_order():
+    sheet = ElementTree.fromstring(run_cli("draw", "val-serena").stdout)
+    titles = [text.text for text in sheet.iter(f"{SVG}text") if text.get("font-weight")]
+    assert titles == ["Alba", "Bosco", "Cima", "Dosso"]
+
+
 def test_markup_in_a_name_stays_text():
     station = topology("plain line")
     name = '</title><script>"&\x01'

@@ -144,7 +144,7 @@ def test_at_picks_the_station_as_joined(site, capsys):
     [
         *(
             ([name, "LINE"], "add --at and one of bosco, cima")
-            for name in ("table", "wires", "draw")
+            for name in ("table", "wires")
         ),
         (["io", "watch", "LINE", "map.yaml"], "add --at"),
         (["run", "LINE", "map.yaml", "--data", "data"], "add --at"),

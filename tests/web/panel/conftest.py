@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from support import need_program
-from web.panel.desk import CHROMIUM_FLAGS, Desk
+from web.panel.desk import CHROMIUM_FLAGS, window
 
 
 # Playwright keeps an event loop running in this thread, so it must not outlast these tests.
@@ -17,9 +17,5 @@ def browser():
 
 @pytest.fixture
 def blank(browser):
-    """A new window, in which no script error or breach of the content policy may occur."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900}, locale="en-GB")
-    desk = Desk(context.new_page())
-    yield desk
-    context.close()
-    assert desk.errors == []
+    with window(browser) as desk:
+        yield desk

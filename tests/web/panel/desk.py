@@ -165,6 +165,17 @@ class Desk:
 
 
 @contextmanager
+def window(browser, width=1440, height=900, **options):
+    """A new window, in which no script error or breach of the content policy may occur."""
+    size = {"width": width, "height": height}
+    context = browser.new_context(viewport=size, locale="en-GB", **options)
+    desk = Desk(context.new_page())
+    yield desk
+    context.close()
+    assert desk.errors == []
+
+
+@contextmanager
 def rack_runtime(station_file, folder, role="dco"):
     """`run` as on a rack, with no instructor; nothing answers on its devices' loopback ports."""
     io_map = on_free_ports(build_io_map(load_station(station_file), ["modbus-tcp"]))

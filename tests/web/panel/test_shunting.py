@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support import wait_until
-from web.panel.desk import demo
+from web.panel.desk import demo, window
 
 # The letters and marks of a signal that shows these words; a blinking lamp has a `*`.
 DRAWN = """async ([signal, words]) => {
@@ -27,9 +27,10 @@ def station():
         yield runtime
 
 
-@pytest.fixture
-def desk(blank, station):
-    return blank.open(station.link)
+@pytest.fixture(scope="module")
+def desk(browser, station):
+    with window(browser) as desk:
+        yield desk.open(station.link)
 
 
 def metric(station, series):
@@ -78,7 +79,7 @@ def test_a_shunting_route_and_a_chain_are_set_by_clicks(desk, station):
     derailer = desk.element("point", "D1").locator(".derailer")
     expect(derailer).to_have_class("derailer on")
     desk.click("signal", "m1")
-    assert (marked(desk, ".destination"), marked(desk, ".by-chain")) == (
+    assert (marked(desk, ".destination"), marked(desk, ".element.by-chain")) == (
         {"E1", "m4", "Stop"},
         {"Stop"},
     )

@@ -21,7 +21,7 @@ _SHORTEST_ROW = 1000
 # Each folding has about this many times the rows of the one before.
 _MORE_ROWS = 1.25
 # A cut may lie this share of a row from where the rows would be equal.
-_LEEWAY = 0.2
+_LEEWAY = 0.13
 # What a cut costs for each thing that it goes through, and for all of the leeway.
 _COSTS = {"level": 1, "joint": 1, "slanted": 5, "symbol": 40, "leeway": 6}
 _PRINTED_ROW = 2400
@@ -155,7 +155,7 @@ def folded(diagram: Diagram, folding: Folding) -> Diagram:
         marks=tuple(replace(mark, lines=broken(mark.lines)) for mark in diagram.marks),
         flyovers=tuple(map(move, diagram.flyovers)),
         foldings=(),
-        continuations=folding.continuations,
+        folding=folding,
     )
 
 

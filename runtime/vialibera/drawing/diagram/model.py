@@ -179,9 +179,9 @@ class Diagram:
     # Where tracks cross with no diamond.
     flyovers: tuple[XY, ...]
     joins: Mapping[str, DrawnJoin] = field(repr=False)
-    # The ways to fold it, if it is long; and the tracks that were cut, if it has been folded.
+    # The ways to fold it, if it is long; and the way in which it has been folded.
     foldings: tuple[Folding, ...] = field(default=(), repr=False)
-    continuations: tuple[Continuation, ...] = field(default=(), repr=False)
+    folding: Folding = field(default=Folding(()), repr=False)
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -36,8 +36,10 @@ _ON_THE_GROUND = {
 
 def to_svg(diagram: Diagram) -> str:
     plates = (line for plate in diagram.plates for line in _plate(diagram, plate))
-    flags = map(_continuation, diagram.continuations)
-    return sheet(diagram.name, diagram.box, [*_track(diagram), *plates, *flags])
+    flags = map(_continuation, diagram.folding.continuations)
+    levels = (number(row.top - sizes.MARGIN / 2) for row in diagram.folding.rows[1:])
+    rules = (stroke(f"M0 {y}H{number(diagram.box.right)}", 1, "#b8c0ca") for y in levels)
+    return sheet(diagram.name, diagram.box, [*_track(diagram), *plates, *rules, *flags])
 
 
 def sheet(title: str, box: Box, content: Iterable[str]) -> str:

@@ -58,6 +58,6 @@ export function smallSignal(words, facing, isLow = false) {
     words.includes("held") && rectangle("collar", [-2, -6, 16, 12]),
     path("mast", "M0 -3.5V3.5M0 0H5"),
     head(),
-    light && svg("circle", { class: LIGHTS[light], cx: 0, r: 3 }),
+    light && svg("circle", { class: LIGHTS[light], cx: 1, r: 2.8 }),
   );
 }

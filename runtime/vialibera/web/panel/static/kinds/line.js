@@ -49,9 +49,10 @@ export default {
   picture(plate, { marks }) {
     const mark = marks.find(({ kind, name }) => ENDS.includes(kind) && name === plate.name);
     const [outwards, join] = [outwardsOf(plate), joinOf(plate.name)];
+    const growsFrom = plate.box[0] > mark.boxes[0][0] ? "left" : "right";
     return {
       kind: mark.kind === "line" ? "line" : "end",
-      ...(mark.kind === "line" ? { room: 1.25 } : { growsFrom: outwards > 0 ? "left" : "right" }),
+      ...(mark.kind === "line" ? { room: 1.25 } : { growsFrom }),
       boxes: mark.boxes,
       read: () => join?.sections.map((name) => wordsOf("block_section", name)),
       draw: (words, sections) => [

@@ -32,9 +32,9 @@ function picture(plate, { signals }) {
       smallSignal(words.filter((word) => word !== "held"), facing, isLow),
     );
   return {
-    room: isPlain ? Math.min((width - head) / (width - length), 2) : 0,
+    room: isPlain ? Math.min((width - head - 2) / (width - length), 2) : 0,
     growsFrom: facing > 0 ? "right" : "left",
-    slide: isPlain ? facing * (length - head) : 0,
+    slide: isPlain ? facing * (length - head - 2) : 0,
     draw: (words, _, isSmall) =>
       inSlot(plate, "signal", [
         isSmall && isPlain ? plain(words) : symbol(signal, words),
