@@ -36,6 +36,7 @@ def for_trainees(plant: Json) -> Json:
         {
             "name": train["name"],
             "sections": train["sections"],
+            "head": train.get("head"),
             "words": [word for word in train["words"] if word in _WORDS_ON_A_TAG],
         }
         for train in plant["trains"]

@@ -46,7 +46,9 @@ def lay_out(station: Station) -> Diagram:
             name: {move.piece: stroke_of(layout, move) for move in route.moves}
             for name, route in station.routes.items()
         },
-        arrows={name: arrows_of(layout, shapes, route.moves) for name, route in station.routes.items()},
+        arrows={
+            name: arrows_of(layout, shapes, route.moves) for name, route in station.routes.items()
+        },
         flyovers=tuple(flyovers),
         joins={end: _join(spec, end) for end in spec.joins},
     )

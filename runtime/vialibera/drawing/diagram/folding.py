@@ -1,7 +1,7 @@
 """Folds a long diagram into rows, which are read like lines of text.
 
-A folding only says where to cut and how far to move each row. The panel picks the one that suits its
-window and applies it itself, as `folded` does for print.
+A folding only says where to cut and how far to move each row. The panel picks the one that suits
+its window and applies it itself, as `folded` does for print.
 """
 
 from __future__ import annotations

@@ -20,7 +20,10 @@ export function startRouteSetting() {
     if (event.key === "Escape") choose(null);
     if (event.key !== "Enter" || !isCommanding(event) || isTyping(event)) return;
     event.preventDefault();
-    if (!event.repeat && !event.target.closest("#diagram")) setRoute();
+    if (event.repeat || event.target.closest("#diagram")) return;
+    // The destination that has the focus counts, as it does in the diagram.
+    event.target.closest("#destinations button")?.click();
+    setRoute();
   });
 }
 
