@@ -101,7 +101,7 @@ def _exit(line: Line) -> tuple[XY, int]:
 
 
 def arrows_of(layout: Layout, shapes: Shapes, moves: Sequence[Move]) -> dict[str, str]:
-    """At the route's end, and here and there on plain track; among points they would hide the blades."""
+    """At the route's end, and here and there on plain track, where they hide no blades."""
     marked = [moves[-1]]
     for move in reversed(moves):
         apart = math.dist(shapes.joints[move.leave], shapes.joints[marked[-1].leave])
