@@ -1,6 +1,7 @@
 """`demo`, as a user runs it."""
 
 import os
+import re
 import signal
 import socket
 import sys
@@ -10,55 +11,89 @@ import pytest
 
 from support import run_cli, wait_until
 from support.demo import Running
+from support.runtime import records
+from vialibera.cli._main import build_app
+from vialibera.demo.folder import demo_folder
+from vialibera.demo.narrator import show
+from vialibera.files import BadInput
+from vialibera.web.users import Tokens, add_user
+
+INSTRUCTOR = "/api/v1/instructor"
+SHORT = """station borgo-alto
+with v422.circuit provisional
+title Secret title
+briefing Hold H1.
+end at 10min
+end when signal H1 held
+at 0s
+  dco hold H2 on
+  field fail key 3b
+  say Over to you.
+goal H1 is held, and nothing is refused.
+  expect signal H1 held
+  allow 0 refusals
+"""
 
 
-def test_a_train_runs_in_over_both_protocols_and_ctrl_c_stops_everything(tmp_path):
-    with Running(tmp_path) as demo:
+def test_a_class_works_the_station_and_a_second_start_adds_an_exercise_to_its_journal(
+    tmp_path, tmp_path_factory
+):
+    data = tmp_path_factory.mktemp("class")
+    with Running(tmp_path, "--data", data, solo=False) as demo:
         station = demo.get("station")
-        assert (station["name"], station["user"]["role"]) == ("Borgo Alto", "dco")
-        assert {device["protocol"] for device in station["devices"].values()} == {
-            "modbus-tcp",
-            "s7",
-        }
+        assert (station["user"]["role"], station["instructor"]) == ("dco", False)
+        assert {each["protocol"] for each in station["devices"].values()} == {"modbus-tcp", "s7"}
+        assert [Tokens(data).user_of(each).role for each in demo.tokens] == ["dco", "dm", "instructor"]
         assert demo.client.get("/readyz").status_code == 200
-        assert len(demo.family) >= 3
-        wait_until(
-            lambda: any("occupied" in w for w in demo.get("state")["elements"]["route"].values()),
-            "a train on its route",
-            timeout_s=120,
-            interval_s=0.2,
-        )
+        printed = demo.read_until("train 101 passes H1")
+        assert re.match(r"[0-9:]{8}  train 101 stands at H1\n.{10}autopilot: set H1-", printed)
+
+        assert demo.client.post("/api/v1/training", json={"step": "demo pause"}).status_code == 400
+        assert demo.client.post("/api/v1/training", json={"step": "take over"}).status_code == 200
+        assert demo.as_instructor(INSTRUCTOR, {"step": "field fail balise H4"}).status_code == 200
+        assert demo.as_instructor(INSTRUCTOR, {"step": "demo as dm hold H4 on"}).status_code == 409
+        assert demo.as_instructor("/api/v1/commands", {"command": "md on"}).status_code == 403
+        assert demo.client.get(INSTRUCTOR).status_code == 403
+        assert demo.step("field repair all").status_code == 403
+        assert demo.command("hold H3 on").status_code == 200
+        assert "stand-in dm: hold H4 on refused, REG-1" in demo.read_until("dco: hold H3 on")
+        assert demo.get("training")["demo"] == {"paused": True, "exercise": None}
+        assert [train["name"] for train in demo.get("training")["trains"]] == ["101"]
+        assert "balise" in demo.as_instructor("/api/v1/history/events?type=instructor").text
+        for route in ("training", "log", "state", "history/events?type=instructor"):
+            answer = demo.client.get(f"/api/v1/{route}")
+            assert (answer.status_code, "balise" in answer.text) == (200, False)
         os.killpg(demo.process.pid, signal.SIGINT)
         assert demo.ends_with(0) == ""
 
-
-def test_the_instructor_acts_in_other_roles_and_changes_the_circuit(tmp_path):
-    with Running(tmp_path, "--paused", "--circuit", "none") as demo:
-        assert demo.command("work 3b on M45-1").json()["reasons"][0]["rule"] == "V422-1"
-        assert demo.step("demo as dm set H1-E1").json()["reasons"][0]["rule"] == "REG-1"
-        assert demo.step("demo as am scmt exclude H1 M45-2").status_code == 200
-        assert demo.step("field fail key 3b").status_code == 200
-        wait_until(lambda: "faulty" in demo.words("key", "3b"))
-        assert demo.step("demo circuit definitiv").status_code == 400
-
-        assert demo.step("demo circuit provisional").status_code == 200
-        wait_until(
-            lambda: demo.get("instructor").get("demo", {}).get("restarting") is False,
-            "the restart",
-            timeout_s=120,
-            interval_s=0.2,
-        )
+    (exercise := data / "short.exercise").write_text(SHORT)
+    with Running(tmp_path, "--data", data, "--exercise", exercise, solo=False) as demo:
+        demo.read_until("Hold H1.")
         assert demo.get("station")["v422"]["circuit"] == "provisional"
-        assert "held" in demo.words("key", "3b")
-        assert "scmt_excluded" not in demo.words("signal", "H1")
-        assert demo.command("work 3b on M45-1").status_code == 200
-        assert demo.get("instructor")["trains"] == []
-        assert demo.step("demo resume").status_code == 200
-        wait_until(lambda: demo.get("instructor")["trains"], "a train")
-
+        assert (demo.words("signal", "H3"), demo.get("alarms")["alarms"]) == (["stop"], [])
+        assert demo.client.post("/api/v1/training", json={"step": "hand back"}).status_code == 409
+        assert demo.command("cancel H1-E1").status_code == 409
+        assert "Over to you" in demo.read_until("alarm, KEY-2")
+        assert not re.search("Secret|3b|refused", demo.client.get("/api/v1/training").text)
+        assert demo.command("hold H1 on").status_code == 200
+        printed = demo.read_until("It is kept in")
+        (kept,) = (data / "debriefings").iterdir()
+        assert kept.read_text() in printed
+        assert re.search(r"MISSED  H1 is held.*Refusals: 1\n  0:00 dco: cancel H1-E1", printed, re.S)
         demo.family += psutil.Process(demo.process.pid).children(recursive=True)
         demo.process.terminate()
         assert demo.ends_with(0) == ""
+
+    taught = [(r.run, r.user, r.subject, r.value) for r in records(data, "instructor", "training")]
+    assert taught == [
+        (1, "dco", "take over", "done"),
+        (1, "instructor", "field fail balise H4", "done"),
+        (1, "instructor", "demo as dm hold H4 on", "refused"),
+        (2, "dco", "hand back", "refused"),
+        (2, "exercise", "demo as dco hold H2 on", "done"),
+        (2, "exercise", "field fail key 3b", "done"),
+    ]
+    assert run_cli("replay", data).returncode == 0
 
 
 def test_the_end_of_one_process_ends_the_demo(tmp_path):
@@ -75,20 +110,57 @@ def test_a_killed_demo_leaves_no_process(tmp_path):
         wait_until(lambda: not demo.survivors(), "the processes to end")
 
 
+def test_a_reader_that_stops_reading_neither_blocks_nor_ends_the_demo(monkeypatch):
+    reading, writing = os.pipe()
+    with open(writing, "w") as pipe:
+        monkeypatch.setattr(sys, "stdout", pipe)
+        show("train 101 has left\n" * 20_000)
+        assert os.read(reading, 2**20).endswith(b"train 101 has left\n")
+        os.close(reading)
+        show("train 102 has left")
+
+
+def test_the_demo_replaces_only_its_own_users(tmp_path):
+    teachers, given = add_user(tmp_path, "DCO", "viewer"), []
+    for _ in range(2):
+        with demo_folder(tmp_path, "station") as folder:
+            given.append(folder.token_for("dco", "dco"))
+    users = map(Tokens(tmp_path).user_of, [teachers, *given])
+    assert [user and user.name for user in users] == ["DCO", None, "dco-2"]
+
+
+def refusal(*options):
+    arguments = ["demo", "--listen", "127.0.0.1:0", *map(str, options)]
+    with pytest.raises(BadInput) as fault:
+        build_app(arguments)(arguments, standalone_mode=False)
+    return str(fault.value)
+
+
+def test_a_folder_that_is_not_this_demo_s_is_left_alone(tmp_path):
+    (tmp_path / "journal.sqlite").write_text("a real station's")
+    assert "a journal that no demo wrote" in refusal("--data", tmp_path)
+    assert not (tmp_path / "users.json").exists()
+    with demo_folder(tmp_path / "line", "line") as folder:
+        assert "another demo uses" in refusal("--data", folder.path)
+        folder.token_for("instructor", "instructor")
+    assert "the demo of a line" in refusal("--data", folder.path)
+    assert "has had an instructor" in refusal("--line", "--solo", "--data", folder.path)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         (["--station", "borgo"], "did you mean borgo-alto?"),
         (["--station", "campo-ginestra", "--circuit", "none"], "definitive"),
         (["--listen", "here"], "not a host and a port"),
+        (["--exercise", "failed-piont"], "did you mean failed-point?"),
+        (["--exercise", "lost-link", "--circuit", "none"], "takes neither"),
     ],
 )
 def test_bad_options(options, message):
-    result = run_cli("demo", *options)
-    assert (result.returncode, message in result.stderr) == (2, True)
+    assert message in refusal(*options)
 
 
 def test_a_port_in_use():
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        result = run_cli("demo", "--listen", taken.getsockname()[1])
-    assert (result.returncode, "is in use" in result.stderr) == (2, True)
+        assert "is in use" in refusal("--listen", taken.getsockname()[1])

@@ -160,6 +160,12 @@ def test_every_text_has_its_italian(file):
     assert title_of(file) == exercise.title
 
 
+def test_the_manual_s_example_can_be_won(tmp_path):
+    manual = (ROOT / "docs" / "teacher" / "exercises.md").read_text()
+    (file := tmp_path / "crossing.exercise").write_text(manual.split("```exercise")[1].split("```")[0])
+    assert missed(played(file, 'set H1-E1; ("works again"); set E1-LE1')) == []
+
+
 OWN = """station borgo-alto
 title Train #7 runs away   # a comment
 briefing Watch.

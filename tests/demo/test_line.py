@@ -10,6 +10,7 @@ import pytest
 
 from support import STATIONS, wait_until
 from support.demo import Running
+from support.runtime import records
 from vialibera import shipped
 from vialibera.centre.network import Network
 from vialibera.centre.schedule import Schedule
@@ -31,8 +32,11 @@ def line():
     return load_line(shipped.LINE)
 
 
-def test_the_centre_routes_a_train_on_real_runtimes_and_ctrl_c_stops_everything(tmp_path, line):
-    with Running(tmp_path, "--line") as demo:
+def test_the_centre_routes_a_train_on_real_runtimes_and_ctrl_c_stops_everything(
+    tmp_path, tmp_path_factory, line
+):
+    data, at_alba = tmp_path_factory.mktemp("kept"), "/stations/alba/api/v1"
+    with Running(tmp_path, "--line", "--data", data, solo=False) as demo:
         assert (
             demo.stations().keys() == demo.get("state")["stations"].keys() == line.stations.keys()
         )
@@ -45,10 +49,26 @@ def test_the_centre_routes_a_train_on_real_runtimes_and_ctrl_c_stops_everything(
             return "52101" in state["trains"] and "proceed" in home
 
         wait_until(is_routed, "the first train, and its signal", timeout_s=120, interval_s=0.2)
-        plant = demo.client.get("/stations/alba/api/v1/instructor").json()
+        demo.read_until("alba: centre: set H1-")
+        plant = demo.as_instructor(f"{at_alba}/instructor").json()
         assert [(train["name"], train["length_m"]) for train in plant["trains"]] == [("52101", 450)]
+
+        fault = {"step": "field fail balise H1"}
+        assert demo.as_instructor(f"{at_alba}/instructor", fault).status_code == 200
+        assert demo.as_instructor(f"{at_alba}/commands", {"command": "md on"}).status_code == 403
+        assert demo.client.post(f"{at_alba}/instructor", json=fault).status_code == 403
+        assert demo.client.get(f"{at_alba}/instructor").status_code == 403
+        assert not demo.client.get(f"{at_alba}/station").json()["instructor"]
+        histories = [f"{api}/history/events?type=instructor" for api in ("/api/v1", at_alba)]
+        wait_until(lambda: all("balise" in demo.as_instructor(path).text for path in histories))
+        for path in (*histories, "/api/v1/log", f"{at_alba}/log", f"{at_alba}/training"):
+            answer = demo.client.get(path)
+            assert (answer.status_code, "balise" in answer.text) == (200, False)
         os.killpg(demo.process.pid, signal.SIGINT)
         assert demo.ends_with(0) == ""
+    (step,) = records(data, "instructor")
+    assert (step.user, step.subject) == ("instructor", "alba: field fail balise H1")
+    assert records(data / "stations" / "alba", "command")
 
 
 @pytest.mark.parametrize(

@@ -33,8 +33,22 @@ class Running:
         assert link, self.process.stderr.read()
         headers = {"Authorization": f"Bearer {link[2]}"}
         self.client = httpx.Client(base_url=link[1], headers=headers, trust_env=False, timeout=30)
+        self.tokens = [link[2], *(token for _, token in LINK.findall(self.read_until("Ctrl-C")))]
         self.family = psutil.Process(self.process.pid).children(recursive=True)
         return self
+
+    def read_until(self, words):
+        """What it prints from now on, up to the line with these words."""
+        printed = ""
+        for line in self.process.stdout:
+            printed += line
+            if words in line:
+                return printed
+        raise AssertionError(f"it never printed {words}: {printed}{self.process.stderr.read()}")
+
+    def as_instructor(self, path, body=None):
+        headers = {"Authorization": f"Bearer {self.tokens[-1]}"}
+        return self.client.request("POST" if body else "GET", path, json=body, headers=headers)
 
     def __exit__(self, *_):
         self.client.close()

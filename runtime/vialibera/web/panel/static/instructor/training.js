@@ -58,6 +58,9 @@ function strip(exercise) {
     // The key makes a new message a new element, which lights up.
     html("div", { role: "status" }, html("p", { "data-key": messages.length }, news[phase])),
     button(t("training.briefing", "Briefing"), () => showBriefing(exercise)),
+    phase === "briefing" &&
+      mayCommand() &&
+      button(t("training.begin", "Begin"), () => take("begin"), { class: "primary" }),
     debriefing &&
       button(t("training.debriefing", "Debriefing"), () => showDebriefing(debriefing), {
         class: "primary",
@@ -96,5 +99,5 @@ async function showBriefing({ phase, briefing, due_s, limit_s, messages }) {
     accept: mayBegin ? t("training.begin", "Begin") : t("desk.close", "Close"),
     dismiss: mayBegin && t("training.not_yet", "Not yet"),
   });
-  if (answer && store.training?.demo.exercise?.phase === "briefing" && mayBegin) take("begin");
+  if (answer && mayBegin) take("begin");
 }
