@@ -98,7 +98,7 @@ class Demo:
 
     async def describe(self) -> Reply:
         status, plant = await call(self._emulator, PATH)
-        spec, lesson = self._stage.station.spec, self._lesson
+        spec, lesson = self._stage.station.spec, None if self._restarting else self._lesson
         own = {
             "station": spec.name,
             "paused": self._paused,
@@ -266,7 +266,7 @@ class Demo:
             exercise = self._lesson.exercise
             lines = [paragraph["en"] for paragraph in exercise.briefing]
             for train, due_ms in exercise.due_ms.items():
-                lines.append(f"Train {train} is due to have left at {minutes(due_ms // 1000)}.")
+                lines.append(f"Train {train} should have left by minute {minutes(due_ms // 1000)}.")
             lines.append("The clock starts with Begin on the panel, or with the first command.")
             self._say("\n  ".join(["Briefing:", *lines]))
 

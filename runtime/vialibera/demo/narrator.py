@@ -17,7 +17,7 @@ def show(text: str) -> None:
     """A program that has read the link and reads no more must neither block nor end the demo."""
     try:
         for line in text.split("\n"):
-            if select.select([], [sys.stdout], [], 0)[1]:
+            if sys.stdout.isatty() or select.select([], [sys.stdout], [], 0)[1]:
                 print(line, flush=True)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -24,7 +24,7 @@ def test_a_trainee_takes_over_and_is_briefed_and_debriefed(blank, station):
     desk.reads("#automatic", "Hand back")
 
     station.instructor.step("exercise start failed-point")
-    desk.reads("#briefing", "Train 501 is due to have left at 5:00")
+    desk.reads("#briefing", "Train 501 should have left by minute 5:00")
     desk["#briefing"].get_by_role("button", name="Begin").click()
     expect(desk["#exercise-clock"]).to_have_text(re.compile(r"(?!0:00)\d:\d\d / 12:00"))
     expect(desk["body"]).not_to_contain_text("A failed point")

@@ -33,14 +33,25 @@ export function showDebriefing(debriefing) {
         left_out.map(({ step, cause }) => [html("code", step), ` ${cause}`]),
       ),
   );
-  ask({ id: "debriefing", title: heading, content: report, accept: t("desk.close", "Close"), dismiss: null });
+  ask({
+    id: "debriefing",
+    title: heading,
+    content: report,
+    accept: t("desk.close", "Close"),
+    dismiss: null,
+  });
   const saving = () => save(`${heading}\n${report.innerText}\n`);
-  byId("debriefing").querySelector("footer").prepend(button(t("training.save", "Save"), saving));
+  byId("debriefing")
+    .querySelector("footer")
+    .prepend(button(t("training.save", "Save"), saving));
 }
 
 const list = (title, items) => [
   html("h3", `${title}: ${items.length}`),
-  html("ul", items.map((item) => html("li", item))),
+  html(
+    "ul",
+    items.map((item) => html("li", item)),
+  ),
 ];
 
 const goalLine = ({ text, met }) =>
@@ -58,8 +69,17 @@ const goalLine = ({ text, met }) =>
 
 function trainRow({ name, due_s, left_s, delay_s, stood_s }) {
   const time = (seconds, otherwise = "–") => (seconds === null ? otherwise : minutes(seconds));
-  const cells = [name, time(due_s), time(left_s, t("training.not_left", "not left")), time(delay_s), time(stood_s)];
-  return html("tr", cells.map((cell) => html("td", cell)));
+  const cells = [
+    name,
+    time(due_s),
+    time(left_s, t("training.not_left", "not left")),
+    time(delay_s),
+    time(stood_s),
+  ];
+  return html(
+    "tr",
+    cells.map((cell) => html("td", cell)),
+  );
 }
 
 const commandLine = ({ at_s, user, command, reasons = [] }) => [

@@ -12,7 +12,9 @@ export const minutes = (seconds) =>
 
 export function exercises({ exercises: titles, exercise, plan }, choice) {
   const label = t("training.exercise", "Exercise");
-  const [name, names] = choice("EXERCISE", label, Object.keys(titles), (x) => inLanguage(titles[x]));
+  const [name, names] = choice("EXERCISE", label, Object.keys(titles), (x) =>
+    inLanguage(titles[x]),
+  );
   const sure = (title, loss, step) =>
     button(title, async () => (await isSure(title, loss)) && perform(step));
   const isUnderWay = Boolean(exercise) && exercise.phase !== "over";
@@ -23,8 +25,10 @@ export function exercises({ exercises: titles, exercise, plan }, choice) {
     html(
       "div",
       { class: "buttons", "data-key": exercise?.phase },
-      !isUnderWay && sure(t("training.start", "Start the exercise"), restartWarning(), `exercise start ${name}`),
-      exercise?.phase === "briefing" && button(t("training.begin", "Begin"), () => perform("exercise begin")),
+      !isUnderWay &&
+        sure(t("training.start", "Start the exercise"), restartWarning(), `exercise start ${name}`),
+      exercise?.phase === "briefing" &&
+        button(t("training.begin", "Begin"), () => perform("exercise begin")),
       isUnderWay &&
         sure(
           t("training.end", "End the exercise"),
@@ -34,9 +38,15 @@ export function exercises({ exercises: titles, exercise, plan }, choice) {
     ),
     isUnderWay && [
       html("h3", t("training.goals", "Goals")),
-      html("ul", plan.goals.map((goal) => html("li", inLanguage(goal)))),
+      html(
+        "ul",
+        plan.goals.map((goal) => html("li", inLanguage(goal))),
+      ),
       html("h3", t("training.to_come", "Steps still to come")),
-      html("ul", plan.steps.map((step) => html("li", html("code", step)))),
+      html(
+        "ul",
+        plan.steps.map((step) => html("li", html("code", step))),
+      ),
     ],
   );
 }

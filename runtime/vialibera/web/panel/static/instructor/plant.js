@@ -11,7 +11,8 @@ const REFRESH_MS = 700;
 
 export async function refreshPlant() {
   const { instructor, training } = store.station ?? {};
-  const answer = store.live && training ? await request(instructor ? "instructor" : "training") : {};
+  const answer =
+    store.live && training ? await request(instructor ? "instructor" : "training") : {};
   const seen = answer.status === 200 ? answer.body : null;
   if (!seen && !store.training) return;
   store.training = seen;
@@ -34,7 +35,8 @@ export async function perform(step) {
 
 /** Asks before a step that destroys something. */
 export const isSure = async (title, loss) =>
-  (await ask({ id: "destroy", title, content: html("p", loss), accept: title, grave: true })) !== null;
+  (await ask({ id: "destroy", title, content: html("p", loss), accept: title, grave: true })) !==
+  null;
 
 export const restartWarning = () =>
   t(

@@ -10,15 +10,17 @@ import { showDebriefing } from "./debriefing.js";
 import { inLanguage, minutes } from "./exercises.js";
 import { refreshPlant } from "./plant.js";
 
+let demo = null;
 let phaseShown = null;
 
 export function startTraining() {
   watch(["plant"], () => {
-    const demo = store.training?.demo;
+    // Without a link the last word stays, greyed like the rest, so that the screen does not jump.
+    demo = store.training ? store.training.demo : demo;
     show(byId("training"), demo && !isUnderWay(demo.exercise) && automatic(demo));
     byId("exercise").hidden = !demo?.exercise;
     show(byId("exercise"), demo?.exercise && strip(demo.exercise));
-    if (demo && !demo.restarting) announce(demo.exercise);
+    announce(demo?.exercise);
   });
 }
 
@@ -36,7 +38,12 @@ function automatic({ paused }) {
   const options = { id: "automatic", class: paused ? "chip" : "chip automatic" };
   if (!mayCommand()) {
     const state = paused ? t("training.off", "Off") : t("training.on", "On");
-    return html("span", options, html("small", t("drawer.automatic_dispatcher", "Automatic dispatcher")), state);
+    return html(
+      "span",
+      options,
+      html("small", t("drawer.automatic_dispatcher", "Automatic dispatcher")),
+      state,
+    );
   }
   const [label, step] = paused
     ? [t("training.hand_back", "Hand back"), "hand back"]
@@ -82,8 +89,15 @@ function announce(exercise) {
 async function showBriefing({ phase, briefing, due_s, limit_s, messages }) {
   const mayBegin = phase === "briefing" && mayCommand();
   const due = ([train, at]) =>
-    html("li", t("training.due", "Train {train} is due to have left at {time}.", { train, time: minutes(at) }));
-  const message = ({ at_s, text }) => html("li", html("time", minutes(at_s)), " ", inLanguage(text));
+    html(
+      "li",
+      t("training.due", "Train {train} should have left by minute {time}.", {
+        train,
+        time: minutes(at),
+      }),
+    );
+  const message = ({ at_s, text }) =>
+    html("li", html("time", minutes(at_s)), " ", inLanguage(text));
   const answer = await ask({
     id: "briefing",
     title: t("training.briefing", "Briefing"),
@@ -92,9 +106,17 @@ async function showBriefing({ phase, briefing, due_s, limit_s, messages }) {
       html(
         "ul",
         Object.entries(due_s).map(due),
-        html("li", t("training.limit", "You have {time} minutes at most.", { time: minutes(limit_s) })),
+        html(
+          "li",
+          t("training.limit", "The exercise ends at minute {time} at the latest.", {
+            time: minutes(limit_s),
+          }),
+        ),
       ),
-      messages.length > 0 && [html("h3", t("training.messages", "Messages")), html("ul", messages.map(message))],
+      messages.length > 0 && [
+        html("h3", t("training.messages", "Messages")),
+        html("ul", messages.map(message)),
+      ],
     ],
     accept: mayBegin ? t("training.begin", "Begin") : t("desk.close", "Close"),
     dismiss: mayBegin && t("training.not_yet", "Not yet"),

@@ -14,7 +14,11 @@ export function trainRow(train) {
   const tell = (step) => perform(`field train ${name} ${step}`);
   const order = (label, step) => button(label, () => tell(step));
   const remove = async () => {
-    const loss = t("drawer.remove_warning", "Train {name} is lifted off the track for good.", train);
+    const loss = t(
+      "drawer.remove_warning",
+      "Train {name} is lifted off the track for good.",
+      train,
+    );
     if (await isSure(t("drawer.remove", "Remove"), loss)) tell("remove");
   };
   const orderWith = (label, step, names) =>
