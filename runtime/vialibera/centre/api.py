@@ -28,7 +28,7 @@ from vialibera.web.users import INSTRUCTOR
 _HOUR_MS = 3_600_000
 _LONGEST_GRAPH_MS = 48 * _HOUR_MS
 _LATEST_MS = 10**13
-_READ_AT_STATION = ("state", "alarms", "log", "charts", "instructor", "training")
+_READ_AT_STATION = ("state", "alarms", "log", "charts", "circuits", "instructor", "training")
 _NOT_DCO = Wording("centre.dco_only", "at the centre only a dco commands, and {user} is not a dco")
 
 
@@ -201,6 +201,8 @@ class _StationApi:
             teaching.require_instructor(self._hub.tokens, request.user)
         if path == "log" and "limit" in request.query_params:
             path = f"log?limit={serving.whole_number(request, 'limit', 0)}"
+        if path == "circuits":
+            path += f"?{urlencode(dict(request.query_params))}"
         return await self._passed_on(request, path)
 
     async def history(self, request: Request) -> Response:

@@ -19,6 +19,7 @@ from vialibera.drawing.diagram import lay_out
 from vialibera.files import did_you_mean
 from vialibera.files.messages import joined, keyed, no_such, text_of
 from vialibera.web import serving, teaching
+from vialibera.web.circuits import Circuits
 from vialibera.web.commands import carry_out
 from vialibera.web.descriptions import describe_live_wire, describe_station
 from vialibera.web.history import History
@@ -51,6 +52,7 @@ def build_app(hub: Hub) -> ASGIApp:
         *History(Path(hub.settings["data"]), hub.tokens).routes(),
         Route("/api/v1/diagram", api.diagram),
         Route("/api/v1/charts", api.charts),
+        Route("/api/v1/circuits", Circuits(hub).answer),
         Route("/api/v1/rules", serving.rules),
     ]
     if hub.settings["instructor"]:

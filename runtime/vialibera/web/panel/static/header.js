@@ -6,6 +6,7 @@ import { button, byId, html, show } from "./core/dom.js";
 import { said, t, word } from "./core/language.js";
 import { select, set, shows, store, watch, wordsOf } from "./core/store.js";
 import { commonSwitches, showName, startFrame } from "./frame.js";
+import { openKeyCircuit } from "./inspector.js";
 import { hasTour } from "./instructor/tour.js";
 import station from "./kinds/station.js";
 import { showLegend } from "./legend.js";
@@ -46,12 +47,11 @@ function showChips() {
   show(
     byId("chips"),
     ["regime", "keys", "runtime"].map(stationChip),
-    html(
-      "span",
-      { class: "chip", id: "circuit" },
-      html("small", `V422 · ${v422.scheme}`),
-      word("circuit", v422.circuit),
-    ),
+    button([html("small", `V422 · ${v422.scheme}`), word("circuit", v422.circuit)], openKeyCircuit, {
+      class: "chip",
+      id: "circuit",
+      title: t("circuit.key_circuit", "V422 key circuit"),
+    }),
   );
 }
 

@@ -1,39 +1,62 @@
-// The selected element: why it is at stop, its statecharts, and its wires.
+// The selected element, under three tabs: the dispatcher's overview, its statecharts, its circuits.
 
+import { liveSheet, startFeed } from "./circuits/feed.js";
+import { circuits, startTrail } from "./circuits/sheets.js";
 import { elementMenu, openElementMenu } from "./commands/element-menu.js";
 import { request } from "./core/api.js";
 import { button, byId, html, show, sleep } from "./core/dom.js";
-import { age, elementName, t, wireMeaning } from "./core/language.js";
-import {
-  elementLink,
-  nothing,
-  paneBody,
-  paneHead,
-  reasonLine,
-  table,
-  wordTags,
-} from "./core/parts.js";
-import { changed, elementsOf, store, watch, wordsOf } from "./core/store.js";
+import { elementName, t } from "./core/language.js";
+import { elementLink, nothing, paneBody, paneHead, wordTags } from "./core/parts.js";
+import { changed, elementsOf, select, set, store, watch, wordsOf } from "./core/store.js";
 import { kindOf } from "./kinds/index.js";
+import { overview } from "./overview.js";
 import { statecharts } from "./statechart.js";
 
 const REFRESH_MS = 500;
+// Padding and a scroll bar; and the step in which rungs follow the pane's width.
+const MARGIN_PX = 36;
+const STEP_PX = 10;
 
 let details = null;
 let wake = () => {};
+// A tab that a link opened lasts only until another element is selected.
+let chosenTab = "overview";
+let tab = chosenTab;
+let tabIsOf = null;
 
 export function startInspector() {
   watch(["live"], () => (details = store.live ? details : null));
-  watch(["selected", "details", "live", "elements"], showElement);
-  watch(["selected"], () => wake());
+  watch(["selected"], followSelection);
+  watch(["selected", "details", "circuits", "live", "elements"], showElement);
+  new ResizeObserver(() => changed("circuits")).observe(byId("inspector"));
   keepFresh();
+  startFeed();
+}
+
+export function openKeyCircuit() {
+  select("station", "keys");
+  followSelection();
+  openCircuit(store.selected);
+  set("enlarged", "inspector");
+}
+
+function followSelection() {
+  if (tabIsOf === store.selected) return;
+  [tab, tabIsOf] = [chosenTab, store.selected];
+  startTrail({ ...store.selected });
+  wake();
+}
+
+function openCircuit(step) {
+  tab = "circuits";
+  startTrail({ ...step });
 }
 
 async function keepFresh() {
   for (;;) {
     const woken = new Promise((resolve) => (wake = resolve));
     const { kind, name } = store.selected ?? {};
-    if (store.live && elementsOf(kind).has(name)) {
+    if (store.live && tab !== "circuits" && elementsOf(kind).has(name)) {
       const { status, body } = await request(`elements/${kind}/${encodeURIComponent(name)}`);
       details = status === 200 ? body : null;
       changed("details");
@@ -49,15 +72,17 @@ function showElement() {
       t("inspector.hint_route", "To set a route, click a signal, then a destination, then Set."),
       t(
         "inspector.hint_inspect",
-        "Click any element to see its statechart and wires, and why a signal is at stop.",
+        "Click any element to see its routes, wires and circuits, and why a signal is at stop.",
       ),
       t("inspector.hint_commands", "Right-click it for its commands, or press / and type one."),
     ];
+    liveSheet(null);
     show(pane, paneHead(t("inspector.element", "Element")), paneBody(hints.map(nothing)));
     return;
   }
   const { kind, name } = store.selected;
-  const known = details?.kind === kind && details.name === name ? details : null;
+  const hasState = elementsOf(kind).has(name);
+  const { key, tools, content } = hasState ? view(kind, name) : stateless(kind, name);
   const openCommands = (event) => openElementMenu(kind, name, event.currentTarget);
   show(
     pane,
@@ -71,63 +96,45 @@ function showElement() {
           "aria-haspopup": "menu",
         }),
     ),
-    paneBody(
-      { "data-key": `${kind} ${name}` },
-      !elementsOf(kind).has(name) &&
-        nothing(t("inspector.no_state", "This element has no state and no wires.")),
-      kindOf(kind).detail?.(name),
-      known && [why(known), statecharts(known), wires(known.wires)],
-    ),
+    hasState && html("nav", { id: "inspector-tabs" }, tabButtons(), tools),
+    paneBody({ "data-key": `${kind} ${name} ${tab} ${key}` }, content),
   );
 }
 
-function related(kind, name) {
-  const { related, routes } = kindOf(kind);
-  const others = related?.(name) ?? routes?.(name).map((route) => ["route", route.name]) ?? [];
-  return others.filter(([k, n]) => elementsOf(k).has(n));
+function stateless(kind, name) {
+  liveSheet(null);
+  const text = t("inspector.no_state", "This element has no state and no wires.");
+  return { content: [nothing(text), kindOf(kind).detail?.(name)] };
 }
 
-// It is a post, which no route would clear.
-const isLimit = (name) => store.station.signals[name]?.kind === "limit";
-
-const why = ({ name, why: reasons }) =>
-  html(
-    "section",
-    { id: "why", hidden: reasons.length === 0 || isLimit(name) },
-    html("h3", t("inspector.why", "Why is it at stop?")),
-    html(
-      "ul",
-      reasons.map((reason) => html("li", reasonLine(reason))),
-    ),
-  );
-
-function wires(list) {
-  if (list.length === 0) return null;
-  const titles = [
-    t("inspector.wire", "Wire"),
-    t("inspector.value", "Value"),
-    t("inspector.address", "Address"),
-    t("desk.age", "Age"),
-    t("inspector.on_means", "On means"),
-  ];
-  return html("section", { id: "wires" }, table(titles, list.map(wireRow)));
+function view(kind, name) {
+  const known = details?.kind === kind && details.name === name ? details : null;
+  const room = Math.max(byId("inspector").clientWidth - MARGIN_PX, STEP_PX);
+  const width = room - (room % STEP_PX);
+  if (tab === "circuits") return circuits(width);
+  if (tab === "charts" && known) return { content: statecharts(known, width, openCircuit) };
+  liveSheet(null);
+  const open = (kind, name) =>
+    kind === "station" ? openKeyCircuit() : openCircuit({ kind, name });
+  return { content: tab === "overview" && overview(kind, name, known, open) };
 }
 
-function wireRow({ name, direction, value, device, address, age_ms, meaning }) {
-  const [style, shown] =
-    value === null
-      ? ["bad", `? ${t("inspector.stale", "stale")}`]
-      : value
-        ? ["good", "● 1"]
-        : ["", "○ 0"];
-  const way = direction === "in" ? t("inspector.in", "in") : t("inspector.out", "out");
-  return html(
-    "tr",
-    { "data-key": name },
-    html("td", html("small", { class: "way" }, way), html("code", name)),
-    html("td", { class: style }, shown),
-    html("td", html("code", `${device} ${address}`)),
-    html("td", age(age_ms)),
-    html("td", { class: "wraps" }, html("small", wireMeaning(name, meaning))),
+function tabButtons() {
+  const titles = {
+    overview: t("inspector.overview", "Overview"),
+    charts: t("inspector.charts", "Charts"),
+    circuits: t("inspector.circuits", "Circuits"),
+  };
+  const choose = (id) => {
+    tab = chosenTab = id;
+    changed("circuits");
+    wake();
+  };
+  return Object.entries(titles).map(([id, title]) =>
+    button(title, () => choose(id), { id: `inspect-${id}`, "aria-pressed": String(id === tab) }),
   );
 }
+
+// The overview lists an element's routes.
+const related = (kind, name) =>
+  (kindOf(kind).related?.(name) ?? []).filter(([k, n]) => elementsOf(k).has(n));

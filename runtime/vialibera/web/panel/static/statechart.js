@@ -1,6 +1,8 @@
 // An element's state machines, drawn from the same data that runs, with the active state marked.
 // States are stacked, parents round their children; the arrows into one state share one lane.
 
+import { liveSheet } from "./circuits/feed.js";
+import { sections } from "./circuits/rungs.js";
 import { button, html, svg } from "./core/dom.js";
 import { t } from "./core/language.js";
 import { changed, store } from "./core/store.js";
@@ -9,6 +11,8 @@ const ROW = 21;
 const LETTER = 6.7;
 const PADDING = 3;
 const LANE = 8;
+const GAP = 14;
+const NARROWEST_RUNGS = 420;
 
 // For each kind of element, the machine last looked at.
 const chosen = new Map();
@@ -17,7 +21,8 @@ const isWithin = (path, ancestor) => path === ancestor || path.startsWith(`${anc
 const lastName = (path) => path.split(".").at(-1);
 const widthOf = (states) => Math.max(...states.map(({ name }) => name.length)) * LETTER + 12;
 
-export function statecharts({ kind, name, machines }) {
+/** Beside the drawing stand the ways out of the active state, as live rungs. */
+export function statecharts({ kind, name, machines }, width, openCircuit) {
   const tabs = machines.map((active) => ({
     ...active,
     label:
@@ -28,7 +33,15 @@ export function statecharts({ kind, name, machines }) {
   const shown =
     tabs.find(({ label }) => label === chosen.get(kind)) ??
     [...tabs].sort((one, other) => size(other) - size(one))[0];
-  if (!shown) return null;
+  if (!shown) return liveSheet(null);
+  const states = drawing(shown.design, shown.state);
+  const beside = width - Math.ceil(states.getAttribute("width")) - GAP;
+  const waysOut = liveSheet({
+    kind: shown.chart,
+    name: shown.element,
+    sheet: `next:${shown.machine}`,
+    width: beside < NARROWEST_RUNGS ? width : beside,
+  });
   const tab = (machine) =>
     button(
       [html("small", machine.label), lastName(machine.state)],
@@ -42,7 +55,7 @@ export function statecharts({ kind, name, machines }) {
     "section",
     { id: "machines" },
     html("nav", { "aria-label": t("statechart.statecharts", "Statecharts") }, tabs.map(tab)),
-    html("div", drawing(shown.design, shown.state), waysOut(shown.design, shown.state)),
+    html("div", states, html("div", sections(waysOut, openCircuit))),
   );
 }
 
@@ -50,24 +63,6 @@ const startsAt = ({ from }, active) => !from.length || from.some((x) => isWithin
 
 const leavesFrom = (transition, active) =>
   startsAt(transition, active) && !isWithin(active, transition.to);
-
-const conjunction = (terms) =>
-  terms
-    .map((term) => (terms.length > 1 && term.includes(" or ") ? `(${term})` : term))
-    .join(" and ");
-
-/** In their order of priority: one that keeps the state bars those after it. */
-function waysOut(design, active) {
-  const item = ({ to, rule, when, after }) =>
-    html(
-      "li",
-      html("b", `${isWithin(active, to) ? "↺" : "→"} ${lastName(to)} `),
-      html("span", { class: "rule" }, rule),
-      " ",
-      html("code", conjunction([...(after ? [`after ${after}`] : []), ...when])),
-    );
-  return html("ul", design.transitions.filter((x) => startsAt(x, active)).map(item));
-}
 
 /** Gives each state its box, and returns the bottom of the last. */
 function stack(states, left, top, boxes, depth) {

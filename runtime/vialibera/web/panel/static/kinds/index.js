@@ -11,7 +11,7 @@
 //   routes     the routes now set that its menu offers, and `idleRoutes` those that could be
 //   chains     the chains that its menu offers
 //   related    the elements that the inspector links to
-//   detail     what the inspector shows of one above its statecharts
+//   detail     what the inspector shows of one above its wires
 //   field      the instructor's actions, by the emulator's list of names; `drawer` is their group
 //   carries    a kind of which each element may have one, under its own name
 

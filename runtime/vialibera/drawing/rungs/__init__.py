@@ -1,0 +1,1 @@
+"""The charts as relay rungs: unrolled for a station, laid out, and lit by the running bits."""

@@ -1,0 +1,105 @@
+"""The V422 key circuit on one sheet: the rungs of the charts that make it up, in reading order."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from vialibera.drawing.rungs.flow import Flow
+from vialibera.drawing.rungs.model import Contact, Rung, contacts
+from vialibera.drawing.rungs.sheets import Section, is_drawn
+from vialibera.drawing.rungs.unrolling import Unroller
+from vialibera.engine import Charts
+from vialibera.engine.relays.elements import Element
+from vialibera.files.messages import say
+from vialibera.railway import Logic, Station
+
+RECONSTRUCTED = say(
+    "circuit.reconstructed",
+    "Reconstructed from the prescription that covers Schema V422. Its drawings were not available.",
+)
+
+_CHAIN = say("circuit.chain", "The chain of keys")
+_CHAIN_NOTES = {
+    "none": say(
+        "circuit.chain_none",
+        "The keys are in series, with no bridge: one key away stops every signal.",
+    ),
+    "provisional": say(
+        "circuit.chain_provisional",
+        "Each key has a back contact of out, which a faulty key leaves closed. Work bridges it.",
+    ),
+    "definitive": say(
+        "circuit.chain_definitive",
+        "There is no common chain: it is bridged whole, and each route proves its own keys.",
+    ),
+}
+_SIGNALS = say("circuit.signals", "The consent to every signal")
+_ROUTES = say("circuit.routes", "The keys that a route proves for itself")
+_ROUTES_NOTE = say("circuit.routes_note", "The routes that are set are shown, or else the first.")
+_PROVING = say("circuit.proving", "MD, and the proving of all keys together")
+_NO_PROVING = say(
+    "circuit.no_proving", "This form asks no key back: proving ends in the first scan."
+)
+_BRIDGES = say("circuit.bridges", "Each key, and its bridge for work")
+_BRIDGES_NOTE = say("circuit.bridges_note", "A sound key under work counts as if it were held.")
+_NO_WORK = say("circuit.no_work", "This form refuses work, so the bridges stay open.")
+_RELEASE = say("circuit.release", "What frees each key")
+_OTHERS = say("circuit.others", "Other coils of the contacts above")
+
+
+def forms_of(station: Station) -> tuple[str, ...]:
+    return ("definitive",) if station.spec.v422.scheme == "ACC" else tuple(_CHAIN_NOTES)
+
+
+def with_form(station: Station, charts: Charts, form: str) -> Logic:
+    """The same station under another form of the circuit, which changes no route and no wire."""
+    v422 = station.spec.v422.model_copy(update={"circuit": form})
+    return Logic(replace(station, spec=station.spec.model_copy(update={"v422": v422})), charts)
+
+
+def key_circuit(unroller: Unroller, form: str, flow: Flow | None = None) -> list[Section]:
+    """Charts that lack one of these names lack its rung."""
+    elements = unroller.program.elements
+    (keys,) = elements["keys"].values()
+
+    def terms(element: Element, *names: str) -> list[Rung]:
+        named = {rung.name: rung for rung in unroller.rungs(element) if rung.sort == "term"}
+        return [named[name] for name in names if name in named]
+
+    def machine(name: str) -> list[Rung]:
+        return [rung for rung in unroller.rungs(keys) if rung.machine == name and is_drawn(rung)]
+
+    proves = [*filter(is_drawn, terms(keys, "cannot_prove"))]
+    proving = [*terms(keys, "all_in"), *proves] if proves else []
+    proving += [*machine("circuit"), *filter(is_drawn, terms(keys, "none_faulty"))]
+    point_keys = [key for key in elements["key"].values() if key.many["point"]]
+    sections = [
+        Section(_CHAIN, terms(keys, "chain_closed"), _CHAIN_NOTES[form]),
+        Section(_SIGNALS, terms(keys, "allow_signals")),
+        Section(_PROVING, proving, None if proves else _NO_PROVING),
+        Section(_ROUTES, _proved_by_routes(unroller, flow), _ROUTES_NOTE),
+        Section(
+            _BRIDGES,
+            [rung for key in point_keys for rung in terms(key, "accounted_for")],
+            _NO_WORK if form == "none" else _BRIDGES_NOTE,
+        ),
+        Section(
+            _RELEASE, [r for key in point_keys for r in terms(*key.many["point"], "frees_key")]
+        ),
+    ]
+    shown = [rung for section in sections for rung in section.rungs]
+    read = (c for rung in shown for c in contacts(rung.path) if c.element is keys)
+    others = terms(keys, *dict.fromkeys(c.name for c in read if c.reading == "term"))
+    others = [*machine("chain"), *(rung for rung in others if rung not in shown)]
+    sections.append(Section(_OTHERS, others))
+    return [section for section in sections if section.rungs]
+
+
+def _proved_by_routes(unroller: Unroller, flow: Flow | None) -> list[Rung]:
+    chart = unroller.program.charts.by_kind["route"]
+    if "points_proved" not in chart.terms or "idle" not in chart.machine_of:
+        return []
+    routes = [r for r in unroller.program.elements["route"].values() if r.many["lies"]]
+    in_use = [route for route in routes if flow and not flow.value(Contact(route, "state", "idle"))]
+    opened = {("lie", "proved")}
+    return [unroller.opened_term(route, "points_proved", opened) for route in in_use or routes[:1]]
