@@ -173,7 +173,7 @@ def states_of(scenario):
 
 
 @pytest.mark.parametrize(
-    "name", ["v422/provisional", "shunting/into-the-siding", "routes/turn-back-short"]
+    "name", ["v422/provisional", "crossings/slow-and-long", "routes/turn-back-short"]
 )
 def test_every_rung_as_drawn_gives_what_channel_b_gives(name):
     scenario = load_scenario(ROOT / "scenarios" / f"{name}.scn")
@@ -224,7 +224,9 @@ def borgo():
 
 
 def test_the_open_contact_is_marked_and_followed_down_to_its_cause(borgo):
-    scenario = "field fail key 1b\nfield fail key 1a\nset H1-E1\nwait 10s\nexpect signal H1 stop"
+    scenario = (
+        "field fail key 1b\nfield fail key 1a\ndco set H1-E1\nwait 10s\nexpect signal H1 stop"
+    )
     rig = Rig(borgo.station, borgo)
     assert run_on(parse_scenario(f"station {borgo.station.file}\n{scenario}", "x"), rig).passed
     unroller = Unroller(borgo)

@@ -11,6 +11,7 @@ from vialibera.engine import Grammar
 from vialibera.railway import load_charts, load_station
 from vialibera.railway.binding import shown_names
 from vialibera.railway.kinds import KINDS
+from vialibera.railway.rules import rule_texts
 
 PACKAGE = ROOT / "runtime" / "vialibera"
 STATIC = PACKAGE / "web" / "panel" / "static"
@@ -82,6 +83,21 @@ def test_every_state_and_timer():
     # Aspects and regimes are in capitals, and the same in both languages.
     missing = [(k, w) for k, w in wanted if not w.isupper() and not {w, f"{k}.{w}"} & set(words)]
     assert missing == []
+
+
+def test_every_rule_has_its_italian_with_the_same_commands_and_figures():
+    def facts(text):
+        return bool(text), sorted(re.findall(r"`[^`]+`|\d+", text))
+
+    english, italian = rule_texts(), catalogue("rules")
+    assert {k: v.keys() for k, v in italian.items()} == {k: v.keys() for k, v in english.items()}
+    differing = [
+        (id, part)
+        for id, rule in english["rules"].items()
+        for part, text in ({"note": "", "article": rule["article"]} | italian["rules"][id]).items()
+        if facts(text) != facts(rule[part])
+    ]
+    assert differing == []
 
 
 def test_no_script_builds_markup_from_text():

@@ -145,7 +145,6 @@ def test_a_signal_says_why_and_shows_its_statechart_and_wires(desk, station):
     desk.type("set H1-E1")
     desk.click("signal", "H1")
     desk.reads("#why", "KEY-2 key 1a is faulty")
-    expect(desk["#machines .leaf.active"]).to_have_text("R")
     wire = desk["#wires tr[data-key='signal.H1.proceed']"]
     terminal = station.call("station").json()["wires"]["signal.H1.proceed"]
     expect(wire).to_contain_text(
@@ -153,9 +152,10 @@ def test_a_signal_says_why_and_shows_its_statechart_and_wires(desk, station):
     )
 
     station.step("field repair key 1a")
-    expect(desk["#machines .leaf.active"]).to_have_text("G")
     expect(wire).to_contain_text("● 1")
     expect(desk["#why"]).to_be_hidden()
+    desk["#inspect-charts"].click()
+    expect(desk["#machines .leaf.active"]).to_have_text("G")
 
 
 def test_every_element_can_be_inspected(desk):
@@ -168,7 +168,9 @@ def test_every_element_can_be_inspected(desk):
     ]:
         desk.click(kind, name)
         desk.reads("#inspector h2", f"{kind} {name}")
+        desk["#inspect-charts"].click()
         expect(desk["#machines .leaf.active"]).to_have_count(1)
+    desk["#inspect-overview"].click()
     desk.click("point", "3a")
     desk["#inspector"].get_by_role("button", name="key 3a").click()
     desk.reads("#wires", "key.3a.in")

@@ -24,13 +24,14 @@ HOW_TO_READ = (
     "Power flows from the left rail to the coil. A front contact is closed while its relay is on,"
     " and a back contact, which has a stroke, while it is off. A rung that is too long goes on in"
     " the next row, along the arrow.",
-    "Rung 12.3 is the third on sheet 12. Under each contact is the number of the rung with its"
-    " coil, and above each rung are its rules and the rungs that have its contacts. A contact with"
-    " no element's name belongs to the coil's element. One in italics is an input.",
-    "A coil marked Q drives an output wire. One marked S puts a machine into that state, where it"
-    " stays until another is set; its back contact such as life 1-4 opens when one of those rungs"
-    " is fed. A contact with a clock closes when its timer has run out. Other coils follow their"
-    " rung. Whatever this station's facts decide is left out.",
+    "Rung 12.3 is the third on sheet 12. Under each contact is the number of the first rung that"
+    " feeds its coil. Above each rung are its rules, and the rungs printed here that have its"
+    " contacts. A contact with no element's name belongs to the coil's element. One in italics is"
+    " an input, and one with a clock closes when its timer has run out.",
+    "Coil Q drives an output wire, C accepts a command, W shows a word, and A raises an alarm when"
+    " it drops. A plain coil is a term. Coil S puts a machine into that state, where it stays until"
+    " another is set; a back contact such as life 1-4 opens while one of those rungs of the machine"
+    " is fed. Whatever this station's facts decide is left out.",
 )
 
 

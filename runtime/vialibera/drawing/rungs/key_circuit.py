@@ -84,7 +84,7 @@ def key_circuit(unroller: Unroller, form: str, flow: Flow | None = None) -> list
             _NO_WORK if form == "none" else _BRIDGES_NOTE,
         ),
         Section(
-            _RELEASE, [r for key in point_keys for r in terms(*key.many["point"], "frees_key")]
+            _RELEASE, [r for key in point_keys for r in terms(key.many["point"][0], "frees_key")]
         ),
     ]
     shown = [rung for section in sections for rung in section.rungs]

@@ -26,7 +26,7 @@ _LEAST_WIDTH = 48
 _BELOW = 24
 _STEP = 8
 _RAIL = 2
-_MOST_STACKED = 6
+_MOST_STACKED = 5
 
 
 class Placed(NamedTuple):
@@ -212,8 +212,10 @@ class _Layout:
         (x, top), y = at, at[1] - blocks[0].above
         for block in blocks:
             y += block.above
-            block.draw(x, y, source, target)
-            self._ladder.wire(target, (x + block.width, y), (x + width, y))
+            left = x + (width - block.width) // 2
+            self._ladder.wire(source, (x, y), (left, y))
+            block.draw(left, y, source, target)
+            self._ladder.wire(target, (left + block.width, y), (x + width, y))
             y += block.below
         for net, bus in ((source, x), (target, x + width)):
             self._ladder.wire(net, (bus, top), (bus, y - blocks[-1].below))

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from vialibera.drawing.rungs.layout import LINE, Ladder, Placed, Point, lay_out
-from vialibera.drawing.rungs.model import Contact, Rung, coil_sheet, contacts
+from vialibera.drawing.rungs.model import WIRE, Contact, Rung, coil_sheet, contacts
 from vialibera.engine import Model
 
 # A tag, its attributes, and its children, which are shapes or text.
@@ -20,6 +20,7 @@ References = Callable[[Contact], tuple[str, str | None] | None]
 GUTTER = 20
 _LEAST_COLUMN = 430
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LETTERS = {"output": "Q", "transition": "S", "command": "C", "word": "W", "alarm": "A"}
 _BARS = "M-6 -8V8M6 -8V8"
 _SLASH = "M-9 7L9 -7"
 _CLOCK = "M13 11a4 4 0 1 0 8 0a4 4 0 1 0 -8 0M17 8.5V11h2"
@@ -44,7 +45,10 @@ def picture(rung: Rung, ladder: Ladder, references: References | None = None) ->
     for (x, y), net in ladder.returns:
         wires[net] += f"M{x + 6} {y - 3}l-6 3l6 3"
     size = {"width": ladder.width, "height": ladder.height}
-    shape = ["svg", {"class": "rung", "viewBox": f"0 0 {ladder.width} {ladder.height}", **size}]
+    shape: Shape = [
+        "svg",
+        {"class": "rung", "viewBox": f"0 0 {ladder.width} {ladder.height}", **size},
+    ]
     if is_live:
         shape += (["path", {"class": "net", "data-net": n, "d": d}] for n, d in enumerate(wires))
     else:
@@ -60,8 +64,11 @@ def picture(rung: Rung, ladder: Ladder, references: References | None = None) ->
             symbol.append(["text", {"class": "under", "y": 19}, reference[0]])
             symbol = ["a", {"href": f"#{reference[1]}"}, symbol] if reference[1] else symbol
         shape.append(symbol)
+    if not ladder.contacts:
+        at = {"class": "owner", "x": 44, "y": ladder.coil.at[1] - 8}
+        shape.append(["text", at, "always" if rung.path == WIRE else "never"])
     coil = _symbol(ladder.coil, "coil", _COIL)
-    if letter := {"transition": "S", "output": "Q"}.get(rung.sort):
+    if letter := _LETTERS.get(rung.sort):
         coil.append(["text", {"class": "letter", "y": 4}, letter])
     return [*shape, _for_the_panel(coil, ladder.coil, {"data-coil": 1}) if is_live else coil]
 
