@@ -1,18 +1,16 @@
-"""The tutorial's commands, run as written but for the ports and the patience of the links."""
+"""The tutorial's commands, run as written but for the port, print what the page says."""
 
 import os
 import re
 import shlex
 import subprocess
 import sys
-import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
-import httpx
-
-from support import ROOT, STATIONS, free_port, wait_until
+from support import ROOT, STATIONS, wait_until
 from vialibera.railway import StationSpec, load_station, parse_station
+from vialibera.scenario import parse_scenario, run_scenario
 
 DOCS = ROOT / "docs"
 
@@ -20,12 +18,6 @@ DOCS = ROOT / "docs"
 def blocks(page):
     text = (DOCS / page).read_text("utf-8")
     return re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-
-
-def fetch(url, **options):
-    with suppress(httpx.TransportError):
-        answer = httpx.get(url, trust_env=False, **options)
-        return answer if answer.is_success else None
 
 
 def stop(process):
@@ -36,52 +28,50 @@ def stop(process):
         process.kill()
 
 
-def let_the_barriers_rise(words):
-    """A reader takes longer than this. LVX-2 wants the contact seen off before a route is set."""
-    wait_until(lambda: ["open"] in words("crossing").values(), "the crossing to open", 90, 0.3)
-    time.sleep(3)
+def unprinted(block, output):
+    """The lines of the block that the output lacks. Times, the port and `…` may be anything."""
+    patterns = {
+        line: re.sub(r"\d\d:\d\d:\d\d|8422|…", ".+", re.escape(line))
+        for line in filter(None, block.splitlines())
+    }
+    return [line for line, it in patterns.items() if not re.search(f"^{it}$", output, re.M)]
 
 
-def be_patient(io_map):
-    """A loaded test machine can stall for longer than a real link may."""
-    text = re.sub(r"stale_after: \w+", "stale_after: 5s", io_map.read_text("utf-8"))
-    io_map.write_text(re.sub(r"time: \w+", "time: 10s", text), "utf-8")
-
-
-def test_the_tutorial_leads_to_a_clear_signal(tmp_path):
-    ports = {":5020": f":{free_port()}", ":8422": f":{free_port()}"}
-    url = f"http://127.0.0.1{ports[':8422']}"
+def test_the_tutorial_runs_a_train_and_prints_what_it_says(tmp_path):
     search_path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    shell = {"cwd": tmp_path, "env": os.environ | {"PATH": search_path, "VIALIBERA_URL": url}}
-
-    def words(kind):
-        token = (tmp_path / "token.txt").read_text().split()[-1]
-        answer = fetch(f"{url}/api/v1/state", headers={"Authorization": f"Bearer {token}"})
-        return answer.json()["elements"][kind] if answer else {}
-
+    printed = tmp_path / "printed.txt"
+    shell = {"cwd": tmp_path, "env": os.environ | {"PATH": search_path}}
+    demo = None
     with ExitStack() as running:
-        output = ""
         for language, block in blocks("tutorial.md"):
             if language == "text":
-                assert block.strip() in output
+                if demo:
+                    wait_until(
+                        lambda block=block: not unprinted(block, printed.read_text()),
+                        f"the demo to print\n{block}",
+                        timeout_s=120,
+                    )
+                assert unprinted(block, printed.read_text()) == []
+                running.close()
             for line in block.splitlines() if language == "sh" else ():
-                line = re.sub("|".join(ports), lambda port: ports[port.group()], line)
-                verb = line.split()[1]
-                if verb in ("emulate", "run"):
-                    be_patient(tmp_path / "io-map.yaml")
-                    running.callback(stop, subprocess.Popen(shlex.split(line), **shell))
-                    continue
-                if verb == "send":
-                    wait_until(lambda: fetch(f"{url}/readyz"), "the runtime", timeout_s=90)
-                    if "HE-W2" in line:
-                        let_the_barriers_rise(words)
-                result = subprocess.run(line, shell=True, capture_output=True, text=True, **shell)
-                output = result.stdout + result.stderr
-                assert result.returncode == int(line.endswith("exit status 1")), f"{line}\n{output}"
+                with printed.open("w") as output:
+                    if line.startswith("vialibera demo"):
+                        words = [*shlex.split(line), "--listen", "127.0.0.1:0"]
+                        demo = subprocess.Popen(words, stdout=output, **shell)
+                        running.callback(stop, demo)
+                    else:
+                        subprocess.run(line, shell=True, check=True, stdout=output, **shell)
+    assert demo, "the tutorial starts no demo"
 
-        wait_until(
-            lambda: "proceed" in words("signal").get("HE", ()), "HE to clear", 90, interval_s=0.3
-        )
+    refused, accepted = re.findall(r"Type `(.*?)`", (DOCS / "tutorial.md").read_text("utf-8"))
+    at_the_desk = f"""station station.yaml
+        field train T from West
+        dco set HW-E2
+        wait until signal HW RG
+        refused RTE-1 dco {refused}
+        dco {accepted}
+        wait until train T gone"""
+    assert not run_scenario(parse_scenario(at_the_desk, str(tmp_path / "desk.scn"))).failures
 
 
 def test_the_station_page_has_a_valid_example_and_every_key():
