@@ -61,6 +61,8 @@ def test_a_station_is_commanded_through_the_centre_and_that_is_journalled(desk, 
     assert desk.at("cima", "commands", {"command": "hold HW on"}).json()["accepted"]
     assert "held" in stations["cima"].words("signal", "HW")
     assert desk.at("cima", "commands", {"command": "cancel HW-E1"}).status_code == 409
+    (foreseen,) = desk.at("cima", "refusals?command=cancel+HW-E1").json()["refusals"]
+    assert foreseen["reasons"][0]["id"] == "RTE-8/not_set"
     assert desk.at("cima", "commands", {"command": "fly"}).status_code == 400
     desk.at("cima", "commands", {"command": "hold HW off"})
     assert desk.send("remove 99").json()["reasons"][0]["rule"] == "CTR-2"
@@ -88,6 +90,7 @@ def test_only_a_dco_commands(desk, stations, role):
     assert desk.at("cima", "commands", {"command": "hold E1 on"}, role).status_code == 403
     assert desk.at("cima", "alarms/acknowledge", {"all": True}, role).status_code == 403
     assert desk.at("cima", "instructor", {"step": "occupy I"}, role).status_code == 403
+    assert desk.at("cima", "refusals?command=md+on", role=role).status_code == 403
     assert desk.send("take station cima", role).status_code == 403
     assert "held" not in stations["cima"].words("signal", "E1")
     assert desk.at("cima", "station", role=role).json()["user"] == {"name": role, "role": "viewer"}
@@ -142,7 +145,8 @@ def test_a_silent_station_is_marked_and_nothing_of_it_is_known(desk, stations):
     with stations["cima"].suspended(stations["cima"].web_process().pid):
         wait_until(lambda: not desk.state()["stations"]["cima"]["reachable"], "its loss")
         assert desk.state()["stations"]["cima"]["elements"] == {}
-        wait_until(lambda: desk.alarms().get("/link/cima/out_of_reach"), "the alarm")
+        alarm = wait_until(lambda: desk.alarms().get("/link/cima/out_of_reach"), "the alarm")
+        assert alarm["reason"]["text"].startswith("Cima is out of reach")
         assert desk.at("cima", "commands", {"command": "hold E2 on"}).status_code == 503
         assert desk.get("/readyz").status_code == 503
         assert desk.metric("centre_station_up", station="cima") == 0

@@ -2,6 +2,7 @@ import json
 import os
 import re
 import subprocess
+from urllib.parse import urlencode
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -37,6 +38,35 @@ def test_a_refusal_cites_its_rule_and_is_on_disk_when_answered(running):
     assert filled == reason["text"]
     assert (stored.subject, stored.value, stored.user) == ("set H3-W1", "refused", "dco")
     assert "idle" in running.words("route", "H3-W1")
+
+
+def test_a_refusal_is_foreseen_as_it_is_then_given_and_leaves_no_trace(running):
+    def foresee(role, *texts):
+        return running.get(f"refusals?{urlencode([('command', x) for x in texts])}", role)
+
+    def traces():
+        counted = re.findall(r"vialibera_\w*(?:command|refusal).*", running.get("/metrics").text)
+        return counted, records(running.data, "command"), running.get("state").json()["elements"]
+
+    running.clear_h1()
+    texts = ["set H3-W1", "throw 1a reverse", "flashing H1-E1", "consent H1-E1", "cancel H1-E1"]
+    before = traces()
+    foreseen = {role: foresee(role, *texts).json()["refusals"] for role in ("dm", "dco")}
+    for role, asked, status in [
+        ("viewer", texts, 403),
+        ("dco", [], 400),
+        ("dco", texts * 13, 400),
+        ("dco", ["set H1 E1"], 400),
+    ]:
+        assert foresee(role, *asked).status_code == status
+    assert before[0]
+    assert traces() == before
+    assert [bool(x["reasons"]) for x in foreseen["dco"]] == [True, True, True, True, False]
+    for role, refusals in foreseen.items():
+        for refusal in refusals:
+            answer = running.send(refusal["command"], role).json()
+            assert answer.get("reasons", []) == refusal["reasons"]
+    running.expect("route", "H1-E1", "idle")
 
 
 def test_a_role_that_the_regime_excludes_is_refused_by_the_logic(running):
@@ -140,6 +170,7 @@ def test_a_lost_device_is_an_alarm_until_it_is_back_and_acknowledged(running):
     assert (alarm["active"], alarm["reason"]["rule"]) == (True, "SAF-1")
     wait_until(lambda: running.get("/readyz").status_code == 503)
     assert running.get("/readyz").json()["causes"] == ["device plc1 is stale"]
+    running.pass_scans(10)
     assert running.get("/healthz").status_code == 200
     assert running.metric("device_up", device="plc1") == 0
     assert running.metric("device_up", device="io1") == 1
@@ -155,6 +186,11 @@ def test_a_lost_device_is_an_alarm_until_it_is_back_and_acknowledged(running):
     assert "device/plc1/link" not in running.alarms()
     (stored,) = wait_until(lambda: records(running.data, "acknowledge"))
     assert (stored.subject, stored.user) == ("device.plc1", "dco")
+    journalled = [x for x in records(running.data, "alarm") if x.details["alarm"] == "link"]
+    assert [record.value for record in journalled] == ["raised", "cleared"]
+    shown = [x for x in running.get("log").json()["log"] if x.get("alarm") == "link"]
+    assert [entry.get("active") for entry in shown] == [True, False, None]
+    assert running.log().count("event=device_down") == 1
     running.expect("section", "I", "clear")
 
 

@@ -14,7 +14,7 @@ from starlette.types import ASGIApp
 
 from vialibera.centre import sending
 from vialibera.centre.descriptions import describe_graph, describe_line
-from vialibera.centre.hub import OUT_OF_REACH, Hub
+from vialibera.centre.hub import Hub
 from vialibera.centre.sending import Sender
 from vialibera.drawing.diagram import lay_out
 from vialibera.drawing.line import lay_out_line
@@ -42,6 +42,7 @@ def build_app(hub: Hub) -> ASGIApp:
         Route("/api/v1/diagram", station.diagram),
         Route("/api/v1/events", station.events),
         Route("/api/v1/commands", station.command, methods=["POST"]),
+        Route("/api/v1/refusals", station.refusals),
         Route("/api/v1/alarms/acknowledge", station.acknowledge, methods=["POST"]),
         Route("/api/v1/instructor", station.instruct, methods=["POST"]),
         Route("/api/v1/elements/{kind}/{name:path}", station.element),
@@ -171,6 +172,11 @@ class _StationApi:
         name, by, text = self._name(request), _sender(request), await serving.command(request)
         return _answer(*await sending.command_station(self._hub, name, text, by))
 
+    async def refusals(self, request: Request) -> Response:
+        _sender(request)
+        asked = [("command", text) for text in request.query_params.getlist("command")]
+        return await self._passed_on(request, f"refusals?{urlencode(asked)}")
+
     async def acknowledge(self, request: Request) -> Response:
         name, by = self._in_reach(request), _sender(request)
         listed = [alarm["id"] for alarm in self._hub.station_state(name)["alarms"]]
@@ -226,6 +232,6 @@ class _StationApi:
 
     def _in_reach(self, request: Request) -> str:
         name = self._name(request)
-        if fault := self._hub.clients[name].fault:
-            raise HTTPException(503, OUT_OF_REACH(station=name, cause=fault))
+        if self._hub.clients[name].fault:
+            raise HTTPException(503, self._hub.out_of_reach(name))
         return name

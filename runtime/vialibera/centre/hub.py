@@ -16,7 +16,7 @@ from vialibera.centre.metrics import Metrics
 from vialibera.centre.route_setting import Order
 from vialibera.centre.station_client import NOT_YET, SILENT_S, StationClient
 from vialibera.centre.storage import Storage
-from vialibera.files.messages import Wording, keyed
+from vialibera.files.messages import Message, Wording, keyed
 from vialibera.journal.records import Json, wall_clock_ms
 from vialibera.scan.logs import log
 from vialibera.web.streams import Streams
@@ -27,7 +27,7 @@ _SAVE_S = 1.0
 # Changes that come closer together than this are taken in one step.
 _GATHER_S = 0.02
 
-OUT_OF_REACH = Wording("centre.out_of_reach", "{station} is out of reach: {cause}")
+_OUT_OF_REACH = Wording("centre.out_of_reach", "{station} is out of reach: {cause}")
 _CANNOT_STORE = Wording("centre.cannot_store", "the centre's folder cannot be written ({cause})")
 _LOST = Wording("centre.numbers_lost", "at the start: {cause}")
 
@@ -125,10 +125,16 @@ class Hub:
         state = self.clients[name].state or {"alarms": {}}
         return state | {"alarms": list(state["alarms"].values())}
 
+    def title(self, name: str) -> str:
+        return self.control.network.line.stations[name].spec.name
+
+    def out_of_reach(self, name: str) -> Message:
+        return _OUT_OF_REACH(station=self.title(name), cause=self.clients[name].fault)
+
     def _faults(self) -> Iterator[Cause]:
         for name, client in self.clients.items():
             if client.fault:
-                message = OUT_OF_REACH(station=name, cause=client.fault)
+                message = self.out_of_reach(name)
                 yield Cause(name, "link", name, "out_of_reach", "CTR-1", message)
         if fault := self.storage.fault:
             yield Cause(None, "centre", "journal", "storage", "CTR-1", _CANNOT_STORE(cause=fault))
@@ -168,7 +174,11 @@ class Hub:
             self._has_news.set()
 
     def _lose(self, name: str) -> None:
-        log(logging.WARNING, "station_out_of_reach", station=name, cause=self.clients[name].fault)
+        fault = self.clients[name].fault
+        if self._stations[name]["fault"] in (None, NOT_YET):
+            log(logging.WARNING, "station_out_of_reach", station=name, cause=fault)
+        else:
+            log(logging.INFO, "station_still_out_of_reach", station=name, cause=fault)
         self.control.picture.lose(name)
         self.station_streams[name].end_unless(lambda _: False)
         self.publish(stations={name: self._news_of(name) | {"reachable": False, "elements": {}}})

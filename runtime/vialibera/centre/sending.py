@@ -12,7 +12,7 @@ from typing import NamedTuple
 import httpx
 
 from vialibera.centre.commands import Refused, carry_out
-from vialibera.centre.hub import OUT_OF_REACH, Hub
+from vialibera.centre.hub import Hub
 from vialibera.centre.route_setting import Order
 from vialibera.engine.records import NotACommand
 from vialibera.files.messages import Wording, keyed
@@ -36,13 +36,13 @@ async def ask_station(hub: Hub, station: str, path: str, body: bytes | None) -> 
     """The station's own answer, or the centre's for it. Nothing goes to one that is not known."""
     client = hub.clients[station]
     if client.fault:
-        status, text = 503, OUT_OF_REACH(station=station, cause=client.fault)
+        status, text = 503, hub.out_of_reach(station)
     else:
         try:
             return await client.request(path, body)
         except httpx.HTTPError as error:
             is_unsent = isinstance(error, httpx.ConnectError | httpx.ConnectTimeout)
-            status, text = 503 if is_unsent else 504, _NO_ANSWER(station=station)
+            status, text = 503 if is_unsent else 504, _NO_ANSWER(station=hub.title(station))
     return status, json.dumps(keyed("error", text)).encode()
 
 
@@ -51,7 +51,7 @@ async def post(hub: Hub, station: str, path: str, body: Json) -> tuple[int, Json
     try:
         return status, dict(json.loads(content))
     except (ValueError, TypeError):
-        return 504, keyed("error", _NO_ANSWER(station=station))
+        return 504, keyed("error", _NO_ANSWER(station=hub.title(station)))
 
 
 async def command_station(hub: Hub, station: str, text: str, by: Sender) -> tuple[int, Json]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -10,9 +10,13 @@ from vialibera.engine.language.charts import ChartCommand
 from vialibera.engine.records import NotACommand
 from vialibera.files import did_you_mean
 from vialibera.files.messages import joined, no_such, say
+from vialibera.files.problems import DID_YOU_MEAN, mistyped, respelt
 
 MAX_COMMAND_CHARACTERS = 300
 REF = "REF"
+_MOST_SUGGESTED = 3
+# As in `set H1 - E1 / 2`.
+_MOST_WORDS_OF_A_NAME = 5
 
 
 @dataclass(frozen=True)
@@ -72,11 +76,10 @@ def _fault(words: list[str], reach: int, forms: list[Form]) -> str:
         if not words:
             return joined(say("command.empty", "the command is empty"), listed)
         cause = say("command.unknown", "{word} is no command", word=words[0])
-        return joined(cause, did_you_mean(words[0], verbs) or listed)
-    patterns = reduce(
-        lambda a, b: say("command.or", "{first}, or {second}", first=a, second=b),
-        (" ".join(form.command.typed) for form in forms),
-    )
+        return joined(
+            cause, _offer(respelt(words[0], verbs) or mistyped(words[0], verbs)) or listed
+        )
+    patterns = _either(" ".join(form.command.typed) for form in forms)
     usage = say("command.usage", "write {patterns}", patterns=patterns)
     if reach == len(words):
         return joined(say("command.incomplete", "the command is not complete"), usage)
@@ -84,8 +87,26 @@ def _fault(words: list[str], reach: int, forms: list[Form]) -> str:
     going_on = [form for form in forms if len(form.command.typed) > reach]
     if not going_on:
         return joined(say("command.extra_word", "{word} is one word too many", word=word), usage)
-    choices = [choice for form in going_on for choice in form.choices(reach)]
+    word, meant = _meant(words[reach:], [x for form in going_on for x in form.choices(reach)])
     if kinds := [form.kind for form in going_on if form.is_name(reach)]:
-        return joined(no_such(dict.fromkeys(kinds), word), did_you_mean(word, choices, cutoff=0))
-    cause = say("command.misfit", "{word} does not fit here", word=word)
-    return joined(cause, did_you_mean(word, choices) or usage)
+        cause = no_such(dict.fromkeys(kinds), word)
+    else:
+        cause = say("command.misfit", "{word} does not fit here", word=word)
+    return joined(cause, _offer(meant) or usage)
+
+
+def _meant(words: list[str], choices: list[str]) -> tuple[str, list[str]]:
+    """What was typed for one choice, perhaps as several words, and the choices that are near."""
+    spans = [" ".join(words[:n]) for n in range(min(len(words), _MOST_WORDS_OF_A_NAME), 0, -1)]
+    guesses = ((span, guess(span, choices)) for guess in (respelt, mistyped) for span in spans)
+    return next(((span, meant) for span, meant in guesses if meant), (words[0], []))
+
+
+def _offer(meant: list[str]) -> str | None:
+    """A dispatcher may type what is offered, so one of many equal guesses is never picked."""
+    each = dict.fromkeys(meant)
+    return DID_YOU_MEAN(word=_either(each)) if 0 < len(each) <= _MOST_SUGGESTED else None
+
+
+def _either(texts: Iterable[str]) -> str:
+    return reduce(lambda a, b: say("command.or", "{first}, or {second}", first=a, second=b), texts)

@@ -15,6 +15,8 @@ from vialibera.scan.link import WebLink
 from vialibera.scan.logs import log
 from vialibera.scan.messages import Order
 
+_MOST_CAUSES_TOLD = 20
+
 _DEVICE_STALE = Wording("device.stale", "device {device} is stale: {cause}")
 _UNCONFIRMED = Wording(
     "device.unconfirmed", "device {device} has not confirmed that these are off: {wires}"
@@ -32,6 +34,8 @@ class Reporter:
         # Alarms about the start, which last until its hold is over and its setup confirmed.
         self._notices = notices
         self._alarms = {_key(alarm): alarm for alarm in notices}
+        self._causes_told: dict[str, set[str]] = {}
+        self._unconfirmed: dict[str, tuple[str, ...]] = {}
         self._inputs: dict[str, bool | None] = {}
         # Kept apart from the interlocking's, which may include a step that a halt discarded.
         self._memory = interlocking.memory()
@@ -79,10 +83,9 @@ class Reporter:
             if event.up:
                 log(logging.INFO, "device_up", device=event.device)
                 self._clear(("device", event.device, "link"))
+                self._causes_told.pop(event.device, None)
             else:
-                log(logging.WARNING, "device_down", device=event.device, cause=event.cause)
-                reason = Reason.of("SAF-1", _DEVICE_STALE(device=event.device, cause=event.cause))
-                self._raise(Alarm("device", event.device, "link", reason))
+                self._tell_down(event.device, event.cause)
         return bool(events)
 
     def answer(self, now_s: float) -> None:
@@ -154,6 +157,20 @@ class Reporter:
             **keyed("halted", self._interlocking.halted),
         }
 
+    def _tell_down(self, device: str, cause: str) -> None:
+        """One alarm for an outage, though its cause may swing to and fro many times a second."""
+        told = self._causes_told.setdefault(device, set())
+        if cause in told or len(told) >= _MOST_CAUSES_TOLD:
+            return
+        reason = Reason.of("SAF-1", _DEVICE_STALE(device=device, cause=cause))
+        if told:
+            log(logging.INFO, "device_still_down", device=device, cause=cause)
+            self._reword(Alarm("device", device, "link", reason))
+        else:
+            log(logging.WARNING, "device_down", device=device, cause=cause)
+            self._raise(Alarm("device", device, "link", reason))
+        told.add(cause)
+
     def _tend_alarms(self) -> None:
         web_key = ("station", "web", "process")
         if not self._link.fault:
@@ -170,17 +187,26 @@ class Reporter:
     def _tend_unconfirmed(self, health: dict[str, DeviceHealth]) -> None:
         for name, device in health.items():
             key, wires = ("device", name, "unconfirmed"), listed(device.unconfirmed)
+            before, self._unconfirmed[name] = self._unconfirmed.get(name, ()), device.unconfirmed
             if not wires:
                 self._clear(key)
                 continue
             alarm = Alarm(*key, Reason.of("SAF-5", _UNCONFIRMED(device=name, wires=wires)))
-            if self._alarms.get(key) != alarm:
+            # One more output that may be on is news; one fewer is not.
+            if not set(device.unconfirmed).issubset(before):
                 log(logging.ERROR, "outputs_unconfirmed", device=name, wires=wires)
                 self._raise(alarm)
+            elif self._alarms[key] != alarm:
+                self._reword(alarm)
 
     def _raise(self, alarm: Alarm) -> None:
         self._alarms[_key(alarm)] = alarm
         self.record({"alarms": [alarm_json(alarm)]})
+
+    def _reword(self, alarm: Alarm) -> None:
+        """The screens get its present cause. The journal has one record, until it clears."""
+        self._alarms[_key(alarm)] = alarm
+        self.record({"reworded": [alarm_json(alarm)]})
 
     def _clear(self, key: tuple[str, str, str]) -> None:
         if alarm := self._alarms.pop(key, None):

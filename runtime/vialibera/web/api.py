@@ -20,7 +20,7 @@ from vialibera.files import did_you_mean
 from vialibera.files.messages import joined, keyed, no_such, text_of
 from vialibera.web import serving, teaching
 from vialibera.web.circuits import Circuits
-from vialibera.web.commands import carry_out
+from vialibera.web.commands import carry_out, foresee
 from vialibera.web.descriptions import describe_live_wire, describe_station
 from vialibera.web.history import History
 from vialibera.web.hub import Hub
@@ -42,6 +42,7 @@ def build_app(hub: Hub) -> ASGIApp:
         Route("/readyz", api.readiness),
         Route("/metrics", api.metrics),
         Route("/api/v1/commands", api.command, methods=["POST"]),
+        Route("/api/v1/refusals", api.refusals),
         Route("/api/v1/state", api.state),
         Route("/api/v1/events", api.events),
         Route("/api/v1/station", api.station),
@@ -90,6 +91,10 @@ class _Api:
         finally:
             hung_up.cancel()
         return JSONResponse(answer, 200 if answer["accepted"] else 409)
+
+    async def refusals(self, request: Request) -> Response:
+        texts = request.query_params.getlist("command")
+        return JSONResponse(await foresee(self._hub, texts, request.user))
 
     async def state(self, _: Request) -> Response:
         state = self._view.state()

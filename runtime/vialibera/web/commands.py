@@ -9,7 +9,9 @@ from starlette.exceptions import HTTPException
 from vialibera.engine.records import Command, NotACommand
 from vialibera.files.messages import Wording, say, text_of
 from vialibera.journal.records import Json, reason_json
+from vialibera.web import limits
 from vialibera.web.hub import Hub, storage_reason
+from vialibera.web.present import Moment
 from vialibera.web.scan_client import NotTakenError, OutcomeUnknownError
 from vialibera.web.users import User
 from vialibera.web.view import NOT_RUNNING
@@ -46,6 +48,30 @@ async def carry_out(hub: Hub, text: str, user: User, hung_up: asyncio.Future[Non
         await _store(hub)
     detail = "notes" if answer["accepted"] else "reasons"
     return {key: answer[key] for key in ("accepted", "command", "scan", detail)}
+
+
+async def foresee(hub: Hub, texts: list[str], user: User) -> Json:
+    """Why each would be refused now. None is given, journalled or counted."""
+    if user.role not in hub.charts.schema.roles or user.role == "viewer":
+        raise HTTPException(403, f"{user.name} gives no commands")
+    if not 0 < len(texts) <= limits.COMMANDS_FORESEEN:
+        raise HTTPException(400, f"give command=TEXT from 1 to {limits.COMMANDS_FORESEEN} times")
+    try:
+        commands = [hub.grammar.parse(text, user.role) for text in texts]
+    except NotACommand as error:
+        raise HTTPException(400, text_of(error)) from error
+    fault = hub.health.fault
+
+    def judge(moment: Moment) -> Json:
+        refusals = []
+        for command in commands:
+            reasons = moment.refusal(command)
+            if fault and hub.grammar.must_store(command):
+                reasons = (storage_reason(fault),)
+            refusals.append({"command": command.text, "reasons": [*map(reason_json, reasons)]})
+        return {"scan": moment.scan, "refusals": refusals}
+
+    return await hub.present.look(judge)
 
 
 def _parsed(hub: Hub, text: str, user: User) -> Command:

@@ -3,6 +3,7 @@
 BODY_BYTES = 16 * 1024
 POSTS_PER_S = 20
 POSTS_IN_A_BURST = 100
+COMMANDS_FORESEEN = 64
 # Commands that wait for the scan, and look-ups likewise. Beyond these the answer is 503.
 WAITING = 32
 WAIT_S = 3.0

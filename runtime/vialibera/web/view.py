@@ -131,7 +131,7 @@ class View:
         self.halted_message = body.get("halted_message", self.halted_message)
         logged: list[Json] = []
         elements: dict[str, dict[str, list[str]]] = {}
-        alarms = []
+        alarms = [self._take_alarm(alarm, entry.time_ms) for alarm in body.get("reworded", ())]
         if command := body.get("command"):
             logged.append({"type": "command"} | {k: v for k, v in command.items() if k != "ticket"})
         for (kind, name), words in body.get("states", {}).items():
@@ -145,7 +145,7 @@ class View:
             alarms.append(self._keep_alarm(alarm))
             named = {key: alarm[key] for key in ("kind", "name", "alarm")}
             logged.append({"type": "acknowledge", "user": alarm["acknowledged_by"], **named})
-        if not logged:
+        if not logged and not alarms:
             return None
         stamp = {"scan": entry.scan, "time_ms": entry.time_ms}
         log = [{"id": next(self._log_ids), **stamp, **item} for item in logged]

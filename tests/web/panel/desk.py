@@ -26,6 +26,15 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+_TIDY = """async () => {
+  const { set } = await import("./static/core/store.js");
+  for (const topic of ["selected", "drawer", "enlarged"]) set(topic, null);
+  (await import("./static/core/language.js")).chooseLanguage("en");
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  document.getElementById("command").value = "";
+  document.getElementById("answer").replaceChildren();
+  document.activeElement.blur();
+}"""
 
 expect.set_options(timeout=PATIENCE_S * 1000)
 
@@ -127,6 +136,13 @@ class Desk:
         self.wait_for_link()
         return self
 
+    def tidy(self):
+        """Leaves a page that several tests share as the next expects it."""
+        self.page.keyboard.press("Escape")
+        self.page.evaluate(_TIDY)
+        errors, self.errors = self.errors, []
+        assert errors == []
+
     def wait_for_link(self):
         expect(self["body"]).not_to_have_class("stale")
 
@@ -168,10 +184,9 @@ class Desk:
 def window(browser, width=1440, height=900, **options):
     """A new window, in which no script error or breach of the content policy may occur."""
     size = {"width": width, "height": height}
-    context = browser.new_context(viewport=size, locale="en-GB", **options)
-    desk = Desk(context.new_page())
-    yield desk
-    context.close()
+    with browser.new_context(viewport=size, **{"locale": "en-GB", **options}) as context:
+        desk = Desk(context.new_page())
+        yield desk
     assert desk.errors == []
 
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from support import free_port, wait_until
 from vialibera import shipped
 from vialibera.web.users import add_user
-from web.panel.desk import PATIENCE_S, Runtime, demo, started
+from web.panel.desk import PATIENCE_S, Runtime, demo, started, window
 
 TITLE = "<b>Cima"
 TRACK = "{from: %s.East, to: %s.West, block: automatic, sections: [1350, 1350]}"
@@ -41,10 +41,16 @@ def centre(tmp_path_factory):
         yield runtime
 
 
+@pytest.fixture(scope="module")
+def shared(browser, centre):
+    with window(browser, 1366, 768, reduced_motion="reduce") as desk:
+        yield desk.open(centre.link)
+
+
 @pytest.fixture
-def desk(blank, centre):
-    blank.page.set_viewport_size({"width": 1366, "height": 768})
-    return blank.open(centre.link)
+def desk(shared):
+    yield shared
+    shared.tidy()
 
 
 def station(centre, name):
@@ -69,6 +75,37 @@ def press(desk, label, where="#inspector"):
 
 def has(locator, word):
     expect(locator).to_have_attribute("data-words", re.compile(rf"\b{word}\b"))
+
+
+# First, while the line of the other tests is not yet running.
+def test_thirty_stations_fold_onto_one_small_screen_and_a_viewer_only_looks(blank, tmp_path):
+    names = [f"s{n}" for n in range(30)]
+    (tmp_path / "token").write_text(token := add_user(tmp_path / "data", "guest", "viewer"))
+    nowhere = (f"{n}: {{url: 'http://127.0.0.1:{free_port()}', token_file: token}}" for n in names)
+    (tmp_path / "addresses.yaml").write_text(f"format: 1\nstations: {{{', '.join(nowhere)}}}")
+    files, listen = (write_line(tmp_path, names), tmp_path / "addresses.yaml"), free_port()
+    options = "--data", tmp_path / "data", "--listen", listen
+    with started("centre", *files, *options) as (process, printed):
+        centre = Runtime(process, f"http://127.0.0.1:{listen}", token)
+
+        def answers():
+            assert process.poll() is None, printed()
+            with suppress(httpx.TransportError):
+                return centre.call("state").status_code == 200
+
+        wait_until(answers, "the centre", 2 * PATIENCE_S, 0.1)
+        blank.page.set_viewport_size({"width": 1366, "height": 768})
+        desk = blank.open(centre.link)
+        desk.reads("#reach", "30 out of reach")
+        desk["#view-line"].click()
+        expect(desk["[data-cell='s29'] .ground"]).to_be_in_viewport(ratio=0.99)
+        expect(desk["[data-cell='s0'] .ground"]).to_be_in_viewport(ratio=0.99)
+        assert desk["#line"].evaluate("line => line.getScreenCTM().a") * 14.5 >= 11
+        part(desk, "station", "s7").click()
+        expect(desk["#inspector .actions button"]).to_have_text(
+            ["Open the panel", "In a new window"]
+        )
+        expect(desk["#command"]).to_be_disabled()
 
 
 def test_a_timetabled_train_has_its_number_direction_and_graph(desk, centre):
@@ -157,6 +194,9 @@ def test_a_station_opens_with_its_block_and_leads_back(desk, centre):
     desk.reads("#wires", "block.East.heard_quiet")
     cima.step("field vacate t0_2")
 
+    desk.menu("line", "East")
+    desk.reads("#menu .refused:has-text('Reset the block')", "line East has no axle counter")
+    desk.page.keyboard.press("Escape")
     desk.menu("line", "East", "Reset the block")
     desk["#reference input"].fill("M1")
     press(desk, "Send", "#reference")
@@ -170,6 +210,8 @@ def test_a_station_opens_with_its_block_and_leads_back(desk, centre):
 
     desk["#to-line"].click()
     track = desk["[data-track='t0']"]
+    desk.reads("#log", "bar line East on M2")
+    expect(desk["#log"]).not_to_contain_text("{")
     expect(track.locator(".barred")).to_have_count(2)
     expect(track).to_have_attribute("data-towards", "dosso")
     cima.command("bar line East off")
@@ -188,8 +230,11 @@ def test_what_is_out_of_reach_is_never_shown_as_live(desk, centre):
         assert cell.locator(".rail:not(.unknown), .head:not(.unknown)").count() == 0
         expect(part(desk, "train", "601").locator(".unseen")).to_have_count(1)
         expect(cell.locator(".unlinked")).to_have_count(1)
-        desk.reads("#alarms", TITLE)
-        desk.reads("#alarms", "Dosso · device t0")
+        expect(desk["#alarms [data-key$='out_of_reach'] .text"]).to_have_text(
+            re.compile(f"^CTR-1 {TITLE} is out of reach")
+        )
+        desk.reads("#alarms", "Dosso SAF-1 device t0 is stale")
+        desk.reads("#alarm-count", "Silence")
         assert desk["#desk b b, #line b, #header i"].count() == 0
     has(part(desk, "section", "II", "cima"), "clear")
     press(desk, "Acknowledge all", "#alarms")
@@ -202,33 +247,3 @@ def test_what_is_out_of_reach_is_never_shown_as_live(desk, centre):
         desk["#command"].press("Enter")
         desk.reads("#answer", "Not sent")
     desk.wait_for_link()
-
-
-def test_thirty_stations_fold_onto_one_small_screen_and_a_viewer_only_looks(blank, tmp_path):
-    names = [f"s{n}" for n in range(30)]
-    (tmp_path / "token").write_text(token := add_user(tmp_path / "data", "guest", "viewer"))
-    nowhere = (f"{n}: {{url: 'http://127.0.0.1:{free_port()}', token_file: token}}" for n in names)
-    (tmp_path / "addresses.yaml").write_text(f"format: 1\nstations: {{{', '.join(nowhere)}}}")
-    files, listen = (write_line(tmp_path, names), tmp_path / "addresses.yaml"), free_port()
-    options = "--data", tmp_path / "data", "--listen", listen
-    with started("centre", *files, *options) as (process, printed):
-        centre = Runtime(process, f"http://127.0.0.1:{listen}", token)
-
-        def answers():
-            assert process.poll() is None, printed()
-            with suppress(httpx.TransportError):
-                return centre.call("state").status_code == 200
-
-        wait_until(answers, "the centre", 2 * PATIENCE_S, 0.1)
-        blank.page.set_viewport_size({"width": 1366, "height": 768})
-        desk = blank.open(centre.link)
-        desk.reads("#reach", "30 out of reach")
-        desk["#view-line"].click()
-        expect(desk["[data-cell='s29'] .ground"]).to_be_in_viewport(ratio=0.99)
-        expect(desk["[data-cell='s0'] .ground"]).to_be_in_viewport(ratio=0.99)
-        assert desk["#line"].evaluate("line => line.getScreenCTM().a") * 14.5 >= 11
-        part(desk, "station", "s7").click()
-        expect(desk["#inspector .actions button"]).to_have_text(
-            ["Open the panel", "In a new window"]
-        )
-        expect(desk["#command"]).to_be_disabled()

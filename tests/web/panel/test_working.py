@@ -1,4 +1,4 @@
-"""A dispatcher's work on the demo. Each test leaves the station at rest."""
+"""A dispatcher's work on the demo. The tests share a page, and leave the station at rest."""
 
 import re
 
@@ -6,7 +6,19 @@ import pytest
 from playwright.sync_api import expect
 
 from support import wait_until
-from web.panel.desk import demo
+from web.panel.desk import demo, window
+
+# How many sounds are playing that are more than silence.
+COUNT_SOUNDS = """() => {
+  window.sounding = 0;
+  for (const [name, step] of [["start", 1], ["stop", -1]]) {
+    const real = AudioBufferSourceNode.prototype[name];
+    AudioBufferSourceNode.prototype[name] = function () {
+      if (this.buffer.getChannelData(0).some((sample) => sample > 0.1)) window.sounding += step;
+      real.call(this);
+    };
+  }
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -15,9 +27,17 @@ def station():
         yield runtime
 
 
+@pytest.fixture(scope="module")
+def shared(browser, station):
+    # Blinking would keep the browser drawing, and nothing here looks at it.
+    with window(browser, 1366, 768, reduced_motion="reduce") as desk:
+        yield desk.open(station.link)
+
+
 @pytest.fixture
-def desk(blank, station):
-    yield blank.open(station.link)
+def desk(shared, station):
+    yield shared
+    shared.tidy()
     station.step("field repair all")
     for name, words in station.call("state").json()["elements"]["route"].items():
         if words[0] in ("registered", "locked"):
@@ -34,13 +54,21 @@ def rail_width(desk, section):
     return rail.evaluate("rail => parseFloat(getComputedStyle(rail).strokeWidth)")
 
 
-def test_the_link_signs_in_and_leaves_no_token_in_the_address(desk, station):
+def test_the_link_signs_in_and_a_reload_keeps_the_user_the_language_and_the_mute(desk, station):
     assert station.token not in desk.page.url
     desk.reads("#station-name", "Borgo Alto")
     desk.reads("#chip-regime", "J")
     desk.reads("#devices", "plc1")
+    desk["#language"].click()
+    desk.reads("#sound", "inclusa")
+    desk["#sound"].click()
     desk.page.reload()
     desk.sees("signal", "H1", "stop")
+    desk.reads("#alarms h2", "Allarmi")
+    expect(desk["html"]).to_have_attribute("lang", "it")
+    desk.reads("#sound", "ESCLUSA")
+    desk["#sound"].click()
+    desk.reads("#sound", "inclusa")
     sources = desk.page.evaluate("performance.getEntriesByType('resource').map(x => x.name)")
     assert all(source.startswith(station.address) for source in sources)
 
@@ -133,9 +161,23 @@ def test_a_refusal_is_given_in_words_with_its_rule_in_both_languages(desk):
     desk.reads("#answer", "RTE-1 la sezione I è impegnata da H1-E1")
     desk.type("sett H1-E1")
     desk.reads("#answer", "sett non è un comando; si intendeva set?")
-    desk.page.reload()
-    desk.reads("#alarms h2", "Allarmi")
-    expect(desk["html"]).to_have_attribute("lang", "it")
+
+
+def test_a_menu_greys_what_would_be_refused_and_follows_the_state(desk, station):
+    before = station.commands_seen()
+    desk.menu("point", "1a")
+    throw = desk["#menu [role=menuitem]"].filter(has_text="throw 1a reverse").first
+    desk.reads("#menu .refused:has-text('bar point 1a off')", "AUX-2 point 1a is not barred")
+    expect(throw).not_to_have_class("refused")
+    place = throw.bounding_box()
+    station.command("set H1-E1")
+    expect(throw).to_have_class("refused")
+    expect(throw).to_contain_text("PNT-1 point 1a lies in the locked section 1a")
+    assert throw.bounding_box() == place, "an item has moved under the pointer"
+    assert station.commands_seen() == [*before, "set H1-E1"]
+    # The interlocking has the last word.
+    throw.locator("span").first.click()
+    desk.reads("#answer", "Refused" + "throw 1a reverse")
 
 
 def test_a_signal_says_why_and_shows_its_statechart_and_wires(desk, station):
@@ -176,10 +218,24 @@ def test_every_element_can_be_inspected(desk):
     desk.reads("#wires", "key.3a.in")
 
 
-def test_an_alarm_stays_until_it_is_over_and_acknowledged(desk, station):
+def test_an_alarm_sounds_until_silenced_and_stays_until_over_and_acknowledged(desk, station):
+    def is_sounding(count):
+        desk.page.wait_for_function("count => window.sounding === count", arg=count)
+
+    station.call("alarms/acknowledge", {"all": True})
+    desk.reads("#alarms", "No alarms")
+    desk.page.evaluate(COUNT_SOUNDS)
     station.step("field fail key 4b")
     row = desk["#alarms li[data-key*='/4b/']"]
     expect(row).to_have_class("active new")
+    for place in (row, desk["#log li.alarm"].first):
+        assert place.text_content().count("4b") == 1
+    is_sounding(1)
+    desk["#alarm-count"].click()
+    is_sounding(0)
+    expect(row).to_have_class("active new")
+    row.get_by_text("is not in its unit").click()
+    desk.reads("#inspector h2", "key 4b")
     row.get_by_role("button", name="Acknowledge").click()
     expect(row).to_have_class("active seen")
     station.step("field repair key 4b")
@@ -187,17 +243,22 @@ def test_an_alarm_stays_until_it_is_over_and_acknowledged(desk, station):
 
     station.step("field fail key 4b")
     expect(row).to_have_class("active new")
+    desk.reads("#chip-keys", "1 faulty")
+    for count in (1, 0):
+        is_sounding(count)
+        desk["#sound"].click()
     station.step("field repair key 4b")
     expect(row).to_have_class("over new")
+    is_sounding(1)
     desk["#alarms"].get_by_role("button", name="Acknowledge all").click()
     desk.reads("#alarms", "No alarms")
+    is_sounding(0)
 
 
 def test_a_grave_command_is_not_sent_unconfirmed(desk, station):
     before = station.commands_seen()
     for command in (
         "release H1-E1",
-        "flashing H1-E1",
         "pass H1-E1 M40 3",
         "revoke H1 call 4",
         "reset point 3a M45 5",
@@ -209,6 +270,10 @@ def test_a_grave_command_is_not_sent_unconfirmed(desk, station):
         expect(desk["#confirm"]).to_be_visible()
         desk.page.keyboard.press("Enter")
         expect(desk["#confirm"]).to_have_count(0)
+    desk.type("flashing H1-E1")
+    desk.reads("#confirm", "SCC-1 route H1-E1 is not set")
+    desk.page.keyboard.press("Enter")
+    desk["#confirm"].get_by_role("button", name="Cancel").click()
     desk.type("md off")
     desk.reads("#answer", "Accepted")
     assert station.commands_seen() == [*before, "md off"]
@@ -230,17 +295,18 @@ def test_a_flashing_movement_from_the_menus(desk, station):
     desk.sees("section", "I", "occupied")
     desk.menu("signal", "H1", "H1-E1", "Set")
     desk.reads("#work", "registered")
-    desk.menu("signal", "H1", "Record the order")
-    desk["#reference input"].fill("M40 12")
-    desk.page.keyboard.press("Enter")
-    desk.reads("#work", "ordered")
-    assert station.commands_seen()[-1] == "order H1-E1 M40 12"
     desk.menu("signal", "H1", "Steady light")
     expect(desk.element("signal", "H1").locator(".white:not(.blink)")).to_have_count(1)
-    desk.menu("signal", "H1", "Flashing light")
+    desk.menu("signal", "H1")
+    desk.reads("#menu .refused:has-text('consent')", "REG-1")
+    expect(desk["#menu .refused:has-text('flashing H1-E1')"]).to_have_count(0)
+    desk.choose("Flashing light")
+    desk["#confirm input"].fill("M40 12")
     desk["#confirm"].get_by_role("button", name="Confirm").click()
+    desk.reads("#work", "ordered")
     expect(desk.element("signal", "H1").locator(".white.blink")).to_have_count(1)
     expect(desk.element("point", "1a").locator(".blue")).to_have_count(1)
+    assert station.commands_seen()[-2:] == ["order H1-E1 M40 12", "flashing H1-E1"]
     station.step("field repair section I")
     desk.sees("section", "I", "clear")
 
@@ -279,7 +345,7 @@ def test_every_command_of_the_grammar_is_in_some_menu(desk, station):
     offered = set()
 
     def collect():
-        offered.update(desk["#menu code"].all_inner_texts())
+        offered.update(desk["#menu code"].all_text_contents())
         desk.page.keyboard.press("Escape")
 
     for element in [("point", "3a"), ("zone", "ZM1"), ("line", "LE1"), ("signal", "H1")]:
@@ -331,6 +397,9 @@ def test_the_command_line_completes_and_recalls(desk):
 def test_a_route_is_set_and_cancelled_by_keyboard_alone(desk):
     keys = desk.page.keyboard
     desk.sees("signal", "H1", "stop")
+    # Tab enters the diagram where it was last left.
+    desk.element("signal", "H1").focus()
+    desk["#open-legend"].focus()
     for _ in range(12):
         if desk[".element:focus"].count() == 0:
             keys.press("Tab")
@@ -376,9 +445,11 @@ def test_the_drawer_works_keys_points_and_faults(desk, station):
     press("DEVICE", "io1", "Cut the link")
     desk.reads("#devices tr[data-key='io1']", "down")
     desk.reads("#alarms", "SAF-1 device io1 is stale")
+    desk.reads("#chip-runtime", "1 of 2 devices down")
     expect(desk[".rail.unknown"].first).to_be_attached()
     desk["#drawer"].get_by_role("button", name="Repair all").click()
     wait_until(lambda: station.call("state").json()["ready"], "the link")
+    desk.reads("#chip-runtime", "running")
     expect(desk[".rail.unknown, .rail.occupied, .blade.lost"]).to_have_count(0)
 
 
@@ -395,7 +466,31 @@ def test_a_train_is_watched_through_its_route(desk, station):
 
     desk["#open-field"].click()
     desk["#drawer .train-row"].get_by_role("button", name="Remove").click()
+    desk["#destroy .danger"].click()
     expect(desk[".train"]).to_have_count(0)
     desk.menu("line", "LW2", "Send a train")
     desk.sees("line", "LW2", "occupied")
     desk["#drawer .train-row"].get_by_role("button", name="Remove").click()
+    desk["#destroy .danger"].click()
+
+
+def test_a_silent_link_greys_the_picture_until_it_is_back(shared, station):
+    """Last, since its route stays locked until a timer runs out."""
+    desk = shared
+    desk.type("set H2-E2")
+    desk.sees("signal", "H2", "proceed")
+    station.call("alarms/acknowledge", {"all": True})
+    desk.reads("#alarm-count", "Alarms")
+    expect(desk["#diagram"]).to_have_css("filter", "none")
+    with station.frozen():
+        desk.reads("#banner", "NO LINK since")
+        desk.reads("#chip-runtime", "NO LINK")
+        desk.reads("#alarm-count", "Silence")
+        expect(desk["#diagram"]).to_have_css("filter", "grayscale(1)")
+        desk["#command"].fill("inhibit LE1 on")
+        desk["#command"].press("Enter")
+        desk.reads("#answer", "Not sent")
+    desk.wait_for_link()
+    # The devices' watchdogs or the stale inputs dropped the signal meanwhile.
+    desk.sees("signal", "H2", "stop")
+    assert "inhibit LE1 on" not in station.commands_seen()

@@ -4,16 +4,17 @@ import { wayBack } from "./at-centre.js";
 import { openElementMenu } from "./commands/element-menu.js";
 import { button, byId, html, show } from "./core/dom.js";
 import { said, t, word } from "./core/language.js";
-import { select, set, shows, store, watch, wordsOf } from "./core/store.js";
-import { commonSwitches, showName, startFrame } from "./frame.js";
+import { elementsOf, select, set, shows, store, watch, wordsOf } from "./core/store.js";
+import { chip, commonSwitches, showName, startFrame } from "./frame.js";
 import { openKeyCircuit } from "./inspector.js";
 import { hasTour } from "./instructor/tour.js";
 import station from "./kinds/station.js";
 import { showLegend } from "./legend.js";
+import { showPane } from "./panes.js";
 
 export function startHeader() {
-  startFrame(showLegend, warning);
-  watch(["elements", "live"], showChips);
+  startFrame(showLegend, () => showPane("alarms"), warning);
+  watch(["elements", "live", "heartbeat"], showChips);
   watch(["drawer", "plant", "centre"], showSwitches);
 }
 
@@ -25,19 +26,48 @@ function warning() {
       t("header.halted", "HALTED: {cause}. Every output is off until a restart.", { cause }),
     ];
   }
-  if (shows("station", "runtime", "unconfirmed")) {
-    return [
-      "note",
+  const { isAll } = devicesDown();
+  const texts = [
+    isAll && t("header.no_device", "No device answers: nothing is known of the field."),
+    shows("station", "runtime", "unconfirmed") &&
       t("header.unconfirmed", "The setup is not confirmed: no route registers. See the alarms."),
-    ];
-  }
-  if (shows("station", "runtime", "starting")) {
-    return [
-      "note",
+    shows("station", "runtime", "starting") &&
       t("header.startup_hold", "Start-up hold: no route, point or key can be commanded yet."),
-    ];
-  }
-  return null;
+  ].filter(Boolean);
+  return texts.length > 0 ? [isAll ? "grave" : "note", texts.join(" ")] : null;
+}
+
+function devicesDown() {
+  const devices = Object.values(store.devices);
+  const down = devices.filter(({ up }) => !up).length;
+  return { down, total: devices.length, isAll: down > 0 && down === devices.length };
+}
+
+/** The worst that is true of the runtime, as [level, text]. It is "running" only if all is well. */
+function runtimeState() {
+  const { down, total, isAll } = devicesDown();
+  const has = (state) => shows("station", "runtime", state);
+  if (!store.live) return ["grave", t("header.no_link", "NO LINK")];
+  if (store.halted || has("halted")) return ["grave", word("station", "halted")];
+  if (isAll) return ["grave", t("header.all_down", "all devices down")];
+  if (down) return ["grave", t("header.some_down", "{down} of {total} devices down", { down, total })];
+  const waiting = ["unconfirmed", "starting"].find(has);
+  return [waiting ? "caution" : "", word("station", waiting ?? "running")];
+}
+
+function runtimeChip() {
+  const [level, text] = runtimeState();
+  const onclick = (event) => {
+    const isAboutDevices = devicesDown().down > 0 && !shows("station", "runtime", "unconfirmed");
+    if (isAboutDevices) showPane("devices");
+    else openStationMenu("runtime", event);
+  };
+  return chip("chip-runtime", level, word("station", "runtime"), text, onclick);
+}
+
+function openStationMenu(name, event) {
+  select("station", name);
+  openElementMenu("station", name, event.currentTarget);
 }
 
 function showChips() {
@@ -46,23 +76,34 @@ function showChips() {
   showName(name);
   show(
     byId("chips"),
-    ["regime", "keys", "runtime"].map(stationChip),
-    button([html("small", `V422 · ${v422.scheme}`), word("circuit", v422.circuit)], openKeyCircuit, {
-      class: "chip",
-      id: "circuit",
-      title: t("circuit.key_circuit", "V422 key circuit"),
-    }),
+    ["regime", "keys"].map(stationChip),
+    runtimeChip(),
+    chip(
+      "circuit",
+      "live-only",
+      `V422 · ${v422.scheme}`,
+      word("circuit", v422.circuit),
+      openKeyCircuit,
+      { title: t("circuit.key_circuit", "V422 key circuit") },
+    ),
   );
 }
 
+/** The circuit is `proved` while no proving is under way, which says nothing of each key. */
+function keysInDoubt() {
+  const keys = [...elementsOf("key").values()];
+  const [unknown, faulty] = ["unknown", "faulty"].map(
+    (state) => keys.filter((words) => words.includes(state)).length,
+  );
+  if (unknown) return t("header.keys_unknown", "{count} unknown", { count: unknown });
+  return faulty > 0 && t("header.keys_faulty", "{count} faulty", { count: faulty });
+}
+
 function stationChip(name) {
-  const words = wordsOf("station", name);
-  const onclick = (event) => {
-    select("station", name);
-    openElementMenu("station", name, event.currentTarget);
-  };
-  return button(station.symbol(name, words), onclick, {
-    class: "chip",
+  const doubt = name === "keys" && shows("station", name, "proved") && keysInDoubt();
+  const words = doubt ? [doubt] : wordsOf("station", name);
+  return button(station.symbol(name, words), (event) => openStationMenu(name, event), {
+    class: `chip live-only ${doubt ? "caution" : ""}`,
     id: `chip-${name}`,
     "data-word": words[0],
     "aria-haspopup": "menu",

@@ -24,6 +24,7 @@ const keys = () => [
   ["Enter", t("legend.keyboard_select", "Look at it; origin, then destination")],
   ["Ctrl+Enter", t("legend.keyboard_set", "Set the route to this destination; or Ctrl+click")],
   ["M", t("legend.keyboard_menu", "The element's commands")],
+  ["S", t("sound.keyboard", "Silence the alarm")],
   ["Esc", t("legend.keyboard_escape", "Give up the route or menu")],
   ["+ − 0", t("legend.keyboard_zoom", "Zoom in, out, and fit")],
   ["F", t("legend.keyboard_whole", "Give the diagram the whole screen, and back")],

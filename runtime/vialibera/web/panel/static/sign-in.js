@@ -2,8 +2,11 @@ import { useToken } from "./core/api.js";
 import { ask } from "./core/dialog.js";
 import { html } from "./core/dom.js";
 import { t } from "./core/language.js";
+import { silence } from "./sound.js";
 
 export async function askForToken(wasRefused) {
+  // The form covers the button for that.
+  silence();
   const fields = await ask({
     id: "sign-in",
     title: t("sign_in.sign_in", "Sign in"),

@@ -74,6 +74,7 @@ const groups = () => [
 
 const keys = () => [
   ["/", t("legend.keyboard_command", "Command line; Tab completes, ↑ recalls")],
+  ["S", t("sound.keyboard", "Silence the alarm")],
   ["Tab, Enter", t("centre.keyboard_select", "Select a station or a train")],
 ];
 

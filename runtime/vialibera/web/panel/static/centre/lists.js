@@ -1,8 +1,8 @@
 // The centre's lists of trains and of commands, and what its alarms are about.
 
 import { button, byId, html, show } from "../core/dom.js";
-import { clockTime, elementName, said, t } from "../core/language.js";
-import { nothing, paneBody, paneHead, reasonLine, table } from "../core/parts.js";
+import { clockTime, said, t } from "../core/language.js";
+import { alarmLine, nothing, paneBody, paneHead, reasonLine, table } from "../core/parts.js";
 import { changed, mayCommand, set, store, watch } from "../core/store.js";
 import { enterNumber } from "./actions.js";
 import { delayText, panelAddress, placeName, titleOf } from "./facts.js";
@@ -17,19 +17,22 @@ export function goTo(selected) {
   set("wantedInView", selected);
 }
 
-export const trainLink = (number) =>
-  button(number, () => goTo({ kind: "train", name: number }), { class: "link" });
+export const trainLink = (number, label = number) =>
+  button(label, () => goTo({ kind: "train", name: number }), { class: "link" });
 
 export const stationLink = (name) =>
   button(titleOf(name), () => goTo({ kind: "station", name, station: name }), { class: "link" });
 
 /** A station's alarm leads to its element, on that station's panel. */
-export function alarmSubject({ station, kind, name }) {
-  if (kind === "train") return [station && [stationLink(station), " · "], trainLink(name)];
-  if (!station) return html("b", t("centre.centre", "Centre"));
-  if (kind === "link") return stationLink(station);
-  const label = `${titleOf(station)} · ${elementName(kind, name)}`;
-  return html("a", { href: panelAddress(station, { kind, name }) }, label);
+export function alarmWords(alarm) {
+  const { station, kind, name } = alarm;
+  if (kind === "link")
+    return alarmLine({ ...alarm, name: titleOf(name) }, () => stationLink(station));
+  const link = (label) =>
+    kind === "train"
+      ? trainLink(name, label)
+      : html("a", { href: panelAddress(station, { kind, name }) }, label);
+  return [station && [stationLink(station), " "], alarmLine(alarm, link)];
 }
 
 export const startTrainList = () => watch(["trains", "selected"], showTrains);

@@ -9,7 +9,7 @@ import { startGraph } from "./graph.js";
 import { startHeader } from "./header.js";
 import { startInspector } from "./inspector.js";
 import { startLineView } from "./line-view.js";
-import { alarmSubject, startLog, startTrainList } from "./lists.js";
+import { alarmWords, startLog, startTrainList } from "./lists.js";
 import { centreSource } from "./source.js";
 
 await startLanguage();
@@ -20,6 +20,6 @@ startAnswer();
 startGraph();
 startTrainList();
 startInspector();
-startAlarms(alarmSubject);
+startAlarms(alarmWords);
 startLog();
 startLink(centreSource, askForToken);

@@ -6,7 +6,7 @@ import { fieldMenu } from "../instructor/field-menu.js";
 import { kindOf } from "../kinds/index.js";
 import { REF, commandsOn } from "./grammar.js";
 import { openMenu } from "./menu.js";
-import { issue, issueWithRef } from "./send.js";
+import { NO_ORDER, issue, issueWithRef } from "./send.js";
 
 const SCMT_PLACES = {
   signal: () => t("menu.at_signal", "at the signal"),
@@ -41,19 +41,23 @@ export function elementMenu(kind, name) {
   return groups.flatMap(([heading, items]) => (items.length ? [{ heading }, ...items] : []));
 }
 
-const routeMenu = ({ name }) => ({
-  label: name,
-  items: [{ heading: name }, ...itemsOn("route", name)],
-});
+/** It stands for what can begin a movement: setting the route, or the consent to that. */
+function routeMenu({ name }) {
+  const items = itemsOn("route", name);
+  const commands = items.map(({ hint }) => hint).filter((hint) => /^(set|consent) /.test(hint));
+  return { label: name, commands, items: [{ heading: name }, ...items] };
+}
 
 function chainMenu(chains) {
   const label = t("menu.chains", "Several routes in a row");
   const items = chains.map(({ name, routes }) => ({
     label: routes.join(" + "),
     hint: `set ${name}`,
+    commands: [`set ${name}`],
     run: () => issue(`set ${name}`),
   }));
-  return items.length > 0 ? [{ label, items: [{ heading: label }, ...items] }] : [];
+  const commands = items.map(({ hint }) => hint);
+  return items.length > 0 ? [{ label, commands, items: [{ heading: label }, ...items] }] : [];
 }
 
 function ownItems(kind, name) {
@@ -72,6 +76,8 @@ function itemsOn(kind, name) {
     return {
       label: labelOf(form),
       hint: takesRef ? `${command} …` : command,
+      commands: [takesRef ? `${command} ${REF}` : command],
+      cures: NO_ORDER,
       run: () => (takesRef ? issueWithRef(command) : issue(command)),
     };
   });

@@ -1,13 +1,22 @@
 // A pop-up menu. An item is {heading}, or {label, hint} with either `run` or more `items`.
+// One with `commands` is greyed while the interlocking would refuse them all, for a reason other
+// than the one that it `cures`. It can still be chosen: the interlocking has the last word.
 
-import { button, byId, html } from "../core/dom.js";
+import { button, byId, html, show, sleep } from "../core/dom.js";
+import { firstReasons, foresee } from "./foresight.js";
+
+const REFRESH_MS = 700;
 
 const menu = byId("menu");
 let opener = null;
+let shown = null;
 
 export function openMenu(items, anchor) {
   if (!menu.contains(document.activeElement)) opener = document.activeElement;
-  menu.replaceChildren(...items.map((item) => entry(item, anchor)));
+  const commands = [...new Set(items.flatMap((item) => item.commands ?? []))];
+  const entries = (refusals) => items.map((item) => entry(item, anchor, refusals));
+  menu.replaceChildren(...entries(new Map()));
+  menu.classList.toggle("foreseeing", commands.length > 0);
   menu.hidden = false;
   const { left, top, bottom } = anchor.getBoundingClientRect();
   const { width, height } = menu.getBoundingClientRect();
@@ -17,24 +26,40 @@ export function openMenu(items, anchor) {
   // The menu itself takes the focus, so that a key held down runs nothing.
   menu.tabIndex = -1;
   menu.focus();
+  shown = entries;
+  if (commands.length > 0) keepForeseeing(commands, entries);
+}
+
+async function keepForeseeing(commands, entries) {
+  while (shown === entries) {
+    const refusals = await foresee(commands);
+    if (shown === entries) show(menu, entries(refusals));
+    await sleep(REFRESH_MS);
+  }
 }
 
 function closeMenu() {
   if (menu.hidden) return;
   menu.hidden = true;
+  shown = null;
   opener?.focus({ preventScroll: true });
 }
 
-function entry({ heading, label, hint, run, items }, anchor) {
+function entry({ heading, label, hint, run, items, commands = [], cures }, anchor, refusals) {
   if (heading) return html("h3", heading);
   const choose = () => {
     if (items) return openMenu(items, anchor);
     closeMenu();
     return run();
   };
-  return button([html("span", label), html("code", items ? "▸" : hint)], choose, {
+  const each = commands.map((x) => (refusals.get(x) ?? []).filter(({ id }) => id !== cures));
+  const reasons = each.every((found) => found.length > 0) && each[0];
+  const aside = [reasons && firstReasons(reasons), html("code", items ? "▸" : hint)];
+  return button([html("span", label), html("span", { class: "aside" }, aside)], choose, {
     role: "menuitem",
     tabindex: -1,
+    class: reasons && "refused",
+    "aria-haspopup": items && "menu",
   });
 }
 

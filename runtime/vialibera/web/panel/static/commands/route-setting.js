@@ -124,7 +124,7 @@ function pathChoice({ name, routes }) {
       ? `${reversed.join(", ")} ${word("point", "reverse")}`
       : t("route.straight", "Straight"),
     hint: `set ${name}`,
-    command: `set ${name}`,
+    commands: [`set ${name}`],
     run: () => send(name),
   };
 }

@@ -2,10 +2,15 @@
 
 import { request } from "../core/api.js";
 import { ask } from "../core/dialog.js";
-import { html } from "../core/dom.js";
+import { html, show } from "../core/dom.js";
 import { t } from "../core/language.js";
-import { set, store } from "../core/store.js";
+import { reasonLine } from "../core/parts.js";
+import { set, shows, store } from "../core/store.js";
+import { foresee } from "./foresight.js";
 import { patternToConfirm } from "./grammar.js";
+
+/** The refusal that the dialog of `flashing` forestalls, by recording the order first. */
+export const NO_ORDER = "SCC-4/no_order";
 
 const CONSEQUENCES = {
   release: () =>
@@ -58,7 +63,12 @@ const CONSEQUENCES = {
 /** Sends a command, once confirmed if it needs that. Resolves to whether it was accepted. */
 export async function issue(command) {
   const wasLive = store.live;
-  if (wasLive && !(await isConfirmed(command))) return false;
+  const route = wasLive && routeWithoutOrder(command);
+  if (route) return flashWithOrder(command, route);
+  return (!wasLive || (await isConfirmed(command))) && send(command, wasLive);
+}
+
+async function send(command, wasLive = true) {
   // Asked again, since the link may have gone while the dialog was open.
   if (!wasLive || !store.live) {
     set("answer", { command, status: "unsent", body: {} });
@@ -76,31 +86,56 @@ export async function answered(command, pending) {
   return response;
 }
 
+const refField = (label) =>
+  html(
+    "label",
+    label,
+    html("input", { name: "ref", required: true, maxlength: 80, pattern: ".*\\S.*" }),
+  );
+
 /** Asks for the reference that ends this command, and sends the two. */
 export async function issueWithRef(command) {
-  const input = html("input", { name: "ref", required: true, maxlength: 80, pattern: ".*\\S.*" });
   const fields = await ask({
     id: "reference",
     title: `${command} …`,
-    content: html(
-      "label",
-      t("send.reference", "Number of the form, or of the recorded agreement"),
-      input,
-    ),
+    content: refField(t("send.reference", "Number of the form, or of the recorded agreement")),
     accept: t("send.send", "Send"),
   });
   return Boolean(fields) && issue(`${command} ${fields.ref.trim()}`);
 }
 
-export async function isConfirmed(command) {
-  const grave = patternToConfirm(command);
-  if (!grave) return true;
-  const fields = await ask({
+function routeWithoutOrder(command) {
+  const { verb, names } = patternToConfirm(command) ?? {};
+  const [, route, ...more] = command.trim().split(/\s+/);
+  const isFlashing = verb === "flashing" && names.includes(route) && more.length === 0;
+  return isFlashing && !shows("route", route, "ordered") && route;
+}
+
+async function flashWithOrder(command, route) {
+  const label = t("send.order", "Number of the order that tells the crew their track (M40)");
+  const refusal = html("ul", { class: "bad" });
+  // Before the order is recorded, since that would stand although the light was refused.
+  foresee([command]).then((found) => {
+    const reasons = (found.get(command) ?? []).filter(({ id }) => id !== NO_ORDER);
+    show(
+      refusal,
+      reasons.map((reason) => html("li", "✕ ", reasonLine(reason))),
+    );
+  });
+  const fields = await askToConfirm(command, [refField(label), refusal]);
+  return fields !== null && (await send(`order ${route} ${fields.ref.trim()}`)) && send(command);
+}
+
+export const isConfirmed = async (command) =>
+  !patternToConfirm(command) || (await askToConfirm(command)) !== null;
+
+function askToConfirm(command, more) {
+  const { verb, kind } = patternToConfirm(command);
+  return ask({
     id: "confirm",
     title: t("send.confirm_this_command", "Confirm this command"),
-    content: [html("p", html("code", command)), html("p", CONSEQUENCES[grave.verb]?.(grave.kind))],
+    content: [html("p", html("code", command)), html("p", CONSEQUENCES[verb]?.(kind)), more],
     accept: t("send.confirm", "Confirm"),
     grave: true,
   });
-  return fields !== null;
 }

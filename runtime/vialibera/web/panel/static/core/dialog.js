@@ -3,7 +3,8 @@ import { t } from "./language.js";
 
 /**
  * Shows a modal form. Resolves to its fields, or to null if it was dismissed.
- * A `grave` question starts with the focus on No, so that a second Enter confirms nothing.
+ * A `grave` question starts with the focus on No, so that a second Enter confirms nothing;
+ * or else on a field that must be filled first.
  */
 export function ask({
   id,
@@ -28,6 +29,7 @@ export function ask({
   dialog.append(form);
   document.body.append(dialog);
   dialog.showModal();
+  if (grave) form.querySelector("input:invalid")?.focus();
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {
       dialog.remove();

@@ -1,7 +1,7 @@
 // Small pieces that several panes show alike.
 
 import { button, html } from "./dom.js";
-import { said, word } from "./language.js";
+import { elementName, said, word } from "./language.js";
 import { ruleBadge } from "./rules.js";
 import { select, set } from "./store.js";
 
@@ -10,6 +10,16 @@ export const reasonLine = (reason) => [
   " ",
   said(reason),
 ];
+
+/** An alarm's rule and words, which name its element once. `link` draws that name. */
+export function alarmLine({ kind, name, reason }, link = (label) => label) {
+  const [badge, space, text] = reasonLine(reason);
+  // The station's own alarms say what they are about.
+  if (kind === "station" || kind === "centre") return [badge, space, text];
+  const at = ` ${text.replace(/[,;:](?= |$)/g, " ")} `.indexOf(` ${name} `);
+  if (at < 0) return [badge, space, link(elementName(kind, name)), ": ", text];
+  return [badge, space, text.slice(0, at), link(name), text.slice(at + name.length)];
+}
 
 export const wordTags = (kind, words, name) =>
   words.map((x) => html("span", { class: "tag", "data-word": x }, word(kind, x, name)));

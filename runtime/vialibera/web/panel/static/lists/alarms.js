@@ -1,20 +1,25 @@
 import { answered } from "../commands/send.js";
 import { request } from "../core/api.js";
 import { button, byId, html, show } from "../core/dom.js";
-import { clockTime, elementName, t } from "../core/language.js";
-import { elementLink, nothing, paneBody, paneHead, reasonLine } from "../core/parts.js";
+import { clockTime, t } from "../core/language.js";
+import { alarmLine, elementLink, nothing, paneBody, paneHead } from "../core/parts.js";
 import { mayCommand, store, watch } from "../core/store.js";
+import { showPane } from "../panes.js";
 
 const MOST_SHOWN = 200;
 
-function ownElement({ kind, name }) {
-  const label = elementName(kind, name);
-  return store.elements.get(kind)?.has(name) ? elementLink(kind, name, label) : html("b", label);
+function stationAlarm(alarm) {
+  const { kind, name } = alarm;
+  const link = (label) =>
+    kind === "device"
+      ? button(label, () => showPane("devices"), { class: "link" })
+      : elementLink(kind, name, label);
+  return alarmLine(alarm, link);
 }
 
-/** `subject` draws what an alarm is about. */
-export const startAlarms = (subject = ownElement) =>
-  watch(["alarms", "live"], () => showAlarms(subject));
+/** `words` draws what an alarm says. */
+export const startAlarms = (words = stationAlarm) =>
+  watch(["alarms", "live"], () => showAlarms(words));
 
 /** By id, so that an alarm raised a moment ago is not acknowledged unseen. */
 function acknowledge(alarms) {
@@ -22,7 +27,7 @@ function acknowledge(alarms) {
   answered(t("alarms.acknowledge", "Acknowledge"), request("alarms/acknowledge", { ids }));
 }
 
-function showAlarms(subject) {
+function showAlarms(words) {
   const isNew = (alarm) => !alarm.acknowledged_by;
   const alarms = [...store.alarms.values()].sort(
     (one, other) => isNew(other) - isNew(one) || other.time_ms - one.time_ms,
@@ -48,14 +53,19 @@ function showAlarms(subject) {
       alarms.length
         ? html(
             "ul",
-            shown.map((x) => row(x, subject(x), disabled)),
+            shown.map((x) => row(x, words(x), disabled)),
           )
         : nothing(t("alarms.no_alarms", "No alarms")),
     ),
   );
 }
 
-function row(alarm, subject, disabled) {
+/** A name may be one letter long, so a click anywhere on the words follows it. */
+function followLink({ target, currentTarget }) {
+  if (!target.closest("a, button")) [...currentTarget.querySelectorAll("a, .link")].at(-1)?.click();
+}
+
+function row(alarm, words, disabled) {
   const { id, active, acknowledged_by: user } = alarm;
   return html(
     "li",
@@ -64,10 +74,8 @@ function row(alarm, subject, disabled) {
     html("time", clockTime(alarm.time_ms)),
     html(
       "span",
-      { class: "text" },
-      subject,
-      " ",
-      reasonLine(alarm.reason),
+      { class: "text", onclick: followLink },
+      words,
       !active && html("i", ` (${t("desk.over", "over")})`),
     ),
     user

@@ -19,6 +19,10 @@ function showDevices() {
   show(byId("devices"), paneBody(table(titles, devices.map(rows))));
 }
 
+/** The alarm's, which stands still while attempts fail in two ways by turns. */
+const causeOf = (name, { fault_message }) =>
+  store.alarms.get(`device/${name}/link`)?.reason.parts?.cause ?? fault_message;
+
 const rows = ([name, device]) => [
   html(
     "tr",
@@ -33,7 +37,7 @@ const rows = ([name, device]) => [
     html("td", age(device.round_trip_ms)),
     html("td", device.errors),
   ),
-  device.fault && html("tr", html("td", { colspan: 5, class: "bad" }, said(device.fault_message))),
+  device.fault && html("tr", html("td", { colspan: 5, class: "bad" }, said(causeOf(name, device)))),
   device.unconfirmed.length > 0 &&
     html(
       "tr",

@@ -1,6 +1,6 @@
 import { button, byId, html, show } from "../core/dom.js";
 import { clockTime, elementName, said, screenNames, t, word } from "../core/language.js";
-import { nothing, paneBody, paneHead, reasonLine } from "../core/parts.js";
+import { alarmLine, nothing, paneBody, paneHead, reasonLine } from "../core/parts.js";
 import { changed, store, watch } from "../core/store.js";
 
 const MOST_SHOWN = 150;
@@ -66,9 +66,5 @@ function description(entry) {
     return [subject, entry.words.map((x) => word(entry.kind, x, entry.name)).join(", ")];
   if (entry.type === "acknowledge")
     return [subject, t("log.acknowledged", "alarm acknowledged by {user}", entry)];
-  return [
-    entry.active ? "▲ " : `△ (${t("desk.over", "over")}) `,
-    subject,
-    reasonLine(entry.reason),
-  ];
+  return [entry.active ? "▲ " : `△ (${t("desk.over", "over")}) `, alarmLine(entry)];
 }
