@@ -30,6 +30,8 @@ export const target = (kind, name, station) => ({
 const tooltip = (kind, name, words) =>
   svg("title", `${elementName(kind, name)}: ${words.map((x) => word(kind, x)).join(", ")}`);
 
+export const pendingMark = (facing) => rectangle("pending", [facing * 5 - 11, -8, 22, 16]);
+
 /** On its driver's left, and short of its joint. */
 function signal(station, kind, name, { at: [x, y], facing, kind: sort }, setBack = 0) {
   const [words, isLow] = [wordsAt(station, kind, name), sort === "shunting"];
@@ -38,6 +40,7 @@ function signal(station, kind, name, { at: [x, y], facing, kind: sort }, setBack
     [x - facing * back, y - facing * (isLow ? BESIDE - 4 : BESIDE)],
     { "data-signal": name, "data-words": words.join(" ") },
     tooltip(kind, name, words),
+    words.includes("asked") && pendingMark(facing),
     smallSignal(words, facing, isLow),
   );
 }

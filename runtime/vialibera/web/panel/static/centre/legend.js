@@ -8,7 +8,7 @@ import { numberTag } from "../diagram/number-tag.js";
 import { barredTrack, path, rail, straight } from "../diagram/symbols.js";
 import route from "../kinds/route.js";
 import section from "../kinds/section.js";
-import { directionArrow, flag } from "./cells.js";
+import { directionArrow, flag, pendingMark } from "./cells.js";
 
 const train = (more, facing = 1) => numberTag({ number: "901", seen: true, ...more }, facing);
 const run = (style, line) => svg("g", { class: `run ${style}` }, path(line, "M-24 9L-4 0H4L24 -9"));
@@ -25,7 +25,7 @@ const groups = () => [
     [smallSignal(["stop", "held"], 1), t("signal.held", "Held at stop")],
     [smallSignal(["stop", "steady"], 1), t("centre.light", "Steady or flashing light")],
     [
-      smallSignal(["stop", "asked"], 1),
+      [pendingMark(1), smallSignal(["stop", "asked"], 1)],
       t("signal.asked", "Light asked for; it will come on by itself"),
     ],
     [smallSignal(["dark"], 1), t("block.signal_dark", "Block signal dark, against the direction")],

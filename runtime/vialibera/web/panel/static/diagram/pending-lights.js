@@ -75,7 +75,7 @@ function row([signal, { route, isFlashing, why = [] }]) {
 
 /** A flashing movement ends only with its route. */
 function waysOut(route, isFlashing) {
-  const item = (label, command) => ({ label, command, hint: command, run: () => issue(command) });
+  const item = (label, hint) => ({ label, hint, commands: [hint], run: () => issue(hint) });
   const keep = t("pending.keep_route", "Keep the route; the signal clears when it can");
   return [
     item(t("route.cancel_route", "Cancel the route"), `cancel ${route}`),
