@@ -1,7 +1,7 @@
 """What a past run looked like, worked out from the files that the journal stored with it.
 
-Binding a large station takes seconds and much memory, and in a thread it would hold up the journal's
-own. So a child process does it, at low priority, and ends when nobody has asked for a while.
+Binding a large station takes seconds and much memory, and in a thread it would hold up the
+recorder. So a child process does it, at low priority, and ends when nobody has asked for a while.
 """
 
 from __future__ import annotations

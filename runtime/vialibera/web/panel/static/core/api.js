@@ -3,6 +3,9 @@
 const TOKEN_KEY = "vialibera.token";
 const TIMEOUT_MS = 20_000;
 
+/** The page shows the past, and so may change nothing. */
+export const IS_HISTORY = new URLSearchParams(location.search).has("history");
+
 let token = "";
 
 /** Browsers may be set to refuse storage; the panel then forgets more, and works the same. */
@@ -38,6 +41,7 @@ export const open = (path, options) =>
 
 /** GET, or POST if there is a body. The status is 0 when no answer came. */
 export async function request(path, body) {
+  if (body && IS_HISTORY) return { status: 0, body: {} };
   try {
     const response = await open(path, {
       method: body ? "POST" : "GET",

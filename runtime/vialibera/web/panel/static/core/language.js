@@ -4,6 +4,7 @@ import { stored } from "./api.js";
 import { changed, store } from "./store.js";
 
 const LANGUAGE_KEY = "vialibera.language";
+const SHORTEST_STEM = 4;
 const PLACEHOLDER = /\{([\w.]+)\}/g;
 
 const SPELT_OUT = new Map([
@@ -74,6 +75,13 @@ export const word = (kind, english, name) =>
       SPELT_OUT.get(`${kind}.${english}`) ??
       english.replaceAll("_", " "),
   );
+
+/** The API's words whose translation begins so. */
+export function englishWords(typed) {
+  if (language === "en" || typed.length < SHORTEST_STEM) return [];
+  const fitting = [...italian.words].filter(([, x]) => x.toLowerCase().startsWith(typed.toLowerCase()));
+  return [...new Set(fitting.map(([id]) => id.split(".").at(-1)))];
+}
 
 /** What an element is called where that says more than its kind. */
 function sortOf(kind, name) {

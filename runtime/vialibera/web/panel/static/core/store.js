@@ -1,5 +1,7 @@
 // Everything that the panel or the centre's screen knows, and who is to be told when a part of it changes.
 
+import { IS_HISTORY } from "./api.js";
+
 export const store = {
   user: null,
   station: null,

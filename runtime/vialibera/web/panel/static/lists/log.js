@@ -27,6 +27,9 @@ function showLog() {
       button(t("log.sections_and_points", "Sections and points"), toggle, {
         "aria-pressed": String(showsAll),
       }),
+      button(`${t("history.history", "History")}…`, () => location.assign("?history"), {
+        id: "open-history",
+      }),
     ),
     paneBody(
       entries.length
@@ -41,10 +44,10 @@ const row = (entry) =>
     "li",
     { class: entry.accepted === false ? "refused" : entry.type },
     html("time", clockTime(entry.time_ms)),
-    html("span", { class: "text" }, description(entry)),
+    html("span", { class: "text" }, describeEvent(entry)),
   );
 
-function description(entry) {
+export function describeEvent(entry) {
   if (entry.type === "command") {
     const reasons = [...(entry.reasons ?? []), ...(entry.notes ?? [])];
     return [
