@@ -68,9 +68,8 @@ def test_a_journal_of_format_1_is_played_and_drawn(tmp_path):
         for each in within_runs:
             assert picture(reader, program, each.id) == picture(reader, program, each.id - 1)
     assert drawing_of(setup, program)["station"]["name"] == "Borgo Alto"
-    (route, *_) = program.elements["route"]
-    with pytest.raises(ValueError, match=f"finds no route {route}"):
-        drawing_of(setup | {"overrides": {"omit_routes": f"[{route}]"}}, program)
+    with pytest.raises(ValueError, match="finds no route H1-E3"):
+        drawing_of(setup | {"overrides": {"omit_routes": "[H1-E3]"}}, program)
 
 
 START = {"start": {"station": "S", "version": "0", "hold": False}, "checkpoint": {}}
