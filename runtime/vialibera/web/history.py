@@ -58,10 +58,7 @@ class History:
         count = min(serving.whole_number(request, "limit", _EVENTS_BY_DEFAULT), limits.LOG_ENTRIES)
 
         def find(reader: Reader) -> Json:
-            # No types at all would mean every type.
-            page = history.Page([], None)
-            if wanted.types:
-                page = history.search(reader, wanted, start, count, _SEARCH_S, forwards=forwards)
+            page = history.search(reader, wanted, start, count, _SEARCH_S, forwards=forwards)
             return {"events": list(map(_event, page.records)), "resume": page.resume}
 
         return _response(await self._read(find))

@@ -30,7 +30,7 @@ _MOST_WAITING = 2
 _LONGEST_WORK_S = 300.0
 _IDLE_S = 120.0
 _LONGEST_ANSWER_BYTES = 64 * 2**20
-_NICENESS = 10
+_NICENESS = 5
 _DRAWN_KINDS = ("section", "point", "signal", "route")
 
 # The digest of a run's setup, and that of a checkpoint; with none, the question is for the drawing.

@@ -104,8 +104,11 @@ export const chainsFrom = (signal) =>
     .map(([name, chain]) => ({ name, ...chain }));
 
 export const mayCommand = () =>
-  store.line ? store.user.role === "dco" : Boolean(store.user) && !ONLOOKERS.includes(store.user.role);
+  store.line
+    ? store.user.role === "dco"
+    : !IS_HISTORY && Boolean(store.user) && !ONLOOKERS.includes(store.user.role);
 
-export const mayInstruct = () => Boolean(store.station?.instructor) && store.user.role !== "viewer";
+export const mayInstruct = () =>
+  !IS_HISTORY && Boolean(store.station?.instructor) && store.user.role !== "viewer";
 
 export const select = (kind, name) => set("selected", { kind, name });

@@ -55,6 +55,7 @@ export async function runHistory() {
   startTransport();
   startEvents();
   watch(["past"], showHeader);
+  watch(["enlarged"], () => (byId("desk").dataset.enlarged = store.enlarged ?? ""));
   await startLink(liveSource, askForToken);
 }
 
@@ -91,11 +92,8 @@ function showHeader() {
       html("small", notLive),
       html("time", past.timeMs === null ? "…" : dayAndTime(past.timeMs)),
     ),
+    button(t("history.back", "Back to live"), backToLive, { id: "to-live", class: "primary" }),
     ["regime", "keys", "runtime"].map(stateChip),
   );
-  show(
-    byId("switches"),
-    button(t("history.back", "Back to live"), backToLive, { id: "to-live", class: "primary" }),
-    commonSwitches(showLegend),
-  );
+  show(byId("switches"), commonSwitches(showLegend));
 }
