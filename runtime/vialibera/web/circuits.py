@@ -157,7 +157,9 @@ def _named(element: Element) -> Json:
 def _contact(contact: Contact) -> Json:
     element = contact.element
     if target := coil_sheet(contact):
-        return {"back": contact.back, **_named(element), "sheet": target}
+        # As the state lists it while it runs.
+        timer = [*element.owner.shown_as, contact.name] if contact.reading == "timer" else None
+        return {"back": contact.back, **_named(element), "sheet": target, "timer": timer}
     is_wire = contact.reading != "by"
     wire = wire_name(element.kind, element.name, contact.name) if is_wire else None
     return {"back": contact.back, "wire": wire}

@@ -28,6 +28,7 @@ export function startInspector() {
   watch(["live"], () => (details = store.live ? details : null));
   watch(["selected"], followSelection);
   watch(["selected", "details", "circuits", "live", "elements"], showElement);
+  watch(["heartbeat"], () => tab === "circuits" && store.timers.length > 0 && changed("circuits"));
   new ResizeObserver(() => changed("circuits")).observe(byId("inspector"));
   keepFresh();
   startFeed();

@@ -78,8 +78,13 @@ function dress(rung, flow, goInto, attributes, value) {
   const tip = terminal && `${contact.wire} · ${terminal.device} ${terminal.address}`;
   return {
     extra: [styled(MARKS[mark]), contact.sheet && link(contact, goInto), tip && svg("title", tip)],
-    inner: mark && `${mark === "x" ? "✕ " : ""}${(mark === "c") !== contact.back ? 1 : 0}`,
+    inner: mark && [mark === "x" && "✕ ", (mark === "c") !== contact.back ? 1 : 0, left(contact)],
   };
+}
+
+function left({ timer }) {
+  const running = timer && store.timers.find((x) => `${[x.kind, x.name, x.timer]}` === `${timer}`);
+  return running && ` · ${Math.ceil(running.remaining_ms / 1000)} s`;
 }
 
 const link = ({ kind, name, label, sheet }, goInto) => ({

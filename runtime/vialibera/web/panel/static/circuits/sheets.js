@@ -28,7 +28,7 @@ function goInto(step) {
 export function circuits(width) {
   const step = trail.at(-1);
   const { kind, name, form } = step;
-  const isOfCommand = trail.some(({ sheet }) => sheet?.startsWith("command"));
+  const isOfCommand = trail.some((x) => (x.shown ?? x).sheet?.startsWith("command"));
   const by = role ?? (ROLES.includes(store.user.role) ? store.user.role : ROLES[0]);
   const sheet = liveSheet({ kind, name, sheet: step.sheet, form, width, by: isOfCommand && by });
   const drawing = sheet?.drawing;
