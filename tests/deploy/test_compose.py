@@ -57,6 +57,7 @@ def test_the_build_context_has_all_that_the_wheel_is_made_of():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     wheel = project["tool"]["hatch"]["build"]["targets"]["wheel"]
     needed = [project["project"]["readme"], *wheel["packages"], *wheel["force-include"]]
+    needed += [hook["path"] for hook in wheel["hooks"].values()]
     needed += re.findall(r"\$checkout/([\w.-]+)", (DEPLOY / "install.sh").read_text())
     assert {path.split("/")[0] for path in {*needed} - admitted} <= admitted
 
