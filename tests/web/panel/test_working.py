@@ -153,7 +153,11 @@ def test_pan_and_zoom(desk):
 def test_a_refusal_is_given_in_words_with_its_rule_in_both_languages(desk):
     desk.type("set H1-E1")
     desk.sees("signal", "H1", "proceed")
-    desk.set_route("H3", "W1")
+    desk.click("signal", "H3")
+    desk.click("signal", "W1")
+    desk.reads("#prompt", "RTE-1 section I is held by H1-E1")
+    expect(desk["#destinations .refused"].first).to_have_text("W1")
+    desk["#set-route"].click()
     desk.reads("#answer", "Refused")
     desk.reads("#answer", "RTE-1 section I is held by H1-E1")
     desk["#language"].click()

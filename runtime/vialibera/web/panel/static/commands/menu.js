@@ -2,10 +2,8 @@
 // One with `commands` is greyed while the interlocking would refuse them all, for a reason other
 // than the one that it `cures`. It can still be chosen: the interlocking has the last word.
 
-import { button, byId, html, show, sleep } from "../core/dom.js";
-import { firstReasons, foresee } from "./foresight.js";
-
-const REFRESH_MS = 700;
+import { button, byId, html, show } from "../core/dom.js";
+import { firstReasons, keepForeseeing, refusalOf } from "./foresight.js";
 
 const menu = byId("menu");
 let opener = null;
@@ -27,15 +25,11 @@ export function openMenu(items, anchor) {
   menu.tabIndex = -1;
   menu.focus();
   shown = entries;
-  if (commands.length > 0) keepForeseeing(commands, entries);
-}
-
-async function keepForeseeing(commands, entries) {
-  while (shown === entries) {
-    const refusals = await foresee(commands);
-    if (shown === entries) show(menu, entries(refusals));
-    await sleep(REFRESH_MS);
-  }
+  keepForeseeing(
+    commands,
+    () => shown === entries,
+    (refusals) => show(menu, entries(refusals)),
+  );
 }
 
 function closeMenu() {
@@ -52,8 +46,7 @@ function entry({ heading, label, hint, run, items, commands = [], cures }, ancho
     closeMenu();
     return run();
   };
-  const each = commands.map((x) => (refusals.get(x) ?? []).filter(({ id }) => id !== cures));
-  const reasons = each.every((found) => found.length > 0) && each[0];
+  const reasons = refusalOf(commands, refusals, cures);
   const aside = [reasons && firstReasons(reasons), html("code", items ? "▸" : hint)];
   return button([html("span", label), html("span", { class: "aside" }, aside)], choose, {
     role: "menuitem",

@@ -3,17 +3,20 @@
 import { button, byId, html, isTyping, show } from "../core/dom.js";
 import { t, word } from "../core/language.js";
 import { chainsFrom, mayCommand, routesFrom, set, store, watch } from "../core/store.js";
+import { firstReasons, keepForeseeing, refusalOf } from "./foresight.js";
 import { openMenu } from "./menu.js";
 import { issue } from "./send.js";
 
 const DRAWN_AS = { signal: "signal", line: "line", buffer: "end", siding: "end" };
 
 let lookedAt = null;
+let foreseen = { origin: null };
 
 export function startRouteSetting() {
   watch(["selected"], follow);
   watch(["origin", "live"], () => {
     if (store.origin !== null && !(store.live && mayCommand())) choose(null);
+    if (foreseen.origin !== store.origin) foreseeRoutes();
     show(byId("prompt"), store.origin !== null && prompt(store.origin));
   });
   addEventListener("keydown", (event) => {
@@ -26,6 +29,19 @@ export function startRouteSetting() {
     setRoute();
   });
 }
+
+const commandsOf = (routes) => routes.map(({ name }) => `set ${name}`);
+
+function foreseeRoutes() {
+  const asked = (foreseen = { origin: store.origin, refusals: new Map() });
+  const take = (refusals) => {
+    asked.refusals = refusals;
+    show(byId("prompt"), prompt(asked.origin));
+  };
+  keepForeseeing(commandsOf(offers()), () => foreseen === asked, take);
+}
+
+const refusalTo = (end) => refusalOf(commandsOf(routesTo(end)), foreseen.refusals);
 
 export const isCommanding = (event) => event.ctrlKey || event.metaKey;
 
@@ -75,6 +91,7 @@ function send(route) {
 /** Set keeps its place and width whichever destination is chosen: it never moves under the pointer. */
 function prompt(signal) {
   const proposed = routesTo(store.destination);
+  const refusal = refusalTo(store.destination);
   const all = offers();
   const ends = all.filter(
     ({ end }, index) => all.findIndex((other) => isSame(other.end, end)) === index,
@@ -93,11 +110,12 @@ function prompt(signal) {
     html("div", { id: "destinations", "data-key": signal }, ends.map(destinationButton)),
     button(proposed.length > 0 ? labelOf(proposed) : t("route.set", "Set"), () => setRoute(), {
       id: "set-route",
-      class: "primary",
+      class: refusal ? "refused" : "primary",
       disabled: proposed.length === 0,
       title: "Ctrl+Enter",
       "data-widest": widest,
     }),
+    refusal && firstReasons(refusal),
   ];
 }
 
@@ -108,7 +126,7 @@ function destinationButton({ end, routes }) {
     else set("wantedInView", end);
   };
   return button(end.name, propose, {
-    class: routes.length > 1 && "by-chain",
+    class: `${routes.length > 1 ? "by-chain" : ""} ${refusalTo(end) ? "refused" : ""}`,
     title: routes.join(" + "),
     "aria-pressed": String(isSame(end, store.destination)),
   });
