@@ -16,6 +16,7 @@ const REFRESH_MS = 500;
 // Padding and a scroll bar; and the step in which rungs follow the pane's width.
 const MARGIN_PX = 36;
 const STEP_PX = 10;
+const LOWEST_PX = 250;
 
 let details = null;
 let wake = () => {};
@@ -23,6 +24,7 @@ let wake = () => {};
 let chosenTab = "overview";
 let tab = chosenTab;
 let tabIsOf = null;
+let madeRoom = false;
 
 export function startInspector() {
   watch(["live"], () => (details = store.live ? details : null));
@@ -51,6 +53,18 @@ function followSelection() {
 function openCircuit(step) {
   tab = "circuits";
   startTrail({ ...step });
+  makeRoom();
+}
+
+/** A low pane is enlarged for drawings, and restored with the overview. */
+function makeRoom() {
+  if (tab !== "overview" && byId("inspector").clientHeight < LOWEST_PX) {
+    madeRoom = true;
+    set("enlarged", "inspector");
+  } else if (tab === "overview" && madeRoom) {
+    madeRoom = false;
+    set("enlarged", null);
+  }
 }
 
 async function keepFresh() {
@@ -128,6 +142,7 @@ function tabButtons() {
   };
   const choose = (id) => {
     tab = chosenTab = id;
+    makeRoom();
     changed("circuits");
     wake();
   };
