@@ -95,7 +95,7 @@ def written(folder, *runs):
         (250, None, "proceed", [300], 400),
         (450, "stopped", None, [], 1000),
         (1100, None, "held", [], 1300),
-        # Something was lost after the last record, and the picture stays unknown until a checkpoint.
+        # Something was lost, and the picture stays unknown until a checkpoint.
         (1200, "unrecorded", None, [], 1300),
         (1350, "unrecorded", None, [], 1400),
         (1400, None, None, [], 2000),
@@ -141,15 +141,18 @@ def test_pages_find_each_record_once_even_if_the_clock_was_set_back(
             pages.append(history.search(reader, wanted, start, count, 0, forwards=forwards))
         expected = list(reader.records(wanted))
     assert len(expected) == 6 < len(pages)
-    assert [record for page in pages for record in page.records] == expected[:: 1 if forwards else -1]
+    assert [record for page in pages for record in page.records] == expected[
+        :: 1 if forwards else -1
+    ]
 
 
 @pytest.mark.parametrize(
     ("options", "subjects"),
     [
-        (["--element", "h"], ["signal.H", "hold H on", "signal.H.proceed"]),
+        (["--element", "h"], ["signal.H", "hold H on", "signal.H.proceed", "route.H-E1"]),
+        (["--element", "route.H-E1"], ["route.H-E1"]),
         (["--element", "signal H1"], ["signal.H1"]),
-        (["--element", "point.H"], ["hold H on"]),
+        (["--element", "signal.E"], []),
         (["--text", "NICCOLò saf-3"], ["hold H on"]),
         (["--text", "più 100%"], ["hold H on"]),
         (["--text", "held|stop signal"], ["signal.H", "signal.H1"]),
@@ -162,6 +165,7 @@ def test_the_journal_is_searched_by_element_and_by_text(tmp_path, options, subje
     command = {"command": "hold H on", "user": "Niccolò", "role": "dco", "accepted": False}
     refused = {"command": command | {"reasons": reasons, "notes": []}}
     bodies = [START, state("held"), refused, {"outputs": {"signal.H.proceed": False}}]
+    bodies.append({"states": {("route", "H-E1"): ["idle"]}})
     with written(tmp_path, [(n, 100, body) for n, body in enumerate(bodies)]):
         arguments = ["journal", str(tmp_path), "--json", *options]
         listed = CliRunner().invoke(build_app(arguments), arguments, catch_exceptions=False)

@@ -14,7 +14,7 @@ import typer
 
 from vialibera.cli._moments import format_moment, parse_moment_ms
 from vialibera.cli._output import Force
-from vialibera.files import BadInput, Problem, did_you_mean
+from vialibera.files import BadInput, Problem
 from vialibera.files.tables import write_csv
 from vialibera.journal.database import DATABASE, HEAD, DamageError
 from vialibera.journal.reader import Filter, checked_types, read_journal

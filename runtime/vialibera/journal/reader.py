@@ -17,10 +17,13 @@ from vialibera.journal.records import RECORD_TYPES, Json, Record, chain
 # Short reads, so that a slow consumer never keeps the writer from reusing its log.
 _PAGE_RECORDS = 2000
 _FOR_REPLAY_ONLY = ("step", "checkpoint")
-# A state, an alarm, a wire or a retained value of the element, or a command that names it.
+# A state, an alarm, a wire or a retained value of the element, a command that names it; or a
+# route that it begins or ends.
 _OF_ELEMENT = (
     "(instr('.' || lower(replace(subject, '/', '.')) || '.', '.' || lower(?) || '.') "
-    "OR instr(' ' || lower(subject) || ' ', ' ' || lower(?) || ' '))"
+    "OR instr(' ' || lower(subject) || ' ', ' ' || lower(?) || ' ') "
+    "OR ((type = 'command' OR subject GLOB 'route.*') AND instr("
+    "' ' || lower(replace(replace(subject, '.', ' '), '-', ' ')) || ' ', ' ' || lower(?) || ' ')))"
 )
 _HAS_TEXT = (
     "subject LIKE ? ESCAPE '\\' OR value LIKE ? ESCAPE '\\' OR user LIKE ? ESCAPE '\\' "
@@ -56,7 +59,8 @@ class Filter:
         clauses, values = [types, *given], [*self.types, *given.values()]
         if element := ".".join((self.element or "").split()):
             clauses.append(_OF_ELEMENT)
-            values += [element, element.partition(".")[2] or element]
+            name = element.partition(".")[2] or element
+            values += [element, name, name]
         for word in (self.text or "").split():
             choices = [re.sub(r"[%_\\]", r"\\\g<0>", each) for each in word.split("|") if each] or [
                 word

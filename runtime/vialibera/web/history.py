@@ -67,13 +67,10 @@ class History:
         record_id, time_ms = _number(request, "record"), _number(request, "time_ms")
 
         def find(reader: Reader) -> tuple[Json, Record | None]:
-            moment, extent_ms = (
-                history.moment_at(reader, record_id, time_ms),
-                history.extent_ms(reader),
-            )
+            moment = history.moment_at(reader, record_id, time_ms)
             if moment is None:
                 raise HTTPException(404, _UNREADABLE(cause="it is empty"))
-            return {"extent_ms": extent_ms, **_moment(moment)}, moment.checkpoint
+            return {"extent_ms": history.extent_ms(reader), **_moment(moment)}, moment.checkpoint
 
         found, checkpoint = await self._read(find)
         if checkpoint and not found["blank"]:

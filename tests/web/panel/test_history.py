@@ -18,7 +18,6 @@ from vialibera.web.users import add_user
 @pytest.fixture(scope="module")
 def station(tmp_path_factory):
     with closing(Rig(tmp_path_factory.mktemp("history"))) as rig:
-        # The first run's journal ends with an instructor's step.
         rig.start("--with", "name=Borgo Vecchio", "--with", "omit_routes=[H1-E3]")
         rig.clear_h1()
         assert rig.send("set H3-W1").status_code == 409
@@ -30,6 +29,11 @@ def station(tmp_path_factory):
             writer.append([Entry(None, 0, wall_clock_ms(), {"instructor": step | {"user": "t"}})])
         rig.tokens["instructor"] = add_user(rig.data, "teacher", "instructor")
         yield rig.start()
+        # The process that draws the past must not outlive the runtime, or hold up its stop.
+        wait_until(lambda: rig.get("history/moment").is_success)
+        (drawer,) = rig.web_process().children()
+        assert rig.stop() == 0
+        wait_until(lambda: not drawer.is_running(), "the end of the web process's child")
 
 
 def test_the_past_is_played_back_and_a_live_alarm_still_shows(blank, station):
@@ -53,6 +57,7 @@ def test_the_past_is_played_back_and_a_live_alarm_still_shows(blank, station):
     desk.click("signal", "E1", modifiers=["Control"])
     desk.click("signal", "H1", button="right")
     expect(desk["#menu, #set-route, #command"].filter(visible=True)).to_have_count(0)
+    desk["#search select"].first.select_option("state")
     desk["#next"].click()
     desk.sees("signal", "H1", "stop")
     desk["#previous"].click()
@@ -87,7 +92,9 @@ def test_only_an_instructor_finds_an_instructors_steps(station):
         assert "fail point 3b" not in found(query, "dco")
     assert found("type=instructor&trainee=true", "instructor") == []
     (step,) = station.get("history/events?type=instructor", "instructor").json()["events"]
-    moment = wait_until(lambda: station.get(f"history/moment?record={step['id']}").json().get("last"))
+    moment = wait_until(
+        lambda: station.get(f"history/moment?record={step['id']}").json().get("last")
+    )
     assert moment < step["id"]
 
 

@@ -21,6 +21,7 @@ export function startEvents() {
   watch(["search"], () => {
     if (query === shownQuery || !query) return;
     [shownQuery, found] = [query, { events: [], older: null, newer: null }];
+    byId("found").scrollTop = 0;
     load(async (isWanted) => {
       const page = await find("before", null, PAGE, isWanted);
       return page && { ...page, older: page.resume, newer: null };

@@ -77,7 +77,8 @@ function showHeader() {
   byId("picture").dataset.mark = notLive;
   byId("alarms").dataset.mark = t("history.live", "LIVE");
   const stateChip = (name) =>
-    wordsOf("station", name).length > 0 &&
+    // The past must never say "running" in the top bar.
+    !["running", undefined].includes(wordsOf("station", name)[0]) &&
     html(
       "span",
       { class: "chip" },

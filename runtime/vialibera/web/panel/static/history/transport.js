@@ -1,8 +1,8 @@
 // Play, pause, step, speed and the time slider.
 
 import { button, byId, html, isTyping, show, svg } from "../core/dom.js";
-import { clockTime, elementName, t } from "../core/language.js";
-import { dropDown, wordTags } from "../core/parts.js";
+import { clockTime, elementName, t, word } from "../core/language.js";
+import { dropDown } from "../core/parts.js";
 import { changed, store, watch, wordsOf } from "../core/store.js";
 import { found } from "./events.js";
 import { goTo, isAtTheEnd, past, setPlaying } from "./player.js";
@@ -70,7 +70,8 @@ function marks(fromMs, toMs) {
 
 function selection() {
   const { kind, name } = store.selected ?? {};
-  return kind && [html("b", elementName(kind, name)), wordTags(kind, wordsOf(kind, name), name)];
+  const words = wordsOf(kind, name).map((x) => word(kind, x, name));
+  return kind && [html("b", elementName(kind, name)), html("span", words.join(", "))];
 }
 
 function showTransport() {
