@@ -14,8 +14,9 @@ from support.demo import Running
 from support.runtime import records
 from vialibera.cli._main import build_app
 from vialibera.demo.folder import demo_folder
-from vialibera.demo.narrator import show
+from vialibera.demo.narrator import Narrator, show
 from vialibera.files import BadInput
+from vialibera.railway import load_station
 from vialibera.web.users import Tokens, add_user
 
 INSTRUCTOR = "/api/v1/instructor"
@@ -43,7 +44,11 @@ def test_a_class_works_the_station_and_a_second_start_adds_an_exercise_to_its_jo
         station = demo.get("station")
         assert (station["user"]["role"], station["instructor"]) == ("dco", False)
         assert {each["protocol"] for each in station["devices"].values()} == {"modbus-tcp", "s7"}
-        assert [Tokens(data).user_of(each).role for each in demo.tokens] == ["dco", "dm", "instructor"]
+        assert [Tokens(data).user_of(each).role for each in demo.tokens] == [
+            "dco",
+            "dm",
+            "instructor",
+        ]
         assert demo.client.get("/readyz").status_code == 200
         printed = demo.read_until("train 101 passes H1")
         assert re.match(r"[0-9:]{8}  train 101 stands at H1\n.{10}autopilot: set H1-", printed)
@@ -79,7 +84,9 @@ def test_a_class_works_the_station_and_a_second_start_adds_an_exercise_to_its_jo
         printed = demo.read_until("It is kept in")
         (kept,) = (data / "debriefings").iterdir()
         assert kept.read_text() in printed
-        assert re.search(r"MISSED  H1 is held.*Refusals: 1\n  0:00 dco: cancel H1-E1", printed, re.S)
+        assert re.search(
+            r"MISSED  H1 is held.*Refusals: 1\n  0:00 dco: cancel H1-E1", printed, re.S
+        )
         demo.family += psutil.Process(demo.process.pid).children(recursive=True)
         demo.process.terminate()
         assert demo.ends_with(0) == ""
@@ -118,6 +125,23 @@ def test_a_reader_that_stops_reading_neither_blocks_nor_ends_the_demo(monkeypatc
         assert os.read(reading, 2**20).endswith(b"train 101 has left\n")
         os.close(reading)
         show("train 102 has left")
+
+
+def test_the_terminal_tells_of_each_alarm_and_command_once():
+    def alarm(text, active=True):
+        named = {"type": "alarm", "kind": "device", "name": "io1", "alarm": "link"}
+        return named | {"active": active, "reason": {"rule": "SAF-1", "text": text}}
+
+    given = {"type": "command", "user": "anna", "command": "md on", "accepted": True}
+    entries = [alarm("silent"), given, alarm("refuses"), given, alarm("refuses", active=False)]
+    log = [{"id": n, "scan": 7, "time_ms": 0, **entry} for n, entry in enumerate(entries)]
+    said = []
+    assert len(Narrator(load_station("borgo-alto"), said.append).tell(log, [])) == 3
+    assert [line[10:] for line in said] == [
+        "alarm, SAF-1: silent",
+        "anna: md on",
+        "alarm over, SAF-1: refuses",
+    ]
 
 
 def test_the_demo_replaces_only_its_own_users(tmp_path):

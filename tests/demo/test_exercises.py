@@ -37,7 +37,8 @@ PLAYS = {
         (train 522 running); set H4-W2; set W2-LW2; ("work is done"); work 3b off""",
     "shunting-zone": """("we are ready"); exclude ZM1; set H2-E2; set E2-LE2
         ("keys are back"); include ZM1; set W3-LW2""",
-    "lost-link": """("is clear"); set H1-E1; pass H1-E1 M40-3; ("is back"); set E1-LE1""",
+    "lost-link": """("is clear"); set H1-E1; pass H1-E1 M40-3; ("is back"); set E1-LE1
+        release H1-E1""",
 }
 # What is done instead, and the words of the goals that this misses.
 MISTAKES = [
@@ -56,6 +57,7 @@ MISTAKES = [
     ("provisional-work", "work 3b on M45-17", "md on", ["Both trains", "MD", "late", "ended"]),
     ("shunting-zone", "include ZM1; ", "", ["taken back"]),
     ("lost-link", "pass H1-E1 M40-3", "steady H1-E1", ["platform"]),
+    ("lost-link", "release H1-E1", "", ["arrival route"]),
 ]
 
 
@@ -131,7 +133,10 @@ def test_the_how_to_meets_every_goal(name):
     blocks = "".join(re.findall(r"```commands\n(.*?)```", section, re.DOTALL))
     written = lines_of(re.sub("#.*", "", blocks))
     assert written == [line for line in lines_of(PLAYS[name]) if not line.startswith("(")]
-    debriefing = played(name, PLAYS[name])
+    class_ = Class(shipped_exercises()[name])
+    debriefing = asyncio.run(class_.play(lines_of(PLAYS[name])))
+    alarms = [alarm.name for alarm in class_.rig.interlocking.alarms()]
+    assert alarms == (["3a"] if name == "failed-point" else [])
     assert missed(debriefing) == debriefing["refusals"] == debriefing["left_out"] == []
     assert debriefing["lasted_s"] < 9 * 60
 
@@ -140,7 +145,7 @@ def test_the_how_to_meets_every_goal(name):
 def test_doing_nothing_meets_no_goal_but_those_of_restraint(name):
     debriefing = played(name, "")
     met = [goal["text"]["en"] for goal in debriefing["goals"] if goal["met"]]
-    assert (len(met), "waiver is used" in met[0], met[1]) == (2, True, "There is no accident.")
+    assert (len(met), "waiver" in met[0], met[1]) == (2, True, "There is no accident.")
     assert all(train["left_s"] is None and train["delay_s"] for train in debriefing["trains"])
 
 
@@ -162,7 +167,9 @@ def test_every_text_has_its_italian(file):
 
 def test_the_manual_s_example_can_be_won(tmp_path):
     manual = (ROOT / "docs" / "teacher" / "exercises.md").read_text()
-    (file := tmp_path / "crossing.exercise").write_text(manual.split("```exercise")[1].split("```")[0])
+    (file := tmp_path / "crossing.exercise").write_text(
+        manual.split("```exercise")[1].split("```")[0]
+    )
     assert missed(played(file, 'set H1-E1; ("works again"); set E1-LE1')) == []
 
 

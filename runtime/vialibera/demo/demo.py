@@ -244,13 +244,13 @@ class Demo:
         if any(status != 200 for status, _ in answers):
             return
         state, plant, news = (body for _, body in answers)
-        narrator.tell(news["log"], plant["trains"])
+        told = narrator.tell(news["log"], plant["trains"])
         for incident in plant["incidents"]:
             if incident not in self._incidents_told:
                 self._say(f"Incident: {incident['text']}.")
         self._incidents_told = plant["incidents"]
         if self._lesson and not self._lesson.debriefing:
-            sight = Sight(state["elements"], plant, _trainees_commands(news["log"]))
+            sight = Sight(state["elements"], plant, _trainees_commands(told))
             await self._teach(self._lesson, sight)
         lines = dispatcher.relay_orders(state["elements"], plant["trains"])
         if not self._paused:

@@ -6,11 +6,15 @@ import os
 import select
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from vialibera.files.terminal import one_line
 from vialibera.journal.records import Json
 from vialibera.railway import Station
+from vialibera.web.view import alarm_id
+
+_COMMANDS_REMEMBERED = 100
 
 
 def show(text: str) -> None:
@@ -33,6 +37,8 @@ class Narrator:
         self._station, self._say, self._prefix = station, say, prefix
         self._trains: dict[str, Json] = {}
         self._last_id = 1
+        self._alarms: set[str] = set()
+        self._commands: deque[tuple[int, int]] = deque(maxlen=_COMMANDS_REMEMBERED)
 
     @property
     def news_route(self) -> str:
@@ -41,16 +47,28 @@ class Narrator:
     def skip(self, log: Sequence[Json]) -> None:
         self._last_id = log[-1]["id"] if log else self._last_id
 
-    def tell(self, log: Sequence[Json], trains: Iterable[Json]) -> None:
-        """`log` is the answer to `news_route`."""
+    def tell(self, log: Sequence[Json], trains: Iterable[Json]) -> list[Json]:
+        """`log` is the answer to `news_route`. Gives the commands and alarms that were news."""
         self.skip(log)
-        for entry in log:
-            if text := _of_entry(entry):
-                self._say(stamped(self._prefix + text, entry["time_ms"]))
+        news = list(filter(self._is_news, log))
+        for entry in news:
+            self._say(stamped(self._prefix + _of_entry(entry), entry["time_ms"]))
         before, self._trains = self._trains, {train["name"]: train for train in trains}
         for name in before | self._trains:
             for text in self._of_train(before.get(name), self._trains.get(name)):
                 self._say(stamped(f"{self._prefix}train {name} {text}"))
+        return news
+
+    def _is_news(self, entry: Json) -> bool:
+        """An alarm comes again when its words change, and so may any entry after a web restart."""
+        if entry["type"] == "alarm":
+            was_active = alarm_id(entry) in self._alarms
+            (self._alarms.add if entry["active"] else self._alarms.discard)(alarm_id(entry))
+            return bool(entry["active"] != was_active)
+        if entry["type"] != "command" or (entry["scan"], entry["time_ms"]) in self._commands:
+            return False
+        self._commands.append((entry["scan"], entry["time_ms"]))
+        return True
 
     def _of_train(self, was: Json | None, now: Json | None) -> Iterator[str]:
         if now is None:
@@ -74,13 +92,11 @@ class Narrator:
         return beyond in now["sections"] or bool(was["speed_kmh"] and now["speed_kmh"])
 
 
-def _of_entry(entry: Json) -> str | None:
+def _of_entry(entry: Json) -> str:
     if entry["type"] == "command":
         given = f"{entry['user']}: {entry['command']}"
         return given if entry["accepted"] else f"{given} refused, {cited(entry['reasons'])}"
-    if entry["type"] == "alarm":
-        return f"{'alarm' if entry['active'] else 'alarm over'}, {cited([entry['reason']])}"
-    return None
+    return f"{'alarm' if entry['active'] else 'alarm over'}, {cited([entry['reason']])}"
 
 
 def cited(reasons: Sequence[Json]) -> str:
