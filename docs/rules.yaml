@@ -936,3 +936,15 @@ rules:
       That is a start from a damaged or restored journal, or one at which a restricted element has
       left the station file. Its restriction is kept, and applies again if the element returns.
     code: [journal/recovery.py, journal/carrying.py, journal/marks.py]
+  SAF-5:
+    title: Outputs that must go off
+    says: >-
+      An output that is switched off goes off at its terminal, by a write or by the device's watchdog.
+      An alarm stands until that is certain.
+    basis: ours
+    code: [field/poller.py, field/silence.py]
+    tests:
+      permits:
+        - field/test_end_to_end.py::test_a_signal_drops_with_its_device_and_stays_dropped
+      forbids:
+        - field/test_end_to_end.py::test_the_operator_is_told_of_an_unconfirmed_off_and_a_second_runtime_halts

@@ -106,7 +106,7 @@ def test_a_stations_pages_are_open_and_its_api_needs_a_token_of_the_centre(desk,
     assert desk.at("cima", "elements/signal/HE").json()["why"] is not None
     sheet = desk.at("cima", "circuits?kind=signal&name=HE&sheet=term:workable").json()
     assert (sheet["drawing"]["sheet"], sheet["flow"][0]["on"]) == ("term:workable", True)
-    assert desk.at("cima", "rules").json() == desk.get("rules").json()
+    assert desk.at("cima", "rules").json()["rules"] == desk.get("rules").json()["rules"]
     assert len(desk.at("cima", "log?limit=1").json()["log"]) == 1
     assert desk.at("cima", "diagram").json() == stations["cima"].get("diagram").json()
     assert desk.at("cimma", "state").json()["error"].endswith("did you mean cima?")

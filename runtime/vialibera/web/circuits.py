@@ -82,7 +82,16 @@ class Circuits:
         version = hashlib.sha256(repr(named).encode()).hexdigest()[:16]
         answer: Json = {"scan": moment.scan, "version": version, "flow": None}
         if flow:
-            answer["flow"] = [self._flow(rung, width, flow, moment) for rung in rungs]
+            # A term that is off need not matter, so the term that reads it gives the reasons.
+            read = {
+                (c.element, coil_sheet(c)) for r in rungs if not r.machine for c in contacts(r.path)
+            }
+            told = {rung for rung in rungs if (rung.element, rung.sheet) in read}
+            answer["flow"] = [
+                self._flow(rung, width, flow)
+                | {"reasons": [] if rung in told else _reasons(rung, moment)}
+                for rung in rungs
+            ]
         if query.get("have") != version:
             answer["drawing"] = {
                 **_named(element),
@@ -126,19 +135,16 @@ class Circuits:
         note = section.note and message_json(section.note)
         return {"title": message_json(section.title), "note": note, "rungs": rungs}
 
-    def _flow(self, rung: Rung, width: int, flow: Flow, moment: Moment) -> Json:
+    def _flow(self, rung: Rung, width: int, flow: Flow) -> Json:
         ladder, marks = self._ladder(rung, width), flow.marks(rung)
         live = ladder.live_nets([mark == "c" for mark in marks])
-        is_on = live[ladder.coil.source]
-        reasons = (
-            () if is_on or rung.machine else moment.explainer.reasons(rung.guard, rung.element)
-        )
-        return {
-            "on": is_on,
-            "contacts": marks,
-            "nets": "".join("01"[is_live] for is_live in live),
-            "reasons": [reason_json(reason) for reason in reasons[:_MOST_REASONS]],
-        }
+        nets = "".join("01"[is_live] for is_live in live)
+        return {"on": live[ladder.coil.source], "contacts": marks, "nets": nets}
+
+
+def _reasons(rung: Rung, moment: Moment) -> list[Json]:
+    reasons = () if rung.machine else moment.explainer.reasons(rung.guard, rung.element)
+    return [reason_json(reason) for reason in reasons[:_MOST_REASONS]]
 
 
 def _contents(unroller: Unroller, element: Element) -> list[str]:

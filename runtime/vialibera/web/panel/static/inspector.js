@@ -16,7 +16,7 @@ const REFRESH_MS = 500;
 // Padding and a scroll bar; and the step in which rungs follow the pane's width.
 const MARGIN_PX = 36;
 const STEP_PX = 10;
-const LOWEST_PX = 250;
+const LOWEST_PX = 200;
 
 let details = null;
 let wake = () => {};
@@ -58,7 +58,7 @@ function openCircuit(step) {
 
 /** A low pane is enlarged for drawings, and restored with the overview. */
 function makeRoom() {
-  if (tab !== "overview" && byId("inspector").clientHeight < LOWEST_PX) {
+  if (tab !== "overview" && byId("inspector").lastElementChild.clientHeight < LOWEST_PX) {
     madeRoom = true;
     set("enlarged", "inspector");
   } else if (tab === "overview" && madeRoom) {

@@ -14,13 +14,7 @@ export function sections(sheet, goInto) {
     return nothing(sheet?.error ? said(sheet.error) : t("circuit.drawing", "Drawing the rungs…"));
   }
   let count = 0;
-  // Terms tell again what the rung above them has told.
-  const told = new Set();
-  const isNew = (reason) => !told.has(reason.text) && told.add(reason.text);
-  const figureOf = (rung) => {
-    const flow = sheet.flow?.[count++];
-    return figure(rung, flow, flow?.reasons.filter(isNew) ?? [], goInto);
-  };
+  const figureOf = (rung) => figure(rung, sheet.flow?.[count++], goInto);
   return sheet.drawing.sections.map(({ title, note, rungs }) =>
     html(
       "section",
@@ -34,7 +28,7 @@ export function sections(sheet, goInto) {
   );
 }
 
-function figure(rung, flow, reasons, goInto) {
+function figure(rung, flow, goInto) {
   const { kind, name, sheet, machine, number, rules, picture } = rung;
   return html(
     "figure",
@@ -45,7 +39,7 @@ function figure(rung, flow, reasons, goInto) {
     },
     html("figcaption", machine && html("code", `${machine} ${number}`), rules.map(ruleBadge)),
     build(picture, (attributes, context) => dress(rung, flow, goInto, attributes, context)),
-    reasons.map((reason) => html("p", reasonLine(reason))),
+    flow?.reasons.map((reason) => html("p", reasonLine(reason))),
   );
 }
 
