@@ -95,12 +95,12 @@ def test_on_a_tablet_with_every_device_down_nothing_is_cut_off_or_too_small(brow
             desk.page.set_viewport_size({"width": width, "height": height})
             desk["#tab-restrictions"].tap()
             desk["#chip-runtime"].tap()
-            desk["#devices tr"].last.scroll_into_view_if_needed()
             expect(desk["#devices tr"].last).to_be_in_viewport(ratio=0.99)
             assert desk["#alarms .body"].bounding_box()["height"] >= alarms_px
             assert desk.page.evaluate(MISFITS) == []
-        desk[".enlarger[data-pane=alarms]"].tap()
-        assert desk["#alarms"].bounding_box()["width"] == 1366
+        desk["#devices .link"].tap()
+        desk.reads("#devices", "signal.H4.proceed")
+        assert desk["#devices"].bounding_box()["width"] == 1366
 
 
 def test_on_a_rack_there_is_a_sign_in_and_no_instructor(blank, station):

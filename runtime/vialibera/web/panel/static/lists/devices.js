@@ -1,10 +1,12 @@
-import { byId, html, show } from "../core/dom.js";
+import { button, byId, html, show } from "../core/dom.js";
 import { age, said, t } from "../core/language.js";
 import { paneBody, table } from "../core/parts.js";
-import { store, watch } from "../core/store.js";
+import { set, store, watch } from "../core/store.js";
 import { markTab } from "../panes.js";
 
-export const startDevices = () => watch(["heartbeat"], showDevices);
+const WIRES_SHOWN = 3;
+
+export const startDevices = () => watch(["heartbeat", "enlarged"], showDevices);
 
 function showDevices() {
   const devices = Object.entries(store.devices).sort(([, one], [, other]) => one.up - other.up);
@@ -22,6 +24,14 @@ function showDevices() {
 /** The alarm's, which stands still while attempts fail in two ways by turns. */
 const causeOf = (name, { fault_message }) =>
   store.alarms.get(`device/${name}/link`)?.reason.parts?.cause ?? fault_message;
+
+/** A long list would push the other devices out of sight, so it waits for the enlarged pane. */
+function wireList(wires) {
+  const shown = store.enlarged === "devices" ? wires : wires.slice(0, WIRES_SHOWN);
+  const more = wires.length - shown.length;
+  const enlarge = () => set("enlarged", "devices");
+  return [shown.join(", "), " ", more > 0 && button(`+${more}`, enlarge, { class: "link" })];
+}
 
 const rows = ([name, device]) => [
   html(
@@ -45,7 +55,7 @@ const rows = ([name, device]) => [
         "td",
         { colspan: 5, class: "bad" },
         html("b", `⚠ ${t("devices.unconfirmed", "Off not confirmed")}: `),
-        device.unconfirmed.join(", "),
+        wireList(device.unconfirmed),
       ),
     ),
 ];
