@@ -33,7 +33,7 @@ STATION_TEXTS = {
 
 def bound(text=LOOP, charts=None, io_map=IO_MAP):
     logic = Logic(parse_station(text, "station.yaml"), charts)
-    return logic, describe_setup(logic, io_map)
+    return logic, pack(describe_setup(logic, io_map))
 
 
 @cache
@@ -52,7 +52,7 @@ class Run:
         self.start = start = recover(folder, self.logic, setup)
         self.alarms = {alarm.alarm: alarm.reason.text for alarm in start.alarms}
         self.interlocking = Interlocking(self.logic, start.memory, hold=False)
-        self.writer = Writer(folder, start.run, pack(start.setup), Retention(days=1))
+        self.writer = Writer(folder, start.run, start.setup, Retention(days=1))
         self.reporter = Reporter(self.interlocking, None, self, ())
         begin = {"station": "Loop", "version": "0", "hold": False}
         checkpoint = {"memory": self.interlocking.memory(), "hold": False}

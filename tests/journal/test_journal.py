@@ -33,7 +33,7 @@ CHARTS = load_charts()
 STATION = load_station(STATIONS / "borgo-alto.yaml")
 LOGIC = Logic(STATION, CHARTS)
 IO_MAP = load_io_map(ROOT / "io_maps" / "borgo-alto.yaml", STATION)
-SETUP = describe_setup(LOGIC, IO_MAP)
+SETUP = pack(describe_setup(LOGIC, IO_MAP))
 FORMULA = '=HYPERLINK("x";"è")'
 DAY_MS = 86_400_000
 START_MS = 1_797_830_400_000
@@ -45,7 +45,7 @@ class Run:
     def __init__(self, folder, retention=Retention()):  # noqa: B008
         start = recover(folder, LOGIC, SETUP)
         self.interlocking = Interlocking(LOGIC, start.memory, hold=False)
-        self.writer = Writer(folder, start.run, pack(start.setup), retention)
+        self.writer = Writer(folder, start.run, start.setup, retention)
         self.reporter = Reporter(self.interlocking, None, self, ())
         self.clock_ms, self.entries = 0, []
         begin = {"station": "Borgo Alto", "version": "0", "hold": False}
@@ -258,7 +258,7 @@ def test_a_new_folder_starts_with_the_hold_and_a_first_start_may_be_cut_short(tm
         cli("journal", tmp_path)
     new = recover(tmp_path, LOGIC, SETUP)
     assert (new.run, new.hold, new.memory, new.alarms) == (1, True, {}, ())
-    Writer(tmp_path, 1, pack(SETUP), Retention()).close()
+    Writer(tmp_path, 1, SETUP, Retention()).close()
     assert recover(tmp_path, LOGIC, SETUP) == new
 
 
@@ -275,7 +275,7 @@ def test_what_is_retained_comes_from_the_checkpoint_and_the_records_after_it(fol
 def test_a_changed_station_holds_keeps_what_it_can_and_starts_new_elements_restrictive(folder):
     station = parse_station(STATION.text.replace("M3:", "M9:"), "renamed.yaml")
     logic = Logic(station, CHARTS)
-    start = recover(folder, logic, describe_setup(logic, IO_MAP))
+    start = recover(folder, logic, pack(describe_setup(logic, IO_MAP)))
     words, text = restored(start, logic), start.alarms[0].reason.text
     assert start.hold
     assert "work" in words("key", "4b")
@@ -338,7 +338,7 @@ def test_a_long_outage_of_the_disk_drops_the_oldest_entries_and_says_so(tmp_path
     def open_writer():
         if not mended:
             raise sqlite3.OperationalError("database or disk is full")
-        return Writer(tmp_path, 1, pack(SETUP), Retention())
+        return Writer(tmp_path, 1, SETUP, Retention())
 
     monkeypatch.setattr(recorder, "_MOST_WAITING_BYTES", 2000)
     mended, reports = False, []

@@ -47,7 +47,7 @@ def test_entries_lost_since_the_last_checkpoint_leave_a_doubt(folder):
     run = Run(folder)
     run.record(Entry(50, 0, 0, {"inputs": {}}))
     run.end(cleanly=False)
-    with closing(Writer(folder, 1, pack(run.start.setup), Retention())) as of_a_new_web_process:
+    with closing(Writer(folder, 1, run.start.setup, Retention())) as of_a_new_web_process:
         assert of_a_new_web_process.wants_checkpoint(wall_clock_ms())
     assert "incomplete" in Run(folder).alarms
 

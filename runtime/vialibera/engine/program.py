@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 from vialibera.engine.grammar import Grammar
@@ -20,7 +21,6 @@ class Program(Grammar):
     """It never changes, so interlockings can share it. Its larger parts are built when needed."""
 
     def __init__(self, model: Model, charts: Charts) -> None:
-        super().__init__(charts, model.rows)
         for kind, rows in model.rows.items():
             if rows and model.schema.kinds[kind].shown_as and f"{kind}.yaml" not in charts.texts:
                 cause = f"is missing from the statecharts, and this station has a {kind}"
@@ -28,6 +28,11 @@ class Program(Grammar):
         self.model = model
         self.elements = link_elements(model)
         self.variables = Variables(model, charts, self.elements)
+        super().__init__(charts, self.elements)
+
+    def drop_rows(self) -> None:
+        """To save memory, once the model has been stored: running needs only the elements."""
+        self.model = replace(self.model, rows={})
 
     @cached_property
     def equations(self) -> Equations:

@@ -32,7 +32,7 @@ def _effects(machine: Machine, number: int, source: int) -> list[tuple[str, bool
 
 
 def duration_of(model: Model, element: Element, timer: str) -> int:
-    own = model.rows[element.kind][element.name].timers_ms
+    own = element.timers_ms
     durations_ms = own if own and timer in own else model.timers_ms
     return durations_ms[timer] if timer in durations_ms else parse_duration_ms(timer)
 

@@ -123,10 +123,13 @@ class Reader:
         return _record_of(rows[0]) if rows else None
 
     def document(self, digest: str) -> Json:
+        return database.unpack(*self.packed_document(digest))
+
+    def packed_document(self, digest: str) -> database.Packed:
         rows = self.rows("SELECT content FROM documents WHERE digest = ?", digest)
         if not rows:
             raise DamageError(f"the stored document {digest[:12]} is missing")
-        return database.unpack(digest, rows[0][0])
+        return digest, rows[0][0]
 
     def refuse_centre(self) -> None:
         newest = self.checkpoint_before()

@@ -19,7 +19,7 @@ from vialibera.files import BadInput, Problem
 from vialibera.files.messages import Message, Wording, say
 from vialibera.journal import database, marks
 from vialibera.journal.carrying import Carried, Memory, carry_over, described, moves_between
-from vialibera.journal.database import BEHIND, DATABASE, HEAD, UNRECORDED, DamageError
+from vialibera.journal.database import BEHIND, DATABASE, HEAD, UNRECORDED, DamageError, Packed, pack, unpack
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.reader import Reader, read_journal
 from vialibera.journal.records import CLEAN, FIRST_HASH, Json
@@ -81,7 +81,7 @@ class Start:
     run: int
     memory: Memory
     # The setup to store, with the orphans and the doubts.
-    setup: Json
+    setup: Packed
     hold: bool = True
     alarms: tuple[Alarm, ...] = ()
 
@@ -89,26 +89,29 @@ class Start:
 @dataclass(frozen=True)
 class _LastRun:
     run: int
-    setup: Json
+    # None if it is this start's setup to the letter, and so has no orphans and no doubts.
+    setup: Json | None
     memory: Memory
     stopped_clean: bool
     # By the name of the alarm, what its words need.
     doubts: Json
 
 
-def recover(folder: Path, logic: Logic, setup: Json) -> Start:
+def recover(folder: Path, logic: Logic, setup: Packed) -> Start:
     try:
-        last = _read_last_run(folder)
+        last = _read_last_run(folder, setup)
     except DamageError as damage:
         doubts: Json = {"damaged": {"cause": str(damage), "folder": str(_set_aside(folder))}}
         return _in_doubt(Start(1, logic.restrictive_memory(), setup), doubts, logic)
     if last is None:
         return Start(1, {}, setup)
     doubts = last.doubts
-    carried = Carried(last.memory, last.setup.get("orphans", {}))
+    carried = Carried(last.memory, last.setup.get("orphans", {}) if last.setup else {})
     alarms: tuple[Alarm, ...] = ()
-    if changed := differences(last.setup, setup):
-        moves = moves_between(last.setup, setup)
+    present = unpack(*setup) if last.setup else {}
+    changed = differences(last.setup or {}, present)
+    if last.setup and changed:
+        moves = moves_between(last.setup, present)
         carried = carry_over(last.memory, carried.orphans, program_of(last.setup), logic, moves)
         text = _changed(changed, carried.new)
         alarms = (Alarm("station", "setup", "changed", Reason.of("SAF-3", text)),)
@@ -116,7 +119,7 @@ def recover(folder: Path, logic: Logic, setup: Json) -> Start:
         earlier = doubts.get("orphaned", {}).get("list", ())
         doubts["orphaned"] = {"list": sorted({*earlier, *described(carried.unplaced)})}
     if carried.orphans:
-        setup = setup | {"orphans": carried.orphans}
+        setup = pack(present | {"orphans": carried.orphans})
     hold = bool(changed) or not last.stopped_clean
     start = Start(last.run + 1, carried.memory, setup, hold, alarms)
     return _in_doubt(start, doubts, logic) if doubts else start
@@ -132,7 +135,8 @@ def _in_doubt(start: Start, doubts: Json, logic: Logic) -> Start:
         cause = f"these statecharts have no confirm setup, and {alarms[0].reason.text}"
         fix = "copy the machine setup from the shipped station.yaml, with its uses"
         raise BadInput(Problem("--charts", None, cause, fix))
-    memory, setup = start.memory | {_SETUP: _UNCONFIRMED}, start.setup | {"doubts": doubts}
+    memory = start.memory | {_SETUP: _UNCONFIRMED}
+    setup = pack(unpack(*start.setup) | {"doubts": doubts})
     return Start(start.run, memory, setup, True, start.alarms + alarms)
 
 
@@ -151,7 +155,7 @@ def _changed(parts: set[str], new: Memory) -> Message:
     return _NEW(before=text, list=", ".join(shown) + (f" (+{more})" if more > 0 else ""))
 
 
-def _read_last_run(folder: Path) -> _LastRun | None:
+def _read_last_run(folder: Path, present: Packed) -> _LastRun | None:
     marks.spoil_if_moved(folder)
     is_marked, is_behind = bool(marks.found_in(folder)), (folder / BEHIND).exists()
     was_written = database.read_head(folder) is not None or is_marked or is_behind
@@ -175,8 +179,9 @@ def _read_last_run(folder: Path) -> _LastRun | None:
                 is_behind |= newest.type == "gap"
                 if newest.type == "retained":
                     memory[newest.subject] = newest.value
-        setup, mark = reader.document(checkpoint.subject), marks.stored(reader.connection)
-    doubts = dict(setup.get("doubts", {})) if memory.get(_SETUP) == _UNCONFIRMED else {}
+        stored, mark = reader.packed_document(checkpoint.subject), marks.stored(reader.connection)
+    setup = None if stored == present else unpack(*stored)
+    doubts = dict(setup.get("doubts", {})) if setup and memory.get(_SETUP) == _UNCONFIRMED else {}
     is_copy = not mark.is_in(folder) if mark else is_marked
     if is_copy or reader.head is None:
         doubts["restored"] = {}

@@ -14,13 +14,20 @@ from vialibera.railway import Logic, Station
 
 
 def describe_setup(logic: Logic, io_map: IoMap) -> Json:
-    watchdogs = (device.watchdog for device in io_map.devices.values())
     return {
         "file": Path(logic.station.file).name,
         "station": logic.station.text,
         "overrides": dict(logic.station.overrides),
         "charts": dict(logic.charts.texts),
         "model": logic.model.to_json(),
+        **describe_wiring(io_map),
+        "joints": _joints(logic.station),
+    }
+
+
+def describe_wiring(io_map: IoMap) -> Json:
+    watchdogs = (device.watchdog for device in io_map.devices.values())
+    return {
         "io_map": io_map_yaml(io_map),
         "profiles": {each.name: each.profile.to_json() for each in watchdogs},
         "detectors": {
@@ -28,7 +35,6 @@ def describe_setup(logic: Logic, io_map: IoMap) -> Json:
             for each in io_map.terminals.values()
             if each.wire.name == f"section.{each.wire.element}.clear"
         },
-        "joints": _joints(logic.station),
     }
 
 

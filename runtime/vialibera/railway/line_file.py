@@ -25,7 +25,7 @@ from vialibera.files import (
     read_text,
 )
 from vialibera.railway.checks.joins import end_faults, section_faults
-from vialibera.railway.load import describes_line, parse_station, station_of
+from vialibera.railway.load import describes_line, recalled_station, parse_station, station_of
 from vialibera.railway.spec import FACING, BlockKind, BlockSections, Join
 from vialibera.railway.station import Station
 
@@ -106,6 +106,8 @@ def load_station_or_line(
     path: str | Path, overrides: Mapping[str, str] | None = None
 ) -> Station | Line:
     text, file = shipped.read(path, "station", "line")
+    if station := recalled_station(text, file, overrides):
+        return station
     document = parse_yaml(text, file)
     if describes_line(document.data):
         return parse_line(text, file, overrides)

@@ -10,6 +10,7 @@ from typing import Any
 
 from vialibera import shipped
 from vialibera.files import BadInput, Document, Problem, parse_yaml
+from vialibera.files.cache import Kept
 from vialibera.railway.binding import derive_wires
 from vialibera.railway.checks.advice import advise
 from vialibera.railway.checks.assumptions import check_assumptions, with_startup_hold
@@ -31,6 +32,7 @@ from vialibera.railway.spec import StationSpec
 from vialibera.railway.station import Station
 from vialibera.railway.table.routes import derive_routes
 
+_WORTH_KEEPING_CHARACTERS = 50_000
 _LAYOUT_TABLES = ("tracks", "points", "diamonds", "derailers", "signals", "ends")
 _ELEMENT_TABLES = (*_LAYOUT_TABLES, "level_crossings", "shunting_zones", "maintenance_zones")
 
@@ -52,10 +54,22 @@ def parse_station(
     text: str, file: str = "station", overrides: Mapping[str, str] | None = None
 ) -> Station:
     """Check the text of a station file, after `overrides` such as {"v422.circuit": "none"}."""
+    if station := recalled_station(text, file, overrides):
+        return station
     document = parse_yaml(text, file)
     if describes_line(document.data):
         raise BadInput(Problem(file, None, "is a line file, where a station file is needed"))
     return station_of(document, text, overrides)
+
+
+def _kept(text: str, file: str, overrides: Mapping[str, str] | None) -> Kept[Station] | None:
+    is_large = len(text) > _WORTH_KEEPING_CHARACTERS
+    return Kept("station", text, file, dict(overrides or {})) if is_large else None
+
+
+def recalled_station(text: str, file: str, overrides: Mapping[str, str] | None) -> Station | None:
+    kept = _kept(text, file, overrides)
+    return kept.load() if kept else None
 
 
 def station_of(document: Document, text: str, overrides: Mapping[str, str] | None) -> Station:
@@ -88,7 +102,9 @@ def station_of(document: Document, text: str, overrides: Mapping[str, str] | Non
         for found in (findings.warnings, findings.shortfalls, findings.notes)
     )
     wires = derive_wires(Site(KINDS, spec, layout, routes))
-    return Station(spec, layout, routes, wires, warnings, file, text, overrides, *limits)
+    station = Station(spec, layout, routes, wires, warnings, file, text, overrides, *limits)
+    kept = _kept(text, file, overrides)
+    return kept.store(station) if kept else station
 
 
 def _read_spec(document: Document) -> tuple[StationSpec, Findings]:

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from vialibera import shipped
-from vialibera.engine import Charts, Program
+from vialibera.engine import Charts, Model, Program
 from vialibera.engine.language import loading
 from vialibera.files import BadInput, Problem
 from vialibera.railway.binding import SCHEMA, bind
@@ -46,8 +46,9 @@ def _refuse_outdated(charts: Charts, spec: StationSpec) -> None:
 
 
 class Logic(Program):
-    def __init__(self, station: Station, charts: Charts | None = None) -> None:
+    def __init__(self, station: Station, charts: Charts | None = None, *, model: Model | None = None) -> None:
+        """`model` spares the binding, if this very station has been bound before."""
         charts = charts or load_charts()
         _refuse_outdated(charts, station.spec)
-        super().__init__(bind(station), charts)
+        super().__init__(model or bind(station), charts)
         self.station = station

@@ -29,12 +29,10 @@ from vialibera.journal.database import (
     identity_of,
     is_out_of_space,
     note_behind,
-    pack,
 )
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.records import Entry, Json, alarm_json, wall_clock_ms
 from vialibera.journal.recovery import Start, recover
-from vialibera.journal.setup import describe_setup
 from vialibera.journal.writer import Retention, Writer
 from vialibera.railway import Logic, Station
 from vialibera.scan.cycle import Scan
@@ -42,6 +40,7 @@ from vialibera.scan.link import WebLink
 from vialibera.scan.listening import Address, listen
 from vialibera.scan.logs import LogFormat, log, structured_logs
 from vialibera.scan.notify import Notifier
+from vialibera.scan.preparing import prepare
 from vialibera.scan.timing import precise_loop
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
@@ -85,11 +84,13 @@ def run_station(
         journal_lock = held.enter_context(lock_journal(options.data))
         listener = held.enter_context(listen(options.listen))
         field = make_field(io_map)
-        logic = Logic(station, charts)
+        logic, setup = prepare(station, charts, io_map)
         held.enter_context(structured_logs(options.log_format))
-        start, setup = _recover(logic, io_map, options)
+        start = recover(options.data, logic, setup)
+        start, setup = replace(start, hold=start.hold and options.hold), start.setup
         for alarm in start.alarms:
             log(logging.WARNING, f"{alarm.name}_{alarm.alarm}", text=alarm.reason.text)
+        logic.drop_rows()
         interlocking = Interlocking(logic, start.memory, start.hold)
 
         for warning in options.warnings:
@@ -120,16 +121,6 @@ def run_station(
             _scan_until_signalled(scan)
         finally:
             _record_rest(list(link.unstored()), setup, start.run, options, identity)
-
-
-def _recover(logic: Logic, io_map: IoMap, options: Options) -> tuple[Start, Packed]:
-    setup = describe_setup(logic, io_map)
-    start = recover(options.data, logic, setup)
-    if options.at_rest:
-        damage = tuple(alarm for alarm in start.alarms if alarm.alarm == "damaged")
-        start = Start(start.run, {}, setup, alarms=damage)
-    # The packed setup is far smaller, and the run keeps only that.
-    return replace(start, setup={}, hold=start.hold and options.hold), pack(start.setup)
 
 
 def _scan_until_signalled(scan: Scan) -> None:

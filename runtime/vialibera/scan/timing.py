@@ -55,7 +55,6 @@ class Collector:
         self._full_at_s: float | None = None
 
     def __enter__(self) -> Collector:
-        gc.collect()
         gc.freeze()
         gc.disable()
         # Give back what start-up has freed; only glibc has this call.

@@ -8,7 +8,6 @@ change which one channel overlooks shows as a disagreement.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
@@ -23,6 +22,8 @@ from vialibera.engine.relays.elements import Element
 from vialibera.engine.relays.variables import Instance
 
 _TRIGGER = "step"
+# So many readers of a bit are kept in a tuple, which is far smaller than a set.
+_FEW = 16
 
 # A transition's number, its target unless it keeps the state, and its condition.
 _Way = tuple[int, str | None, Callable[[Instance], bool]]
@@ -78,7 +79,7 @@ class ChannelA:
         self._instances = program.variables.instances
         self._read: set[int] = set()
         # By bit (a machine's first, for its state): machines, then outputs, that read it.
-        self._readers: dict[int, set[int]] = defaultdict(set)
+        self._readers: dict[int, tuple[int, ...] | set[int]] = {}
         self._disturbed: set[int] = set()
         self._test = guard_tests(program, self.bits, self._read.add)
         # A statechart has working state while it is triggered, so no two channels share one.
@@ -193,7 +194,11 @@ class ChannelA:
     def _subscribe(self, reader: int) -> None:
         readers = self._readers
         for bit in self._read:
-            readers[bit].add(reader)
+            known = readers.get(bit, ())
+            if isinstance(known, set):
+                known.add(reader)
+            elif reader not in known:
+                readers[bit] = (*known, reader) if len(known) < _FEW else {*known, reader}
         self._read.clear()
 
     def _wake_readers(self, bit: int) -> None:

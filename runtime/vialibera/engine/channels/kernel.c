@@ -49,11 +49,12 @@ static void turn(const Kernel *k, int32_t node, int value, Ring *ring) {
 /* Each function from here on gives -1 for what cannot be. */
 
 int start(const Kernel *k) {
-    for (intptr_t gate = k->variables; gate < k->nodes; gate++) {
-        if (!k->kept_current[gate]) continue;
-        for (int32_t at = k->inputs_at[gate]; at < k->inputs_at[gate + 1]; at++)
-            k->open_contacts[gate] += !is_true(k, k->inputs[at]);
-        k->bits[gate] = !k->open_contacts[gate];
+    for (intptr_t node = 0; node < k->nodes; node++) {
+        if (!k->kept_current[node]) continue;
+        if (node >= k->variables) k->bits[node] = !k->open_contacts[node];
+        for (int32_t at = k->readers_at[node]; at < k->readers_at[node + 1]; at++)
+            if (k->bits[node] == (k->readers[at] & 1) && k->readers[at] >> 1 < k->nodes)
+                k->open_contacts[k->readers[at] >> 1]++;
     }
     for (intptr_t coil = 0; coil < k->coil_count; coil++)
         k->coils[coil] = (uint8_t)is_true(k, k->coil_literals[coil]);

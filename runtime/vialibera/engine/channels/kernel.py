@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 from vialibera.engine.nesting import Nesting
@@ -35,15 +36,15 @@ class Kernel:
 
     def _start(self) -> None:
         network, bits = self._network, self.bits
-        inputs, at = network.inputs, network.inputs_at
+        at, open_contacts, nodes = network.readers_at, self._open_contacts, len(bits)
         self._is_on = Nesting().bounded(self._work_out)
-        for gate in range(network.variable_count, len(bits)):
-            if network.kept_current[gate]:
-                count = 0
-                for literal in inputs[at[gate] : at[gate + 1]]:
-                    count += bits[literal >> 1] == literal & 1
-                self._open_contacts[gate] = count
-                bits[gate] = not count
+        # Every gate comes after the nodes that it reads.
+        for node in compress(range(nodes), network.kept_current):
+            if node >= network.variable_count:
+                bits[node] = not open_contacts[node]
+            for contact in network.readers[at[node] : at[node + 1]]:
+                if bits[node] == contact & 1 and contact >> 1 < nodes:
+                    open_contacts[contact >> 1] += 1
         self.coils[:] = bytes(map(self.holds, network.coil_literals))
 
     def holds(self, literal: int) -> bool:

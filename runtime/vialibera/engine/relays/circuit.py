@@ -6,10 +6,15 @@ are false and true. Every gate comes after the nodes it reads.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import cast
 
 FALSE = 0
 TRUE = 1
+
+_MOST_SHARED = 100_000
 
 
 class Circuit:
@@ -47,7 +52,7 @@ class Circuit:
 
     def stop_sharing(self) -> None:
         """Free the index of equal gates, which only building needs."""
-        self._known = {}
+        self._known.clear()
 
     def cone(self, roots: Iterable[int]) -> bytearray:
         """A mark on each node that the `roots` literals depend on."""
@@ -59,3 +64,34 @@ class Circuit:
                 for literal in self.gates[node]:
                     marks[literal >> 1] = 1
         return marks
+
+
+class PackedCircuit(Circuit):
+    """The same equations in a fraction of the memory. Only gates made lately are shared."""
+
+    def __init__(self, variable_count: int) -> None:
+        super().__init__(0)
+        self.variable_count = variable_count
+        self.gates = cast(list[tuple[int, ...]], _PackedGates(variable_count, self._known))
+
+
+class _PackedGates:
+    def __init__(self, variable_count: int, known: dict[tuple[int, ...], int]) -> None:
+        self._at = array("i", [0]) * (variable_count + 1)
+        self._inputs = array("i")
+        self._known = known
+
+    def __len__(self) -> int:
+        return len(self._at) - 1
+
+    def __getitem__(self, node: int) -> array[int]:
+        return self._inputs[self._at[node] : self._at[node + 1]]
+
+    def __iter__(self) -> Iterator[array[int]]:
+        return map(self._inputs.__getitem__, map(slice, self._at, islice(self._at, 1, None)))
+
+    def append(self, inputs: tuple[int, ...]) -> None:
+        self._inputs.extend(inputs)
+        self._at.append(len(self._inputs))
+        if len(self._known) > _MOST_SHARED:
+            self._known.clear()

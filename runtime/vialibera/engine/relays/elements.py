@@ -8,13 +8,14 @@ from vialibera.engine.model import KindSchema, Model, Row
 
 
 class Element:
-    __slots__ = ("facts", "kind", "many", "name", "one", "schema", "state_at", "variables")
+    __slots__ = ("facts", "kind", "many", "name", "one", "schema", "state_at", "timers_ms", "variables")
 
     def __init__(self, kind: str, name: str, schema: KindSchema, row: Row) -> None:
         self.kind = kind
         self.name = name
         self.schema = schema
         self.facts = row.facts
+        self.timers_ms = row.timers_ms
         self.one: dict[str, Element] = {}
         self.many: dict[str, Sequence[Element]] = dict.fromkeys(schema.many, ())
         # Filled in by `Variables`: each machine's first state bit, and the element's other bits.
@@ -47,10 +48,11 @@ def link_elements(model: Model) -> Elements:
         for kind, schema in model.schema.kinds.items()
     }
     for kind, schema in model.schema.kinds.items():
+        find = {name: elements[of].__getitem__ for name, of in {**schema.one, **schema.many}.items()}
         for name, element in elements[kind].items():
             for relation, names in model.rows[kind][name].relations.items():
                 if relation in schema.one:
-                    element.one[relation] = elements[schema.one[relation]][names[0]]
+                    element.one[relation] = find[relation](names[0])
                 else:
-                    element.many[relation] = [elements[schema.many[relation]][n] for n in names]
+                    element.many[relation] = tuple(map(find[relation], names))
     return elements

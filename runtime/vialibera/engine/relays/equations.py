@@ -29,9 +29,9 @@ class Display:
 
 class Equations:
     def __init__(
-        self, model: Model, charts: Charts, elements: Elements, variables: Variables
+        self, model: Model, charts: Charts, elements: Elements, variables: Variables, circuit: Circuit | None = None
     ) -> None:
-        self.circuit = Circuit(variables.count)
+        self.circuit = circuit or Circuit(variables.count)
         grounder = Grounder(charts, elements, variables.roles, self.circuit, lambda bit: 2 * bit)
         literal = grounder.literal
 

@@ -37,6 +37,7 @@ class Instance:
 class Variables:
     def __init__(self, model: Model, charts: Charts, elements: Elements) -> None:
         self._wires = model.wires
+        self._keys: dict[tuple[str, str], tuple[str, str]] = {}
         self.count = 1
         # In the order of a scan; the command is judged before `instances[command_stage]`.
         self.instances: list[Instance] = []
@@ -96,6 +97,8 @@ class Variables:
             self.instances.append(Instance(machine, element, first, self.count))
 
     def _add(self, element: Element, reading: str, name: str) -> int:
-        element.variables[reading, name] = self.count
+        # One key for all the elements, of which there may be many.
+        key = self._keys.setdefault((reading, name), (reading, name))
+        element.variables[key] = self.count
         self.count += 1
         return self.count - 1
