@@ -19,12 +19,14 @@ def test_a_skipped_deadline_is_late_until_the_next_scan_starts():
 
 
 def test_each_figure_is_judged_against_its_own_target():
-    found = Findings(error="it broke")
+    told = []
+    found = Findings(error="it broke", on_figure=told.append)
     found.add("on", "on the target", 2, "ms", 2)
     found.add("over", "over it", 2.01, "ms", 2)
     found.add("free", "with none", 9, "ms")
     result = Result("step", found, 1, 0.5)
-    _, on, over, free, error = report.result_lines(result)
+    on, over, free = map(report.figure_line, told)
+    error, _ = report.closing_lines(result)
     assert (on.split()[-1], over.split()[-1], free.split()[-1]) == ("met", "MISSED", "ms")
     assert "it broke" in error
     assert "1 met, 1 missed. Not measured: step." in report.summary_line([result], quick=False)

@@ -14,7 +14,7 @@ from vialibera.bench.suite import run_measure
 
 TINY = replace(
     QUICK,
-    sizes=(20, 28, 36),
+    sizes=(20, 28, 40),
     reactions=3,
     watch_s=1,
     stale_after_ms=3000,
@@ -35,10 +35,11 @@ def figures_of(measure):
 @pytest.mark.parametrize(
     ("measure", "positive"),
     [
-        ("reaction", ["reference.modbus-tcp.median", "reference.s7.p95", "36.s7.median"]),
+        ("reaction", ["reference.modbus-tcp.median", "reference.s7.p95", "40.pymodbus.median"]),
+        ("change", ["2.worst", "2.gap", "2.recovery"]),
         ("stale", ["in_scan", "step", "recovery"]),
         ("lateness", ["p99", "empty_p99", "cpu", "memory"]),
-        ("startup", ["20.time", "36.memory", "memory_growth"]),
+        ("startup", ["20.time", "40.memory", "memory_growth", "restart"]),
         ("reference", ["cpu", "memory"]),
         ("day", ["memory", "first_hour"]),
         ("line", ["commands", "cpu"]),

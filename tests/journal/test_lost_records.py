@@ -57,7 +57,7 @@ def test_what_a_failed_disk_did_not_retain_leaves_a_doubt(folder, is_mended):
     def open_writer():
         if is_full:
             raise sqlite3.OperationalError("database or disk is full")
-        return Writer(folder, 1, pack(files()[1]), Retention())
+        return Writer(folder, 1, files()[1], Retention())
 
     Run(folder).end(cleanly=False)
     is_full, journal = True, Recorder(folder, open_writer, lambda _: None)

@@ -32,6 +32,30 @@ def test_deadlines_stay_on_their_grid_and_missed_ones_are_counted_not_caught_up(
     assert seen == [(100.02, 0), (100.04, 0), (100.12, 3), (100.14, 3)]
 
 
+def test_an_added_deadline_leaves_the_grid_as_it_is():
+    deadlines, seen = Deadlines(100.0, 0.02), []
+    for ended_s, added_s in (
+        (100.025, 100.03),
+        (100.031, None),
+        (100.058, 100.063),
+        (100.061, None),
+    ):
+        deadlines.advance(ended_s)
+        if added_s:
+            deadlines.add(added_s)
+        seen.append((round(deadlines.next_s, 6), deadlines.missed))
+    assert seen == [(100.03, 1), (100.04, 1), (100.06, 1), (100.08, 1)]
+
+
+def test_no_wire_recovers_while_channel_a_is_behind():
+    recoveries, (first, second, *_) = Recoveries(WIRES, 20), WIRES
+    assert recoveries.admit({first: True}) == {first: True}
+    assert recoveries.admit({first: False, second: True}, False) == {first: False}
+    assert recoveries.admit({}) == {second: True}
+    assert (recoveries.admit({}, False), recoveries.are_under_way) == ({}, True)
+    assert (recoveries.admit({}), recoveries.are_under_way) == ({}, False)
+
+
 def test_recoveries_are_spread_over_scans_and_an_element_s_wires_stay_together():
     recoveries = Recoveries(WIRES, period_ms=2)
     batches = [recoveries.admit(dict.fromkeys(WIRES, True))]

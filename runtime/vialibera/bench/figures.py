@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -30,11 +30,13 @@ class Findings:
     figures: list[Figure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     error: str | None = None
+    on_figure: Callable[[Figure], None] = lambda _: None
 
     def add(
         self, id: str, what: str, value: float, unit: str, at_most: float | None = None
     ) -> None:
         self.figures.append(Figure(id, what, value, unit, at_most))
+        self.on_figure(self.figures[-1])
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,13 @@ class Effort:
     line_stations: int
     line_trains: int
     real_stations: int
+    # How many times slower the scan's process is made to run, for a large change.
+    slower: tuple[int, ...]
+    ladder_points: int
 
 
-FULL = Effort((20, 200, 2000), 20, 2000, 300_000, 200, 5, 60, 24, 200, 30, 200, 8)
-QUICK = Effort((20, 40, 80), 4, 100, 10_000, 10, 1, 2, 2, 2000, 10, 12, 2)
+FULL = Effort((20, 200, 2000), 20, 2000, 300_000, 200, 5, 60, 24, 200, 30, 200, 8, (1, 2, 4), 30)
+QUICK = Effort((20, 40, 80), 4, 100, 10_000, 10, 1, 2, 2, 2000, 10, 12, 2, (2,), 4)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from vialibera.journal.database import DATABASE
 from vialibera.sim.devices import Rack
 
 _FLAT_MB = 2
+_MOST_MB = 250
 
 
 async def measure_startup(job: Job, found: Findings) -> None:
@@ -24,19 +25,33 @@ async def measure_startup(job: Job, found: Findings) -> None:
         station, is_largest = corridor(size), size == effort.sizes[-1]
         io_map = spread(station, max(2, effort.devices * size // effort.sizes[-1]), effort)
         site = Site.install(job.folder / str(size), station, io_map)
+        at, most_mb = f"{size} routes:", _MOST_MB if is_largest else None
         async with serving(Rack(io_map)):
-            launched_s = time.monotonic()
-            async with running(site) as runtime:
-                ready_s = time.monotonic() - launched_s
-                peak_mb = resident_mb(runtime.family(), peak=True)
-        at = f"{size} routes:"
-        found.add(f"{size}.time", f"{at} launch to ready", ready_s, "s", 15 if is_largest else None)
-        found.add(f"{size}.memory", f"{at} peak memory", peak_mb, "MB", 500 if is_largest else None)
-        costs.append((len(station.routes), ready_s, peak_mb))
+            ready_s, peak_mb = await _start(site)
+            found.add(
+                f"{size}.time",
+                f"{at} first launch to ready",
+                ready_s,
+                "s",
+                15 if is_largest else None,
+            )
+            found.add(f"{size}.memory", f"{at} peak memory", peak_mb, "MB", most_mb)
+            costs.append((len(station.routes), ready_s, peak_mb))
+            if is_largest:
+                again_s, again_mb = await _start(site)
+                found.add("restart.time", f"{at} restart to ready", again_s, "s")
+                found.add("restart", f"{at} restart over first start", again_s / ready_s, "x", 0.25)
+                found.add("restart.memory", f"{at} peak memory after it", again_mb, "MB", most_mb)
     routes, time_growth, memory_growth = (b / a for a, b in zip(*costs[1:], strict=True))
     sizes = f"at {effort.sizes[2]} routes over that at {effort.sizes[1]}"
     found.add("time_growth", f"time {sizes}", time_growth, "x", routes)
     found.add("memory_growth", f"memory {sizes}", memory_growth, "x", routes)
+
+
+async def _start(site: Site) -> tuple[float, float]:
+    launched_s = time.monotonic()
+    async with running(site) as runtime:
+        return time.monotonic() - launched_s, resident_mb(runtime.family(), peak=True)
 
 
 async def measure_day(job: Job, found: Findings) -> None:

@@ -53,7 +53,7 @@ async def measure_lateness(job: Job, found: Findings) -> None:
     found.add("worst", "worst lateness", max(ours_ms), "ms")
     found.add("empty_worst", "worst lateness of the empty loop", max(empty_ms), "ms")
     found.add("cpu", "share of one core, all runtime processes", watch.core_share * 100, "%")
-    found.add("memory", "peak memory under this load", watch.peak_mb, "MB", 500)
+    found.add("memory", "peak memory under this load", watch.peak_mb, "MB", 250)
     found.notes.append(
         f"{len(ours_ms)} deadlines, {len(station.routes)} routes, {len(io_map.devices)} devices"
     )

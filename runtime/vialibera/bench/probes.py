@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import atexit
 import gc
 import json
 import signal
@@ -23,6 +24,9 @@ from vialibera.scan.runner import Options, run_station
 from vialibera.scan.timing import Deadlines, precise_loop
 
 SCANS, OUTAGES, EMPTY_SCANS = "scans.json", "outages.json", "empty-scans.json"
+FAULTS = "faults.json"
+
+_SLOWING_EVERY_S = 0.001
 
 
 class _WatchedField(Field):
@@ -61,6 +65,8 @@ class _WatchedField(Field):
         super().end_scan(next_step_at)
 
     async def close(self) -> list[str]:
+        faults = {name: health.faults for name, health in self.health(time.monotonic()).items()}
+        self._site.path(FAULTS).write_text(json.dumps(faults))
         unconfirmed = await super().close()
         self._site.path(SCANS).write_text(json.dumps(self._scans))
         self._site.path(OUTAGES).write_text(json.dumps(self._outages))
@@ -73,6 +79,24 @@ def _run(site: Site, make_field: Callable[[IoMap], Field], make_scan: type[Scan]
     address = Address(LOOPBACK, site.port)
     options = Options(site.path("data"), address, (*PYTHON, "vialibera.web"), hold=False)
     run_station(station, io_map, load_charts(), options, make_field, make_scan)
+
+
+def _slow_down(times: int) -> None:
+    """As on a slower processor: whatever time this thread uses, it spins for in proportion."""
+    paid_s, is_spinning = time.thread_time(), False
+
+    def pay(*_: object) -> None:
+        nonlocal paid_s, is_spinning
+        if not is_spinning:
+            is_spinning, now_s = True, time.thread_time()
+            until_s = now_s + (times - 1) * (now_s - paid_s)
+            while (paid_s := time.thread_time()) < until_s:
+                pass
+            is_spinning = False
+
+    signal.signal(signal.SIGALRM, pay)
+    signal.setitimer(signal.ITIMER_REAL, _SLOWING_EVERY_S, _SLOWING_EVERY_S)
+    atexit.register(signal.setitimer, signal.ITIMER_REAL, 0)
 
 
 async def _empty_loop(period_s: float, record: Path) -> None:
@@ -94,6 +118,8 @@ async def _empty_loop(period_s: float, record: Path) -> None:
 def _main(probe: str, described: str, number: str = "0") -> None:
     site = Site(**json.loads(described))
     if probe == "watched":
+        if int(number) > 1:
+            _slow_down(int(number))
         _run(site, partial(_WatchedField, site))
     elif probe == "day":
         from vialibera.bench.simulated import SimulatedField, SimulatedScan

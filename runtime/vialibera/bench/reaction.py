@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from statistics import median
 
 from vialibera.bench.figures import Findings, Job, percentile
+from vialibera.bench.foreign import ForeignRack, without_watchdogs
 from vialibera.bench.site import Child, Site, running
 from vialibera.bench.stations import REFERENCE, corridor, serving, spread
 from vialibera.bench.traffic import straight_routes
@@ -20,7 +21,10 @@ from vialibera.sim.devices import Rack
 _SCAN_MS = 10
 # So that the signal can be cleared again at once.
 _SHORT_TIMERS = {"timers.clear": "20ms"}
-_PROTOCOLS: tuple[Protocol, ...] = ("modbus-tcp", "s7")
+_FOREIGN = "pymodbus"
+_PROTOCOLS: dict[str, Protocol] = {"modbus-tcp": "modbus-tcp", "s7": "s7", _FOREIGN: "modbus-tcp"}
+# In scan periods.
+_MEDIAN, _P95 = 0.7, 1.3
 _REFERENCE_DEVICES, _CORRIDOR_DEVICES = 2, 4
 _SETTLE_SCANS = 2
 
@@ -39,16 +43,17 @@ async def measure_reaction(job: Job, found: Findings) -> None:
         for protocol in _PROTOCOLS:
             id, what = f"{key}.{protocol}", f"{title}, {devices} {protocol} devices:"
             times_ms = await _reactions_ms(job, id, station, protocol, devices)
-            found.add(f"{id}.median", f"{what} median", median(times_ms), "ms", _SCAN_MS)
-            found.add(f"{id}.p95", f"{what} p95", percentile(times_ms, 0.95), "ms", 2 * _SCAN_MS)
+            found.add(f"{id}.median", f"{what} median", median(times_ms), "ms", _MEDIAN * _SCAN_MS)
+            found.add(f"{id}.p95", f"{what} p95", percentile(times_ms, 0.95), "ms", _P95 * _SCAN_MS)
             found.add(f"{id}.worst", f"{what} worst", max(times_ms), "ms")
     found.notes.append(f"{job.effort.reactions} trials each, at random moments of the scan")
 
 
 async def _reactions_ms(
-    job: Job, name: str, station: Station, protocol: Protocol, devices: int
+    job: Job, name: str, station: Station, protocol: str, devices: int
 ) -> list[float]:
-    io_map = spread(station, devices, job.effort, [protocol], _SCAN_MS)
+    io_map = spread(station, devices, job.effort, [_PROTOCOLS[protocol]], _SCAN_MS)
+    io_map = without_watchdogs(io_map) if protocol == _FOREIGN else io_map
     site = Site.install(job.folder / name, station, io_map)
     route = straight_routes(station)[0]
     # Not the first section, where the occupation would be a train that uses the route up.
@@ -64,7 +69,8 @@ async def _reactions_ms(
 
     dice = random.Random(0)
     times_ms: list[float] = []
-    async with serving(Rack(io_map, watch)) as rack, running(site) as runtime:
+    rack = ForeignRack(io_map, watch) if protocol == _FOREIGN else Rack(io_map, watch)
+    async with serving(rack), running(site) as runtime:
         while len(times_ms) < job.effort.reactions:
             await clear_signal(site, runtime, rack, route)
             await asyncio.sleep((_SETTLE_SCANS + dice.random()) * _SCAN_MS / 1000)
@@ -79,7 +85,7 @@ async def _reactions_ms(
     return times_ms
 
 
-async def clear_signal(site: Site, runtime: Child, rack: Rack, route: Route) -> None:
+async def clear_signal(site: Site, runtime: Child, rack: Rack | ForeignRack, route: Route) -> None:
     async def is_clear() -> bool:
         if not rack.outputs[SIGNAL.wire(route.origin, "proceed")]:
             await site.is_accepted(f"set {route.name}")

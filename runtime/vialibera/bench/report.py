@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 
+from vialibera.bench.figures import Figure
 from vialibera.bench.suite import MEASURES, Result
 
 _FORMAT = 1
@@ -31,23 +32,28 @@ def as_json(machine: Mapping[str, object], results: Sequence[Result], quick: boo
 
 def machine_line(machine: Mapping[str, object]) -> str:
     wording = (
-        "vialibera {vialibera} on {cores} x {processor}, {memory_gb} GB, {system}, Python {python}"
+        "vialibera {vialibera} on {cores} x {processor}, {memory_gb} GB, {system}, "
+        "Python {python}, channel B in {kernel}"
     )
     return wording.format_map(machine) + (f", {machine['compiler']}" if machine["compiler"] else "")
 
 
-def result_lines(result: Result) -> Iterator[str]:
-    found = result.findings
-    circumstances = f"{result.elapsed_s:.0f} s, load average {result.load_average:.1f}"
-    yield f"\n{result.name}: {MEASURES[result.name].title} ({circumstances})"
-    for figure in found.figures:
-        line = f"  {figure.what:<62}{_rounded(figure.value):>9} {figure.unit:<3}"
-        if figure.at_most is not None:
-            line += f" at most {_rounded(figure.at_most):<5} {'met' if figure.met else 'MISSED'}"
-        yield line.rstrip()
-    yield from (f"  note: {note}" for note in found.notes)
-    if found.error:
-        yield f"  NOT MEASURED: {found.error}"
+def title_line(name: str) -> str:
+    return f"\n{name}: {MEASURES[name].title}"
+
+
+def figure_line(figure: Figure) -> str:
+    line = f"  {figure.what:<62}{_rounded(figure.value):>9} {figure.unit:<3}"
+    if figure.at_most is not None:
+        line += f" at most {_rounded(figure.at_most):<5} {'met' if figure.met else 'MISSED'}"
+    return line.rstrip()
+
+
+def closing_lines(result: Result) -> Iterator[str]:
+    yield from (f"  note: {note}" for note in result.findings.notes)
+    if result.findings.error:
+        yield f"  NOT MEASURED: {result.findings.error}"
+    yield f"  took {result.elapsed_s:.0f} s, from a load average of {result.load_average:.1f}"
 
 
 def summary_line(results: Sequence[Result], quick: bool) -> str:

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from vialibera.bench.corridor import corridor_text
 from vialibera.bench.figures import Effort
+from vialibera.bench.foreign import ForeignRack
 from vialibera.field import IoMap, build_io_map, load_io_map, on_free_ports, retimed
 from vialibera.field.spec import Protocol
 from vialibera.railway import Station, load_station, parse_station
@@ -20,7 +21,7 @@ REFERENCE = STATIONS / "borgo-alto.yaml"
 SCAN_MS = 20
 
 _BOTH: tuple[Protocol, ...] = ("modbus-tcp", "s7")
-_Devices = TypeVar("_Devices", Rack, Emulator)
+_Devices = TypeVar("_Devices", bound=Rack | ForeignRack | Emulator)
 
 
 def corridor(routes: int, overrides: Mapping[str, str] | None = None) -> Station:

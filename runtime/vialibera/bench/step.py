@@ -7,10 +7,11 @@ from statistics import median
 
 from vialibera.bench.compiled import Compiled, find_compiler
 from vialibera.bench.figures import Findings, Job, NotMeasured, percentile
+from vialibera.bench.ladder import ladder_text
 from vialibera.bench.naive import Naive
 from vialibera.bench.stations import corridor
 from vialibera.bench.trace import follow_trace, record_trace
-from vialibera.railway import Logic
+from vialibera.railway import Logic, parse_station
 from vialibera.scenario import Rig
 
 _LEAST_NAIVE_SCANS = 20
@@ -20,11 +21,21 @@ _SHORT_TIMERS = {"timers.exit_zone": "5s", "timers.approach": "5s"}
 
 def measure_step(job: Job, found: Findings) -> None:
     medians_s = [_measure_size(size, job, found) for size in job.effort.sizes]
+    _measure_ladder(job, found)
     _, middle, largest = job.effort.sizes
     what = f"median at {largest} routes over median at {middle}"
     found.add("growth", what, medians_s[2] / medians_s[1], "x", 2)
     if not find_compiler():
         found.notes.append("gcc was not found, so the compiled baseline is left out")
+
+
+def _measure_ladder(job: Job, found: Findings) -> None:
+    points = job.effort.ladder_points
+    logic = Logic(parse_station(ladder_text(points), "ladder.yaml", _SHORT_TIMERS))
+    durations_s = record_trace(logic, job.effort.trace_scans).durations_s
+    at = f"a ladder of {points} points: both channels,"
+    found.add("ladder.median", f"{at} median", median(durations_s) * 1e3, "ms")
+    found.add("ladder.p99", f"{at} p99", percentile(durations_s, 0.99) * 1e3, "ms")
 
 
 def _widest_step_s(logic: Logic) -> float:
@@ -69,7 +80,7 @@ def _measure_size(size: int, job: Job, found: Findings) -> float:
         compiled_s = median(follow_trace("compiled", compiled, logic, trace.scans))
         found.add(f"{size}.compiled", f"{at} compiled, median", compiled_s * 1e3, "ms")
         if is_largest:
-            found.add("over_compiled", f"{at} ours over compiled", median_s / compiled_s, "x", 5)
+            found.add("over_compiled", f"{at} ours over compiled", median_s / compiled_s, "x", 0.5)
         note += f", compiled ({compiled.gates_per_scan} gates a scan) in all {len(trace.scans)}"
     found.notes.append(note)
     return median_s

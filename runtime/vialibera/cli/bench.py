@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import signal
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -19,8 +20,8 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="MEASURE",
-            help="Take only these: step, reaction, stale, lateness, startup, reference, day, "
-            "line, centre, prove, station. Repeat it, or use commas.",
+            help="Take only these: step, reaction, change, stale, lateness, startup, reference, "
+            "day, line, centre, prove, station. Repeat it, or use commas.",
         ),
     ] = None,
     station_file: Annotated[
@@ -46,13 +47,15 @@ def command(
     # So that the processes it has started are stopped too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     machine = describe_machine()
-    text = sys.stderr if as_json else sys.stdout
-    print(report.machine_line(machine), file=text, flush=True)
-    results = []
+    tell = partial(print, sep="\n", file=sys.stderr if as_json else sys.stdout, flush=True)
+    tell(report.machine_line(machine))
+    results, effort = [], QUICK if quick else FULL
     for name in names:
-        results.append(run_measure(name, QUICK if quick else FULL, station_file))
-        print(*report.result_lines(results[-1]), sep="\n", file=text, flush=True)
-    print(report.summary_line(results, quick), file=text)
+        tell(report.title_line(name))
+        result = run_measure(name, effort, station_file, lambda f: tell(report.figure_line(f)))
+        tell(*report.closing_lines(result))
+        results.append(result)
+    tell(report.summary_line(results, quick))
     if as_json:
         print(json.dumps(report.as_json(machine, results, quick), indent=1))
     if any(result.findings.error for result in results):

@@ -18,6 +18,7 @@ from vialibera.field.poller import Poller
 CLOSE_TIMEOUT_S = 3.0
 
 _MOST_EVENTS_KEPT = 1000
+_MOST_RETURNING_WIRES = 1000
 # Over all devices, so that a large rack's scan is not spent on it.
 _READ_BACKS_A_SECOND = 250
 
@@ -101,11 +102,16 @@ class Field:
             for poller in self._pollers.values():
                 poller.expire_early(now)
         changes: Changes = {}
+        returned = 0
         for name, poller in self._pollers.items():
             if poller.foreign_write and not self.foreign_write:
                 self._halt(poller.foreign_write)
             was_up = poller.up
-            poller.take_changes(now, changes)
+            # A large device takes a while to report all its wires, so few come up in a scan.
+            if was_up or returned < _MOST_RETURNING_WIRES:
+                before = len(changes)
+                poller.take_changes(now, changes)
+                returned += 0 if was_up else len(changes) - before
             if poller.up != was_up:
                 links = self._link_inputs[name]
                 changes.update(dict.fromkeys(links, True) if poller.up else links)

@@ -19,7 +19,16 @@ from vialibera.files import BadInput, Problem
 from vialibera.files.messages import Message, Wording, say
 from vialibera.journal import database, marks
 from vialibera.journal.carrying import Carried, Memory, carry_over, described, moves_between
-from vialibera.journal.database import BEHIND, DATABASE, HEAD, UNRECORDED, DamageError, Packed, pack, unpack
+from vialibera.journal.database import (
+    BEHIND,
+    DATABASE,
+    HEAD,
+    UNRECORDED,
+    DamageError,
+    Packed,
+    pack,
+    unpack,
+)
 from vialibera.journal.folder import sync_folder
 from vialibera.journal.reader import Reader, read_journal
 from vialibera.journal.records import CLEAN, FIRST_HASH, Json

@@ -25,7 +25,7 @@ from vialibera.files import (
     read_text,
 )
 from vialibera.railway.checks.joins import end_faults, section_faults
-from vialibera.railway.load import describes_line, recalled_station, parse_station, station_of
+from vialibera.railway.load import describes_line, parse_station, recalled_station, station_of
 from vialibera.railway.spec import FACING, BlockKind, BlockSections, Join
 from vialibera.railway.station import Station
 

@@ -46,7 +46,9 @@ def _refuse_outdated(charts: Charts, spec: StationSpec) -> None:
 
 
 class Logic(Program):
-    def __init__(self, station: Station, charts: Charts | None = None, *, model: Model | None = None) -> None:
+    def __init__(
+        self, station: Station, charts: Charts | None = None, *, model: Model | None = None
+    ) -> None:
         """`model` spares the binding, if this very station has been bound before."""
         charts = charts or load_charts()
         _refuse_outdated(charts, station.spec)

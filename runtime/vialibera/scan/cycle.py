@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import logging
 import math
+from itertools import filterfalse
 from time import monotonic
 
 from vialibera.engine import Interlocking
@@ -25,6 +26,7 @@ from vialibera.scan.reporter import Reporter
 from vialibera.scan.timing import Collector, Deadlines
 
 _BEAT_S = 0.25
+_LARGE_LOSS_WIRES = 1000
 # Channel A works for so long at a time between two looks at the sockets.
 _SLICE_S = 0.0003
 _STALLED = Wording("halt.stalled", "the scan stalled in the command '{command}', which is void")
@@ -52,7 +54,6 @@ class Scan:
         # The outputs on at the last finished step.
         self._energised: set[str] = set()
         self._backlog = Backlog(interlocking)
-        self._least_s = self._period_s / 10
         # Changes of outputs that both channels have made, and that wait for the backlog to end.
         self._confirmed: dict[str, bool] = {}
         self._beat_at_s = 0.0
@@ -96,19 +97,22 @@ class Scan:
         if changes:
             await self._withdraw(self._interlocking.cut_off_by(changes))
         inputs = self._recoveries.admit(changes, not self._backlog)
-        order = None if self._backlog else self._take_order()
-        wanted_on = []
+        read = {wire: value for wire, value in inputs.items() if value is not None}
+        is_large_loss = len(inputs) - len(read) > _LARGE_LOSS_WIRES
+        order = None if self._backlog or is_large_loss else self._take_order()
+        if is_large_loss and read:
+            # A train must not wait for the long step on a lost rack, so what was read goes first.
+            await self._begin(Begun(started_s, clock_ms, read, None))
+            inputs = dict.fromkeys(filterfalse(read.__contains__, inputs))
         if inputs or order or self._is_step_due(clock_ms):
-            command = self._logic.parse(order.text, order.role) if order else None
-            outputs = self._backlog.begin(Begun(started_s, clock_ms, inputs, order), command)
-            await self._withdraw([wire for wire, on in outputs.items() if not on])
-            wanted_on = [wire for wire, on in outputs.items() if on]
+            await self._begin(Begun(started_s, clock_ms, inputs, order))
         # However late the scan is, channel A gets somewhere.
-        finished = self._catch_up(max(started_s + self._period_s / 4, monotonic() + self._least_s))
-        if self._backlog:
-            self._field.await_outputs(wanted_on)
+        least_s = 0 if is_large_loss else self._period_s / 10
+        finished = self._catch_up(max(started_s + self._period_s / 4, monotonic() + least_s))
         stepped_s = monotonic()
         deadlines.advance(stepped_s)
+        if is_large_loss:
+            deadlines.add(stepped_s + self._period_s / 4)
         self._field.end_scan(deadlines.next_s)
         await self._report(finished)
         self._reporter.timed(lateness_s, stepped_s - started_s)
@@ -118,6 +122,12 @@ class Scan:
             await asyncio.sleep(0)
             await self._report(self._catch_up(monotonic() + _SLICE_S))
         self._link.flush()
+
+    async def _begin(self, step: Begun) -> None:
+        command = self._logic.parse(step.order.text, step.order.role) if step.order else None
+        outputs = self._backlog.begin(step, command)
+        await self._withdraw([wire for wire, on in outputs.items() if not on])
+        self._field.await_outputs(wire for wire, on in outputs.items() if on)
 
     def _is_step_due(self, clock_ms: int) -> bool:
         due_ms = self._step_due_ms

@@ -8,6 +8,7 @@ fresh wire, never does.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import filterfalse
 
 from vialibera.engine.records import Inputs
 from vialibera.railway import Wire
@@ -33,13 +34,11 @@ class Recoveries:
 
     def admit(self, changes: Inputs, has_caught_up: bool = True) -> Inputs:
         """The changes that the logic is shown in this scan."""
-        admitted: dict[str, bool | None] = {}
-        for wire, value in changes.items():
-            if wire in self._fresh:
-                admitted[wire] = value
-                if value is None:
-                    self._fresh.remove(wire)
-            elif value is not None:
+        admitted = dict(changes)
+        stale = list(filterfalse(self._fresh.__contains__, changes))
+        self._fresh.difference_update([wire for wire, value in changes.items() if value is None])
+        for wire in stale:
+            if (value := admitted.pop(wire)) is not None:
                 self._waiting.setdefault(self._element_of(wire), {})[wire] = value
             elif self._waiting:
                 self._waiting.get(self._element_of(wire), {}).pop(wire, None)

@@ -90,7 +90,8 @@ class Reporter:
 
     def answer(self, now_s: float) -> None:
         """Give a checkpoint or one answer at most, which bounds what callers can cost a scan."""
-        if self._link.wants_checkpoint and self._link.last_stored >= self._last_checkpoint:
+        is_wanted = self._link.wants_checkpoint and self._link.last_stored >= self._last_checkpoint
+        if is_wanted and not self._interlocking.unfinished_steps:
             snapshot = self._interlocking.snapshot()
             self.record({"checkpoint": {"memory": self._memory, "snapshot": snapshot}})
             self._last_checkpoint = self._last_entry

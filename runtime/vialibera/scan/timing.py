@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import ctypes
 import gc
+import math
 import select
 import selectors
 from contextlib import suppress
@@ -20,14 +21,26 @@ class Deadlines:
         self._first_s = first_s
         self._period_s = period_s
         self._index = 0
+        self._added_s = math.inf
         self.missed = 0
 
     @property
     def next_s(self) -> float:
+        return min(self._added_s, self._on_grid_s)
+
+    @property
+    def _on_grid_s(self) -> float:
         return self._first_s + self._index * self._period_s
+
+    def add(self, at_s: float) -> None:
+        """One deadline off the grid, if it comes before the next."""
+        self._added_s = at_s
 
     def advance(self, now_s: float) -> None:
         """Move to the first deadline after `now_s`, counting those passed over."""
+        was_added, self._added_s = self._added_s < self._on_grid_s, math.inf
+        if was_added and now_s < self._on_grid_s:
+            return
         index = max(self._index, int((now_s - self._first_s) / self._period_s)) + 1
         self.missed += index - self._index - 1
         self._index = index

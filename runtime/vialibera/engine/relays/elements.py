@@ -8,7 +8,17 @@ from vialibera.engine.model import KindSchema, Model, Row
 
 
 class Element:
-    __slots__ = ("facts", "kind", "many", "name", "one", "schema", "state_at", "timers_ms", "variables")
+    __slots__ = (
+        "facts",
+        "kind",
+        "many",
+        "name",
+        "one",
+        "schema",
+        "state_at",
+        "timers_ms",
+        "variables",
+    )
 
     def __init__(self, kind: str, name: str, schema: KindSchema, row: Row) -> None:
         self.kind = kind
@@ -48,7 +58,9 @@ def link_elements(model: Model) -> Elements:
         for kind, schema in model.schema.kinds.items()
     }
     for kind, schema in model.schema.kinds.items():
-        find = {name: elements[of].__getitem__ for name, of in {**schema.one, **schema.many}.items()}
+        find = {
+            name: elements[of].__getitem__ for name, of in {**schema.one, **schema.many}.items()
+        }
         for name, element in elements[kind].items():
             for relation, names in model.rows[kind][name].relations.items():
                 if relation in schema.one:

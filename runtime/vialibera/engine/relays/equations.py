@@ -29,7 +29,12 @@ class Display:
 
 class Equations:
     def __init__(
-        self, model: Model, charts: Charts, elements: Elements, variables: Variables, circuit: Circuit | None = None
+        self,
+        model: Model,
+        charts: Charts,
+        elements: Elements,
+        variables: Variables,
+        circuit: Circuit | None = None,
     ) -> None:
         self.circuit = circuit or Circuit(variables.count)
         grounder = Grounder(charts, elements, variables.roles, self.circuit, lambda bit: 2 * bit)

@@ -81,4 +81,6 @@ def _flat(rows: Iterable[Iterable[int]]) -> tuple[array[int], array[int]]:
 
 
 def _row_numbers(at: array[int]) -> Iterable[int]:
-    return chain.from_iterable(map(repeat, range(len(at)), map(int.__sub__, islice(at, 1, None), at)))
+    return chain.from_iterable(
+        map(repeat, range(len(at)), map(int.__sub__, islice(at, 1, None), at))
+    )
