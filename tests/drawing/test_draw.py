@@ -1,8 +1,13 @@
 import shutil
+import sys
+from subprocess import CompletedProcess
 from xml.etree import ElementTree
 
-from support import STATIONS, run_cli
+import pytest
+
+from support import STATIONS
 from support.topologies import topology
+from vialibera.cli._main import main
 from vialibera.drawing.diagram import lay_out, to_svg
 from vialibera.railway import load_station
 
@@ -10,17 +15,34 @@ BORGO = STATIONS / "borgo-alto.yaml"
 SVG = "{http://www.w3.org/2000/svg}"
 
 
-def test_the_svg_names_every_element(tmp_path):
-    assert run_cli("draw", BORGO, "-o", tmp_path / "plan.svg").returncode == 0
+@pytest.fixture
+def draw(monkeypatch, capsys):
+    """The command, without the cost of a process."""
+
+    def run(*arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "argv", ["vialibera", "draw", *map(str, arguments)])
+            # `main` wraps these, and they are put back.
+            patch.setattr(sys, "stdout", sys.stdout)
+            patch.setattr(sys, "stderr", sys.stderr)
+            with pytest.raises(SystemExit) as ended:
+                main()
+        return CompletedProcess(arguments, ended.value.code, *capsys.readouterr())
+
+    return run
+
+
+def test_the_svg_names_every_element(draw, tmp_path):
+    assert draw(BORGO, "-o", tmp_path / "plan.svg").returncode == 0
     names = [text.text for text in ElementTree.parse(tmp_path / "plan.svg").iter(f"{SVG}text")]
     spec = load_station(BORGO).spec
     elements = [*spec.tracks, *spec.points, *spec.signals, *spec.ends, "PL1", "ZM1", "M1", "M3"]
     assert sorted(names) == sorted(elements)
-    assert run_cli("draw", BORGO).stdout == (tmp_path / "plan.svg").read_text()
+    assert draw(BORGO).stdout == (tmp_path / "plan.svg").read_text()
 
 
-def test_a_line_is_drawn_with_its_stations_in_order():
-    sheet = ElementTree.fromstring(run_cli("draw", "val-serena").stdout)
+def test_a_line_is_drawn_with_its_stations_in_order(draw):
+    sheet = ElementTree.fromstring(draw("val-serena").stdout)
     titles = [text.text for text in sheet.iter(f"{SVG}text") if text.get("font-weight")]
     assert titles == ["Alba", "Bosco", "Cima", "Dosso"]
 
@@ -36,25 +58,25 @@ def test_markup_in_a_name_stays_text():
     assert picture.find(f".//{SVG}script") is None
 
 
-def test_nothing_is_overwritten_unasked(tmp_path):
+def test_nothing_is_overwritten_unasked(draw, tmp_path):
     station = shutil.copy(BORGO, tmp_path)
     plan = tmp_path / "plan.svg"
     plan.write_text("mine")
-    refused = run_cli("draw", station, "-o", plan)
+    refused = draw(station, "-o", plan)
     assert (refused.returncode, plan.read_text()) == (2, "mine")
     assert "--force" in refused.stderr
-    assert run_cli("draw", station, "-o", plan, "--force").returncode == 0
+    assert draw(station, "-o", plan, "--force").returncode == 0
     assert plan.read_text().startswith("<svg")
-    assert run_cli("draw", station, "-o", station, "--force").returncode == 2
+    assert draw(station, "-o", station, "--force").returncode == 2
     assert load_station(tmp_path / BORGO.name).spec.name == "Borgo Alto"
 
 
-def test_bad_input_is_named(tmp_path):
+def test_bad_input_is_named(draw, tmp_path):
     for arguments, cause in [
         ((tmp_path / "none.yaml",), "none.yaml"),
         ((BORGO, "-o", tmp_path / "plan.png"), "only SVG"),
         ((BORGO, "-o", tmp_path), "is a folder"),
     ]:
-        result = run_cli("draw", *arguments)
+        result = draw(*arguments)
         assert result.returncode == 2
         assert cause in result.stderr

@@ -21,9 +21,9 @@ _SHORTEST_ROW = 1000
 # Each folding has about this many times the rows of the one before.
 _MORE_ROWS = 1.25
 # A cut may lie this share of a row from where the rows would be equal.
-_LEEWAY = 0.13
+_LEEWAY = 0.15
 # What a cut costs for each thing that it goes through, and for all of the leeway.
-_COSTS = {"level": 1, "joint": 1, "slanted": 5, "symbol": 40, "leeway": 6}
+_COSTS = {"level": 1, "joint": 1, "slanted": 5, "beside": 4, "symbol": 60, "leeway": 6}
 _PRINTED_ROW = 2400
 
 
@@ -66,7 +66,8 @@ def _cut_costs(diagram: Diagram) -> list[int]:
     for x, _ in diagram.shapes.joints.values():
         charge(x, x, "joint")
     for box in _symbols(diagram):
-        charge(box.left, box.right, "symbol", _CLEARANCE / 2)
+        charge(box.left, box.right, "symbol", 0)
+        charge(box.left, box.right, "beside")
     return list(accumulate(changes))
 
 
