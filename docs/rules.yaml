@@ -802,7 +802,7 @@ rules:
     title: What a shunting zone may be
     says: >-
       A station on an SCC line may have two shunting zones. Each is a single track, off the through
-      routes, that stubs make independent.
+      routes, with stubs that keep its vehicles off the running lines.
     basis: text
     article: 31/2002 art. 1 and 4
     note: >-

@@ -72,7 +72,7 @@ def read_yaml(path: Path) -> Any:
 
 
 def citations() -> Citations:
-    """Each rule id with the charts that name it, and with the scenarios that claim it."""
+    """Each rule id that charts or code give as a reason, with its charts and its scenarios."""
     cited: Citations = defaultdict(lambda: defaultdict(list))
     for chart in sorted(CHARTS.glob("*.yaml")):
         for rule in set(RULE_ID.findall(chart.read_text(encoding="utf-8"))):
@@ -80,6 +80,9 @@ def citations() -> Citations:
     for path in find_scenarios([SCENARIOS]):
         for claim in load_scenario(path).shows:
             cited[claim.rule][claim.verdict].append(path)
+    for module in PACKAGE.rglob("*.py"):
+        for rule in re.findall(r'Reason\.of\(\s*"(.*?)"', module.read_text(encoding="utf-8")):
+            cited.setdefault(rule, defaultdict(list))
     cited[read_yaml(REFUSED_STATIONS)["shows"]]["forbids"].append(REFUSED_STATIONS)
     return cited
 

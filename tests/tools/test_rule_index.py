@@ -39,10 +39,11 @@ def test_a_gap_is_noticed(cited, lost, gap):
     assert gaps(rule_index.source(), fewer) == [gap]
 
 
-def test_a_cited_rule_must_be_in_the_index(cited):
+@pytest.mark.parametrize("rule", ["LVX-1", "SAF-5"], ids=["by a chart", "by the code"])
+def test_a_cited_rule_must_be_in_the_index(cited, rule):
     source = rule_index.source()
-    del source["rules"]["LVX-1"]
-    assert gaps(source, cited) == ["LVX-1 is cited, but is not in rules.yaml"]
+    del source["rules"][rule]
+    assert gaps(source, cited) == [f"{rule} is cited, but is not in rules.yaml"]
 
 
 def test_a_module_that_has_gone_is_noticed(cited):
