@@ -2,6 +2,8 @@
 FROM python:3.11-slim-bookworm AS build
 WORKDIR /src
 COPY . .
+# The compiler is for channel B's kernel, and stays behind in this stage.
+RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev
 RUN deploy/install.sh --python python3 --download /wheels \
     && python3 -m venv /opt/vialibera \
     && /opt/vialibera/bin/pip install --no-cache-dir --no-index /wheels/*.whl

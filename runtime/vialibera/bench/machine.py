@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from vialibera.bench.compiled import find_compiler
-from vialibera.engine.channels.native import library
+from vialibera.engine.channels.native import kernel_name
 
 MB = 10**6
 
@@ -30,7 +30,7 @@ def describe_machine() -> dict[str, object]:
         "system": f"{platform.system()} {platform.release()}",
         "python": platform.python_version(),
         "compiler": compiler,
-        "kernel": "C" if library() else "Python",
+        "kernel": kernel_name(),
         "vialibera": version("vialibera"),
     }
 

@@ -15,6 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from vialibera.engine import Charts, Interlocking
+from vialibera.engine.channels.native import kernel_name
 from vialibera.field import Field, IoMap
 from vialibera.field.model import LINK
 from vialibera.files import BadInput, Problem
@@ -115,6 +116,7 @@ def run_station(
             run=start.run,
             scan_ms=io_map.scan_ms,
             hold=start.hold,
+            kernel=kernel_name(),
             pid=os.getpid(),
         )
         try:

@@ -34,7 +34,7 @@ class _DottedState(NestedState):
 
 
 class _Statechart(HierarchicalMachine):
-    """Finding states by name is a quarter of a transition's cost, so each is found only once."""
+    """The library without the searches that these charts do not need, a third of its cost."""
 
     state_cls = _DottedState
 
@@ -49,6 +49,13 @@ class _Statechart(HierarchicalMachine):
         if path not in self._found:
             self._found[path] = super().get_state(state)
         return self._found[path]
+
+    def _trigger_event_nested(self, event_data: Any, trigger: str, _state_tree: object) -> bool:
+        """One leaf is active, and its transitions are all declared at the top."""
+        event_data.event, event_data.source_name = self.events[trigger], event_data.model.state
+        event_data.event._process(event_data)
+        return bool(event_data.result)
+
 
 
 class _Turn:

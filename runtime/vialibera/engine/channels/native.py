@@ -29,6 +29,10 @@ def library() -> Any:
         return None
 
 
+def kernel_name() -> str:
+    return "C" if library() else "Python"
+
+
 class NativeKernel(Kernel):
     def _start(self) -> None:
         network, nodes = self._network, len(self.bits)
