@@ -9,7 +9,7 @@ import pytest
 
 from support import ROOT, STATIONS
 from vialibera.drawing.rungs.flow import Flow
-from vialibera.drawing.rungs.key_circuit import key_circuit, with_form
+from vialibera.drawing.rungs.key_circuit import key_circuit, printed_key_circuit, with_form
 from vialibera.drawing.rungs.layout import lay_out
 from vialibera.drawing.rungs.model import Contact, contacts
 from vialibera.drawing.rungs.picture import picture
@@ -199,7 +199,9 @@ def rocca():
 def test_long_rungs_fold_into_the_width_and_stay_the_same_circuit(rocca, width):
     unroller = Unroller(with_form(rocca.station, rocca.charts, "provisional"))
     route = max(unroller.program.elements["route"].values(), key=lambda r: len(r.many["lies"]))
-    rungs = [rung for section in key_circuit(unroller, "provisional") for rung in section.rungs]
+    rungs = [
+        rung for section in printed_key_circuit(unroller, "provisional") for rung in section.rungs
+    ]
     longest = sorted({*rungs, *unroller.rungs(route)}, key=lambda r: -len([*contacts(r.path)]))[:6]
     assert len([*contacts(longest[0].path)]) > 50
     for rung in longest:

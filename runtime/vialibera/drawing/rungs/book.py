@@ -7,7 +7,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
 
-from vialibera.drawing.rungs.key_circuit import RECONSTRUCTED, forms_of, key_circuit, with_form
+from vialibera.drawing.rungs.key_circuit import (
+    RECONSTRUCTED,
+    forms_of,
+    printed_key_circuit,
+    with_form,
+)
 from vialibera.drawing.rungs.model import Contact, Rung, coil_sheet, contacts, element_label
 from vialibera.drawing.rungs.picture import Shape, fitted, picture
 from vialibera.drawing.rungs.sheets import Section, sections_of
@@ -106,7 +111,7 @@ class Book:
             logic = self._logic if in_force else with_form(station, self._logic.charts, form)
             name = "unmodified" if form == "none" else form
             title = f"V422 key circuit, {name} ({'in force' if in_force else 'not in force'})"
-            sections = key_circuit(Unroller(logic), form)
+            sections = printed_key_circuit(Unroller(logic), form)
             yield Sheet(f"K{number}", title, "key circuit", sections, RECONSTRUCTED)
 
     def _element_sheet(self, element: Element) -> Sheet:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from vialibera.drawing.rungs.flow import Flow
 from vialibera.drawing.rungs.model import Contact, Rung, contacts
@@ -59,40 +60,49 @@ def with_form(station: Station, charts: Charts, form: str) -> Logic:
 
 def key_circuit(unroller: Unroller, form: str, flow: Flow | None = None) -> list[Section]:
     """Charts that lack one of these names lack its rung."""
-    elements = unroller.program.elements
-    (keys,) = elements["keys"].values()
-
-    def terms(element: Element, *names: str) -> list[Rung]:
-        named = {rung.name: rung for rung in unroller.rungs(element) if rung.sort == "term"}
-        return [named[name] for name in names if name in named]
-
-    def machine(name: str) -> list[Rung]:
-        return [rung for rung in unroller.rungs(keys) if rung.machine == name and is_drawn(rung)]
-
+    (keys,) = unroller.program.elements["keys"].values()
+    terms = partial(_terms, unroller)
     proves = [*filter(is_drawn, terms(keys, "cannot_prove"))]
     proving = [*terms(keys, "all_in"), *proves] if proves else []
-    proving += [*machine("circuit"), *filter(is_drawn, terms(keys, "none_faulty"))]
-    point_keys = [key for key in elements["key"].values() if key.many["point"]]
+    proving += [*_machine(unroller, keys, "circuit"), *filter(is_drawn, terms(keys, "none_faulty"))]
+    bridges = [rung for key in _point_keys(unroller) for rung in terms(key, "accounted_for")]
     sections = [
         Section(_CHAIN, terms(keys, "chain_closed"), _CHAIN_NOTES[form]),
         Section(_SIGNALS, terms(keys, "allow_signals")),
         Section(_PROVING, proving, None if proves else _NO_PROVING),
         Section(_ROUTES, _proved_by_routes(unroller, flow), _ROUTES_NOTE),
-        Section(
-            _BRIDGES,
-            [rung for key in point_keys for rung in terms(key, "accounted_for")],
-            _NO_WORK if form == "none" else _BRIDGES_NOTE,
-        ),
-        Section(
-            _RELEASE, [r for key in point_keys for r in terms(key.many["point"][0], "frees_key")]
-        ),
+        Section(_BRIDGES, bridges, _NO_WORK if form == "none" else _BRIDGES_NOTE),
     ]
+    return [section for section in sections if section.rungs]
+
+
+def printed_key_circuit(unroller: Unroller, form: str) -> list[Section]:
+    """With the rungs that on the panel are a click away."""
+    (keys,) = unroller.program.elements["keys"].values()
+    sections = key_circuit(unroller, form)
+    points = (key.many["point"][0] for key in _point_keys(unroller))
+    releases = [rung for point in points for rung in _terms(unroller, point, "frees_key")]
     shown = [rung for section in sections for rung in section.rungs]
     read = (c for rung in shown for c in contacts(rung.path) if c.element is keys)
-    others = terms(keys, *dict.fromkeys(c.name for c in read if c.reading == "term"))
-    others = [*machine("chain"), *(rung for rung in others if rung not in shown)]
-    sections.append(Section(_OTHERS, others))
-    return [section for section in sections if section.rungs]
+    names = {c.name: None for c in read if c.reading == "term"}
+    printed = {rung.name for rung in shown if rung.element is keys and rung.sort == "term"}
+    others = _terms(unroller, keys, *(name for name in names if name not in printed))
+    others = _machine(unroller, keys, "chain") + others
+    more = [Section(_RELEASE, releases), Section(_OTHERS, others)]
+    return sections + [section for section in more if section.rungs]
+
+
+def _terms(unroller: Unroller, element: Element, *names: str) -> list[Rung]:
+    named = {rung.name: rung for rung in unroller.rungs(element) if rung.sort == "term"}
+    return [named[name] for name in names if name in named]
+
+
+def _machine(unroller: Unroller, element: Element, name: str) -> list[Rung]:
+    return [rung for rung in unroller.rungs(element) if rung.machine == name and is_drawn(rung)]
+
+
+def _point_keys(unroller: Unroller) -> list[Element]:
+    return [key for key in unroller.program.elements["key"].values() if key.many["point"]]
 
 
 def _proved_by_routes(unroller: Unroller, flow: Flow | None) -> list[Rung]:

@@ -23,7 +23,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _LETTERS = {"output": "Q", "transition": "S", "command": "C", "word": "W", "alarm": "A"}
 _BARS = "M-6 -8V8M6 -8V8"
 _SLASH = "M-9 7L9 -7"
-_CLOCK = "M13 11a4 4 0 1 0 8 0a4 4 0 1 0 -8 0M17 8.5V11h2"
+_CLOCK = "M10.5 -6a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0M14 -8V-6h1.5"
 _COIL = "M-7 -8Q-15 0 -7 8M7 -8Q15 0 7 8"
 
 
@@ -57,7 +57,8 @@ def picture(rung: Rung, ladder: Ladder, references: References | None = None) ->
         zip(contacts(rung.path), ladder.contacts, strict=True)
     ):
         outline = _BARS + _SLASH * contact.back + _CLOCK * (contact.reading == "timer")
-        symbol = _symbol(placed, "contact" if coil_sheet(contact) else "contact input", outline)
+        style = " timer" if contact.reading == "timer" else "" if coil_sheet(contact) else " input"
+        symbol = _symbol(placed, f"contact{style}", outline)
         if references is None:
             symbol = _for_the_panel(symbol, placed, {"data-contact": index})
         elif reference := references(contact):

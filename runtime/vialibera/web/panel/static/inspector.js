@@ -25,12 +25,13 @@ let chosenTab = "overview";
 let tab = chosenTab;
 let tabIsOf = null;
 let madeRoom = false;
+let shownWords = null;
 
 export function startInspector() {
   watch(["live"], () => (details = store.live ? details : null));
   watch(["selected"], followSelection);
-  watch(["selected", "details", "circuits", "live", "elements"], showElement);
-  watch(["heartbeat"], () => tab === "circuits" && store.timers.length > 0 && changed("circuits"));
+  watch(["selected", "details", "circuits", "live"], showElement);
+  watch(["elements", "heartbeat"], () => isOutdated() && showElement());
   new ResizeObserver(() => changed("circuits")).observe(byId("inspector"));
   keepFresh();
   startFeed();
@@ -41,6 +42,14 @@ export function openKeyCircuit() {
   followSelection();
   openCircuit(store.selected);
   set("enlarged", "inspector");
+}
+
+/** A large sheet is costly to draw, and follows its own flow; only its timers and words do not. */
+function isOutdated() {
+  const words = store.selected && `${wordsOf(store.selected.kind, store.selected.name)}`;
+  const areNew = words !== shownWords;
+  shownWords = words;
+  return areNew || tab === "overview" || Boolean(byId("inspector").querySelector(".rung .timer"));
 }
 
 function followSelection() {
