@@ -384,7 +384,7 @@ def test_words_that_waited_through_our_own_stall_are_old(network):
 def test_words_that_wait_behind_a_rack_recover_together_and_as_last_heard(line):
     rack = {f"section.{n}.clear": Wire("section", str(n), "clear", "in") for n in range(95)}
     words = {w.name: w for w in links_of(line)["bosco"][TRACK].wires if w.direction == "in"}
-    recoveries, changed = Recoveries(rack | words, 2), {"block.East.answered": False}
+    recoveries, changed = Recoveries(rack | words, 1), {"block.East.answered": False}
     assert words.keys().isdisjoint(recoveries.admit(dict.fromkeys(rack | words, True)))
     admitted = recoveries.admit(changed)
     assert {name: admitted[name] for name in words} == dict.fromkeys(words, True) | changed

@@ -57,7 +57,7 @@ def test_no_wire_recovers_while_channel_a_is_behind():
 
 
 def test_recoveries_are_spread_over_scans_and_an_element_s_wires_stay_together():
-    recoveries = Recoveries(WIRES, period_ms=2)
+    recoveries = Recoveries(WIRES, period_ms=1)
     batches = [recoveries.admit(dict.fromkeys(WIRES, True))]
     while recoveries.are_waiting:
         batches.append(recoveries.admit({}))

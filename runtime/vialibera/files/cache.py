@@ -22,7 +22,8 @@ _Value = TypeVar("_Value")
 
 def cache_folder() -> Path | None:
     """None if caching is switched off, or if there is no folder that is this user's alone."""
-    chosen = os.environ.get("VIALIBERA_CACHE")
+    # The second is systemd's.
+    chosen = os.environ.get("VIALIBERA_CACHE") or os.environ.get("CACHE_DIRECTORY")
     if chosen == "off":
         return None
     try:

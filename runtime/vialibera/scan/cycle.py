@@ -57,6 +57,7 @@ class Scan:
         # Changes of outputs that both channels have made, and that wait for the backlog to end.
         self._confirmed: dict[str, bool] = {}
         self._beat_at_s = 0.0
+        self._was_recovering = False
         self._origin_s = 0.0
         self._is_halted = False
         self._stop_cause: str | None = None
@@ -199,11 +200,13 @@ class Scan:
         now_s = monotonic()
         was_serving = self._link.is_serving
         self._reporter.answer(now_s)
-        is_due = now_s >= self._beat_at_s or was_serving != self._link.is_serving
+        recovering = self._recoveries.are_under_way
+        is_news = was_serving != self._link.is_serving or recovering != self._was_recovering
+        is_due, self._was_recovering = now_s >= self._beat_at_s or is_news, recovering
         if self._reporter.device_changes() or is_due:
             self._beat_at_s = now_s + _BEAT_S - self._period_s / 2
             self._link.supervise(now_s, self._reporter.whole_state)
-            recovering, lag_s = self._recoveries.are_under_way, self._backlog.lag_s
+            lag_s = self._backlog.lag_s
             self._reporter.beat(now_s, self._clock_ms(now_s), overruns, recovering, lag_s)
             self._notifier.alive(self._status(), self._link.is_serving)
         self._link.flush()

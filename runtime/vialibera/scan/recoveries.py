@@ -14,7 +14,7 @@ from vialibera.engine.records import Inputs
 from vialibera.railway import Wire
 
 # A wire costs channel B about 2 µs, and channel A 30.
-_WIRES_PER_MS = 25
+_WIRES_PER_MS = 50
 _LEAST_WIRES = 50
 
 
