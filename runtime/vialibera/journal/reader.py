@@ -56,7 +56,8 @@ class Filter:
         }
         given = {test: value for test, value in tests.items() if value is not None}
         types = f"type IN ({','.join('?' * len(self.types))})" if self.types else "1"
-        clauses, values = [types, *given], [*self.types, *given.values()]
+        clauses = [types, *given]
+        values: list[object] = [*self.types, *given.values()]
         if element := ".".join((self.element or "").split()):
             clauses.append(_OF_ELEMENT)
             name = element.partition(".")[2] or element

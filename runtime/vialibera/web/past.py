@@ -137,6 +137,7 @@ def _answer_questions(folder: Path) -> None:
 
     program = lru_cache(maxsize=1)(lambda setup: program_of(document(setup)))
     for setup, checkpoint in map(json.loads, sys.stdin):
+        answer: Json
         try:
             if checkpoint:
                 answer = {"elements": elements_at(program(setup), document(checkpoint))}

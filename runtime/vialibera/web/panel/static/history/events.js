@@ -132,7 +132,7 @@ function row(event, index, events) {
 /** The types that the live log lacks. */
 function describe(event) {
   const { type, subject, value, user, run } = event;
-  if (event.kind || event.command) return describeEvent(event);
+  if (event.kind || event.command) return describeEvent(event, Infinity);
   if (type === "start") return html("b", t("history.start", "Run {run} starts", { run }));
   if (type === "stop" && value === "clean") {
     return html("b", t("history.clean_stop", "The runtime stops cleanly"));
@@ -146,6 +146,7 @@ function describe(event) {
     stale: word("section", "unknown"),
     done: "✓",
     refused: "✕",
+    invalid: "✕",
   };
   return [html("code", subject), ` ${values[value] ?? value}`, user && html("small", ` ${user}`)];
 }

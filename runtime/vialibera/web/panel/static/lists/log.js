@@ -47,19 +47,19 @@ const row = (entry) =>
     html("span", { class: "text" }, describeEvent(entry)),
   );
 
-export function describeEvent(entry) {
+export function describeEvent(entry, mostReasons = REASONS_SHOWN) {
   if (entry.type === "command") {
     const reasons = [...(entry.reasons ?? []), ...(entry.notes ?? [])];
     return [
       entry.accepted ? "✓ " : "✕ ",
       html("code", entry.command),
       html("small", ` ${screenNames(entry.role.toUpperCase())} ${entry.user}`),
-      reasons.slice(0, REASONS_SHOWN).map((reason) => html("div", reasonLine(reason))),
-      reasons.length > REASONS_SHOWN &&
+      reasons.slice(0, mostReasons).map((reason) => html("div", reasonLine(reason))),
+      reasons.length > mostReasons &&
         html(
           "small",
           { title: reasons.map(said).join("\n") },
-          `+${reasons.length - REASONS_SHOWN}`,
+          `+${reasons.length - mostReasons}`,
         ),
     ];
   }
