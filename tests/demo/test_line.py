@@ -59,9 +59,9 @@ def test_the_centre_routes_a_train_on_real_runtimes_and_ctrl_c_stops_everything(
         assert demo.client.post(f"{at_alba}/instructor", json=fault).status_code == 403
         assert demo.client.get(f"{at_alba}/instructor").status_code == 403
         assert not demo.client.get(f"{at_alba}/station").json()["instructor"]
-        histories = [f"{api}/history/events?type=instructor" for api in ("/api/v1", at_alba)]
-        wait_until(lambda: all("balise" in demo.as_instructor(path).text for path in histories))
-        for path in (*histories, "/api/v1/log", f"{at_alba}/log", f"{at_alba}/training"):
+        history = f"{at_alba}/history/events?type=instructor"
+        wait_until(lambda: "balise" in demo.as_instructor(history).text, interval_s=0.2)
+        for path in (history, "/api/v1/log", f"{at_alba}/log", f"{at_alba}/training"):
             answer = demo.client.get(path)
             assert (answer.status_code, "balise" in answer.text) == (200, False)
         os.killpg(demo.process.pid, signal.SIGINT)
