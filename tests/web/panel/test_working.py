@@ -402,7 +402,8 @@ def test_a_route_is_set_and_cancelled_by_keyboard_alone(desk):
     keys = desk.page.keyboard
     desk.sees("signal", "H1", "stop")
     # Tab enters the diagram where it was last left.
-    desk.element("signal", "H1").focus()
+    desk.click("signal", "H1")
+    keys.press("Escape")
     desk["#open-legend"].focus()
     for _ in range(12):
         if desk[".element:focus"].count() == 0:
