@@ -402,7 +402,9 @@ def test_a_route_is_set_and_cancelled_by_keyboard_alone(desk):
     keys = desk.page.keyboard
     desk.sees("signal", "H1", "stop")
     # Tab enters the diagram where it was last left.
-    desk.click("signal", "H1")
+    desk["#find"].fill("H1")
+    keys.press("Enter")
+    expect(desk.element("signal", "H1")).to_be_focused()
     keys.press("Escape")
     desk["#open-legend"].focus()
     for _ in range(12):
