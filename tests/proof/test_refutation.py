@@ -11,13 +11,13 @@ from support import ROOT, STATIONS, need_program, run_cli
 from support.chart_edits import edited_charts, edited_texts, write_charts
 from support.faults import SHUNTING_FAULTS, faulty_texts
 from vialibera.files import parse_yaml
-from vialibera.proof import induction, lemmas
+from vialibera.proof import induction, lemmas, obligations, report
+from vialibera.proof.answers import Answers
 from vialibera.proof.counterexamples import replay
 from vialibera.proof.model import Model
 from vialibera.proof.report import ASSUMPTIONS, first_unproved, prove
 from vialibera.proof.search import DEFAULT_SCANS, find_breaches
-from vialibera.proof.solving import Solver
-from vialibera.railway import Logic, load_station, parse_charts
+from vialibera.railway import Logic, load_station, parse_charts, parse_station
 
 SMALL = STATIONS / "pian-del-gelso.yaml"
 NO_CROSSING = ("route.yaml", "    - all c in crossings (c.proved_closed)\n", "")
@@ -40,9 +40,16 @@ ends: {LW: {kind: line}, E1: {kind: buffer}, B2: {kind: buffer}, Y: {kind: sidin
 
 
 @pytest.fixture
-def loop(tmp_path):
-    (tmp_path / "loop.yaml").write_text(LOOP)
-    return load_station(tmp_path / "loop.yaml")
+def loop():
+    return parse_station(LOOP, "loop.yaml")
+
+
+@pytest.fixture(scope="module")
+def warm_cache(tmp_path_factory):
+    """It holds the whole proof of the sound charts, which must hide no fault."""
+    folder = tmp_path_factory.mktemp("cache")
+    assert prove(Logic(parse_station(LOOP, "loop.yaml")), cache=folder).complete
+    return folder
 
 
 @pytest.mark.parametrize(
@@ -85,10 +92,11 @@ def loop(tmp_path):
         ("signal.yaml", "when: diverges}", "when: never}", "SIG-1/aspect/H"),
     ],
 )
-def test_a_broken_chart_is_refuted(loop, file, old, new, broken):
+def test_a_broken_chart_is_refuted(loop, warm_cache, file, old, new, broken):
     model = Model(Logic(loop, edited_charts(file, old, new)))
     claimed = model.properties[broken]
-    assert any(claimed in unproved for _, unproved in induction.Induction(model).rounds())
+    rounds = induction.Induction(model, answers=Answers(warm_cache)).rounds()
+    assert any(claimed in unproved for _, unproved in rounds)
     ((_, run),) = find_breaches(model, [claimed], DEFAULT_SCANS, induction.quietly)
     assert replay(model, claimed, run).steps[-1] == f"expect property {broken}"
 
@@ -159,14 +167,16 @@ def test_what_is_not_refuted_in_time_is_unknown_and_exits_1(tmp_path):
     assert " 0 failed, 4 unknown" in result.stdout
 
 
-def test_a_solver_that_gives_up_proves_nothing_more(loop, monkeypatch):
-    complete = prove(Logic(loop))
-    solve = Solver.solve
-    calls = count()
-    monkeypatch.setattr(
-        Solver, "solve", lambda *asked: solve(*asked) if next(calls) < 100 else None
-    )
-    proof = prove(Logic(loop), search_scans=0)
+def gives_up_after(answers):
+    solve, calls = obligations.Glucose4.solve_limited, count()
+    return lambda *asked: solve(*asked) if next(calls) < answers else None
+
+
+def test_a_solver_that_gives_up_proves_nothing_more(loop, monkeypatch, tmp_path):
+    with monkeypatch.context() as patch:
+        patch.setattr(obligations.Glucose4, "solve_limited", gives_up_after(100))
+        proof = prove(Logic(loop), search_scans=0, cache=tmp_path)
+    complete = prove(Logic(loop), cache=tmp_path)
     assert complete.complete
     assert proof.unknown
     assert len(proof.safe) + len(proof.unknown) == len(complete.safe)
@@ -184,7 +194,7 @@ def test_a_false_helper_is_dropped_and_hides_no_breach(monkeypatch, false_helper
 def test_workers_give_the_same_verdicts(monkeypatch):
     logic = Logic(load_station(SMALL), edited_charts(*NO_CROSSING))
     alone = prove(logic, search_scans=0)
-    monkeypatch.setattr(induction, "_WORTH_FORKING", 0)
+    monkeypatch.setattr(report, "_WORTH_FORKING", 0)
     shared = prove(logic, jobs=2, search_scans=0)
     assert (shared.safe, shared.unknown) == (alone.safe, alone.unknown)
     assert alone.unknown

@@ -12,8 +12,11 @@ _ROUTES_PER_YARD = 12
 _ROUTES_PER_LOOP = 8
 
 
-def corridor_text(routes: int) -> str:
-    """A double-track line through yards of one to five loops, with about `routes` routes."""
+def corridor_text(routes: int, *, moved: bool = False) -> str:
+    """A double-track line through yards of one to five loops, with about `routes` routes.
+
+    With `moved`, one home signal of the second yard stands a section further in.
+    """
     plan = Plan(f"Corridor {routes}")
     lanes = [plan.end("line"), plan.end("line")]
     lanes = [plan.track(joint, 1200)[1] for joint in lanes]
@@ -22,14 +25,14 @@ def corridor_text(routes: int) -> str:
         loops = min(usual_loops, round((left - _ROUTES_PER_YARD) / _ROUTES_PER_LOOP))
         if loops < 1:
             break
-        _yard(plan, lanes, loops, has_crossing=number % 2 == 0)
+        _yard(plan, lanes, loops, has_crossing=number % 2 == 0, moved=moved and number == 1)
         left -= _ROUTES_PER_YARD + _ROUTES_PER_LOOP * loops
     for joint in lanes:
         plan.end("line", at=joint)
     return plan.text()
 
 
-def _yard(plan: Plan, lanes: list[str], loops: int, *, has_crossing: bool) -> None:
+def _yard(plan: Plan, lanes: list[str], loops: int, *, has_crossing: bool, moved: bool) -> None:
     """Two running lines with a crossover at each end, and a ladder of loops behind trap points."""
     for joint in lanes:
         plan.signal(joint, "east", "home")
@@ -52,7 +55,7 @@ def _yard(plan: Plan, lanes: list[str], loops: int, *, has_crossing: bool) -> No
     throat = []
     for index, joint in enumerate(lanes):
         track, east = plan.track(joint, 80)
-        plan.signal(east, "west", "home")
+        plan.signal(joint if moved and index == 0 else east, "west", "home")
         lanes[index] = plan.track(east, 1200)[1]
         throat.append(track)
     if has_crossing:

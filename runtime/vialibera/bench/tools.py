@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import subprocess
 import time
 from contextlib import suppress
@@ -14,6 +15,7 @@ import psutil
 
 from vialibera.bench.corridor import corridor_text
 from vialibera.bench.figures import Findings, Job, NotMeasured
+from vialibera.bench.ladder import ladder_text
 from vialibera.bench.machine import family_of, shared_out_mb
 from vialibera.bench.site import PYTHON
 from vialibera.bench.stations import REFERENCE
@@ -22,6 +24,7 @@ from vialibera.bench.stations import REFERENCE
 _SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0
 # A run is stopped at this multiple of its target, or of a minute if that is longer.
 _PATIENCE = 1.5
+_CACHE = "cache"
 
 
 class _Run(NamedTuple):
@@ -32,10 +35,26 @@ class _Run(NamedTuple):
 
 
 def measure_proof(job: Job, found: Findings) -> None:
+    def prove(id: str, title: str, text: str, most_s: float, most_mb: float | None) -> float | None:
+        (station := job.folder / "station.yaml").write_text(text)
+        return _prove(job, found, id, title, station, most_s, most_mb)
+
+    def compare(
+        id: str, title: str, used_s: float | None, base_s: float | None, most: float
+    ) -> None:
+        if used_s and base_s:
+            found.add(id, f"{title}, in processor time", used_s / base_s, "x", most)
+
     _prove(job, found, "reference", "reference station", REFERENCE, 15, None)
-    size = job.effort.sizes[-1]
-    (corridor := job.folder / "corridor.yaml").write_text(corridor_text(size))
-    _prove(job, found, str(size), f"{size} routes", corridor, 600, 4000)
+    points = job.effort.ladder_points
+    prove("dense", f"ladder of {points} points", ladder_text(points), 60, 2000)
+    *_, middle, size = job.effort.sizes
+    middle_s = prove(str(middle), f"{middle} routes", corridor_text(middle), 60, 2000)
+    full_s = prove(str(size), f"{size} routes", corridor_text(size), 600, 4000)
+    compare("growth", f"{size} routes over {middle}", full_s, middle_s, 1.2 * size / middle)
+    (moved := job.folder / "moved.yaml").write_text(corridor_text(size, moved=True))
+    again_s = _prove(job, found, "again", "again, one signal moved", moved, 600, 4000, warm=True)
+    compare("again.share", "that over the full proof", again_s, full_s, 0.15)
 
 
 def measure_station(job: Job, found: Findings) -> None:
@@ -53,19 +72,27 @@ def _prove(
     station: Path,
     most_s: float,
     most_mb: float | None,
-) -> None:
+    *,
+    warm: bool = False,
+) -> float | None:
+    """Its processor time, if it finished. The cache is empty, or `warm` from the proof before."""
+    if not warm:
+        shutil.rmtree(job.folder / _CACHE, ignore_errors=True)
     before_s = _children_processor_s()
     run = _run(job, "prove", station, most_s, "--counterexamples", str(job.folder))
+    used_s = _children_processor_s() - before_s
     if run.said and (run.said["failed"] or run.said["unknown"]):
         counts = f"{len(run.said['failed'])} failed, {len(run.said['unknown'])} unknown"
         raise NotMeasured(f"{title}: the proof is not complete ({counts})")
     found.add(f"{id}.time", f"{title}: time", run.elapsed_s, "s", most_s)
     found.add(f"{id}.memory", f"{title}: peak memory", run.peak_mb, "MB", run.said and most_mb)
-    if run.said:
-        used_s = _children_processor_s() - before_s
-        found.add(f"{id}.cpu", f"{title}: processor time", used_s, "s")
-    outcome = f"{run.said['proved']} proved" if run.said else "stopped before it had finished"
-    found.notes.append(f"{title}: {outcome}")
+    if not run.said:
+        found.notes.append(f"{title}: stopped before it had finished")
+        return None
+    found.add(f"{id}.cpu", f"{title}: processor time", used_s, "s")
+    questions = ", ".join(f"{count} {how}" for how, count in run.said["questions"].items())
+    found.notes.append(f"{title}: {run.said['proved']} proved; questions: {questions}")
+    return used_s
 
 
 def _children_processor_s() -> float:
@@ -76,9 +103,12 @@ def _children_processor_s() -> float:
 def _run(job: Job, verb: str, station: Path, target_s: float, *options: str) -> _Run:
     output, log = job.folder / "output.json", job.folder / "log"
     command = [*PYTHON, "vialibera", verb, "--json", *options, "--", str(station)]
+    environment = os.environ | {"VIALIBERA_CACHE": str(job.folder / _CACHE)}
     started_s, peak_mb = time.monotonic(), 0.0
     with output.open("wb") as stdout, log.open("wb") as stderr:
-        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr)
+        process = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr, env=environment
+        )
     try:
         while process.returncode is None:
             elapsed_s = time.monotonic() - started_s

@@ -5,12 +5,14 @@ from __future__ import annotations
 import gc
 import re
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from vialibera.cli._output import write_files
+from vialibera.proof.answers import Tally
 from vialibera.proof.induction import Progress
 from vialibera.proof.report import Finding, Proof, Verdicts, prove
 from vialibera.railway import Logic, Station
@@ -19,10 +21,12 @@ _MOST_TOLD_IN_FULL = 5
 _TRACKS = "the tracks"
 
 
-def prove_uncollected(logic: Logic, progress: Progress, jobs: int, search_scans: int) -> Proof:
+def prove_uncollected(
+    logic: Logic, progress: Progress, jobs: int, search_scans: int, cache: Path | None = None
+) -> Proof:
     # Millions of gates and no cycles among them: collecting would double the time.
     gc.disable()
-    proof = prove(logic, progress, jobs, search_scans)
+    proof = prove(logic, progress, jobs, search_scans, cache)
     gc.enable()
     return proof
 
@@ -36,12 +40,14 @@ class Report:
         self.parts: dict[str, Verdicts] = {}
         self._name = ""
         self._invariants = 0
+        self._tally: Tally = Counter()
         self._scenarios: dict[str, Path] = {}
 
     def add_station(self, name: str, proof: Proof) -> None:
         station = proof.model.logic.station
         self._name = station.spec.name
         self._invariants += len(proof.invariants)
+        self._tally += proof.tally
         failed, unknown = (
             [replace(f, property=f"{name}:{f.property}") if name else f for f in findings]
             for findings in (proof.failed, proof.unknown)
@@ -89,6 +95,7 @@ class Report:
             "safety_properties": len(whole.safe),
             "goals_reached": len(whole.reached),
             "helper_invariants": self._invariants,
+            "questions": {how: self._tally[how] for how in ("solved", "repeated", "cached")},
         }
 
     def _finding_as_json(self, finding: Finding) -> dict[str, Any]:
@@ -107,6 +114,11 @@ class Report:
         yield self._verdict()
         yield f"{self._name}: {_count(self.whole)}, in {elapsed_s:.1f}s"
         yield from (f"  {name}: {_count(part)}" for name, part in self.parts.items() if name)
+        if cached := self._tally["cached"]:
+            yield (
+                f"Of {self._tally.total()} questions to the solver, {cached} were answered from the"
+                " cache; --no-cache solves them anew."
+            )
         for number, finding in enumerate(self.whole.failed):
             yield f"\nFAILED {finding.property}: {finding.text}"
             if number < _MOST_TOLD_IN_FULL:

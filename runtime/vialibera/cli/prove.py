@@ -15,6 +15,7 @@ from vialibera.cli._charts import ChartsFolder, read_charts
 from vialibera.cli._lines import At, StationOrLineFile, load_at, station_at
 from vialibera.cli._output import write_files
 from vialibera.cli._overrides import Overrides, parse_overrides
+from vialibera.files.cache import cache_folder
 from vialibera.railway import Line, Logic
 
 if TYPE_CHECKING:
@@ -63,6 +64,9 @@ def command(
             help="Movements spent on showing an accident in the plant.",
         ),
     ] = 1000,
+    no_cache: Annotated[
+        bool, typer.Option("--no-cache", help="Solve everything anew, and keep no answers.")
+    ] = False,
 ) -> None:
     """Prove that no trains, faults or commands lead to an accident, or break a safety rule."""
     from vialibera.cli._proofs import Report, prove_uncollected
@@ -74,9 +78,11 @@ def command(
     loaded = (station_at if aiger else load_at)(station_file, at, parse_overrides(overrides))
     charts = read_charts(charts_folder)
     stations = loaded.stations if isinstance(loaded, Line) else {"": loaded}
+    cache = None if no_cache else cache_folder()
     report = Report(charts_folder, folder)
     for name, station in stations.items():
-        proof = prove_uncollected(Logic(station, charts), _Progress(name), jobs, search_scans)
+        logic = Logic(station, charts)
+        proof = prove_uncollected(logic, _Progress(name), jobs, search_scans, cache)
         # A station of a line has no plant of its own: `hunt LINE` brings its accidents about.
         _show_accident(proof, 0 if station.spec.joins else movements)
         if aiger:

@@ -7,38 +7,30 @@ ever rests on an assumption.
 
 from __future__ import annotations
 
-import gc
-import multiprocessing
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from functools import partial
 from typing import NamedTuple
 
 from vialibera.engine.relays.circuit import TRUE, Circuit
+from vialibera.proof.answers import Answers
 from vialibera.proof.bits import copy_cone
 from vialibera.proof.lemmas import Lemma
 from vialibera.proof.model import Model
-from vialibera.proof.neighbourhoods import Neighbourhoods, Questions
+from vialibera.proof.neighbourhoods import ANYWHERE, Batch, Neighbourhoods, Subjects
+from vialibera.proof.obligations import HOLDS, MAX_CONFLICTS
 from vialibera.proof.observer import Property
 from vialibera.proof.solving import Solver
-from vialibera.proof.windows import (
-    MAX_CONFLICTS,
-    Helpers,
-    index_helpers,
-    prove_locally,
-    prove_widening,
-)
+from vialibera.proof.stones import Stone
+from vialibera.proof.windows import Fact, Facts, Windows
 
 # The stage, and how much of how much is done.
 Progress = Callable[[str, int, int], None]
-Prover = Callable[[Model, Helpers, Sequence[Questions]], Iterator[list[int]]]
+Sharer = Callable[[Subjects], Iterable[Batch]]
 
-_WORTH_FORKING = 3000
-_TASKS_PER_WORKER = 3
-_MOST_BATCHES_PER_TASK = 100
-
-# What forked workers inherit.
-_shared: list[tuple[Prover, Model, Helpers]] = []
+# A circuit as small as this is sooner looked at whole than through several wider windows.
+_SEEN_WHOLE_GATES = 60_000
 
 
 class Round(NamedTuple):
@@ -46,38 +38,50 @@ class Round(NamedTuple):
     unproved: list[Property]
 
 
+class _Helper(NamedTuple):
+    before: Fact
+    after: Fact
+
+
 def quietly(_stage: str, _done: int, _total: int) -> None:
     pass
 
 
 class Induction:
-    def __init__(self, model: Model, progress: Progress = quietly, jobs: int = 1) -> None:
+    def __init__(
+        self, model: Model, progress: Progress = quietly, answers: Answers | None = None
+    ) -> None:
         self._model = model
         self._progress = progress
-        can_fork = "fork" in multiprocessing.get_all_start_methods()
-        self._jobs = jobs if can_fork and len(model.lemmas) > _WORTH_FORKING else 1
+        self._answers = answers or Answers()
         self._neighbourhoods = Neighbourhoods(model.logic)
+        self._lemmas = self._true_at_start(model.lemmas)
+        self._after = model.system.one_scan_later([lemma.literal for lemma in self._lemmas])
+        self._stones = model.stones
+        self._windows = Windows(model.system)
 
     def rounds(self) -> Iterator[Round]:
         """Tries ever smaller sets of helpers. Only the last round proves anything.
 
         What is left unproved in one round stays so, since the later ones have less to go on.
         """
-        lemmas = self._true_at_start(self._model.lemmas)
-        after = self._model.system.one_scan_later([lemma.literal for lemma in lemmas])
-        kept = dict(zip(lemmas, after, strict=True))
+        kept = {
+            lemma: _Helper(*self._windows.facts(lemma.literal, after))
+            for lemma, after in zip(self._lemmas, self._after, strict=True)
+        }
         properties = self._model.properties.values()
         unproved: set[int] = set()
         while True:
-            subjects = {literal: lemma.subject for lemma, literal in kept.items()}
+            claims: dict[int, str] = {}
             for claimed in properties:
                 if unproved.isdisjoint(claimed.subjects):
-                    subjects |= claimed.subjects
-            unproved.update(self._unproved(subjects, kept))
+                    claims |= claimed.subjects
+            unproved.update(self._unproved(kept, claims))
             yield Round(list(kept), [p for p in properties if not unproved.isdisjoint(p.subjects)])
-            if unproved.isdisjoint(kept.values()):
+            sound = {m: facts for m, facts in kept.items() if facts.after.literal not in unproved}
+            if len(sound) == len(kept):
                 return
-            kept = {lemma: literal for lemma, literal in kept.items() if literal not in unproved}
+            kept = sound
 
     def _true_at_start(self, lemmas: list[Lemma]) -> list[Lemma]:
         source, circuit = self._model.circuit, Circuit(1)
@@ -91,40 +95,68 @@ class Induction:
 
             return [m for m in lemmas if holds(known[m.literal >> 1] ^ (m.literal & 1))]
 
-    def _unproved(self, subjects: Mapping[int, str], given: Iterable[Lemma]) -> list[int]:
-        """The literals not shown to hold in every scan from every state that `given` allows."""
-        helpers = index_helpers(self._model.circuit, given)
-        stages = {"induction": prove_locally, "induction, the harder cases": prove_widening}
-        for stage, prove in stages.items():
-            batches = self._neighbourhoods.batches(subjects, with_routes=prove is prove_widening)
-            left = []
-            for done, unproved in enumerate(self._run(prove, helpers, batches), 1):
-                self._progress(stage, done, len(batches))
-                left += unproved
-            subjects = {literal: subjects[literal] for literal in left}
-        return list(subjects)
+    def _unproved(self, helpers: Mapping[Lemma, _Helper], claims: Mapping[int, str]) -> list[int]:
+        """The claims and helpers not shown to hold in every scan from every state that the
+        helpers allow. Of the scan itself, a stage assumes only what earlier stages have shown.
+        """
+        views, stones, shown = self._neighbourhoods, self._stones, {TRUE}
 
-    def _run(
-        self, prove: Prover, helpers: Helpers, batches: list[Questions]
-    ) -> Iterator[list[int]]:
-        if self._jobs == 1:
-            yield from prove(self._model, helpers, batches)
-            return
-        step = min(len(batches) // (_TASKS_PER_WORKER * self._jobs) + 1, _MOST_BATCHES_PER_TASK)
-        tasks = [batches[at : at + step] for at in range(0, len(batches), step)]
-        _shared[:] = [(prove, self._model, helpers)]
-        # The collector would otherwise touch, and so copy, every page in each worker.
-        gc.freeze()
-        try:
-            context = multiprocessing.get_context("fork")
-            with ProcessPoolExecutor(self._jobs, mp_context=context) as pool:
-                for answers in pool.map(_prove_in_worker, tasks):
-                    yield from answers
-        finally:
-            _shared.clear()
-            gc.unfreeze()
+        def ask(stage: str, share: Sharer, subjects: Subjects, *known: Facts) -> None:
+            left = {literal: name for literal, name in subjects.items() if literal not in shown}
+            shown.update(self._shown(stage, list(share(left)), known))
+
+        def facts_before(lemmas: Iterable[Lemma]) -> Facts:
+            return _by_subject((lemma.subject, helpers[lemma].before) for lemma in lemmas)
+
+        def facts_after(lemmas: Iterable[Lemma]) -> Facts:
+            facts = ((lemma.subject, helpers[lemma].after) for lemma in lemmas)
+            return _by_subject(pair for pair in facts if pair[1].literal in shown)
+
+        def steps(candidates: Iterable[Stone], about: str = "") -> Facts:
+            proved = (stone for stone in candidates if stone.literal in shown)
+            return _by_subject((about or s.subject, Fact(s.literal, s.nodes)) for s in proved)
+
+        before = facts_before(helpers)
+        kept = {helper.after.literal: lemma.subject for lemma, helper in helpers.items()}
+        wanted = {**kept, **claims}
+        every_stone = (*stones.lights, *stones.holds, *stones.takes, *stones.routeless)
+        everything = {**kept, **_subjects(every_stone), **claims}
+        ask("busy signals", views.busy, _subjects(stones.lights), before)
+        ask("their routes", views.alone, everything, before, steps(stones.lights))
+        ask("each element", views.own, everything, before)
+
+        shared = [lemma for lemma, helper in helpers.items() if helper.after.literal not in shown]
+        takes = steps(stones.takes)
+        ask("who takes a section", views.sharing, kept, facts_before(shared), takes)
+        ask("who takes the rest", views.holding, kept, before, takes)
+
+        lights, after = steps(stones.lights), facts_after(helpers)
+        holds = steps(stones.holds), steps(stones.routeless, ANYWHERE)
+        ask("sections", views.sharing, claims, facts_after(shared), *holds)
+        ask("points", views.asking, claims, before, after)
+        ask("aspects", views.announcing, claims, before, lights)
+        if len(self._model.circuit.gates) > _SEEN_WHOLE_GATES:
+            known = before, after, lights, *holds
+            ask("neighbours", views.beside, wanted, *known)
+            for times in (1, 2):
+                ask("the harder cases", partial(views.own, widenings=times), wanted, *known)
+        ask("the whole station", views.whole, wanted, before, after)
+        return [literal for literal in wanted if literal not in shown]
+
+    def _shown(self, stage: str, batches: list[Batch], known: Sequence[Facts]) -> Iterator[int]:
+        obligations = (self._windows.cut(questions, view, known) for view, questions in batches)
+        answered = zip(batches, self._answers.to_each(obligations), strict=True)
+        for done, ((_, questions), answers) in enumerate(answered, 1):
+            self._progress(f"induction, {stage}", done, len(batches))
+            yield from (q for q, answer in zip(questions, answers, strict=True) if answer == HOLDS)
 
 
-def _prove_in_worker(batches: list[Questions]) -> list[list[int]]:
-    prove, model, helpers = _shared[0]
-    return list(prove(model, helpers, batches))
+def _subjects(stones: Iterable[Stone]) -> dict[int, str]:
+    return {stone.literal: stone.subject for stone in stones}
+
+
+def _by_subject(facts: Iterable[tuple[str, Fact]]) -> Facts:
+    found = defaultdict(list)
+    for subject, fact in facts:
+        found[subject].append(fact)
+    return found

@@ -14,7 +14,7 @@ from vialibera.engine.relays.elements import Element
 from vialibera.files import Document, Problem, read_yaml
 from vialibera.proof.bits import Bit
 from vialibera.proof.observer import Observer
-from vialibera.proof.world.movements import Movement
+from vialibera.proof.world.movements import Movement, Overrun
 from vialibera.railway.kinds.point import lie_name
 
 _MAY_HOLD_TRAIN = "claimed and route.shown and (route.occupied or route.doubted)"
@@ -62,24 +62,21 @@ class Lemmas:
             if bit is not None and bit.literal != self._scan.true.literal
         ]
 
-    def _says(self, element: Element, text: str) -> Bit | None:
+    def says(self, element: Element, text: str, *, now: bool = False) -> Bit | None:
         """None where the charts lack a name that the text uses."""
         if (element.kind, text) not in self._guards:
             guard = self._resolver.guard(element.kind, text, _document(), ())
             self._guards[element.kind, text] = None if self._problems else guard
             self._problems.clear()
         known = self._guards[element.kind, text]
-        return (
-            self._scan.bit(self._scan.state_before.literal(known.expression, element))
-            if known
-            else None
-        )
+        state = self._scan.state_now if now else self._scan.state_before
+        return self._scan.bit(state.literal(known.expression, element)) if known else None
 
     def _implies(self, premise: Bit | None, conclusion: Bit | None) -> Bit | None:
         return None if premise is None or conclusion is None else premise >> conclusion
 
     def _one_of(self, elements: list[Element], text: str) -> Bit:
-        said = (self._says(element, text) for element in elements)
+        said = (self.says(element, text) for element in elements)
         return self._scan.at_most_one(bit for bit in said if bit is not None)
 
     def _of_structure(self) -> Iterator[tuple[Element, str, Bit | None]]:
@@ -103,7 +100,7 @@ class Lemmas:
                 latches, text = ("", entry) if isinstance(entry, str) else next(iter(entry.items()))
                 premise = self._latches(element, latches)
                 if premise is not None:
-                    yield element, str(entry), self._implies(premise, self._says(element, text))
+                    yield element, str(entry), self._implies(premise, self.says(element, text))
 
     def _latches(self, element: Element, names: str) -> Bit | None:
         """What the properties remember of the element: each of `a, not b`."""
@@ -122,19 +119,22 @@ class Lemmas:
         for movement in self._movements:
             route = self._logic.elements["route"][movement.route]
             for number, overrun in enumerate(movement.overruns):
-                lies = {lie_name(need.point, need.position) for need in overrun.zone.needs}
-                sections = {self._scan.layout.pieces[m.piece].section for m in overrun.zone.moves}
-                zones = [
-                    zone
-                    for zone in route.many["exits"]
-                    if lies <= {lie.name for lie in zone.many["lies"]}
-                    and sections <= {section.name for section in zone.many["sections"]}
-                ]
+                zones = self.zones(route, overrun)
                 for latches, text in _OF_OVERRUN.items():
-                    said = (self._says(zone, text) for zone in zones)
+                    said = (self.says(zone, text) for zone in zones)
                     held = self._scan.any(bit for bit in said if bit is not None)
                     premise = self._latches(route, latches.format(number))
                     yield route, f"{latches.format(number)}: {text}", self._implies(premise, held)
+
+    def zones(self, route: Element, overrun: Overrun) -> list[Element]:
+        lies = {lie_name(need.point, need.position) for need in overrun.zone.needs}
+        sections = {self._scan.layout.pieces[m.piece].section for m in overrun.zone.moves}
+        return [
+            zone
+            for zone in route.many["exits"]
+            if lies <= {lie.name for lie in zone.many["lies"]}
+            and sections <= {section.name for section in zone.many["sections"]}
+        ]
 
     def _of_memories(self) -> Iterator[tuple[Element, str, Bit | None]]:
         for (what, *subject), memory in self._scan.memories.items():
@@ -142,7 +142,7 @@ class Lemmas:
                 yield element, f"the record of {what} {''.join(subject)}", bit
 
     def _tie(self, what: str, subject: str, had: Bit) -> Iterator[tuple[Element, Bit | None]]:
-        logic, says, implies = self._logic, self._says, self._implies
+        logic, says, implies = self._logic, self.says, self._implies
         if what in ("output", "asked"):
             wire = logic.station.wires[subject]
             element = logic.elements[wire.kind][wire.element]

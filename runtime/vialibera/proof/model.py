@@ -8,6 +8,7 @@ from vialibera.engine.relays.circuit import FALSE, TRUE, Circuit
 from vialibera.proof.lemmas import Lemma, Lemmas
 from vialibera.proof.observer import Observer
 from vialibera.proof.properties import state_properties
+from vialibera.proof.stones import Stones
 from vialibera.proof.system import System
 from vialibera.railway import Logic
 
@@ -19,11 +20,16 @@ class Model:
         self.circuit = self.system.circuit
         self._observer = Observer(self.system)
         self._movements = state_properties(self._observer)
+        self._helpers = Lemmas(self._observer, self._movements)
         self.properties = self._observer.properties
 
     @cached_property
     def lemmas(self) -> list[Lemma]:
-        return Lemmas(self._observer, self._movements).candidates()
+        return self._helpers.candidates()
+
+    @cached_property
+    def stones(self) -> Stones:
+        return Stones(self._observer, self._helpers, self._movements)
 
     def start(self, circuit: Circuit) -> tuple[dict[int, int], dict[int, tuple[str, str]]]:
         """Each latch at a start, as a literal of `circuit`.

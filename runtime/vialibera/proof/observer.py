@@ -17,7 +17,7 @@ from vialibera.engine.relays.grounding import Grounder
 from vialibera.engine.timers import duration_of
 from vialibera.files import BadInput, Problem
 from vialibera.proof.bits import Bit, Formulas
-from vialibera.proof.system import System
+from vialibera.proof.system import MEMORY, System
 from vialibera.railway.kinds import KEY, LINE, POINT, SIGNAL
 
 # Charts copied from the first release lack these, and are judged without them.
@@ -94,7 +94,7 @@ class Observer(Formulas):
             return Grounder(logic.charts, logic.elements, logic.variables.roles, self.circuit, read)
 
         after = system.sensed | system.next | dict.fromkeys(logic.equations.accepts, FALSE)
-        self._now = grounder(lambda bit: after.get(bit, FALSE))
+        self.state_now = grounder(lambda bit: after.get(bit, FALSE))
         self.state_before = grounder(lambda bit: 2 * bit if bit < state_end else FALSE)
         restarted, lost = system.after_restart(), logic.initial_bits(logic.restrictive_memory())
         self._restarted = grounder(lambda bit: restarted.get(bit, FALSE))
@@ -112,8 +112,15 @@ class Observer(Formulas):
         if before is None:
             before = self.bit(self.circuit.new_variable())
         memory = self.memories[name] = Memory(before, update(before))
-        self.system.next[before.literal >> 1] = memory.now.literal
+        self.system.add_latch(before.literal >> 1, memory.now.literal, self._owner(*name), MEMORY)
         return memory
+
+    def _owner(self, what: str, subject: str = "keys", *_: str) -> str:
+        if what in ("output", "asked"):
+            wire = self.station.wires[subject]
+            what, subject = wire.kind, wire.element
+        element = self.logic.elements.get(what, {}).get(subject)
+        return element.owner.name if element else subject
 
     def has(self, wire: str) -> bool:
         return wire in self.station.wires
@@ -147,7 +154,7 @@ class Observer(Formulas):
 
     def shows(self, kind: str, name: str, *words: str) -> Bit:
         """The element shows one of the words."""
-        return self._words(self._now, kind, name, words)
+        return self._words(self.state_now, kind, name, words)
 
     def showed(self, kind: str, name: str, *words: str) -> Bit:
         """The same before the scan, for words that depend on no input."""

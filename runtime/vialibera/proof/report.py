@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import multiprocessing
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from vialibera.files import Problem
+from vialibera.proof.answers import Answers, Tally
 from vialibera.proof.counterexamples import replay
 from vialibera.proof.induction import Induction, Progress, quietly
 from vialibera.proof.lemmas import Lemma
 from vialibera.proof.model import Model
 from vialibera.proof.search import DEFAULT_SCANS, find_breaches
-from vialibera.proof.witnesses import find_witnesses
+from vialibera.proof.witnesses import Witness, find_witnesses
 from vialibera.railway import Logic
 
 ASSUMPTIONS = (
@@ -33,6 +38,12 @@ ASSUMPTIONS = (
     "The model of trains, the binding of the charts, the properties and the SAT solver are "
     "correct.",
 )
+
+# In state machines.
+_WORTH_FORKING = 600
+
+# What forked workers inherit.
+_inherited: list[Logic] = []
 
 
 @dataclass(frozen=True)
@@ -71,15 +82,24 @@ class Verdicts:
 class Proof(Verdicts):
     model: Model
     invariants: list[Lemma]
+    tally: Tally
 
 
 def prove(
-    logic: Logic, progress: Progress = quietly, jobs: int = 1, search_scans: int = DEFAULT_SCANS
+    logic: Logic,
+    progress: Progress = quietly,
+    jobs: int = 1,
+    search_scans: int = DEFAULT_SCANS,
+    cache: Path | None = None,
 ) -> Proof:
     progress("building the circuit", 0, 1)
-    model = Model(logic)
-    *_, last = Induction(model, progress, jobs).rounds()
-    proof = Proof(model, last.helpers)
+    with _workers(logic, jobs) as pool, closing(Answers(cache, pool, jobs)) as answers:
+        # Another core has nothing else to do while the circuit is built.
+        trials = pool.submit(_witnesses_in_worker) if pool else None
+        model = Model(logic)
+        *_, last = Induction(model, progress, answers).rounds()
+        witnesses = trials.result() if trials else list(find_witnesses(logic, progress))
+    proof = Proof(model, last.helpers, answers.tally)
     doubtful = dict.fromkeys(last.unproved)
     proof.safe = [name for name, claimed in model.properties.items() if claimed not in doubtful]
     for claimed, run in find_breaches(model, list(doubtful), search_scans, progress):
@@ -95,12 +115,32 @@ def prove(
         Finding(claimed.name, claimed.rule, claimed.text, cause) for claimed in doubtful
     ]
     proof.unknown += findings_of(logic.station.shortfalls, "timers")
-    for witness in find_witnesses(logic, progress):
+    for witness in witnesses:
         if witness.obstacle is None:
             proof.reached.append(witness.name)
         else:
             proof.failed.append(Finding(witness.name, witness.rule, witness.text, witness.obstacle))
     return proof
+
+
+@contextmanager
+def _workers(logic: Logic, jobs: int) -> Iterator[Executor | None]:
+    can_fork = "fork" in multiprocessing.get_all_start_methods()
+    if jobs == 1 or not can_fork or len(logic.variables.instances) < _WORTH_FORKING:
+        yield None
+        return
+    logic.equations  # noqa: B018 - made once, for all the processes
+    _inherited[:] = [logic]
+    pool = ProcessPoolExecutor(jobs, mp_context=multiprocessing.get_context("fork"))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+        _inherited.clear()
+
+
+def _witnesses_in_worker() -> list[Witness]:
+    return list(find_witnesses(_inherited[0], quietly))
 
 
 def findings_of(shortfalls: Iterable[Problem], what: str) -> list[Finding]:

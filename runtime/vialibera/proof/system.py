@@ -15,6 +15,9 @@ from vialibera.proof.bits import copy_cone
 from vialibera.proof.stimuli import Stimuli
 from vialibera.railway import Logic
 
+# The name of every seam at which a property's own latch ends.
+MEMORY = "memory"
+
 
 class System:
     def __init__(self, logic: Logic) -> None:
@@ -29,8 +32,10 @@ class System:
         self.sensed = dict(stimuli.literals)
         # By a timer's bit: it starts, or starts again, in this scan.
         self.starts: dict[int, int] = {}
-        # The nodes at which a machine or a command ends, each with the name of its element.
-        self.seams: dict[int, str] = {}
+        # The nodes at which a machine or a command ends: by its element's name, then by its own.
+        self.seams: dict[str, dict[str, list[int]]] = defaultdict(dict)
+        # The name of the element that each such node, and each latch, belongs to.
+        self.owners: dict[int, str] = {}
 
         for instance in variables.instances:
             for timer, states in instance.machine.timers.items():
@@ -51,7 +56,8 @@ class System:
         for kind, chart in logic.charts.by_kind.items():
             for element, event in product(logic.elements[kind].values(), chart.commands):
                 bit = element.variables["command", event]
-                self.seams.setdefault(accepted[bit] >> 1, element.name)
+                self.owners[stimuli.given[bit] >> 1] = element.name
+                self._add_seam(element.name, event, accepted[bit])
         commanded = circuit.any_of(stimuli.given.values())
         roles = {
             b: circuit.all_of((commanded, stimuli.roles[r])) for r, b in variables.roles.items()
@@ -61,6 +67,16 @@ class System:
             self._step(run, index, variables.instances[index])
         run.assign(dict.fromkeys((*accepted, *variables.roles.values()), FALSE))
         self.outputs = {name: run.value(literal) for name, literal in equations.outputs.items()}
+
+    def add_latch(self, node: int, after: int, owner: str, name: str) -> None:
+        self.next[node] = after
+        self.owners[node] = owner
+        self._add_seam(owner, name, after)
+
+    def _add_seam(self, owner: str, name: str, literal: int) -> None:
+        if self.circuit.gates[literal >> 1]:
+            self.owners.setdefault(literal >> 1, owner)
+            self.seams[owner].setdefault(name, []).append(literal >> 1)
 
     def _step(self, run: _SymbolicRun, index: int, instance: Instance) -> None:
         circuit, equations = self.circuit, self.logic.equations
@@ -80,11 +96,11 @@ class System:
             bit: circuit.any_of((circuit.all_of((2 * bit, moves ^ 1)), *arrivals[bit]))
             for bit in range(instance.first, instance.end)
         }
-        self.next |= after
+        owner = instance.element.owner.name
+        for bit, literal in after.items():
+            self.add_latch(bit, literal, owner, instance.machine.name)
         for timer in instance.machine.timers:
             self.starts[instance.timer_bit(timer)] = self._starting(instance, timer, taken)
-        for literal in after.values():
-            self.seams.setdefault(literal >> 1, instance.element.owner.name)
         run.assign(after)
 
     def _starting(self, instance: Instance, timer: str, taken: list[int]) -> int:

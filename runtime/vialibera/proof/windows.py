@@ -1,138 +1,206 @@
-"""Shows that a literal holds in every scan, looking at as little of the circuit as it can.
+"""Cuts out of the circuit the piece in which some questions are asked.
 
-The solver is told of the machines in the question's neighbourhood, and treats all others as free.
-Only if it then finds a breach is it shown more. So the cost of a question follows its
-neighbourhood, not the size of the station.
+Whatever is cut off is left free, so what holds in the piece holds in the whole. The cost of a
+question then follows its neighbourhood, not the size of the station.
 """
 
 from __future__ import annotations
 
+from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, count, repeat
+from operator import add, rshift
+from typing import NamedTuple
 
-from vialibera.engine.relays.circuit import Circuit
-from vialibera.proof.lemmas import Lemma
-from vialibera.proof.model import Model
-from vialibera.proof.neighbourhoods import Questions
-from vialibera.proof.solving import Solver
+from vialibera.engine.relays.circuit import TRUE
+from vialibera.proof.neighbourhoods import ANYWHERE, EVERYWHERE, View
+from vialibera.proof.obligations import Obligation
+from vialibera.proof.system import System
 
-MAX_CONFLICTS = 200_000
-
-# How many machines beyond the neighbourhood each attempt looks; the last sees everything.
-_DEPTHS = (0, 1, 2, 4, 10**6)
-# A solver slows with all it was ever told, so it is replaced once it has grown by this much.
-_GROWTH_GATES = 20_000
-# A gate or a latch with this many neighbours ties the whole station together.
-_HUB_SIZE = 150
-
-# The helper invariants to bring in with each latch.
-Helpers = dict[int, list[Lemma]]
+# A gate whose inputs come from more elements than this keeps only those that are in view.
+_CROWD = 6
+# One with this many ties the whole station together, so a window does not widen along it.
+_HUB = 150
+# How far behind an input its element is sought.
+_SEARCH_DEPTH = 4
+# A fact of fewer gates is assumed whichever elements it speaks of.
+_SMALL_FACT = 16
 
 
-def index_helpers(circuit: Circuit, lemmas: Iterable[Lemma]) -> Helpers:
-    """A latch that all of them read, as the regime's, brings in only those that read no other."""
-    latches_of = {lemma: _latches(circuit, lemma.literal) for lemma in lemmas}
-    readers: dict[int, int] = defaultdict(int)
-    for latches in latches_of.values():
-        for latch in latches:
-            readers[latch] += 1
-    helpers: Helpers = defaultdict(list)
-    for lemma, latches in latches_of.items():
-        for latch in [node for node in latches if readers[node] <= _HUB_SIZE] or latches:
-            helpers[latch].append(lemma)
-    return helpers
+class Fact(NamedTuple):
+    """A literal that may be assumed, and is worth it where its `nodes` are looked at."""
+
+    literal: int
+    nodes: tuple[int, ...]
+    # Those that a large one speaks of.
+    elements: frozenset[str] = frozenset()
 
 
-def _latches(circuit: Circuit, literal: int) -> list[int]:
-    nodes = [literal >> 1]
-    seen = set(nodes)
-    for node in nodes:
-        for part in circuit.gates[node]:
-            if part >> 1 not in seen:
-                seen.add(part >> 1)
-                nodes.append(part >> 1)
-    return [node for node in nodes if not circuit.gates[node]]
+# By the name of the element that they are about.
+Facts = Mapping[str, Sequence[Fact]]
 
 
-def prove_locally(
-    model: Model, helpers: Helpers, batches: Sequence[Questions]
-) -> Iterator[list[int]]:
-    """For each batch, the literals that its neighbourhood alone does not show to hold."""
-    for neighbourhood, literals in batches:
-        with closing(_Window(model, helpers)) as window:
-            window.centre_on(neighbourhood)
-            yield [literal for literal in literals if not window.shows(literal, 0)]
+def _nodes(literals: Iterable[int]) -> set[int]:
+    return set(map(rshift, literals, repeat(1)))
 
 
-def prove_widening(
-    model: Model, helpers: Helpers, batches: Sequence[Questions]
-) -> Iterator[list[int]]:
-    """As `prove_locally`, with a widening window. A literal the solver gives up on is unproved."""
-    waiting = list(reversed(batches))
-    while waiting:
-        with closing(_Window(model, helpers)) as window:
-            most_gates = 0
-            while waiting and window.size <= most_gates:
-                neighbourhood, literals = waiting.pop()
-                window.centre_on(neighbourhood)
-                yield [n for n in literals if not any(window.shows(n, depth) for depth in _DEPTHS)]
-                most_gates = most_gates or window.size + _GROWTH_GATES
-                if 2 * window.size > len(model.circuit.gates):
-                    most_gates = len(model.circuit.gates)
+def _common(names: frozenset[str], crowd: Mapping[str, object]) -> Iterable[str]:
+    return names.intersection(crowd) if len(crowd) < len(names) else crowd.keys() & names
+
+
+class Windows:
+    def __init__(self, system: System) -> None:
+        self.gates = gates = system.circuit.gates
+        self.seams, self.owners, self._next = system.seams, system.owners, system.next
+        # A scan has one command at most. Said so, it does not matter how they are numbered.
+        self.commands = {literal >> 1: literal for literal in system.stimuli.given.values()}
+        self.cuts = {n for own in self.seams.values() for nodes in own.values() for n in nodes}
+        # The inputs of each such gate, by element.
+        self.crowds: dict[int, dict[str, list[int]]] = {}
+        for node, inputs in enumerate(gates):
+            if len(inputs) > _CROWD:
+                self._note_crowd(node)
+        self.stops = self.cuts.union(self.crowds, self.commands)
+
+    def _note_crowd(self, node: int) -> None:
+        by_owner = defaultdict(list)
+        for literal in self.gates[node]:
+            by_owner[self._sole_owner(literal)].append(literal)
+        if len(by_owner.keys() - EVERYWHERE) > _CROWD:
+            self.crowds[node] = dict(by_owner)
+
+    def _sole_owner(self, literal: int) -> str:
+        """Where there is none, one that is in every view."""
+        gates, owners = self.gates, self.owners
+        level, sole = [literal >> 1], ANYWHERE
+        for _ in range(_SEARCH_DEPTH):
+            behind: list[int] = []
+            for node in level:
+                if (owner := owners.get(node)) is None:
+                    behind += gates[node]
+                elif owner != sole and owner not in EVERYWHERE:
+                    if sole != ANYWHERE:
+                        return ANYWHERE
+                    sole = owner
+            if not (level := [part >> 1 for part in behind]):
+                break
+        return sole
+
+    def facts(self, before: int, after: int) -> tuple[Fact, Fact]:
+        """A helper invariant as it is said of the state before the scan, and of that after it."""
+        gates, owners = self.gates, self.owners
+        nodes, latches = [before >> 1], []
+        seen = set(nodes)
+        for node in nodes:
+            if not gates[node]:
+                latches.append(node)
+            for part in gates[node]:
+                if part >> 1 not in seen:
+                    seen.add(part >> 1)
+                    nodes.append(part >> 1)
+        own = [latch for latch in latches if owners.get(latch) not in EVERYWHERE] or latches
+        elements = EVERYWHERE
+        if len(nodes) - len(latches) >= _SMALL_FACT:
+            elements = elements.union(owners[latch] for latch in own if latch in owners)
+        later = tuple([self._next.get(latch, 0) >> 1 for latch in own])
+        return Fact(before, tuple(own), elements), Fact(after, later, elements)
+
+    def cut(self, questions: Sequence[int], view: View, known: Sequence[Facts]) -> Obligation:
+        for _ in range(view.widenings):
+            view = view.with_opened(self._window(questions, view, known).touched())
+        return self._window(questions, view, known).obligation(questions)
+
+    def _window(self, questions: Sequence[int], view: View, known: Sequence[Facts]) -> _Window:
+        window = _Window(self, view)
+        window.look(questions)
+        if view.is_whole:
+            window.assume(fact for facts in known for own in facts.values() for fact in own)
+            return window
+        near, seen = view.near, window.seen
+        offered = [
+            fact
+            for facts in known
+            for subject in near
+            for fact in facts.get(subject, ())
+            if len(fact.elements) <= _CROWD
+            or subject in view.focus
+            or len(fact.elements - near) <= _CROWD
+        ]
+        if not view.passes:
+            central = (fact for own in known for name in view.focus for fact in own.get(name, ()))
+            window.assume(
+                [fact for fact in offered if seen.issuperset(fact.nodes)]
+                + [fact for fact in central if not seen.isdisjoint(fact.nodes)]
+            )
+        for _ in range(view.passes):
+            window.assume([fact for fact in offered if not seen.isdisjoint(fact.nodes)])
+        return window
 
 
 class _Window:
-    def __init__(self, model: Model, helpers: Helpers) -> None:
-        self._solver = Solver(model.circuit)
-        self._gates = model.circuit.gates
-        self._seams = model.system.seams
-        self._helpers = helpers
-        self._assumed: set[int] = set()
-        self.centre_on(frozenset())
+    def __init__(self, whole: Windows, view: View) -> None:
+        self._whole, self._view = whole, view
+        self.seen = {0}
+        self._assumed = {TRUE}
+        # Nodes that keep all their inputs; and the inputs that others keep.
+        self._complete: set[int] = set()
+        self._partial: dict[int, list[int]] = {}
+        self._opened: set[int] = set()
+        for element, only in view.opened.items():
+            for name, nodes in whole.seams.get(element, {}).items():
+                if only is None or name in only:
+                    self._opened.update(nodes)
 
-    def centre_on(self, neighbourhood: frozenset[str]) -> None:
-        self._neighbourhood = neighbourhood
-        self._depth_seen: dict[int, int] = {}
+    def assume(self, facts: Iterable[Fact]) -> None:
+        literals = [fact.literal for fact in facts]
+        self._assumed.update(literals)
+        self.look(literals)
 
-    @property
-    def size(self) -> int:
-        return len(self._solver.defined)
+    def look(self, literals: Iterable[int]) -> None:
+        """Level by level, in operations on whole sets: most of the time is spent here."""
+        whole, seen, near = self._whole, self.seen, self._view.near
+        gates, stops = whole.gates, set(whole.commands) if self._view.is_whole else whole.stops
+        while nodes := _nodes(literals) - seen:
+            seen |= nodes
+            kept: list[int] = []
+            for node in nodes & stops:
+                if node in whole.commands or (node in whole.cuts and node not in self._opened):
+                    nodes.remove(node)
+                elif crowd := whole.crowds.get(node):
+                    inputs = [part for name in _common(near, crowd) for part in crowd[name]]
+                    if len(inputs) < len(gates[node]):
+                        nodes.remove(node)
+                        self._partial[node] = sorted(inputs)
+                        kept += inputs
+            self._complete |= nodes
+            literals = chain(kept, *map(gates.__getitem__, nodes))
 
-    def close(self) -> None:
-        self._solver.close()
+    def touched(self) -> set[str]:
+        """The elements at which it ends."""
+        owners, crowds = self._whole.owners, self._whole.crowds
+        names = {owners[node] for node in self.seen if node in owners}
+        return names.union(*(crowds[n] for n in self._partial if len(crowds[n]) < _HUB))
 
-    def shows(self, literal: int, depth: int) -> bool:
-        self._widen(literal, depth)
-        if self._solver.solve([literal ^ 1], MAX_CONFLICTS) is not False:
-            return False
-        self._solver.require(literal)
-        return True
+    def obligation(self, questions: Sequence[int]) -> Obligation:
+        """Numbered anew in the same order, so that like neighbourhoods come out equal."""
+        gates, commands, order = self._whole.gates, self._whole.commands, sorted(self.seen)
+        on = list(map(add, order, order))
+        numbers = dict(zip(on, count(1)))
+        numbers.update(zip(map(add, on, repeat(1)), count(-1, -1)))
 
-    def _widen(self, literal: int, depth: int) -> None:
-        gates, seams, seen, near = self._gates, self._seams, self._depth_seen, self._neighbourhood
-        pending = [(literal >> 1, depth)]
-        for node, left in pending:
-            if seen.get(node, -1) >= left:
-                continue
-            seen[node] = left
-            inputs = gates[node]
-            if not inputs:
-                for lemma in self._helpers.get(node, ()):
-                    if depth > 0 or lemma.subject in near:
-                        self._assume(lemma.literal)
-                    if left > 1:
-                        pending.append((lemma.literal >> 1, left - 2))
-                continue
-            if node != literal >> 1:
-                is_foreign = node in seams and seams[node] not in near
-                left -= is_foreign + (len(inputs) > _HUB_SIZE)
-            if left >= 0:
-                self._solver.define(node)
-                pending += [(part >> 1, left) for part in inputs if seen.get(part >> 1, -1) < left]
+        def numbered(literals: Iterable[int]) -> array[int]:
+            return array("i", list(map(numbers.__getitem__, literals)))
 
-    def _assume(self, helper: int) -> None:
-        if helper not in self._assumed:
-            self._assumed.add(helper)
-            self._solver.define_cone([helper])
-            self._solver.require(helper)
+        complete, partial = sorted(filter(gates.__getitem__, self._complete)), sorted(self._partial)
+        rows = [*map(gates.__getitem__, complete), *map(self._partial.__getitem__, partial)]
+        defined = complete + partial
+        return Obligation(
+            numbered(map(add, defined, defined)),
+            array("i", list(map(len, rows))),
+            numbered(chain.from_iterable(rows)),
+            numbered(map(add, partial, partial)),
+            numbered(map(commands.__getitem__, filter(commands.__contains__, order))),
+            numbered(sorted(self._assumed)),
+            numbered(questions),
+        )

@@ -44,19 +44,20 @@ def switch(
 
 
 def _barred_sections(scan: Observer, ways: Ways, movements: Collection[Movement]) -> None:
-    sent: dict[str, list[Bit]] = defaultdict(list)
+    sent: dict[str, list[tuple[str, Bit]]] = defaultdict(list)
     for movement in movements:
         route = movement.route
         registers = scan.showed("route", route, "idle") & scan.shows("route", route, "registered")
         for section in ways.sections(movement.way.moves):
-            sent[section].append(movement.given | registers)
+            sent[section].append((route, movement.given | registers))
         for overrun in movement.overruns:
             for section in ways.sections(overrun.zone.moves):
-                sent[section].append(overrun.given)
+                sent[section].append((route, overrun.given))
     for name in scan.layout.sections:
         require = scan.claim("AUX-2", f"bar-section/{name}", f"no route uses {name} while barred")
         barred = switch(scan, require, "section", name, "barred", f"bar section {name}", "on REF")
-        require(barred >> ~scan.any(sent[name]), "a route registers or clears over it")
+        for route, is_sent in sent[name]:
+            require(barred >> ~is_sent, "a route registers or clears over it", route)
 
 
 def _points(scan: Observer, movements: Collection[Movement]) -> None:

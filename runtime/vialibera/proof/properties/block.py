@@ -24,7 +24,8 @@ def state(scan: Observer, ways: Ways, lineside: Lineside, movements: Collection[
         facing = [movement for movement, met in lines_met.items() if line in met]
         require = scan.claim("BLK-6", f"bar-line/{line}", f"nothing leaves for {line} while barred")
         barred = switch(scan, require, "line", line, "barred", f"bar line {line}", "on REF")
-        require(barred >> ~scan.any(movement.given for movement in facing), "a train is sent")
+        for movement in facing:
+            require(barred >> ~movement.given, "a train is sent", movement.route)
         if line in scan.spec.joins:
             end = _JoinedEnd(scan, ways, lineside, line, facing)
             end.keeps_promises()

@@ -123,7 +123,7 @@ def _md(scan: Observer, signals: list[str]) -> None:
         showing = scan.on_before(SIGNAL.wire(signal, "proceed")) | scan.on_before(
             SIGNAL.wire(signal, "steady")
         )
-        require(switched_on >> ~showing, f"MD is accepted while signal {signal} is clear", "keys")
+        require(switched_on >> ~showing, f"MD is accepted while signal {signal} is clear", signal)
 
 
 def _unmodified(scan: Observer, signals: list[str]) -> None:
