@@ -173,7 +173,7 @@ def states_of(scenario):
 
 
 @pytest.mark.parametrize(
-    "name", ["v422/provisional", "crossings/slow-and-long", "routes/turn-back-short"]
+    "name", ["v422/provisional-faulty-key-dco", "crossings/slow-and-long", "routes/turn-back-short"]
 )
 def test_every_rung_as_drawn_gives_what_channel_b_gives(name):
     scenario = load_scenario(ROOT / "scenarios" / f"{name}.scn")

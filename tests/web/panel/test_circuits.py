@@ -21,6 +21,13 @@ def test_an_open_contact_is_followed_to_its_coil_and_back_and_closes_live(blank,
     desk.reads(".conditions tr[data-key='point 1a']", "key faulty")
     expect(desk[".rung"]).to_have_count(0)
 
+    # A badge in a menu opens its rule, and does not choose the item round it.
+    desk.click("signal", "H1", button="right")
+    desk["#menu .rule"].filter(has_text="V422-4").first.click()
+    desk.reads("#rule dl", "V422 points 1 and 2")
+    desk["#rule button"].click()
+    expect(desk["dialog"]).to_have_count(0)
+
     desk["#inspect-circuits"].click()
     output = desk["figure[data-key='signal H1 output:proceed']"]
     expect(output.locator(".contact .under")).to_have_text(["✕ 0", "1"])
