@@ -30,7 +30,8 @@ HOW_TO_READ = (
     " and a back contact, which has a stroke, while it is off. A rung that is too long goes on in"
     " the next row, along the arrow.",
     "Rung 12.3 is the third on sheet 12. Under each contact is the number of the first rung that"
-    " feeds its coil. Above each rung are its rules, and the rungs printed here that have its"
+    " feeds its coil or, for a state that only a start sets, of its machine's first rung."
+    " Above each rung are its rules, and the rungs printed here that have its"
     " contacts. A contact with no element's name belongs to the coil's element. One in italics is"
     " an input, and one with a clock closes when its timer has run out.",
     "Coil Q drives an output wire, C accepts a command, W shows a word, and A raises an alarm when"
