@@ -41,6 +41,7 @@ def test_the_demo_runs_from_the_wheel_outside_the_checkout(tmp_path):
 
     address = f"127.0.0.1:{free_port()}"
     command = [sys.executable, "-m", "vialibera", "demo", "--listen", address]
+    command += ["--exercise", "failed-point"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, **options) as demo:
 
         def ready():

@@ -19,7 +19,7 @@ export const hasTour = () => store.user.role !== "instructor" || demoCircuitsNow
 
 // Each time that the tour is opened, it asks before its first restart.
 let mayRestart = false;
-watch(["drawer"], () => (mayRestart = false));
+watch(["drawer"], () => (mayRestart &&= store.drawer === "tour"));
 
 export function tour() {
   const names = cast();
