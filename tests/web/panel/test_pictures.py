@@ -19,7 +19,7 @@ GRETZ = "stations/gretz/gretz.yaml"
 MEASURE = """() => {
   const toDiagram = document.getElementById("diagram").getScreenCTM().inverse();
   const rails = [...document.querySelectorAll("#diagram .rail")].map((x) => [x, x.getBBox()]);
-  const symbols = "#diagram :is(.name, .lamp, .low, .limit, .housing, .key)";
+  const symbols = "#diagram :is(.name, .lamp, .head, .low, .limit, .housing, .key)";
   return [...document.querySelectorAll(symbols)].map((node) => {
     const { left, top, right, bottom } = node.getBoundingClientRect();
     const [from, to] = [[left, top], [right, bottom]].map(
@@ -33,14 +33,22 @@ MEASURE = """() => {
 }"""
 
 
-# Another station's diagram, with every key unknown, so that every plate is full.
-SHOW = """async (diagram) => {
+# Another station's diagram, with every key unknown, so that every plate is full. It is measured
+# in the same task, before the running station can say anything.
+SHOW_AND_MEASURE = """async (plan) => {
   const { store, changed } = await import("./static/core/store.js");
-  const all = (words) => new Map(diagram.plates.map(({ name }) => [name, words]));
+  const all = (words) => new Map(plan.plates.map(({ name }) => [name, words]));
   store.elements = new Map([["key", all(["unknown"])], ["signal", all(["stop"])]]);
-  store.diagram = diagram;
+  store.diagram = plan;
   changed("elements");
-}"""
+  for (let round = 0; round < 5; round++) await null;
+  return {
+    boxes: (MEASURE)(),
+    keys: diagram.querySelectorAll(".key").length,
+    names_px: diagram.getScreenCTM().a * 13,
+    is_whole: !overview.checkVisibility(),
+  };
+}""".replace("MEASURE", MEASURE)
 SIZE_OF_NAMES = "() => diagram.getScreenCTM().a * 13"
 
 
@@ -60,9 +68,8 @@ def tablet(browser, station):
         yield desk
 
 
-def assert_nothing_overlaps(desk):
-    boxes = desk.page.evaluate(MEASURE)
-    assert len(boxes) >= desk[".element"].count() > 10
+def assert_nothing_overlaps(boxes, elements):
+    assert len(boxes) >= elements > 10
     assert [name for name, *_, is_on_track in boxes if is_on_track] == []
     for (one, *a), (other, *b) in combinations(boxes, 2):
         shared = min(a[2], b[2]) - max(a[0], b[0]), min(a[3], b[3]) - max(a[1], b[1])
@@ -79,16 +86,17 @@ def plate(desk, kind, name):
 
 
 def test_each_shipped_station_fits_and_nothing_overlaps(blank, station):
-    blank.page.set_viewport_size({"width": 1920, "height": 1080})
     desk = blank.open(station.link)
-    for file in STATIONS.glob("*.yaml"):
-        diagram = lay_out(load_station(file))
-        desk.page.evaluate(SHOW, diagram.to_json())
-        expect(desk[".element"]).to_have_count(len(diagram.plates))
-        desk.page.wait_for_function(f"() => ({SIZE_OF_NAMES})() >= 11")
-        assert_nothing_overlaps(desk)
-        expect(desk["#overview"]).to_be_hidden()
-        assert desk[".key"].count() > 0
+    plans = [lay_out(load_station(file)).to_json() for file in STATIONS.glob("*.yaml")]
+    # In the smaller window the large stations have less detail, and larger names.
+    for width, height, least_px in ((1440, 900, 6), (1920, 1080, 11)):
+        desk.page.set_viewport_size({"width": width, "height": height})
+        for plan in plans:
+            seen = desk.page.evaluate(SHOW_AND_MEASURE, plan)
+            assert_nothing_overlaps(seen["boxes"], len(plan["plates"]))
+            assert seen["keys"] > 0
+            assert seen["is_whole"]
+            assert seen["names_px"] >= least_px, plan["name"]
 
 
 def test_a_finger_need_not_hit_and_is_asked_where_it_is_in_doubt(tablet, station):
@@ -103,8 +111,15 @@ def test_a_finger_need_not_hit_and_is_asked_where_it_is_in_doubt(tablet, station
         assert min(control.bounding_box()[side] for side in ("width", "height")) >= 44
 
     tablet.page.keyboard.press("Escape")
-    (x0, y0), (x1, y1) = plate(tablet, "signal", "W1"), plate(tablet, "point", "3a")
-    touch.tap((x0 + x1) / 2, (y0 + y1) / 2)
+    point, signal = (
+        tablet.element(*x).locator(".plate").bounding_box()
+        for x in (("point", "3a"), ("signal", "W1"))
+    )
+    # In the gap between the two.
+    touch.tap(
+        (point["x"] + point["width"] + signal["x"]) / 2,
+        (point["y"] + point["height"] + signal["y"]) / 2,
+    )
     tablet.reads("#menu", "Which one?")
     tablet.choose("signal W1")
     tablet.reads("#prompt", "Route from W1")
@@ -171,7 +186,7 @@ def test_a_light_that_waits_says_why_and_can_be_withdrawn(tablet, station):
 def test_gretz_opens_readable_and_fits_in_rows(blank, tmp_path):
     with rack_runtime(need_shared(GRETZ), tmp_path) as station:
         desk = blank.open(station.link)
-        assert_nothing_overlaps(desk)
+        assert_nothing_overlaps(desk.page.evaluate(MEASURE), desk[".element"].count())
         assert desk.page.evaluate(SIZE_OF_NAMES) > 10
         expect(desk["#overview"]).to_be_visible()
         far = desk.element("signal", "S471")

@@ -63,6 +63,7 @@ function picture(plate, { pieces, plainPieces, marks }) {
   // A section named after its point has no plate of its own, so the point draws its other pieces.
   const others = piece.section === piece.name ? (plainPieces.get(piece.section) ?? []) : [];
   return {
+    room: plate.slots.indicator ? 1.2 : undefined,
     outlines: [piece, ...others].map(({ outline }) => outline),
     read: (styleOf) => ({
       ...styleOf(piece),
