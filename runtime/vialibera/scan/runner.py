@@ -88,6 +88,9 @@ def run_station(
         logic, setup = prepare(station, charts, io_map)
         held.enter_context(structured_logs(options.log_format))
         start = recover(options.data, logic, setup)
+        if options.at_rest:
+            damage = tuple(alarm for alarm in start.alarms if alarm.alarm == "damaged")
+            start = Start(start.run, {}, setup, alarms=damage)
         start, setup = replace(start, hold=start.hold and options.hold), start.setup
         for alarm in start.alarms:
             log(logging.WARNING, f"{alarm.name}_{alarm.alarm}", text=alarm.reason.text)
