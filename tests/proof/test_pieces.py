@@ -165,7 +165,7 @@ def plainly_unproved(model, helpers):
 def test_mutants_get_the_verdicts_of_the_whole_circuit_from_a_warm_cache(tmp_path, monkeypatch):
     # So that even this station has its gates cut down, and goes through every stage.
     monkeypatch.setattr(windows, "_CROWD", 1)
-    monkeypatch.setattr(induction, "_SEEN_WHOLE_GATES", 0)
+    monkeypatch.setattr(induction, "_WORTH_WIDENING", (0, 0, 0))
     station, charts = parse_station(FORK, "fork.yaml"), load_charts()
     guards = ("route.terms", "leg.", "lie.", "point.terms", "section.terms")
     mutants = [mutant for mutant in chart_mutants(charts) if mutant.place.startswith(guards)]

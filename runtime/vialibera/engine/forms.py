@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 from vialibera.engine.language.charts import ChartCommand
 from vialibera.engine.records import NotACommand
@@ -24,6 +24,10 @@ class Form:
     kind: str
     command: ChartCommand
     names: Collection[str]
+
+    @cached_property
+    def verbs(self) -> frozenset[str]:
+        return frozenset(word.casefold() for word in self.choices(0))
 
     def choices(self, position: int) -> Collection[str]:
         word = self.command.typed[position]
@@ -55,7 +59,9 @@ def match(forms: Sequence[Form], text: str) -> tuple[Form, list[str]]:
     words = text.split()
     if not all(word.isprintable() for word in words):
         raise NotACommand("a command holds printable characters only")
-    readings = [(form, form.read(words)) for form in forms]
+    verb = words[0].casefold() if words else ""
+    likely = [form for form in forms if verb in form.verbs] or forms
+    readings = [(form, form.read(words)) for form in likely]
     for form, fitted in readings:
         if len(fitted) == len(words) >= len(form.command.typed):
             return form, fitted

@@ -29,8 +29,8 @@ from vialibera.proof.windows import Fact, Facts, Windows
 Progress = Callable[[str, int, int], None]
 Sharer = Callable[[Subjects], Iterable[Batch]]
 
-# A circuit as small as this is sooner looked at whole than through several wider windows.
-_SEEN_WHOLE_GATES = 60_000
+# For each wider window, the gates of a circuit that is just as soon looked at whole.
+_WORTH_WIDENING = (60_000, 200_000, 1_000_000)
 
 
 class Round(NamedTuple):
@@ -135,11 +135,10 @@ class Induction:
         ask("sections", views.sharing, claims, facts_after(shared), *holds)
         ask("points", views.asking, claims, before, after)
         ask("aspects", views.announcing, claims, before, lights)
-        if len(self._model.circuit.gates) > _SEEN_WHOLE_GATES:
-            known = before, after, lights, *holds
-            ask("neighbours", views.beside, wanted, *known)
-            for times in (1, 2):
-                ask("the harder cases", partial(views.own, widenings=times), wanted, *known)
+        wider = views.beside, partial(views.own, widenings=1), partial(views.own, widenings=2)
+        for share, least_gates in zip(wider, _WORTH_WIDENING, strict=True):
+            if len(self._model.circuit.gates) > least_gates:
+                ask("the harder cases", share, wanted, before, after, lights, *holds)
         ask("the whole station", views.whole, wanted, before, after)
         return [literal for literal in wanted if literal not in shown]
 
