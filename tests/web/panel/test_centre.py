@@ -81,7 +81,13 @@ def has(locator, word):
 def test_thirty_stations_fold_onto_one_small_screen_and_a_viewer_only_looks(blank, tmp_path):
     names = [f"s{n}" for n in range(30)]
     (tmp_path / "token").write_text(token := add_user(tmp_path / "data", "guest", "viewer"))
-    nowhere = (f"{n}: {{url: 'http://127.0.0.1:{free_port()}', token_file: token}}" for n in names)
+    ports = set()
+    while len(ports) < len(names):
+        ports.add(free_port())
+    nowhere = (
+        f"{name}: {{url: 'http://127.0.0.1:{port}', token_file: token}}"
+        for name, port in zip(names, ports, strict=True)
+    )
     (tmp_path / "addresses.yaml").write_text(f"format: 1\nstations: {{{', '.join(nowhere)}}}")
     files, listen = (write_line(tmp_path, names), tmp_path / "addresses.yaml"), free_port()
     options = "--data", tmp_path / "data", "--listen", listen
