@@ -57,7 +57,6 @@ class _Statechart(HierarchicalMachine):
         return bool(event_data.result)
 
 
-
 class _Turn:
     """What `transitions` takes for its model: one instance, for the length of one trigger."""
 
