@@ -119,7 +119,7 @@ def test_a_killed_demo_leaves_no_process(tmp_path):
 
 def test_a_reader_that_stops_reading_neither_blocks_nor_ends_the_demo(monkeypatch):
     reading, writing = os.pipe()
-    with open(writing, "w") as pipe:
+    with os.fdopen(writing, "w") as pipe:
         monkeypatch.setattr(sys, "stdout", pipe)
         show("train 101 has left\n" * 20_000)
         assert os.read(reading, 2**20).endswith(b"train 101 has left\n")
