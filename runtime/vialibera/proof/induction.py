@@ -29,6 +29,8 @@ from vialibera.proof.windows import Fact, Facts, Windows
 Progress = Callable[[str, int, int], None]
 Sharer = Callable[[Subjects], Iterable[Batch]]
 
+# These keep routes apart. Other rules may be about a point that has its section's name.
+_RULES_OF_MEETING = ("HAZ-1", "RTE-1")
 # For each wider window, the gates of a circuit that is just as soon looked at whole.
 _WORTH_WIDENING = (60_000, 200_000, 1_000_000)
 
@@ -58,6 +60,12 @@ class Induction:
         self._lemmas = self._true_at_start(model.lemmas)
         self._after = model.system.one_scan_later([lemma.literal for lemma in self._lemmas])
         self._stones = model.stones
+        self._meetings = {
+            literal
+            for claimed in model.properties.values()
+            if claimed.rule in _RULES_OF_MEETING
+            for literal in claimed.subjects
+        }
         self._windows = Windows(model.system)
 
     def rounds(self) -> Iterator[Round]:
@@ -132,7 +140,8 @@ class Induction:
 
         lights, after = steps(stones.lights), facts_after(helpers)
         holds = steps(stones.holds), steps(stones.routeless, ANYWHERE)
-        ask("sections", views.sharing, claims, facts_after(shared), *holds)
+        meetings = {q: name for q, name in claims.items() if q in self._meetings}
+        ask("sections", views.sharing, meetings, facts_after(shared), *holds)
         ask("points", views.asking, claims, before, after)
         ask("aspects", views.announcing, claims, before, lights)
         wider = views.beside, partial(views.own, widenings=1), partial(views.own, widenings=2)

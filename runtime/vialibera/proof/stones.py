@@ -34,7 +34,7 @@ class Stones:
         for movement in movements:
             self.takes += self._takes(movement)
             self.lights += self._lights(movement)
-            self.holds += self._holds(movement)
+            self.holds += (*self._holds(movement), *self._arrivals(movement))
         # No signal clears for a way that has no route.
         self.routeless = [
             Stone(part.subject, part.literal, (part.literal >> 1,))
@@ -80,6 +80,16 @@ class Stones:
             causes = overrun.possible.now, overrun.given
             holds = scan.any(causes) >> scan.any(bit for bit in said if bit is not None)
             yield _stone(movement, holds, *causes)
+
+    def _arrivals(self, movement: Movement) -> Iterator[Stone]:
+        """What keeps a shunting move from a train that is running in."""
+        says, route = self._lemmas.says, self._scan.logic.elements["route"][movement.route]
+        if movement.way.shunts:
+            cause, text = movement.assured, "all s in sections (s.no_train_arriving)"
+        else:
+            cause, text = movement.running_in.now, "running_in or not last.free"
+        if (effect := says(route, text, now=True)) is not None:
+            yield _stone(movement, cause >> effect, cause)
 
 
 def _stone(movement: Movement, holds: Bit, *read: Bit) -> Stone:

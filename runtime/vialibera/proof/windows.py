@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import chain, count, repeat
 from operator import add, rshift
 from typing import NamedTuple
@@ -24,8 +24,8 @@ _CROWD = 6
 _HUB = 150
 # How far behind an input its element is sought.
 _SEARCH_DEPTH = 4
-# A fact of fewer gates is assumed whichever elements it speaks of.
-_SMALL_FACT = 16
+# A fact of no more nodes is assumed whichever elements it speaks of.
+_SMALL_FACT = 32
 
 
 class Fact(NamedTuple):
@@ -90,21 +90,25 @@ class Windows:
     def facts(self, before: int, after: int) -> tuple[Fact, Fact]:
         """A helper invariant as it is said of the state before the scan, and of that after it."""
         gates, owners = self.gates, self.owners
-        nodes, latches = [before >> 1], []
-        seen = set(nodes)
-        for node in nodes:
-            if not gates[node]:
-                latches.append(node)
-            for part in gates[node]:
-                if part >> 1 not in seen:
-                    seen.add(part >> 1)
-                    nodes.append(part >> 1)
+        nodes = self._behind(before, ())
+        latches = [node for node in nodes if not gates[node]]
         own = [latch for latch in latches if owners.get(latch) not in EVERYWHERE] or latches
         elements = EVERYWHERE
-        if len(nodes) - len(latches) >= _SMALL_FACT:
+        # A window takes only a few of a crowd's inputs, so they do not make a fact large.
+        if len(nodes) > _SMALL_FACT and len(self._behind(before, self.crowds)) > _SMALL_FACT:
             elements = elements.union(owners[latch] for latch in own if latch in owners)
         later = tuple([self._next.get(latch, 0) >> 1 for latch in own])
         return Fact(before, tuple(own), elements), Fact(after, later, elements)
+
+    def _behind(self, literal: int, ends: Container[int]) -> list[int]:
+        nodes = [literal >> 1]
+        seen = set(nodes)
+        for node in nodes:
+            for part in () if node in ends else self.gates[node]:
+                if part >> 1 not in seen:
+                    seen.add(part >> 1)
+                    nodes.append(part >> 1)
+        return nodes
 
     def cut(self, questions: Sequence[int], view: View, known: Sequence[Facts]) -> Obligation:
         for _ in range(view.widenings):

@@ -90,7 +90,7 @@ def _on_sight(
         awaited = shunt.assured & scan.shows("route", shunt.route, "locked")
         for section in shunt.sections:
             cause = f"a train may be running in section {section}"
-            require(shunt.assured >> ~scan.any(arriving[section]), cause)
+            require(shunt.assured >> ~scan.any(arriving[section]), cause, section)
             if section in open_track:
                 require(awaited >> lineside.empty[section], cause)
 
