@@ -26,6 +26,12 @@ def suite():
     return Suite([load_scenario(SCENARIOS / file, CHARTS) for file in FILES], SCENARIOS)
 
 
+@pytest.fixture(scope="module")
+def prover(suite):
+    """One for all, so that the sound station is proved once."""
+    return Prover(suite)
+
+
 def bound(name):
     return Bindings(MUTANTS[name], CHARTS)
 
@@ -55,10 +61,10 @@ def test_a_hint_is_run_and_not_believed(suite):
     assert suite.catch(bindings, "regimes/j-dl.scn") == "line/crossing-closes-for-a-route.scn"
 
 
-def test_the_proof_refutes_what_no_scenario_here_notices(suite):
+def test_the_proof_refutes_what_no_scenario_here_notices(suite, prover):
     bindings = bound("line.terms.block_ready: drop the line of joined")
     assert suite.catch(bindings, None) is None
-    verdict = Prover(suite).judge(bindings, None)
+    verdict = prover.judge(bindings, None)
     assert verdict.caught_by.startswith("RTE-3/")
     assert verdict.remark == "refuted on diamond"
 
@@ -87,8 +93,8 @@ def test_a_station_that_does_not_prove_by_itself_catches_nothing(suite, monkeypa
         "station.terms.holds_nothing: drop the line of not r.holds_track",
     ],
 )
-def test_the_proof_refutes_what_no_equation_shows(suite, name):
-    assert Prover(suite).refute(bound(name), suite.groups[0]).caught_by
+def test_the_proof_refutes_what_no_equation_shows(suite, prover, name):
+    assert prover.refute(bound(name), suite.groups[0]).caught_by
     assert next(bound(name).changed_among(suite.groups))
 
 
