@@ -15,7 +15,7 @@ PICTURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "centre.png"
 def main(link: str) -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1440, "height": 810}, locale="en-GB")
+        page = browser.new_page(viewport={"width": 1366, "height": 768}, locale="en-GB")
         page.goto(link)
         page.locator("#trains tbody tr").first.click()
         page.wait_for_selector("body:not(.stale) #plot .run.selected")
