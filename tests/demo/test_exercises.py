@@ -222,6 +222,8 @@ def test_the_debriefing_tells_of_refusals_waivers_accidents_and_steps_left_out(t
         ("at 0s", "", ":7: this step belongs to no script"),
         ("hold H2 on", "hold H9 on", ":7: .*H9"),
         ("take 3b", "fail link plc9", ":10: .*did you mean plc1?"),
+        ("take 3b", "fail crossing PL9", ":10: there is no .*PL9.*did you mean PL1?"),
+        ("due 7 1min", "due 7 3min", "ends before train 7 is due"),
         ("  never section I occupied", "", ":11: this goal checks nothing"),
         ("allow 1 refusals", "allow 1min delay for W", ":13: train W has no time"),
     ],

@@ -29,7 +29,10 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
     at: At = None,
 ) -> None:
-    """Validate a station or a line, and its I/O maps, and warn of what looks unintended."""
+    """Validate a station or a line, and its I/O maps, and warn of what looks unintended.
+
+    It takes a file that ends in .exercise too.
+    """
     try:
         summary, warnings, notes = _check(station_file, io_map_file, at)
     except BadInput as error:

@@ -90,6 +90,8 @@ class _Miss:
     position: int
     wanted: Sequence[str] = ()
     misfit: Misfit | None = None
+    # The misfit is of a slot that takes the rest of the line, and so may lie further on.
+    is_of_the_rest: bool = False
 
 
 class Phrasebook(Generic[Result]):
@@ -152,7 +154,7 @@ def _match(
             try:
                 values.append(slots[token.text.rstrip(".")](text, values))
             except Misfit as misfit:
-                return _Miss(position, (), misfit)
+                return _Miss(position, (), misfit, token.text.endswith("..."))
         elif text.lower() not in choices:
             return _Miss(position, choices)
         elif token.gives_value:
@@ -170,7 +172,8 @@ def _explain(misses: Sequence[_Miss], words: Sequence[str]) -> Misfit:
         cause = f"something is missing after {quote(words[-1])}" if words else "there is no step"
         return Misfit(cause, f"add {' or '.join(wanted)}")
     word = words[position]
-    misfit = next((miss.misfit for miss in reversed(furthest) if miss.misfit), None)
+    able = [*(miss for miss in misses if miss.is_of_the_rest), *furthest]
+    misfit = next((miss.misfit for miss in reversed(able) if miss.misfit), None)
     if misfit and not did_you_mean(word, wanted, cutoff=0.75):
         return misfit
     if wanted:

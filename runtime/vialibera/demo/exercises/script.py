@@ -317,6 +317,9 @@ def _lacks(exercise: Exercise) -> Iterator[tuple[int | None, str, str]]:
             yield first.line, "no step follows this line", "add one, or remove it"
         elif 0 < exercise.limit_ms <= first.wait_ms:
             yield first.line, "the exercise has ended by then", "move `end at` later"
+    for train, due_ms in exercise.due_ms.items():
+        if 0 < exercise.limit_ms < due_ms:
+            yield None, f"ends before train {train} is due", "move `end at` later"
     for goal in exercise.goals:
         if not (goal.conditions or goal.most or goal.most_delay_ms):
             yield goal.line, "this goal checks nothing", "add reach, never, expect or allow"

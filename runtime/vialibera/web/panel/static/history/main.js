@@ -1,11 +1,13 @@
 // The history: the panel's page opened as `?history`. Its picture is of the past and its alarms are live.
 
-import { button, byId, html, show } from "../core/dom.js";
+import { request } from "../core/api.js";
+import { button, byId, html, show, sleep } from "../core/dom.js";
 import { elementName, said, t, word } from "../core/language.js";
 import { startLink } from "../core/link.js";
 import { changed, store, watch, wordsOf } from "../core/store.js";
 import { startDiagram } from "../diagram/view.js";
 import { commonSwitches, startFrame } from "../frame.js";
+import { startTraining } from "../instructor/training.js";
 import { showLegend } from "../legend.js";
 import { startAlarms } from "../lists/alarms.js";
 import { askForToken } from "../sign-in.js";
@@ -16,6 +18,8 @@ import { startSearch } from "./search.js";
 import { dayAndTime } from "./times.js";
 import { startTransport } from "./transport.js";
 
+const EXERCISE_EVERY_MS = 1000;
+
 /** Of all that the station says now, only its alarms and its health are kept. */
 const liveSource = {
   path: "station",
@@ -25,12 +29,24 @@ const liveSource = {
     store.station ??= station;
     changed("station");
     if (isFirst) startPlayer().then(startSearch);
+    if (isFirst && station.training) followExercise();
     return true;
   },
   forget() {},
   takeChange() {},
   takeHeartbeat: stationSource.takeHeartbeat,
 };
+
+/** An exercise runs on while its trainee looks back. Its trains stay off the past's picture. */
+async function followExercise() {
+  startTraining();
+  for (;;) {
+    const { status, body } = store.live ? await request("training") : {};
+    store.training = status === 200 ? { demo: body.demo, trains: [] } : null;
+    changed("plant");
+    await sleep(EXERCISE_EVERY_MS);
+  }
+}
 
 /** It never returns, so nothing that commands is ever started. */
 export async function runHistory() {

@@ -59,13 +59,21 @@ export const elementRow = (kind, name, words) =>
       }),
   );
 
+/** The charts name a fixed time by its length alone. */
+const timerName = (kind, timer) =>
+  ({
+    "crossing 1min": t("work.barrier_limit", "barriers are late in"),
+    "crossing 10min": t("work.road_limit", "road shut too long in"),
+    "key 5min": t("work.handle_delay", "handle enabled in"),
+  })[`${kind} ${timer}`] ?? word("timer", timer);
+
 function timerRow({ kind, name, timer, remaining_ms }) {
   const seconds = Math.ceil(remaining_ms / 1000);
   return html(
     "li",
     { "data-key": `timer ${kind} ${name} ${timer}`, class: "timer" },
     html("span", { class: "text" }, elementLink(kind, name, elementName(kind, name))),
-    html("span", word("timer", timer)),
+    html("span", timerName(kind, timer)),
     html("b", `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`),
   );
 }
