@@ -20,7 +20,9 @@ from vialibera.proof.system import System
 
 # A gate whose inputs come from more elements than this keeps only those that are in view.
 _CROWD = 6
-# One with this many ties the whole station together, so a window does not widen along it.
+# With this many inputs, it also drops those that come from several elements, if none is in view.
+_GREAT_CROWD = 40
+# One with this many elements ties the station together, so a window does not widen along it.
 _HUB = 150
 # How far behind an input its element is sought.
 _SEARCH_DEPTH = 4
@@ -64,28 +66,30 @@ class Windows:
         self.stops = self.cuts.union(self.crowds, self.commands)
 
     def _note_crowd(self, node: int) -> None:
-        by_owner = defaultdict(list)
-        for literal in self.gates[node]:
-            by_owner[self._sole_owner(literal)].append(literal)
+        inputs, by_owner = self.gates[node], defaultdict(list)
+        most_owners = _HUB if len(inputs) > _GREAT_CROWD else 1
+        for literal in inputs:
+            for owner in self._owners_behind(literal, most_owners) or (ANYWHERE,):
+                by_owner[owner].append(literal)
         if len(by_owner.keys() - EVERYWHERE) > _CROWD:
             self.crowds[node] = dict(by_owner)
 
-    def _sole_owner(self, literal: int) -> str:
-        """Where there is none, one that is in every view."""
+    def _owners_behind(self, literal: int, most: int) -> Iterable[str]:
+        """None, if there are more than `most`."""
         gates, owners = self.gates, self.owners
-        level, sole = [literal >> 1], ANYWHERE
+        level, found = [literal >> 1], set()
         for _ in range(_SEARCH_DEPTH):
             behind: list[int] = []
             for node in level:
                 if (owner := owners.get(node)) is None:
                     behind += gates[node]
-                elif owner != sole and owner not in EVERYWHERE:
-                    if sole != ANYWHERE:
-                        return ANYWHERE
-                    sole = owner
+                elif owner not in EVERYWHERE:
+                    found.add(owner)
+            if len(found) > most:
+                return ()
             if not (level := [part >> 1 for part in behind]):
                 break
-        return sole
+        return found
 
     def facts(self, before: int, after: int) -> tuple[Fact, Fact]:
         """A helper invariant as it is said of the state before the scan, and of that after it."""
@@ -172,7 +176,7 @@ class _Window:
                 if node in whole.commands or (node in whole.cuts and node not in self._opened):
                     nodes.remove(node)
                 elif crowd := whole.crowds.get(node):
-                    inputs = [part for name in _common(near, crowd) for part in crowd[name]]
+                    inputs = {part for name in _common(near, crowd) for part in crowd[name]}
                     if len(inputs) < len(gates[node]):
                         nodes.remove(node)
                         self._partial[node] = sorted(inputs)
