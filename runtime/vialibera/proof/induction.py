@@ -144,7 +144,7 @@ class Induction:
         ask("sections", views.sharing, meetings, facts_after(shared), *holds)
         ask("points", views.asking, claims, before, after)
         ask("aspects", views.announcing, claims, before, lights)
-        wider = views.beside, partial(views.own, widenings=1), partial(views.own, widenings=2)
+        wider: list[Sharer] = [views.beside, *(partial(views.own, widenings=n) for n in (1, 2))]
         for share, least_gates in zip(wider, _WORTH_WIDENING, strict=True):
             if len(self._model.circuit.gates) > least_gates:
                 ask("the harder cases", share, wanted, before, after, lights, *holds)
