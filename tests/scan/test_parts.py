@@ -56,6 +56,29 @@ def test_no_wire_recovers_while_channel_a_is_behind():
     assert (recoveries.admit({}), recoveries.are_under_way) == ({}, False)
 
 
+def test_an_input_that_chatters_while_a_is_behind_is_stale_with_its_element_until_a_catches_up():
+    normal, reverse, section = "point.1a.normal", "point.1a.reverse", "section.1a.clear"
+    recoveries = Recoveries(WIRES, 20)
+    recoveries.admit({normal: False, reverse: True, section: True})
+    for on in (True, False) * 3:
+        assert recoveries.admit({normal: on}) == {normal: on}
+    shown = [recoveries.admit({normal: on}, False) for on in (True, False, True, False, True)]
+    assert shown == [{normal: True}, {normal: False}, {normal: None, reverse: None}, {}, {}]
+    assert recoveries.admit({section: False}, False) == {section: False}
+    assert recoveries.admit({}) == {normal: True, reverse: True}
+
+
+@given(st.lists(st.tuples(st.integers(1, 4), st.sampled_from([True, False, None]), st.booleans())))
+def test_however_far_a_is_behind_no_wire_is_shown_with_an_old_value(scans):
+    recoveries, actual, shown = Recoveries(WIRES, 20), dict.fromkeys(WIRES), dict.fromkeys(WIRES)
+    for stride, value, has_caught_up in scans:
+        changes = dict.fromkeys(list(WIRES)[::stride], value)
+        actual |= changes
+        shown |= recoveries.admit(changes, has_caught_up)
+        assert all(shown[wire] in (actual[wire], None) for wire in WIRES)
+    assert shown | recoveries.admit({}) == actual
+
+
 def test_recoveries_are_spread_over_scans_and_an_element_s_wires_stay_together():
     recoveries = Recoveries(WIRES, period_ms=1)
     batches = [recoveries.admit(dict.fromkeys(WIRES, True))]

@@ -6,7 +6,6 @@ outputs go off as ever. No output comes on, and no command is taken, until A has
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from collections.abc import Iterator
 from time import monotonic
@@ -16,8 +15,8 @@ from vialibera.engine import Command, Interlocking
 from vialibera.engine.records import Inputs, StepRecord
 from vialibera.scan.messages import Order
 
-# Until A follows, B alone keeps a signal clear. Past these limits the scan waits for A, and the
-# devices' watchdogs may trip.
+# Until A follows, B alone keeps a signal clear. The scan waits for A for as long as it is past
+# these limits, and the devices' watchdogs may trip.
 LONGEST_LAG_S = 4.0
 _MOST_STEPS = 250
 
@@ -47,15 +46,20 @@ class Backlog:
 
     def finish(self, until_s: float) -> Iterator[tuple[Begun, StepRecord]]:
         """The steps that can be finished by then, in their order."""
-        if self.lag_s > LONGEST_LAG_S or len(self._begun) >= _MOST_STEPS:
-            until_s = math.inf
         interlocking = self._interlocking
-        while self._begun and interlocking.work_on_step(lambda: monotonic() < until_s):
+
+        def has_time() -> bool:
+            return monotonic() < until_s or self._is_too_far_behind()
+
+        while self._begun and interlocking.work_on_step(has_time):
             step, record = self._begun.popleft(), interlocking.finish_step()
             if not interlocking.unfinished_steps:
                 # Those after a halt are void.
                 self._begun.clear()
             yield step, record
+
+    def _is_too_far_behind(self) -> bool:
+        return self.lag_s > LONGEST_LAG_S or len(self._begun) >= _MOST_STEPS
 
     def discard(self) -> None:
         self._begun.clear()

@@ -110,9 +110,10 @@ class Scan:
         # However late the scan is, channel A gets somewhere.
         least_s = 0 if is_large_loss else self._period_s / 10
         finished = self._catch_up(max(started_s + self._period_s / 4, monotonic() + least_s))
-        stepped_s = monotonic()
+        stepped_s, missed = monotonic(), deadlines.missed
         deadlines.advance(stepped_s)
-        if is_large_loss:
+        if deadlines.missed > missed:
+            # After an overrun the inputs are read at once, not up to a period later.
             deadlines.add(stepped_s + self._period_s / 4)
         self._field.end_scan(deadlines.next_s)
         await self._report(finished)
