@@ -112,6 +112,7 @@ class Neighbourhoods:
             *_members((*routes, *_members(routes, "exits")), *_OF_ROUTE),
             *self._shunting_zones,
             *_members(berths, "points"),
+            *_each(berths, "section"),
             *_members(_each(berths, "section"), "zones"),
         ) | {name}
         near = opened | _names(*_members(routes, "inward"))
