@@ -25,7 +25,6 @@ with v422.circuit provisional
 title Secret title
 briefing Hold H1.
 end at 10min
-end when signal H1 held
 at 0s
   dco hold H2 on
   field fail key 3b
@@ -33,6 +32,10 @@ at 0s
 goal H1 is held, and nothing is refused.
   expect signal H1 held
   allow 0 refusals
+goal H3 is never held.
+  never signal H3 held
+goal H1 is held at the end.
+  expect signal H1 held
 """
 
 
@@ -80,15 +83,17 @@ def test_a_class_works_the_station_and_a_second_start_adds_an_exercise_to_its_jo
         assert demo.command("cancel H1-E1").status_code == 409
         assert "Over to you" in demo.read_until("alarm, KEY-2")
         assert not re.search("Secret|3b|refused", demo.client.get("/api/v1/training").text)
-        assert demo.command("hold H1 on").status_code == 200
+        demo.family += psutil.Process(demo.process.pid).children(recursive=True)
+        for command in ("hold H3 on", "hold H3 off", "hold H1 on"):
+            assert demo.command(command).status_code == 200
+        demo.process.terminate()
         printed = demo.read_until("It is kept in")
         (kept,) = (data / "debriefings").iterdir()
         assert kept.read_text() in printed
         assert re.search(
             r"MISSED  H1 is held.*Refusals: 1\n  0:00 dco: cancel H1-E1", printed, re.S
         )
-        demo.family += psutil.Process(demo.process.pid).children(recursive=True)
-        demo.process.terminate()
+        assert "MISSED  H3 is never held.\n  met     H1 is held at the end." in printed
         assert demo.ends_with(0) == ""
 
     taught = [(r.run, r.user, r.subject, r.value) for r in records(data, "instructor", "training")]

@@ -112,7 +112,8 @@ class Class:
             elif lines and (thought_s := thought_s + 1) >= THINKING_S:
                 commands, lines, thought_s = [self.give(lines[0])], lines[1:], 0
             sight = Sight(rig.interlocking.states(), rig.plant.describe(), commands)
-            await lesson.advance(rig.now_ms, sight, self.perform)
+            lesson.look(rig.now_ms, sight)
+            await lesson.act(self.perform)
             for step in self.dispatcher.relay_orders(sight.elements, sight.plant["trains"]):
                 await self.perform(step)
             rig.run_for(1000)
@@ -139,6 +140,25 @@ def test_the_how_to_meets_every_goal(name):
     assert alarms == (["3a"] if name == "failed-point" else [])
     assert missed(debriefing) == debriefing["refusals"] == debriefing["left_out"] == []
     assert debriefing["lasted_s"] < 9 * 60
+
+
+@pytest.mark.parametrize(
+    ("name", "fault", "waits_for"),
+    [("failed-track-circuit", "section I", []), ("lost-link", "link plc1", ["M1"])],
+)
+def test_the_how_to_says_when_a_route_locks(name, fault, waits_for):
+    section = next(part for part in HOW_TO.read_text().split("\n## ") if f"`{name}`" in part)
+    assert "registers but does not lock" in " ".join(section.split())
+    class_ = Class(shipped_exercises()[name])
+    rig = class_.rig
+    asyncio.run(class_.perform(f"field fail {fault}"))
+    for command, state in (("set H1-E1", "registered"), ("steady H1-E1", "locked")):
+        rig.run_for(1000)
+        assert class_.give(command)["accepted"]
+        rig.run_for(20_000)
+        assert state in rig.interlocking.words("route", "H1-E1")
+    assert ("steady" in rig.interlocking.words("signal", "H1")) == (not waits_for)
+    assert all(key in str(rig.interlocking.why("H1")) for key in waits_for)
 
 
 @pytest.mark.parametrize("name", shipped_exercises())
@@ -206,6 +226,37 @@ def test_the_debriefing_tells_of_refusals_waivers_accidents_and_steps_left_out(t
         "line 10, field take 3b: ",
     ):
         assert re.search(pattern, text), text
+
+
+def test_a_state_between_two_looks_counts_and_one_that_never_was_does_not(tmp_path):
+    (file := tmp_path / "own.exercise").write_text(
+        OWN.partition("end at")[0]
+        + """end at 70s
+        when signal H1 held
+          say Seen.
+          wait until signal H2 held
+          say That was before.
+          field train 7 from LW1
+        goal Reached.
+          reach signal H1 held
+        goal Not together.
+          never signal H1 held and signal H2 held
+        goal Never.
+          never signal H2 held
+        goal At the end.
+          expect signal H1 held
+        """
+    )
+    class_ = Class(file)
+    assert "70s at most" in class_.exercise.summary()
+    lesson, elements, plant = class_.lesson, class_.rig.interlocking.states(), class_.rig.plant
+    steps = [{"H2": ["held"]}, {"H1": ["held"], "H2": []}, {"H1": []}]
+    lesson.has_begun = True
+    lesson.look(0, Sight(elements, plant.describe()))
+    lesson.look(1000, Sight(elements, plant.describe(), (), [{"signal": x} for x in steps]))
+    asyncio.run(lesson.act(class_.perform))
+    assert [message["text"]["en"] for message in lesson.messages] == ["Seen."]
+    assert missed(lesson.end()) == ["Never.", "At the end."]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +79,7 @@ class Demo:
         # it is answered.
         self._dispatching = asyncio.Lock()
         self._children = Children()
+        self._narrator = Narrator(setup.stage.station, say)
         self._emulator = Address(_LOOPBACK, 0)
         self._incidents_told: list[Any] = []
         token_for = setup.data.token_for
@@ -90,11 +91,7 @@ class Demo:
         """Until SIGINT, SIGTERM or SIGHUP; `DemoFailed` if a process ends before that."""
         listener = listen_for_instructor(Address(_LOOPBACK, 0))
         async with serve_instructor(listener, self):
-            try:
-                work = self._work(listener.getsockname()[1], on_ready)
-                await self._children.until_signalled(work)
-            finally:
-                self._end_lesson()
+            await self._children.until_signalled(self._serve(listener.getsockname()[1], on_ready))
 
     async def describe(self) -> Reply:
         status, plant = await call(self._emulator, PATH)
@@ -165,13 +162,13 @@ class Demo:
             if verb == "begin":
                 self._lesson.has_begun = True
             else:
-                self._end_lesson()
+                await self._end_lesson()
         return DONE
 
     async def _restart(self, stage: Stage, lesson: Lesson | None) -> Reply:
         async with self._dispatching:
             self._require_running()
-            self._end_lesson()
+            await self._end_lesson()
             self._stage, self._lesson, self._restarting = stage, lesson, True
             self._paused |= lesson is not None
             self._restart_asked.set()
@@ -185,8 +182,15 @@ class Demo:
         token = token or self._dispatcher_token
         return await call(reachable(self._setup.listen), f"/api/v1/{route}", body, token)
 
+    async def _serve(self, instructor_port: int, on_ready: Callable[[], None]) -> None:
+        try:
+            await self._work(instructor_port, on_ready)
+        finally:
+            async with self._dispatching:
+                await self._end_lesson()
+
     async def _work(self, instructor_port: int, on_ready: Callable[[], None]) -> None:
-        narrator = await self._start_children(instructor_port)
+        await self._start_children(instructor_port)
         on_ready()
         while True:
             self._brief()
@@ -195,18 +199,18 @@ class Demo:
                 await self._children.check()
                 async with self._dispatching:
                     if not self._restarting:
-                        await self._take_a_turn(dispatcher, narrator)
+                        await self._take_a_turn(dispatcher)
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._restart_asked.wait(), _DISPATCH_EVERY_S)
             # The answer to that step is still on its way through the runtime.
             await asyncio.sleep(_DISPATCH_EVERY_S / 2)
             await self._children.stop()
-            narrator = await self._start_children(instructor_port)
+            await self._start_children(instructor_port)
             self._restart_asked.clear()
             self._restarting = False
             self._say(f"Restarted with V422 circuit {self._stage.station.spec.v422.circuit}.")
 
-    async def _start_children(self, instructor_port: int) -> Narrator:
+    async def _start_children(self, instructor_port: int) -> None:
         setup, station = self._setup, self._stage.station
         map_file = setup.scratch / "io-map.yaml"
         with socket.create_server((_LOOPBACK, 0)) as probe:
@@ -221,13 +225,14 @@ class Demo:
             *([] if is_loopback(setup.listen.host) else ["--insecure-http"]),
             *("--instructor", Address(_LOOPBACK, instructor_port)),
         )
+        self._narrator = Narrator(station, self._say)
         await self._children.start("emulator", *emulate)
         await self._children.wait_until(self._emulator_answers)
         await self._children.start("runtime", *run)
         await self._children.wait_until(self._station_is_at_rest)
-        narrator = Narrator(station, self._say)
-        narrator.skip((await self._call_runtime(narrator.news_route))[1].get("log", ()))
-        return narrator
+        # The start is no news, but a quick trainee's command is.
+        log = (await self._call_runtime(self._narrator.news_route))[1].get("log", ())
+        self._narrator.skip([*takewhile(lambda entry: entry["type"] != "command", log)])
 
     async def _emulator_answers(self) -> bool:
         return (await call(self._emulator, PATH))[0] == 200
@@ -237,24 +242,34 @@ class Demo:
         sections = state["elements"]["section"].values() if state.get("ready") else [[]]
         return all("clear" in words for words in sections)
 
-    async def _take_a_turn(self, dispatcher: Dispatcher, narrator: Narrator) -> None:
+    async def _look(self) -> Sight | None:
+        """Tell the terminal and the exercise what has happened, if the station answers."""
         # The log last, so that it has every command whose effect is in the other two.
         answers = [*await asyncio.gather(self._call_runtime("state"), call(self._emulator, PATH))]
-        answers.append(await self._call_runtime(narrator.news_route))
+        answers.append(await self._call_runtime(self._narrator.news_route))
         if any(status != 200 for status, _ in answers):
-            return
+            return None
         state, plant, news = (body for _, body in answers)
-        told = narrator.tell(news["log"], plant["trains"])
+        told = self._narrator.tell(news["log"], plant["trains"])
         for incident in plant["incidents"]:
             if incident not in self._incidents_told:
                 self._say(f"Incident: {incident['text']}.")
         self._incidents_told = plant["incidents"]
-        if self._lesson and not self._lesson.debriefing:
-            sight = Sight(state["elements"], plant, _trainees_commands(told))
-            await self._teach(self._lesson, sight)
-        lines = dispatcher.relay_orders(state["elements"], plant["trains"])
+        sight = Sight(state["elements"], plant, _trainees_commands(told), _changes(news["log"]))
+        if (lesson := self._lesson) and not lesson.debriefing:
+            lesson.look(plant["time_ms"], sight)
+            if lesson.debriefing:
+                self._debrief(lesson.exercise.name, lesson.debriefing)
+        return sight
+
+    async def _take_a_turn(self, dispatcher: Dispatcher) -> None:
+        if not (sight := await self._look()):
+            return
+        if self._lesson:
+            await self._teach(self._lesson)
+        lines = dispatcher.relay_orders(sight.elements, sight.plant["trains"])
         if not self._paused:
-            lines += dispatcher.decide(state["elements"], plant["trains"], time.monotonic())
+            lines += dispatcher.decide(sight.elements, sight.plant["trains"], time.monotonic())
         for line in lines:
             if line.startswith("field "):
                 await call(self._emulator, PATH, {"step": line})
@@ -270,24 +285,26 @@ class Demo:
             lines.append("The clock starts with Begin on the panel, or with the first command.")
             self._say("\n  ".join(["Briefing:", *lines]))
 
-    async def _teach(self, lesson: Lesson, sight: Sight) -> None:
+    async def _teach(self, lesson: Lesson) -> None:
         told = len(lesson.messages)
-        await lesson.advance(sight.plant["time_ms"], sight, self._perform)
+        await lesson.act(self._perform)
         for message in lesson.messages[told:]:
             self._say(stamped(message["text"]["en"]))
-        if lesson.debriefing:
-            self._debrief(lesson.exercise.name, lesson.debriefing)
 
     async def _perform(self, step: str) -> str | None:
         """Through the runtime, which journals it."""
         status, body = await self._call_runtime("instructor", {"step": step}, self._exercise_token)
         return None if status == 200 else str(body.get("error") or cited(body["reasons"]))
 
-    def _end_lesson(self) -> None:
-        """One that has not begun is dropped."""
-        if (lesson := self._lesson) and not lesson.has_begun:
+    async def _end_lesson(self) -> None:
+        """After a last look, so that no command is left out. One that has not begun is dropped."""
+        if not (lesson := self._lesson) or lesson.debriefing:
+            return
+        await self._look()
+        if not lesson.has_begun:
             self._lesson = None
-        elif lesson and not lesson.debriefing:
+            self._say("The exercise had not begun, so it has no debriefing.")
+        elif not lesson.debriefing:
             self._debrief(lesson.exercise.name, lesson.end())
 
     def _debrief(self, name: str, debriefing: Json) -> None:
@@ -309,3 +326,19 @@ class Demo:
 
 def _trainees_commands(log: Sequence[Json]) -> list[Json]:
     return [e for e in log if e["type"] == "command" and not e["user"].startswith(_STAND_IN)]
+
+
+def _changes(log: Sequence[Json]) -> list[Json]:
+    """By step, since half a step is a state that never was. One scan may take several steps."""
+    steps: list[Json] = []
+    moment = None
+    for entry in log:
+        if entry["type"] != "state":
+            moment = None
+            continue
+        kind, name = entry["kind"], entry["name"]
+        if moment != (entry["scan"], entry["time_ms"]) or name in steps[-1].get(kind, ()):
+            moment = entry["scan"], entry["time_ms"]
+            steps.append({})
+        steps[-1].setdefault(kind, {})[name] = entry["words"]
+    return steps

@@ -19,6 +19,8 @@ class Sight:
     plant: Json
     # Entries of the log, since the last look.
     commands: Sequence[Json] = ()
+    # The elements that each step of the logic has changed since then. It may run past `elements`.
+    changes: Sequence[Elements] = ()
 
 
 @dataclass(frozen=True)

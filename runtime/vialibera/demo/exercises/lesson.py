@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from functools import reduce
+from itertools import accumulate
 
 from vialibera.demo.exercises.conditions import GONE, Condition, Sight, Situation
 from vialibera.demo.exercises.script import Cue, Exercise, Goal
 from vialibera.journal.records import Json
+from vialibera.sim.journeys import Elements
 from vialibera.web.waivers import is_waiver
 
 # Takes an instructor's step, and gives the reason if that could not be done.
@@ -34,7 +37,9 @@ class Lesson:
         self.debriefing: Json | None = None
         self._start_ms: int | None = None
         self._now_ms = 0
-        self._now = Situation({}, {})
+        self._now = self._before = Situation({}, {})
+        # Every state of the elements between the last two looks.
+        self._between: list[Elements] = []
         self._scripts = [_Script(deque(cues)) for cues in exercise.scripts]
         self._has_held: set[Condition] = set()
         self._holds: set[Condition] = set()
@@ -62,17 +67,27 @@ class Lesson:
         goals = [goal.text for goal in self.exercise.goals]
         return {"title": self.exercise.title, "goals": goals, "steps": steps}
 
-    async def advance(self, now_ms: int, sight: Sight, perform: Perform) -> None:
+    def look(self, now_ms: int, sight: Sight) -> None:
         """The trainee's first command begins it too."""
+        if self.debriefing:
+            return
         self.has_begun |= bool(sight.commands)
-        if self.debriefing or not self.has_begun:
+        before = self._before = self._now
+        start = before.elements or sight.elements
+        self._between = [*accumulate(sight.changes, _changed, initial=start)][1:]
+        self._now = Situation(reduce(_changed, sight.changes, sight.elements), before.trains)
+        if not self.has_begun:
             return
         if self._start_ms is None:
             self._start_ms = now_ms
         self._observe(now_ms - self._start_ms, sight)
-        is_done = any(condition(self._now) for condition in self.exercise.ends_when)
+        is_done = any(map(self._has_come, self.exercise.ends_when))
         if is_done or self._now_ms >= self.exercise.limit_ms:
             self.end()
+
+    async def act(self, perform: Perform) -> None:
+        """Play what the last look has made due."""
+        if self.debriefing or self._start_ms is None:
             return
         for script in self._scripts:
             while script.cues and await self._play(script.cues[0], script.since_ms, perform):
@@ -101,10 +116,10 @@ class Lesson:
             elif "running" not in train["words"]:
                 self._stood_ms[name] += now_ms - self._now_ms
         self._now_ms = now_ms
-        self._now = Situation(sight.elements, dict.fromkeys(self._now.trains, GONE) | present)
-        checks = (check for goal in self.exercise.goals for _, check in goal.conditions)
+        self._now = Situation(self._now.elements, dict.fromkeys(self._now.trains, GONE) | present)
+        checks = [check for goal in self.exercise.goals for _, check in goal.conditions]
         self._holds = {check for check in checks if check(self._now)}
-        self._has_held |= self._holds
+        self._has_held.update(filter(self._has_come, checks))
         self._incidents += [
             each for each in sight.plant["incidents"] if each not in self._incidents
         ]
@@ -115,9 +130,20 @@ class Lesson:
             elif is_waiver(self.exercise.logic.parse(entry["command"], entry["role"])):
                 self._counted["waivers"].append(given)
 
+    def _has_come(self, condition: Condition) -> bool:
+        """Now, or since the look before; of the trains, only what both looks agree on is known."""
+        return condition(self._now) or any(
+            all(condition(Situation(elements, look.trains)) for look in (self._before, self._now))
+            for elements in self._between
+        )
+
     async def _play(self, cue: Cue, since_ms: int, perform: Perform) -> bool:
         """Whether the cue is over."""
-        if self._now_ms < since_ms + cue.wait_ms or (cue.until and not cue.until(self._now)):
+        if self._now_ms < since_ms + cue.wait_ms:
+            return False
+        # What passed before the cue came up is not what it waits for.
+        is_new = since_ms == self._now_ms > 0
+        if cue.until and not (cue.until(self._now) if is_new else self._has_come(cue.until)):
             return False
         if cue.says:
             self.messages.append({"at_s": self._now_ms // 1000, "text": cue.says})
@@ -150,3 +176,7 @@ class Lesson:
             "stood_s": self._stood_ms[train],
         }
         return {"name": train} | {key: ms and ms // 1000 for key, ms in times_ms.items()}
+
+
+def _changed(elements: Elements, change: Elements) -> Elements:
+    return {**elements, **{kind: {**elements[kind], **named} for kind, named in change.items()}}

@@ -13,6 +13,7 @@ from vialibera import shipped
 from vialibera.demo.exercises.conditions import Condition, parse_condition
 from vialibera.demo.stage import Stage
 from vialibera.files import BadInput, Problem, did_you_mean, read_text
+from vialibera.files.durations import format_duration
 from vialibera.files.phrases import Misfit, Names, Phrasebook, Slot, offer, quote
 from vialibera.railway import Logic
 from vialibera.scenario import parse_scenario
@@ -75,7 +76,7 @@ class Exercise:
         steps = sum(len(script) - 1 for script in self.scripts)
         return (
             f"{self.title['en']} is valid: at {self.stage.station.spec.name},"
-            f" {self.limit_ms / 60_000:g}min at most, steps: {steps}, goals: {len(self.goals)}"
+            f" {format_duration(self.limit_ms)} at most, steps: {steps}, goals: {len(self.goals)}"
         )
 
 
