@@ -27,7 +27,7 @@ _CHAIN_NOTES = {
     ),
     "provisional": say(
         "circuit.chain_provisional",
-        "Each key has a back contact of out, which a faulty key leaves closed. Work bridges it.",
+        "A key that is out opens the chain, unless work bridges it. A faulty key does not.",
     ),
     "definitive": say(
         "circuit.chain_definitive",
