@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import itertools
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -177,6 +178,22 @@ def _unbroken(following: list[Record], run: int) -> list[list[Record]]:
         return entry[0].run == run and not any(record.type in _BREAKS for record in entry)
 
     return list(itertools.takewhile(follows, entries))
+
+
+def links_since(reader: Reader, checkpoint: Record, last: Record) -> dict[str, bool]:
+    clause = "id > ? AND id <= ? AND type = 'alarm' AND subject LIKE 'device.%' ORDER BY id"
+    return links_in(reader.where(clause, checkpoint.id, last.id))
+
+
+def links_in(records: Iterable[Record]) -> dict[str, bool]:
+    """Whether each device that these records tell of is up after them."""
+    return {
+        record.subject.removeprefix("device."): record.value == "cleared"
+        for record in records
+        if record.type == "alarm"
+        and record.subject.startswith("device.")
+        and record.detail.startswith('{"alarm":"link"')
+    }
 
 
 def _one(reader: Reader, clause: str, *parameters: object) -> Record | None:

@@ -70,14 +70,16 @@ class History:
             moment = history.moment_at(reader, record_id, time_ms)
             if moment is None:
                 raise HTTPException(404, _UNREADABLE(cause="it is empty"))
-            return {"extent_ms": history.extent_ms(reader), **_moment(moment)}, moment.checkpoint
+            since = moment.checkpoint
+            links = history.links_since(reader, since, moment.last) if since else {}
+            found = {"extent_ms": history.extent_ms(reader), "devices_up": links}
+            return found | _moment(moment), since
 
         found, checkpoint = await self._read(find)
         if checkpoint and not found["blank"]:
-            elements = json.loads(await self._of_past(checkpoint.subject, checkpoint.value))[
-                "elements"
-            ]
-            changed = found["elements"]
+            then = json.loads(await self._of_past(checkpoint.subject, checkpoint.value))
+            elements, changed = then["elements"], found["elements"]
+            found["devices_up"] = then["devices_up"] | found["devices_up"]
             found["elements"] = {k: named | changed.get(k, {}) for k, named in elements.items()}
         return _response(found)
 
@@ -173,7 +175,8 @@ def _moment(moment: history.Moment) -> Json:
 
 def _frame(entry: list[Record]) -> Json:
     words = {record.subject: record.value for record in entry if record.type == "state"}
-    return {**_place(entry[0], entry[-1]), "elements": history.by_kind(words)}
+    changes = {"elements": history.by_kind(words), "devices_up": history.links_in(entry)}
+    return _place(entry[0], entry[-1]) | changes
 
 
 def _place(first: Record, last: Record) -> Json:

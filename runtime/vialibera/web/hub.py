@@ -94,6 +94,9 @@ class Hub:
             self.scan.tell_stored(self.health.last_entry, self.health.wants_checkpoint)
 
     def _take_entry(self, entry: Entry) -> None:
+        if checkpoint := entry.body.get("checkpoint"):
+            # For the history, which reads no further back than a checkpoint.
+            checkpoint["devices_down"] = self.view.lost_links()
         self.recorder.add(entry)
         self.metrics.take_entry(entry.body)
         if wires := {**entry.body.get("inputs", {}), **entry.body.get("outputs", {})}:

@@ -15,6 +15,8 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+import yaml
+
 from vialibera.drawing.diagram import lay_out
 from vialibera.engine import Program
 from vialibera.engine.explaining import Explainer
@@ -127,7 +129,16 @@ def drawing_of(setup: Json, program: Program) -> Json:
         for kind, name in (each.shown_as for each in members.values() if each.schema.shown_as):
             if kind in _DRAWN_KINDS and name not in known[kind]:
                 raise ValueError(f"this release finds no {kind} {name} in that run's station file")
-    return {"station": describe_track(station), "diagram": lay_out(station).to_json()}
+    track = describe_track(station) | {"device_count": _device_count(setup)}
+    return {"station": track, "diagram": lay_out(station).to_json()}
+
+
+def _device_count(setup: Json) -> int | None:
+    """The first release stored no I/O map."""
+    if "io_map" not in setup:
+        return None
+    head = yaml.safe_load(setup["io_map"].partition("\nwires:")[0])
+    return sum(len(head.get(key) or ()) for key in ("devices", "neighbours"))
 
 
 def _answer_questions(folder: Path) -> None:
@@ -140,7 +151,11 @@ def _answer_questions(folder: Path) -> None:
         answer: Json
         try:
             if checkpoint:
-                answer = {"elements": elements_at(program(setup), document(checkpoint))}
+                state = document(checkpoint)
+                answer = {
+                    "elements": elements_at(program(setup), state),
+                    "devices_up": dict.fromkeys(state.get("devices_down", ()), False),
+                }
             else:
                 answer = drawing_of(document(setup), program(setup))
         except Exception as error:

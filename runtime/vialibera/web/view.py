@@ -65,6 +65,11 @@ class View:
         devices: dict[str, Json] = self.beat["devices"]
         return devices
 
+    def lost_links(self) -> list[str]:
+        """By the alarms, which keep step with the journal as the heartbeat does not."""
+        active = (alarm for alarm in self.alarms.values() if alarm["active"])
+        return [a["name"] for a in active if (a["kind"], a["alarm"]) == ("device", "link")]
+
     def heartbeat(self) -> Json:
         keys = ("kind", "name", "timer", "remaining_ms")
         return {

@@ -202,6 +202,12 @@ def test_gretz_opens_readable_and_fits_in_rows(blank, tmp_path):
         desk["#destinations"].get_by_role("button", name="S260").click()
         for name in ("S120", "S260"):
             expect(desk.element("signal", name)).to_be_in_viewport()
+        ends = desk["#destinations button"]
+        expect(ends.last).not_to_be_in_viewport()
+        desk.reads("#all-destinations", f"All {ends.count()}")
+        desk["#all-destinations"].click()
+        desk["#menu button"].last.click()
+        expect(ends.last).to_have_attribute("aria-pressed", "true")
 
         desk["#whole-screen"].click()
         expect(desk["#diagram .fold"]).to_have_count(3)

@@ -30,12 +30,42 @@ def test_a_trainee_takes_over_and_is_briefed_and_debriefed(blank, station):
     expect(desk["body"]).not_to_contain_text("A failed point")
     desk.type("cancel H1-E1")
     wait_until(lambda: "cancel H1-E1 refused" in station.printed())
+    for device in ("io1", "plc1"):
+        station.instructor.step(f"field fail link {device}")
+    chips = {"#chip-keys": "12 unknown", "#chip-runtime": "all devices down"}
+    for chip in chips.items():
+        desk.reads(*chip)
+    desk.page.set_viewport_size({"width": 1366, "height": 768})
+    for command in ("set H2-E2", "steady H2-E2", "set E2-LE2", "steady E2-LE2"):
+        station.command(command)
+    expect(desk["#pending .more"]).to_have_text([re.compile(r"^\+\d+$")] * 2)
+    for part in (*desk["#pending li"].all(), desk["#alarms"]):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    assert desk["#alarms"].bounding_box()["height"] > 260
     desk.page.goto(desk.page.url.partition("#")[0] + "?history")
     desk.reads("#playback", "PLAYBACK")
+    for chip in chips.items():
+        desk.reads(*chip)
+    station.instructor.step("field repair all")
     desk.reads("#exercise-clock", "12:00")
     station.instructor.step("exercise end")
     desk.reads("#debriefing", "Goals met: 2 of 5")
     desk.reads("#debriefing", "dco: cancel H1-E1RTE-8")
+    desk["#debriefing"].get_by_role("button", name="Close").click()
+    desk["#to-live"].click()
+    expect(desk["#playback"]).to_have_count(0)
+    desk.reads("#exercise", "The exercise is over")
+    expect(desk["#debriefing"]).to_have_count(0)
+
+    def with_messages(route):
+        body, times = route.fetch().json(), {"Old": 10, "First": 59, "Second": 60}
+        messages = [{"at_s": at_s, "text": {"en": text}} for text, at_s in times.items()]
+        body["demo"]["exercise"] |= {"phase": "running", "elapsed_s": 61, "messages": messages}
+        route.fulfill(json=body)
+
+    desk.page.route("**/api/v1/training", with_messages)
+    expect(desk["#exercise p"]).to_have_text(["0:59 First", "1:00 Second"])
+    desk.page.unroute_all(behavior="wait")
 
 
 def test_a_restart_asks_first(blank, station):

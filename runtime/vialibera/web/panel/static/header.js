@@ -2,15 +2,15 @@
 
 import { wayBack } from "./at-centre.js";
 import { openElementMenu } from "./commands/element-menu.js";
-import { button, byId, html, show } from "./core/dom.js";
+import { button, byId, show } from "./core/dom.js";
 import { said, t, word } from "./core/language.js";
-import { elementsOf, select, set, shows, store, watch, wordsOf } from "./core/store.js";
+import { select, set, shows, store, watch, wordsOf } from "./core/store.js";
 import { chip, commonSwitches, showName, startFrame } from "./frame.js";
 import { openKeyCircuit } from "./inspector.js";
 import { hasTour } from "./instructor/tour.js";
-import station from "./kinds/station.js";
 import { showLegend } from "./legend.js";
 import { showPane } from "./panes.js";
+import { runtimeState, stationState } from "./station-state.js";
 
 export function startHeader() {
   startFrame(showLegend, () => showPane("alarms"), warning);
@@ -43,20 +43,10 @@ function devicesDown() {
   return { down, total: devices.length, isAll: down > 0 && down === devices.length };
 }
 
-/** The worst that is true of the runtime, as [level, text]. It is "running" only if all is well. */
-function runtimeState() {
-  const { down, total, isAll } = devicesDown();
-  const has = (state) => shows("station", "runtime", state);
-  if (!store.live) return ["grave", t("header.no_link", "NO LINK")];
-  if (store.halted || has("halted")) return ["grave", word("station", "halted")];
-  if (isAll) return ["grave", t("header.all_down", "all devices down")];
-  if (down) return ["grave", t("header.some_down", "{down} of {total} devices down", { down, total })];
-  const waiting = ["unconfirmed", "starting"].find(has);
-  return [waiting ? "caution" : "", word("station", waiting ?? "running")];
-}
-
 function runtimeChip() {
-  const [level, text] = runtimeState();
+  const [level, text] = store.live
+    ? runtimeState(devicesDown(), store.halted)
+    : ["grave", t("header.no_link", "NO LINK")];
   const onclick = (event) => {
     const isAboutDevices = devicesDown().down > 0 && !shows("station", "runtime", "unconfirmed");
     if (isAboutDevices) showPane("devices");
@@ -89,23 +79,11 @@ function showChips() {
   );
 }
 
-/** The circuit is `proved` while no proving is under way, which says nothing of each key. */
-function keysInDoubt() {
-  const keys = [...elementsOf("key").values()];
-  const [unknown, faulty] = ["unknown", "faulty"].map(
-    (state) => keys.filter((words) => words.includes(state)).length,
-  );
-  if (unknown) return t("header.keys_unknown", "{count} unknown", { count: unknown });
-  return faulty > 0 && t("header.keys_faulty", "{count} faulty", { count: faulty });
-}
-
 function stationChip(name) {
-  const doubt = name === "keys" && shows("station", name, "proved") && keysInDoubt();
-  const words = doubt ? [doubt] : wordsOf("station", name);
-  return button(station.symbol(name, words), (event) => openStationMenu(name, event), {
-    class: `chip live-only ${doubt ? "caution" : ""}`,
-    id: `chip-${name}`,
-    "data-word": words[0],
+  const [level, text] = stationState(name);
+  const onclick = (event) => openStationMenu(name, event);
+  return chip(`chip-${name}`, `live-only ${level}`, word("station", name), text, onclick, {
+    "data-word": !level && wordsOf("station", name)[0],
     "aria-haspopup": "menu",
   });
 }

@@ -17,7 +17,7 @@ export function startRouteSetting() {
   watch(["origin", "live"], () => {
     if (store.origin !== null && !(store.live && mayCommand())) choose(null);
     if (foreseen.origin !== store.origin) foreseeRoutes();
-    show(byId("prompt"), store.origin !== null && prompt(store.origin));
+    showPrompt();
   });
   addEventListener("keydown", (event) => {
     if (event.key === "Escape") choose(null);
@@ -30,13 +30,19 @@ export function startRouteSetting() {
   });
 }
 
+function showPrompt() {
+  show(byId("prompt"), store.origin !== null && prompt(store.origin));
+  const list = byId("destinations");
+  if (list) byId("all-destinations").hidden = list.scrollWidth <= list.clientWidth;
+}
+
 const commandsOf = (routes) => routes.map(({ name }) => `set ${name}`);
 
 function foreseeRoutes() {
   const asked = (foreseen = { origin: store.origin, refusals: new Map() });
   const take = (refusals) => {
     asked.refusals = refusals;
-    show(byId("prompt"), prompt(asked.origin));
+    showPrompt();
   };
   keepForeseeing(commandsOf(offers()), () => foreseen === asked, take);
 }
@@ -104,10 +110,19 @@ function prompt(signal) {
     t("route.set_this", "Set {route}", { route: routes[0].name + (routes[1] ? " ▾" : "") });
   const labels = ends.map(({ end }) => labelOf(all.filter((other) => isSame(other.end, end))));
   const widest = labels.reduce((one, other) => (other.length > one.length ? other : one));
+  const listAll = (event) =>
+    openMenu(
+      ends.map(({ end }) => ({ label: end.name, run: () => propose(end) })),
+      event.currentTarget,
+    );
   return [
     button("✕", () => choose(null), { "aria-label": t("desk.close", "Close") }),
     html("span", title),
     html("div", { id: "destinations", "data-key": signal }, ends.map(destinationButton)),
+    button(`${t("route.all", "All {count}", { count: ends.length })} ▾`, listAll, {
+      id: "all-destinations",
+      "aria-haspopup": "menu",
+    }),
     button(proposed.length > 0 ? labelOf(proposed) : t("route.set", "Set"), () => setRoute(), {
       id: "set-route",
       class: refusal ? "refused" : "primary",
@@ -119,13 +134,14 @@ function prompt(signal) {
   ];
 }
 
+function propose(end, isToSet = false) {
+  choose(store.origin, end);
+  if (isToSet) setRoute();
+  else set("wantedInView", end);
+}
+
 function destinationButton({ end, routes }) {
-  const propose = (event) => {
-    choose(store.origin, end);
-    if (isCommanding(event)) setRoute();
-    else set("wantedInView", end);
-  };
-  return button(end.name, propose, {
+  return button(end.name, (event) => propose(end, isCommanding(event)), {
     class: `${routes.length > 1 ? "by-chain" : ""} ${refusalTo(end) ? "refused" : ""}`,
     title: routes.join(" + "),
     "aria-pressed": String(isSame(end, store.destination)),

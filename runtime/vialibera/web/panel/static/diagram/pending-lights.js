@@ -4,8 +4,8 @@ import { openMenu } from "../commands/menu.js";
 import { issue } from "../commands/send.js";
 import { request } from "../core/api.js";
 import { button, byId, html, show, sleep } from "../core/dom.js";
-import { t } from "../core/language.js";
-import { elementLink, reasonLine } from "../core/parts.js";
+import { said, t } from "../core/language.js";
+import { elementLink, goTo, reasonLine } from "../core/parts.js";
 import { changed, elementsOf, mayCommand, routesFrom, store, watch } from "../core/store.js";
 
 const REFRESH_MS = 700;
@@ -20,7 +20,10 @@ const waiting = () =>
 export function startPendingLights() {
   byId("command-bar").append(html("ul", { id: "pending", class: "live-only", role: "status" }));
   watch(["elements"], () => waiting().some((signal) => !pending.has(signal)) && wake());
-  watch(["pending"], () => show(byId("pending"), [...pending].map(row)));
+  watch(["pending"], () => {
+    show(byId("pending"), [...pending].map(row));
+    byId("desk").style.setProperty("--lights", pending.size);
+  });
   keepFresh();
 }
 
@@ -63,10 +66,12 @@ function row([signal, { route, isFlashing, why = [] }]) {
     { "data-key": signal },
     elementLink("signal", signal),
     html("b", title),
-    html(
-      "span",
-      why.map((reason) => html("span", reasonLine(reason))),
-    ),
+    html("span", why.slice(0, 1).map(reasonLine)),
+    why.length > 1 &&
+      button(`+${why.length - 1}`, () => goTo("signal", signal), {
+        class: "more",
+        title: why.map((x) => `${x.rule} ${said(x)}`).join("\n"),
+      }),
     route &&
       mayCommand() &&
       button(`${t("pending.withdraw", "Withdraw")} ▾`, withdraw, { "aria-haspopup": "menu" }),

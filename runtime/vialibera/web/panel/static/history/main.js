@@ -2,7 +2,7 @@
 
 import { request } from "../core/api.js";
 import { button, byId, html, show, sleep } from "../core/dom.js";
-import { elementName, said, t, word } from "../core/language.js";
+import { said, t, word } from "../core/language.js";
 import { startLink } from "../core/link.js";
 import { changed, store, watch, wordsOf } from "../core/store.js";
 import { startDiagram } from "../diagram/view.js";
@@ -12,6 +12,7 @@ import { showLegend } from "../legend.js";
 import { startAlarms } from "../lists/alarms.js";
 import { askForToken } from "../sign-in.js";
 import { stationSource } from "../source.js";
+import { runtimeState, stationState } from "../station-state.js";
 import { startEvents } from "./events.js";
 import { past, startPlayer } from "./player.js";
 import { startSearch } from "./search.js";
@@ -92,15 +93,18 @@ function showHeader() {
   show(byId("station-name"), name);
   byId("picture").dataset.mark = notLive;
   byId("alarms").dataset.mark = t("history.live", "LIVE");
-  const stateChip = (name) =>
+  const down = Object.values(past.devicesUp).filter((isUp) => !isUp).length;
+  const stateChip = (name) => {
+    const [first] = wordsOf("station", name);
+    const [level, text] =
+      name === "runtime"
+        ? runtimeState({ down, total: store.station?.device_count ?? "?" })
+        : stationState(name);
+    const options = { id: `chip-${name}`, class: `chip ${level}`, "data-word": !level && first };
     // The past must never say "running" in the top bar.
-    !["running", undefined].includes(wordsOf("station", name)[0]) &&
-    html(
-      "span",
-      { class: "chip" },
-      html("small", elementName("station", name)),
-      word("station", wordsOf("station", name)[0]),
-    );
+    const isShown = Boolean(first) && (name !== "runtime" || level !== "");
+    return isShown && html("span", options, html("small", word("station", name)), text);
+  };
   show(
     byId("chips"),
     html(

@@ -20,6 +20,8 @@ export const past = {
   extentMs: null,
   // Gives the reason why there is no picture, if there is none.
   blank: null,
+  // Whether each device answered, for those that have ever failed to.
+  devicesUp: {},
   isPlaying: false,
   speed: 1,
   // The place that is being fetched.
@@ -93,15 +95,17 @@ async function fetchMoment(place) {
   past.extentMs = moment.extent_ms ?? past.extentMs;
   [ahead, beyond] = [moment.ahead ?? [], moment.beyond ?? null];
   store.elements = new Map();
+  past.devicesUp = {};
   // An instructor's step has no moment of its own, and neither has one that cannot be drawn.
   const isApart = record && !(moment.first <= record && record <= moment.last);
   const own = isApart && { first: record, last: record, time_ms };
   apply({ first: past.first, last: past.last, time_ms: time_ms ?? null, ...moment, ...own });
 }
 
-function apply({ first, last, time_ms, elements }) {
+function apply({ first, last, time_ms, elements, devices_up }) {
   Object.assign(past, { first, last, timeMs: time_ms });
   changedAtMs = time_ms;
+  if (!past.blank) Object.assign(past.devicesUp, devices_up);
   for (const [kind, named] of Object.entries((!past.blank && elements) || {})) {
     if (!store.elements.has(kind)) store.elements.set(kind, new Map());
     for (const [name, words] of Object.entries(named)) store.elements.get(kind).set(name, words);

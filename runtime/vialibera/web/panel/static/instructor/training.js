@@ -1,7 +1,7 @@
 // What a trainee has of the demo: the automatic dispatcher's switch, and the exercise under way.
 
 import { answered } from "../commands/send.js";
-import { request } from "../core/api.js";
+import { request, stored } from "../core/api.js";
 import { ask } from "../core/dialog.js";
 import { button, byId, html, show } from "../core/dom.js";
 import { t } from "../core/language.js";
@@ -9,6 +9,10 @@ import { mayCommand, store, watch } from "../core/store.js";
 import { showDebriefing } from "./debriefing.js";
 import { inLanguage, minutes } from "./exercises.js";
 import { refreshPlant } from "./plant.js";
+
+// A message stays this long, whatever follows it. The briefing lists them all.
+const MESSAGE_S = 30;
+const DEBRIEFED_KEY = "vialibera.debriefed";
 
 let demo = null;
 let phaseShown = null;
@@ -51,19 +55,28 @@ function automatic({ paused }) {
   return button([html("small", title), label], () => take(step), options);
 }
 
+const timed = ({ at_s, text }) => [html("time", minutes(at_s)), " ", inLanguage(text)];
+
 function strip(exercise) {
   const { phase, elapsed_s, limit_s, messages, debriefing } = exercise;
-  const latest = messages.at(-1);
+  const isShown = (message) =>
+    elapsed_s - message.at_s < MESSAGE_S ||
+    (phase === "running" && message.at_s === messages.at(-1).at_s);
+  // The key makes a new message a new element, which lights up.
+  const line = (message) => html("p", { "data-key": messages.indexOf(message) }, timed(message));
   const news = {
     briefing: t("training.waits", "Read the briefing, then begin."),
-    running: latest && [html("time", minutes(latest.at_s)), " ", inLanguage(latest.text)],
     over: t("training.over", "The exercise is over."),
   };
   return [
     html("b", t("training.exercise", "Exercise")),
     html("time", { id: "exercise-clock" }, `${minutes(elapsed_s)} / ${minutes(limit_s)}`),
-    // The key makes a new message a new element, which lights up.
-    html("div", { role: "status" }, html("p", { "data-key": messages.length }, news[phase])),
+    html(
+      "div",
+      { role: "status" },
+      messages.filter(isShown).map(line),
+      news[phase] && html("p", news[phase]),
+    ),
     button(t("training.briefing", "Briefing"), () => showBriefing(exercise)),
     phase === "briefing" &&
       mayCommand() &&
@@ -79,11 +92,16 @@ function strip(exercise) {
 function announce(exercise) {
   const phase = exercise?.phase ?? null;
   if (phase === phaseShown) return;
-  // Whoever has not finished reading keeps the briefing when another begins.
-  if (phase !== "running") for (const id of ["briefing", "debriefing"]) byId(id)?.close();
   phaseShown = phase;
-  if (phase === "briefing" && mayCommand()) showBriefing(exercise);
-  if (phase === "over") showDebriefing(exercise.debriefing);
+  // Whoever has not finished reading keeps the briefing when another begins, but not its Begin.
+  const isReading = phase === "running" && byId("briefing")?.open;
+  for (const id of ["briefing", "debriefing"]) byId(id)?.close();
+  if (isReading || (phase === "briefing" && mayCommand())) showBriefing(exercise);
+  // The history is another page, so the tab remembers what it has shown.
+  const debriefing = JSON.stringify(exercise?.debriefing ?? null);
+  const isNews = stored("sessionStorage", DEBRIEFED_KEY) !== debriefing;
+  stored("sessionStorage", DEBRIEFED_KEY, debriefing);
+  if (phase === "over" && isNews) showDebriefing(exercise.debriefing);
 }
 
 async function showBriefing({ phase, briefing, due_s, limit_s, messages }) {
@@ -96,8 +114,7 @@ async function showBriefing({ phase, briefing, due_s, limit_s, messages }) {
         time: minutes(at),
       }),
     );
-  const message = ({ at_s, text }) =>
-    html("li", html("time", minutes(at_s)), " ", inLanguage(text));
+  const message = (each) => html("li", timed(each));
   const answer = await ask({
     id: "briefing",
     title: t("training.briefing", "Briefing"),

@@ -12,7 +12,6 @@ const symbol = (name, words) => [
 
 export default {
   name: "station",
-  symbol,
   heading: () => t("station.top_bar", "Top bar"),
   legend: () => [
     [
