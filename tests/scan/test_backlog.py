@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from support import wait_until
-from support.runtime import PROCEED
+from support.runtime import PROCEED, records
 from vialibera.journal.reader import read_journal
 from vialibera.journal.replay import replay
 
@@ -52,10 +52,36 @@ def test_outputs_go_off_while_a_is_behind_and_come_on_only_when_it_has_caught_up
         assert replay(reader).differences == []
 
 
-def test_the_scan_waits_for_a_channel_that_is_too_far_behind(rig):
+def test_a_cancel_is_taken_while_a_is_behind_so_a_held_back_signal_never_clears(rig):
+    brake = start(rig, 600)
+    rig.on_rack("set_inputs", {"key.3a.in": False})
+    rig.expect("key", "3a", "faulty")
+    rig.accept("set H2-E2")
+    brake.touch()
+    rig.on_rack("set_inputs", {"key.3a.in": True})
+    wait_until(lambda: rig.metric("channel_lag_seconds") > 0.2, "channel A to lag")
+    assert "signal.H2.proceed" not in rig.energised()
+    with ThreadPoolExecutor() as callers:
+        cancelled = callers.submit(rig.send, "cancel H2-E2")
+        # Past the time after which a command that was not taken is given up.
+        wait_until(lambda: rig.metric("channel_lag_seconds") > 4, "channel A to lag further")
+        brake.unlink()
+        assert cancelled.result().status_code == 200
+    rig.pass_scans(10)
+    assert ("signal.H2.proceed", True) not in rig.output_changes
+    assert rig.stop() == 0
+    assert ("signal.H2.proceed", "on") in [
+        (r.subject, r.value) for r in records(rig.data, "output")
+    ]
+
+
+def test_the_scan_waits_for_a_channel_that_is_too_far_behind_but_a_stop_does_not(rig):
     brake = start(rig, 0.3)
     brake.touch()
     rig.on_rack("set_inputs", {"section.III.clear": False})
     wait_until(lambda: not rig.get("/healthz").is_success, "the scan to stand still")
+    rig.process.terminate()
+    wait_until(lambda: not rig.energised(), "the safe image")
     brake.unlink()
-    rig.expect("section", "III", "occupied")
+    assert rig.process.wait(60) == 0
+    assert ("section.III", "occupied free") in [(r.subject, r.value) for r in records(rig.data)]

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from support.runtime import STATION
 from vialibera.files import BadInput
-from vialibera.railway import load_station
+from vialibera.railway import Wire, load_station
 from vialibera.scan.link import _WebProcess
 from vialibera.scan.listening import Address, is_loopback, parse_address
 from vialibera.scan.logs import format_line
@@ -77,6 +77,16 @@ def test_however_far_a_is_behind_no_wire_is_shown_with_an_old_value(scans):
         shown |= recoveries.admit(changes, has_caught_up)
         assert all(shown[wire] in (actual[wire], None) for wire in WIRES)
     assert shown | recoveries.admit({}) == actual
+
+
+def test_recoveries_come_in_smaller_lots_after_a_slow_step_and_larger_after_a_quick_one():
+    wires = {f"section.{n}.clear": Wire("section", str(n), "clear", "in") for n in range(4000)}
+    recoveries, lots, changes = Recoveries(wires, 20), [], dict.fromkeys(wires, True)
+    for was_slow in (False, False, False, True, True, True, True, True, True):
+        lots.append(len(recoveries.admit(changes)))
+        recoveries.pace(was_slow)
+        changes = {}
+    assert lots == [250, 500, 1000, 1000, 500, 250, 125, 62, 50]
 
 
 def test_recoveries_are_spread_over_scans_and_an_element_s_wires_stay_together():

@@ -1,7 +1,8 @@
 """The steps that channel B has run, and that channel A has yet to confirm.
 
 After a large change A needs many scans. Meanwhile B goes on stepping, so inputs are read and
-outputs go off as ever. No output comes on, and no command is taken, until A has caught up.
+outputs go off as ever, for a `cancel` too. A command is answered when A has confirmed its step,
+and no output comes on until A has caught up.
 """
 
 from __future__ import annotations
@@ -32,6 +33,8 @@ class Backlog:
     def __init__(self, interlocking: Interlocking) -> None:
         self._interlocking = interlocking
         self._begun: deque[Begun] = deque()
+        # The safe image waits for nothing.
+        self.is_stopping = False
 
     def __bool__(self) -> bool:
         return bool(self._begun)
@@ -59,7 +62,8 @@ class Backlog:
             yield step, record
 
     def _is_too_far_behind(self) -> bool:
-        return self.lag_s > LONGEST_LAG_S or len(self._begun) >= _MOST_STEPS
+        is_past = self.lag_s > LONGEST_LAG_S or len(self._begun) >= _MOST_STEPS
+        return is_past and not self.is_stopping
 
     def discard(self) -> None:
         self._begun.clear()

@@ -64,6 +64,7 @@ class Scan:
 
     def stop(self, cause: str) -> None:
         self._stop_cause = cause
+        self._backlog.is_stopping = True
 
     async def run(self) -> None:
         """Scan until stopped. However this ends, the safe image goes out first (SAF-2)."""
@@ -100,13 +101,14 @@ class Scan:
         inputs = self._recoveries.admit(changes, not self._backlog)
         read = {wire: value for wire, value in inputs.items() if value is not None}
         is_large_loss = len(inputs) - len(read) > _LARGE_LOSS_WIRES
-        order = None if self._backlog or is_large_loss else self._take_order()
+        order = self._take_order()
         if is_large_loss and read:
             # A train must not wait for the long step on a lost rack, so what was read goes first.
             await self._begin(Begun(started_s, clock_ms, read, None))
             inputs = dict.fromkeys(filterfalse(read.__contains__, inputs))
         if inputs or order or self._is_step_due(clock_ms):
             await self._begin(Begun(started_s, clock_ms, inputs, order))
+        self._recoveries.pace(was_slow=monotonic() - started_s > self._period_s / 3)
         # However late the scan is, channel A gets somewhere.
         least_s = 0 if is_large_loss else self._period_s / 10
         finished = self._catch_up(max(started_s + self._period_s / 4, monotonic() + least_s))

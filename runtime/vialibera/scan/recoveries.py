@@ -1,6 +1,6 @@
 """Letting stale wires become fresh a few at a time.
 
-A whole rack that comes back at once would keep channel A busy for long, and commands waiting.
+A whole rack that comes back at once would keep channel A busy for long, and outputs waiting.
 Staying stale a little longer is restrictive, so recoveries may wait. A loss, or a change of a
 fresh wire, never does.
 
@@ -28,7 +28,9 @@ _MOST_TURNS_WHILE_BEHIND = 2
 class Recoveries:
     def __init__(self, wires: Mapping[str, Wire], period_ms: int) -> None:
         self._wires = wires
-        self._wires_per_scan = max(_LEAST_WIRES, _WIRES_PER_MS * period_ms)
+        self._most_wires = max(_LEAST_WIRES, _WIRES_PER_MS * period_ms)
+        self._wires_per_scan = max(_LEAST_WIRES, self._most_wires // 4)
+        self._was_full = False
         # What the logic was last shown of each wire that is not stale.
         self._fresh: dict[str, bool] = {}
         self._turns: Counter[str] = Counter()
@@ -75,7 +77,14 @@ class Recoveries:
             admitted.update(recovered)
             self._fresh.update(recovered)
             room -= len(recovered)
+        self._was_full = has_caught_up and room <= 0
         return admitted
+
+    def pace(self, was_slow: bool) -> None:
+        """After a step. On a slow machine, recovering must not itself make devices stale."""
+        if self._was_full:
+            wanted = self._wires_per_scan // 2 if was_slow else self._wires_per_scan * 2
+            self._wires_per_scan = max(_LEAST_WIRES, min(wanted, self._most_wires))
 
     def _set_aside(self, name: str, admitted: dict[str, bool | None]) -> None:
         wire = self._wires[name.removeprefix("link.")]
