@@ -41,6 +41,9 @@ def test_a_link_that_fails_in_two_ways_by_turns(interlocking):
         (["cleared"], "device io1 is stale: closed"),
         (["raised"], "device io1 is stale: closed"),
     ]
+    view = View("station", 1, 20)
+    lost = [view.take_entry(entry) and view.lost_links() for entry in entries]
+    assert lost == [["io1"], ["io1"], [], ["io1"]]
 
 
 def test_only_a_further_unconfirmed_output_is_news(interlocking):
