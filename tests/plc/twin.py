@@ -228,7 +228,7 @@ class _Twin(Interlocking):
         self.comparison.counts[expected[0]] += 1
 
     def _follow(self, record):
-        for move in self._step.verdict.moves:
+        for move in self.channels.b.moves:
             instance = self.program.variables.instances[move.instance]
             self._expect_state(instance)
             machine = instance.machine
