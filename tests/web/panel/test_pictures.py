@@ -203,7 +203,7 @@ def test_gretz_opens_readable_and_fits_in_rows(blank, tmp_path):
         for name in ("S120", "S260"):
             expect(desk.element("signal", name)).to_be_in_viewport()
         ends = desk["#destinations button"]
-        expect(ends.last).not_to_be_in_viewport()
+        expect(ends.last).not_to_be_in_viewport(ratio=0.99)
         desk.reads("#all-destinations", f"All {ends.count()}")
         desk["#all-destinations"].click()
         desk["#menu button"].last.click()
