@@ -142,10 +142,7 @@ def test_at_picks_the_station_as_joined(site, capsys):
 @pytest.mark.parametrize(
     ("arguments", "text"),
     [
-        *(
-            ([name, "LINE"], "add --at and one of bosco, cima")
-            for name in ("table", "wires")
-        ),
+        *(([name, "LINE"], "add --at and one of bosco, cima") for name in ("table", "wires")),
         (["io", "watch", "LINE", "map.yaml"], "add --at"),
         (["run", "LINE", "map.yaml", "--data", "data"], "add --at"),
         (["table", "LINE", "--at", "cina"], "did you mean cima?"),

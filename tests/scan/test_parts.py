@@ -79,6 +79,16 @@ def test_however_far_a_is_behind_no_wire_is_shown_with_an_old_value(scans):
     assert shown | recoveries.admit({}) == actual
 
 
+def test_many_wires_that_turn_back_while_a_is_behind_are_stale_at_once():
+    wires = {f"section.{n}.clear": Wire("section", str(n), "clear", "in") for n in range(250)}
+    clear, occupied = dict.fromkeys(wires, True), dict.fromkeys(wires, False)
+    recoveries = Recoveries(wires, 20)
+    recoveries.admit(clear)
+    assert recoveries.admit(occupied) == occupied
+    assert recoveries.admit(clear, False) == dict.fromkeys(wires)
+    assert recoveries.admit({}) == clear
+
+
 def test_recoveries_come_in_smaller_lots_after_a_slow_step_and_larger_after_a_quick_one():
     wires = {f"section.{n}.clear": Wire("section", str(n), "clear", "in") for n in range(4000)}
     recoveries, lots, changes = Recoveries(wires, 20), [], dict.fromkeys(wires, True)

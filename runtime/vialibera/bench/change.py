@@ -48,7 +48,7 @@ async def measure_change(job: Job, found: Findings) -> None:
         _report(trial, site, slower, ready_s, found)
     found.notes.append(
         f"{len(station.routes)} routes on {len(io_map.devices)} devices; at each speed "
-        f"{job.effort.outages} losses and returns, with {len(trial.steady_drops_ms)} occupations in all"
+        f"{job.effort.outages} losses and returns, with {len(trial.steady_drops_ms)} occupations"
     )
 
 

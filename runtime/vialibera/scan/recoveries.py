@@ -22,7 +22,8 @@ from vialibera.railway import Wire
 # A wire costs channel B about 2 µs, and channel A 30.
 _WIRES_PER_MS = 50
 _LEAST_WIRES = 50
-_MOST_TURNS_WHILE_BEHIND = 2
+# With the turn that A fell behind on. When many wires turn, each may do so only once.
+_MOST_TURNS_WHILE_BEHIND, _MANY_WIRES = 3, 200
 
 
 class Recoveries:
@@ -65,11 +66,11 @@ class Recoveries:
                 self._waiting.setdefault(self._element_of(wire), {})[wire] = value
         if has_caught_up:
             self._turns.clear()
-        else:
-            self._turns.update(turned)
-            for wire in turned:
-                if self._turns[wire] > _MOST_TURNS_WHILE_BEHIND:
-                    self._set_aside(wire, admitted)
+        self._turns.update(turned)
+        most_turns = 1 if len(self._turns) > _MANY_WIRES else _MOST_TURNS_WHILE_BEHIND
+        for wire in turned:
+            if self._turns[wire] > most_turns:
+                self._set_aside(wire, admitted)
         self.are_under_way = bool(self._waiting) or (self.are_under_way and not has_caught_up)
         room = self._wires_per_scan * has_caught_up
         while self._waiting and room > 0:

@@ -196,6 +196,8 @@ def test_gretz_opens_readable_and_fits_in_rows(blank, tmp_path):
         expect(far).to_be_in_viewport()
         desk.reads("#inspector h2", "signal S471")
 
+        # Measuring the picture can hold the page up for long enough to lose its link.
+        desk.wait_for_link()
         desk["#find"].fill("S120")
         desk.page.keyboard.press("Enter")
         expect(desk.element("signal", "S260")).not_to_be_in_viewport()
