@@ -33,7 +33,7 @@ def command(
     quick: Annotated[bool, typer.Option("--quick", help="Small stations, short runs.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON.")] = False,
 ) -> None:
-    """Measure speed and memory on loopback; the full run takes about half an hour.
+    """Measure speed and memory on loopback; the full run takes most of an hour.
 
     A missed target is reported, and is no failure. Exit status 1 means that something could not
     be measured, or that a baseline gave other outputs.
