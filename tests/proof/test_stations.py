@@ -9,7 +9,7 @@ from vialibera.hunt.layouts import random_station_text
 from vialibera.proof.report import prove
 from vialibera.railway import Logic, load_station, parse_station
 
-# Its proof takes minutes, so `make prove` runs it.
+# Its proof is the longest, so `make prove` runs it.
 TOO_LONG = "rocca-dei-tigli"
 CASES = [(path.stem, ()) for path in sorted(STATIONS.glob("*.yaml")) if path.stem != TOO_LONG]
 CASES += [("borgo-alto", ("--with", f"v422.circuit={name}")) for name in ("none", "provisional")]

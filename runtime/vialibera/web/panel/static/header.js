@@ -8,6 +8,7 @@ import { select, set, shows, store, watch, wordsOf } from "./core/store.js";
 import { chip, commonSwitches, showName, startFrame } from "./frame.js";
 import { openKeyCircuit } from "./inspector.js";
 import { hasTour } from "./instructor/tour.js";
+import station from "./kinds/station.js";
 import { showLegend } from "./legend.js";
 import { showPane } from "./panes.js";
 import { runtimeState, stationState } from "./station-state.js";
@@ -82,7 +83,9 @@ function showChips() {
 function stationChip(name) {
   const [level, text] = stationState(name);
   const onclick = (event) => openStationMenu(name, event);
-  return chip(`chip-${name}`, `live-only ${level}`, word("station", name), text, onclick, {
+  return button(station.symbol(name, text), onclick, {
+    id: `chip-${name}`,
+    class: `chip live-only ${level}`,
     "data-word": !level && wordsOf("station", name)[0],
     "aria-haspopup": "menu",
   });

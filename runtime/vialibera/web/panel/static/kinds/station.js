@@ -5,17 +5,15 @@ import { t, word } from "../core/language.js";
 const VERBS = { regime: "regime", keys: "md", runtime: "confirm" };
 
 /** The content of a chip in the top bar. */
-const symbol = (name, words) => [
-  html("small", word("station", name)),
-  word("station", words[0] ?? "?"),
-];
+const symbol = (name, text) => [html("small", word("station", name)), text];
 
 export default {
   name: "station",
+  symbol,
   heading: () => t("station.top_bar", "Top bar"),
   legend: () => [
     [
-      html("span", { class: "chip" }, symbol("regime", ["J"])),
+      html("span", { class: "chip" }, symbol("regime", word("station", "J"))),
       t("station.legend", "The station's state; click for its commands"),
     ],
   ],
