@@ -1,8 +1,8 @@
 """Letting stale wires become fresh a few at a time.
 
 A whole rack that comes back at once would keep channel A busy for long, and outputs waiting.
-Staying stale a little longer is restrictive, so recoveries may wait. A loss, or a change of a
-fresh wire, never does.
+Staying stale a little longer is restrictive, so recoveries may wait. A loss, or the first change
+of a fresh wire, never does.
 
 An input that keeps turning while A is behind would keep it behind for ever. Its element is shown as
 stale, and waits like any other. So A's backlog is bounded by the size of the station. To hold the
